@@ -1,0 +1,68 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "common/samples.h"
+
+#include "base/base.h"
+
+#include <math.h>
+
+static const char *const format_names[] = {"U8", "S8", "U16LE", "S16LE", "F32LE", NULL};
+static const char *const signal_names[] = {"composite", "yc", "rgbs", "ypbpr", NULL};
+
+static int index_of(const char *const *names, const char *name)
+{
+    for (int i = 0; names[i]; i++)
+        if (g_strcmp0(names[i], name) == 0)
+            return i;
+    return -1;
+}
+
+bool gst_sdtv_samples_info_from_caps(GstSdtvSamplesInfo *info, const GstCaps *caps)
+{
+    const GstStructure *structure = gst_caps_get_structure(caps, 0);
+    const char *signal_name = gst_structure_get_string(structure, "signal");
+    const int format = index_of(format_names, gst_structure_get_string(structure, "format"));
+    const int signal = signal_name ? index_of(signal_names, signal_name) : SDTV_SIGNAL_COMPOSITE;
+    int num = 0, den = 0;
+    gboolean guessed = FALSE;
+    if (format < 0 || signal < 0 ||
+        !gst_structure_get_fraction(structure, "sample-rate", &num, &den) || num <= 0)
+        return false;
+    gst_structure_get_boolean(structure, "rate-guessed", &guessed);
+    *info = (GstSdtvSamplesInfo){(SdtvSampleFormat)format, {num, den}, (SdtvSignal)signal, guessed};
+    return true;
+}
+
+GstCaps *gst_sdtv_samples_info_to_caps(const GstSdtvSamplesInfo *info)
+{
+    GstCaps *caps = gst_caps_new_simple(
+        "video/x-cvbs", "format", G_TYPE_STRING, format_names[info->format], "sample-rate",
+        GST_TYPE_FRACTION, (int)info->rate_hz.num, (int)info->rate_hz.den, NULL);
+    if (info->signal != SDTV_SIGNAL_COMPOSITE)
+        gst_caps_set_simple(caps, "signal", G_TYPE_STRING, signal_names[info->signal], NULL);
+    if (info->rate_is_guessed)
+        gst_caps_set_simple(caps, "rate-guessed", G_TYPE_BOOLEAN, TRUE, NULL);
+    return caps;
+}
+
+size_t gst_sdtv_samples_info_stride(const GstSdtvSamplesInfo *info)
+{
+    return sdtv_sample_bytes(info->format) * (size_t)sdtv_signal_channels(info->signal);
+}
+
+GstClockTime gst_sdtv_samples_info_time(const GstSdtvSamplesInfo *info, guint64 sample)
+{
+    return gst_util_uint64_scale(sample, GST_SECOND * (guint64)info->rate_hz.den,
+                                 (guint64)info->rate_hz.num);
+}
+
+SdtvRatio gst_sdtv_rate_from_hz(double rate_hz)
+{
+    SdtvRatio best = {llround(rate_hz), 1};
+    for (int64_t den = 2; den <= 1001 && rate_hz * (double)den < G_MAXINT; den++) {
+        const double error_hz = fabs(sdtv_ratio_value(best) - rate_hz);
+        const SdtvRatio next = {llround(rate_hz * (double)den), den};
+        if (error_hz > 0.001 && fabs(sdtv_ratio_value(next) - rate_hz) < error_hz)
+            best = next;
+    }
+    return best;
+}

@@ -1,0 +1,33 @@
+gst_includes = include_directories('.')
+plugin_args = strict_args
+plugin_deps = [gst_deps, sdtv_internal_dep]
+foreach name : ['gio-2.0', 'json-glib-1.0', 'sqlite3', 'zvbi-0.2']
+  plugin_deps += dependency(name, include_type: 'system')
+endforeach
+
+plugin_sources = files(run_command(list_sources,
+  'plugin.c cvbs/*.c scan/*.c sdi/*.c chips/*.c', check: true).stdout().split())
+if have_devices
+  plugin_args += '-DSDTV_HAVE_DEVICES'
+  plugin_sources += files(run_command(list_sources, 'device/*.c', check: true).stdout().split())
+endif
+
+# The command and the element tests use these too.
+gst_common = static_library('gstsdtv-common',
+  files(run_command(list_sources, 'common/*.c', check: true).stdout().split()),
+  c_args: plugin_args,
+  include_directories: gst_includes,
+  dependencies: plugin_deps,
+  gnu_symbol_visibility: 'hidden',
+  pic: true)
+gst_common_dep = declare_dependency(link_with: gst_common,
+  include_directories: gst_includes, dependencies: plugin_deps)
+
+plugin = shared_module('gstsdtv', plugin_sources,
+  c_args: plugin_args,
+  dependencies: gst_common_dep,
+  link_args: cc.get_supported_link_arguments('-Wl,--exclude-libs,ALL'),
+  gnu_symbol_visibility: 'hidden',
+  install: true,
+  install_dir: get_option('libdir') / 'gstreamer-1.0')
+plugin_build_dir = meson.current_build_dir()

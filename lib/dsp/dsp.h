@@ -1,0 +1,49 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The one table of kernels.
+ *
+ * Each family has a header, plain C twins in `*_c.c`, and a `*_vec.c` that is compiled once for
+ * each CPU level and overwrites the entries that it does better. */
+#pragma once
+
+#include "dsp/decode.h"
+#include "dsp/encode.h"
+#include "dsp/genlock.h"
+#include "dsp/rows.h"
+#include "dsp/scan.h"
+#include "dsp/sdi.h"
+
+typedef enum {
+    SDTV_CPU_C,
+    SDTV_CPU_BASELINE, /* SSE2 or NEON, and ORC */
+    SDTV_CPU_AVX2,     /* with FMA, BMI2 and carry-less multiply */
+    SDTV_CPU_N_LEVELS,
+} SdtvCpuLevel;
+
+#define SDTV_KERNEL_FAMILIES(X)                                                                    \
+    X(rows, SdtvRowKernels)                                                                        \
+    X(genlock, SdtvGenlockKernels)                                                                 \
+    X(decode, SdtvDecodeKernels)                                                                   \
+    X(encode, SdtvEncodeKernels)                                                                   \
+    X(scan, SdtvScanKernels)                                                                       \
+    X(sdi, SdtvSdiKernels)
+
+#define SDTV_DECLARE_FAMILY(family, Kernels)                                                       \
+    void sdtv_##family##_kernels_c(Kernels *kernels);                                              \
+    void sdtv_##family##_kernels_baseline(Kernels *kernels);                                       \
+    void sdtv_##family##_kernels_avx2(Kernels *kernels);
+SDTV_KERNEL_FAMILIES(SDTV_DECLARE_FAMILY)
+void sdtv_rows_kernels_orc(SdtvRowKernels *kernels);
+
+#define SDTV_FAMILY_MEMBER(family, Kernels) Kernels family;
+typedef struct {
+    SdtvCpuLevel level;
+    SDTV_KERNEL_FAMILIES(SDTV_FAMILY_MEMBER)
+} SdtvDsp;
+
+/* The best table for this CPU, or a lower one if SDTV_CPU names it: c, baseline or avx2. */
+const SdtvDsp *sdtv_dsp(void);
+
+/* False if this build or this CPU lacks `level`. */
+bool sdtv_dsp_init(SdtvDsp *dsp, SdtvCpuLevel level);
+
+const char *sdtv_cpu_level_name(SdtvCpuLevel level);

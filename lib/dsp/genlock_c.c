@@ -1,0 +1,30 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "dsp/dsp.h"
+
+#include <math.h>
+
+static int16_t saturate(float value)
+{
+    return (int16_t)lrintf(fminf(fmaxf(value, INT16_MIN), INT16_MAX));
+}
+
+static void resample(int16_t *out, int count, const int16_t *in, const SdtvFilterBank *bank,
+                     const SdtvResampleSpan *span)
+{
+    uint64_t position = span->position;
+    for (int i = 0; i < count; i++, position += span->step) {
+        const int16_t *samples = in + (position >> 32);
+        const int16_t *taps = bank->coefficients +
+                              ((uint32_t)position >> (32 - bank->phase_bits)) * (size_t)bank->taps;
+        int32_t sum = 0;
+        for (int k = 0; k < bank->taps; k++)
+            sum += samples[k] * taps[k];
+        out[i] = saturate((float)sum * (span->gain / SDTV_RESAMPLE_UNITY) +
+                          ((float)i * span->tilt + span->offset));
+    }
+}
+
+void sdtv_genlock_kernels_c(SdtvGenlockKernels *kernels)
+{
+    kernels->resample = resample;
+}

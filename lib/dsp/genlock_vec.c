@@ -1,0 +1,61 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "dsp/dsp.h"
+#include "dsp/vec.h"
+
+VEC_INLINE vi32 round_saturated(vf32 values)
+{
+    return vi32_round(vf32_min(vf32_max(values, vf32_splat(INT16_MIN)), vf32_splat(INT16_MAX)));
+}
+
+VEC_INLINE vf32 filter_lanes(const int16_t *in, const int16_t *coefficients, int taps,
+                             int phase_bits, uint64_t *position, uint64_t step)
+{
+    vi32 sums[VEC_LANES_32];
+#pragma GCC unroll 8
+    for (int lane = 0; lane < VEC_LANES_32; lane++, *position += step) {
+        const int16_t *samples = in + (*position >> 32);
+        const int16_t *row =
+            coefficients + ((uint32_t)*position >> (32 - phase_bits)) * (size_t)taps;
+        sums[lane] = vi16_dot_pairs(vi16_load(samples), vi16_load(row));
+        for (int k = VEC_LANES_16; k < taps; k += VEC_LANES_16)
+            sums[lane] += vi16_dot_pairs(vi16_load(samples + k), vi16_load(row + k));
+    }
+    return vf32_from_i32(vi32_sum_each(sums));
+}
+
+VEC_INLINE void resample_taps(int16_t *out, int count, const int16_t *in,
+                              const SdtvFilterBank *bank, const SdtvResampleSpan *span, int taps)
+{
+    static const float ramp[8] = {0, 1, 2, 3, 4, 5, 6, 7};
+    const vf32 gain = vf32_splat(span->gain / SDTV_RESAMPLE_UNITY), tilt = vf32_splat(span->tilt);
+    const vf32 offset = vf32_splat(span->offset);
+    const int16_t *coefficients = bank->coefficients;
+    const int phase_bits = bank->phase_bits;
+    const uint64_t start = span->position, step = span->step;
+    for (int next = 0; next < count; next += VEC_LANES_16) {
+        const int i = MIN(next, count - VEC_LANES_16);
+        uint64_t position = start + (uint64_t)i * step;
+        const vf32 low = filter_lanes(in, coefficients, taps, phase_bits, &position, step);
+        const vf32 high = filter_lanes(in, coefficients, taps, phase_bits, &position, step);
+        const vf32 level = vf32_madd(vf32_load(ramp) + (float)i, tilt, offset);
+        vi16_store(out + i, vi16_narrow(round_saturated(vf32_madd(low, gain, level)),
+                                        round_saturated(vf32_madd(
+                                            high, gain, level + tilt * (float)VEC_LANES_32))));
+    }
+}
+
+static void resample(int16_t *out, int count, const int16_t *in, const SdtvFilterBank *bank,
+                     const SdtvResampleSpan *span)
+{
+    if (bank->taps == 16)
+        resample_taps(out, count, in, bank, span, 16);
+    else if (bank->taps == 32)
+        resample_taps(out, count, in, bank, span, 32);
+    else
+        resample_taps(out, count, in, bank, span, bank->taps);
+}
+
+void VEC_NAME(sdtv_genlock_kernels)(SdtvGenlockKernels *kernels)
+{
+    kernels->resample = resample;
+}

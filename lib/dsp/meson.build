@@ -1,0 +1,43 @@
+all_dsp = run_command(list_sources, '*.c', check: true).stdout().split()
+dsp_sources = []
+vector_sources = []
+foreach name : all_dsp
+  if name.endswith('_vec.c')
+    vector_sources += files(name)
+  elif name != 'rows_orc.c'
+    dsp_sources += files(name)
+  endif
+endforeach
+
+dsp_args = []
+levels = {}
+if get_option('simd')
+  levels += {'baseline': []}
+  if host_machine.cpu_family() == 'x86_64'
+    levels += {'avx2': ['-mavx2', '-mfma', '-mbmi', '-mbmi2', '-mpclmul']}
+  endif
+endif
+
+dsp_archives = []
+foreach level, flags : levels
+  dsp_args += '-DSDTV_HAVE_' + level.to_upper()
+  dsp_archives += static_library('sdtv-' + level, vector_sources,
+    c_args: lib_args + flags + ['-O3', '-DSDTV_VEC_LEVEL=' + level],
+    include_directories: lib_includes,
+    dependencies: lib_deps,
+    gnu_symbol_visibility: 'hidden',
+    pic: true)
+endforeach
+
+orc_dep = dependency('orc-0.4', include_type: 'system', required: get_option('orc'))
+if orc_dep.found()
+  orcc = [find_program('orcc'), '--internal', '--include', 'glib.h']
+  orc_header = custom_target(input: 'rows.orc', output: 'rows_programs.h',
+    command: orcc + ['--header', '-o', '@OUTPUT@', '@INPUT@'])
+  orc_source = custom_target(input: 'rows.orc', output: 'rows_programs.c',
+    command: orcc + ['--implementation', '-o', '@OUTPUT@', '@INPUT@'])
+  dsp_archives += static_library('sdtv-orc', orc_source, c_args: '-w',
+    dependencies: [glib_dep, orc_dep], gnu_symbol_visibility: 'hidden', pic: true)
+  dsp_sources += [files('rows_orc.c'), orc_header]
+  dsp_args += '-DSDTV_HAVE_ORC'
+endif

@@ -1,0 +1,77 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "dsp/resampler.h"
+
+#include "base/base.h"
+#include "dsp/dsp.h"
+#include "dsp/filter.h"
+
+#include <math.h>
+
+#define MAX_TAPS 256
+#define ONE_SAMPLE 4294967296.0
+#define KAISER_BETA 5.4
+
+struct SdtvResampler {
+    SdtvFilterBank bank;
+    const SdtvGenlockKernels *kernels;
+};
+
+SdtvResampler *sdtv_resampler_new(double input_rate_hz, double output_rate_hz)
+{
+    /* About ten output samples long; near a ratio of 1 the band edge is close, and needs more. */
+    const double ratio = input_rate_hz / output_rate_hz;
+    const int groups = (int)ceil(fmax(ratio * 10.5, 17) / SDTV_RESAMPLE_TAP_GROUP);
+    const int taps = MIN(groups * SDTV_RESAMPLE_TAP_GROUP, MAX_TAPS);
+
+    /* The transition band lies a little above the output's Nyquist frequency: what folds back
+     * lands above the video band, and the video band stays flat. */
+    const double cutoff = fmin(0.5, (0.5 + fmin(0.08, 0.9 * ratio / taps)) / ratio);
+
+    SdtvResampler *resampler = g_new0(SdtvResampler, 1);
+    SdtvFilterBank *bank = &resampler->bank;
+    resampler->kernels = &sdtv_dsp()->genlock;
+    bank->taps = taps;
+    bank->phase_bits = ratio < 1.5 ? 9 : ratio < 4 ? 8 : 7;
+    const int phases = 1 << bank->phase_bits;
+    bank->coefficients = sdtv_alloc((size_t)phases * (size_t)taps, sizeof(int16_t));
+    for (int phase = 0; phase < phases; phase++) {
+        double row[MAX_TAPS];
+        for (int k = 0; k < taps; k++) {
+            const double distance = k - (taps / 2.0 - 1) - (double)phase / phases;
+            row[k] =
+                sdtv_sinc(2 * cutoff * distance) * sdtv_kaiser(2 * distance / taps, KAISER_BETA);
+        }
+        sdtv_filter_quantise(bank->coefficients + phase * taps, row, taps, SDTV_RESAMPLE_UNITY);
+    }
+    return resampler;
+}
+
+void sdtv_resampler_free(SdtvResampler *resampler)
+{
+    if (!resampler)
+        return;
+    sdtv_free(resampler->bank.coefficients);
+    g_free(resampler);
+}
+
+int sdtv_resampler_reach(const SdtvResampler *resampler)
+{
+    return resampler->bank.taps / 2 + 1;
+}
+
+void sdtv_resampler_run(const SdtvResampler *resampler, int16_t *out, int count, const int16_t *in,
+                        double position, double step, SdtvResampleLevels levels)
+{
+    const SdtvFilterBank *bank = &resampler->bank;
+    const double whole = floor(position);
+    const double half_phase = 0.5 / (1 << bank->phase_bits);
+    const SdtvResampleSpan span = {
+        .position = (uint64_t)((position - whole + half_phase) * ONE_SAMPLE),
+        .step = (uint64_t)llround(step * ONE_SAMPLE),
+        .gain = levels.gain,
+        .offset = levels.offset,
+        .tilt = levels.tilt,
+    };
+    resampler->kernels->resample(out, count, in + (ptrdiff_t)whole - (bank->taps / 2 - 1), bank,
+                                 &span);
+}

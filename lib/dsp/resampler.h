@@ -1,0 +1,26 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Band-limited reading of 16-bit samples at any spacing. */
+#pragma once
+
+#include "dsp/genlock.h"
+
+/* Immutable once made, so threads may share one. */
+typedef struct SdtvResampler SdtvResampler;
+
+/* Passes the video band, as far as the two rates allow. */
+SdtvResampler *sdtv_resampler_new(double input_rate_hz, double output_rate_hz);
+void sdtv_resampler_free(SdtvResampler *resampler);
+
+/* Input must be readable for this many samples either side of every position. */
+int sdtv_resampler_reach(const SdtvResampler *resampler);
+
+typedef struct {
+    float gain, offset;
+    float tilt; /* added to the offset with each output */
+} SdtvResampleLevels;
+
+#define SDTV_RESAMPLE_UNCHANGED ((SdtvResampleLevels){.gain = 1})
+
+/* out[i] is the input at `position + i * step`, in samples from `in`. `count` is at least 16. */
+void sdtv_resampler_run(const SdtvResampler *resampler, int16_t *out, int count, const int16_t *in,
+                        double position, double step, SdtvResampleLevels levels);

@@ -1,0 +1,8 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "dsp/dsp.h"
+#include "dsp/vec.h"
+
+void VEC_NAME(sdtv_sdi_kernels)(SdtvSdiKernels *kernels)
+{
+    (void)kernels;
+}

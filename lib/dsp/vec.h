@@ -1,0 +1,186 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Vectors of the CPU level's own width, so that one source builds for SSE2, AVX2 and NEON. */
+#pragma once
+
+#include <glib.h>
+#include <stdint.h>
+#include <string.h>
+
+#if defined(__AVX2__)
+#include <immintrin.h>
+#define VEC_BYTES 32
+#define VEC_X86(op) _mm256_##op
+typedef __m256i vnative;
+#elif defined(__SSE2__)
+#include <emmintrin.h>
+#define VEC_BYTES 16
+#define VEC_X86(op) _mm_##op
+typedef __m128i vnative;
+#elif defined(__aarch64__)
+#include <arm_neon.h>
+#define VEC_BYTES 16
+#define VEC_NEON
+#else
+#define VEC_BYTES 16
+#endif
+
+#define VEC_NAME(name) G_PASTE(name##_, SDTV_VEC_LEVEL)
+#define VEC_INLINE static inline __attribute__((always_inline))
+#define VEC_LANES_32 (VEC_BYTES >> 2)
+#define VEC_LANES_16 (VEC_BYTES >> 1)
+
+typedef float vf32 __attribute__((vector_size(VEC_BYTES)));
+typedef int32_t vi32 __attribute__((vector_size(VEC_BYTES)));
+typedef int16_t vi16 __attribute__((vector_size(VEC_BYTES)));
+typedef uint16_t vu16 __attribute__((vector_size(VEC_BYTES)));
+
+/* Unaligned loads and stores, and one value in every lane. */
+#define VEC_ACCESSORS(type, scalar)                                                                \
+    VEC_INLINE type type##_load(const scalar *from)                                                \
+    {                                                                                              \
+        type v;                                                                                    \
+        memcpy(&v, from, sizeof v);                                                                \
+        return v;                                                                                  \
+    }                                                                                              \
+    VEC_INLINE void type##_store(scalar *to, type v)                                               \
+    {                                                                                              \
+        memcpy(to, &v, sizeof v);                                                                  \
+    }                                                                                              \
+    VEC_INLINE type type##_splat(scalar value)                                                     \
+    {                                                                                              \
+        return value - (type){0};                                                                  \
+    }
+VEC_ACCESSORS(vf32, float)
+VEC_ACCESSORS(vi32, int32_t)
+VEC_ACCESSORS(vi16, int16_t)
+VEC_ACCESSORS(vu16, uint16_t)
+
+/* a * b + c, fused where the CPU can: float kernels match their twins within rounding only. */
+VEC_INLINE vf32 vf32_madd(vf32 a, vf32 b, vf32 c)
+{
+#if defined(__FMA__)
+    return _mm256_fmadd_ps(a, b, c);
+#elif defined(VEC_NEON)
+    return vfmaq_f32(c, a, b);
+#else
+    return a * b + c;
+#endif
+}
+
+VEC_INLINE vf32 vf32_from_i32(vi32 v)
+{
+    return __builtin_convertvector(v, vf32);
+}
+
+/* To the nearest, ties to even. The value must fit. */
+VEC_INLINE vi32 vi32_round(vf32 v)
+{
+#if defined(VEC_X86)
+    return (vi32)VEC_X86(cvtps_epi32)(v);
+#elif defined(VEC_NEON)
+    return vcvtnq_s32_f32(v);
+#else
+    vi32 rounded;
+    for (int i = 0; i < VEC_LANES_32; i++)
+        rounded[i] = (int32_t)__builtin_lrintf(v[i]);
+    return rounded;
+#endif
+}
+
+#if defined(VEC_X86)
+#define VEC_CHOOSER(type, name, relation, x86, neon, native)                                       \
+    VEC_INLINE type type##_##name(type a, type b)                                                  \
+    {                                                                                              \
+        return (type)VEC_X86(x86)((native)a, (native)b);                                           \
+    }
+#elif defined(VEC_NEON)
+#define VEC_CHOOSER(type, name, relation, x86, neon, native)                                       \
+    VEC_INLINE type type##_##name(type a, type b)                                                  \
+    {                                                                                              \
+        return neon(a, b);                                                                         \
+    }
+#else
+#define VEC_CHOOSER(type, name, relation, x86, neon, native)                                       \
+    VEC_INLINE type type##_##name(type a, type b)                                                  \
+    {                                                                                              \
+        for (size_t i = 0; i < sizeof a / sizeof a[0]; i++)                                        \
+            a[i] = a[i] relation b[i] ? a[i] : b[i];                                               \
+        return a;                                                                                  \
+    }
+#endif
+/* The float ones give `b` when `a` is not a number. */
+VEC_CHOOSER(vf32, min, <, min_ps, vminnmq_f32, vf32)
+VEC_CHOOSER(vf32, max, >, max_ps, vmaxnmq_f32, vf32)
+VEC_CHOOSER(vi16, min, <, min_epi16, vminq_s16, vnative)
+VEC_CHOOSER(vi16, max, >, max_epi16, vmaxq_s16, vnative)
+
+/* Lane i is a[2i] * b[2i] + a[2i + 1] * b[2i + 1]. */
+VEC_INLINE vi32 vi16_dot_pairs(vi16 a, vi16 b)
+{
+#if defined(VEC_X86)
+    return (vi32)VEC_X86(madd_epi16)((vnative)a, (vnative)b);
+#elif defined(VEC_NEON)
+    return vpaddq_s32(vmull_s16(vget_low_s16(a), vget_low_s16(b)), vmull_high_s16(a, b));
+#else
+    vi32 sums;
+    for (int i = 0; i < VEC_LANES_32; i++)
+        sums[i] = a[2 * i] * b[2 * i] + a[2 * i + 1] * b[2 * i + 1];
+    return sums;
+#endif
+}
+
+/* `low`'s lanes and then `high`'s, saturated. */
+VEC_INLINE vi16 vi16_narrow(vi32 low, vi32 high)
+{
+#if defined(__AVX2__)
+    return (vi16)_mm256_permute4x64_epi64(_mm256_packs_epi32((vnative)low, (vnative)high), 0xd8);
+#elif defined(VEC_X86)
+    return (vi16)_mm_packs_epi32((vnative)low, (vnative)high);
+#elif defined(VEC_NEON)
+    return vqmovn_high_s32(vqmovn_s32(low), high);
+#else
+    vi16 narrow;
+    for (int i = 0; i < VEC_LANES_32; i++) {
+        narrow[i] = (int16_t)CLAMP(low[i], INT16_MIN, INT16_MAX);
+        narrow[VEC_LANES_32 + i] = (int16_t)CLAMP(high[i], INT16_MIN, INT16_MAX);
+    }
+    return narrow;
+#endif
+}
+
+/* VEC_LANES_32 values, widened. */
+VEC_INLINE vi32 vi32_load_i16(const int16_t *from)
+{
+#if defined(__AVX2__)
+    return (vi32)_mm256_cvtepi16_epi32(_mm_loadu_si128((const __m128i *)from));
+#elif defined(VEC_X86)
+    const __m128i narrow = _mm_loadl_epi64((const __m128i *)from);
+    return (vi32)_mm_unpacklo_epi16(narrow, narrow) >> 16;
+#else
+    int16_t narrow __attribute__((vector_size(VEC_BYTES / 2)));
+    memcpy(&narrow, from, sizeof narrow);
+    return __builtin_convertvector(narrow, vi32);
+#endif
+}
+
+/* Lane i is the sum of the lanes of v[i]. */
+VEC_INLINE vi32 vi32_sum_each(const vi32 v[VEC_LANES_32])
+{
+#if defined(__AVX2__)
+    const __m256i *n = (const __m256i *)v;
+    const __m256i low =
+        _mm256_hadd_epi32(_mm256_hadd_epi32(n[0], n[1]), _mm256_hadd_epi32(n[2], n[3]));
+    const __m256i high =
+        _mm256_hadd_epi32(_mm256_hadd_epi32(n[4], n[5]), _mm256_hadd_epi32(n[6], n[7]));
+    return (vi32)_mm256_blend_epi32(low, high, 0xf0) +
+           (vi32)_mm256_permute2x128_si256(low, high, 0x21);
+#elif defined(VEC_NEON)
+    return vpaddq_s32(vpaddq_s32(v[0], v[1]), vpaddq_s32(v[2], v[3]));
+#else
+    const vi32 a = __builtin_shufflevector(v[0], v[1], 0, 4, 1, 5) +
+                   __builtin_shufflevector(v[0], v[1], 2, 6, 3, 7);
+    const vi32 b = __builtin_shufflevector(v[2], v[3], 0, 4, 1, 5) +
+                   __builtin_shufflevector(v[2], v[3], 2, 6, 3, 7);
+    return __builtin_shufflevector(a, b, 0, 1, 4, 5) + __builtin_shufflevector(a, b, 2, 3, 6, 7);
+#endif
+}

@@ -1,0 +1,52 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Pictures in memory. The library never owns them. */
+#pragma once
+
+#include <sdtv/standard.h>
+
+G_BEGIN_DECLS
+
+/* Layouts are those of the GStreamer formats of the same names; 10-bit planes are little-endian.
+ * Every stage reads and writes the first three. The scaler also reads the others. */
+typedef enum {
+    SDTV_PIXEL_UYVY,
+    SDTV_PIXEL_V210,
+    SDTV_PIXEL_I422_10,
+    SDTV_PIXEL_YUY2,
+    SDTV_PIXEL_I420,
+    SDTV_PIXEL_NV12,
+    SDTV_PIXEL_Y42B,
+    SDTV_PIXEL_Y444,
+    SDTV_PIXEL_I420_10,
+    SDTV_PIXEL_Y444_10,
+    SDTV_PIXEL_RGB,
+    SDTV_PIXEL_BGR,
+    SDTV_PIXEL_RGBX,
+    SDTV_PIXEL_BGRX,
+    SDTV_PIXEL_XRGB,
+    SDTV_PIXEL_XBGR,
+    SDTV_PIXEL_RGB16,
+} SdtvPixelFormat;
+
+typedef enum {
+    SDTV_FIELD_ORDER_PROGRESSIVE,
+    SDTV_FIELD_ORDER_TOP_FIRST,
+    SDTV_FIELD_ORDER_BOTTOM_FIRST,
+} SdtvFieldOrder;
+
+/* A view of a picture. Television pictures are 720 wide, limited-range BT.601 with co-sited
+ * chroma, and their height says which lines they hold:
+ *
+ *   576  lines 23-310 and 336-623, top field first
+ *   480  lines 23-262 and 286-525, top field first
+ *   486  lines 283-525 and 21-263, bottom field first
+ *   525, 625  every line, field 1 on the even rows
+ *   240, 288  one progressive field: lines 23-262 or 23-310 */
+typedef struct {
+    SdtvPixelFormat format;
+    int width, height;
+    uint8_t *planes[3];
+    ptrdiff_t strides[3]; /* bytes */
+} SdtvPicture;
+
+G_END_DECLS
