@@ -6,7 +6,7 @@ foreach name : ['gio-2.0', 'json-glib-1.0', 'sqlite3', 'zvbi-0.2']
 endforeach
 
 plugin_sources = files(run_command(list_sources,
-  'plugin.c cvbs/*.c scan/*.c sdi/*.c chips/*.c', check: true).stdout().split())
+  'cvbs/*.c scan/*.c sdi/*.c chips/*.c', check: true).stdout().split())
 if have_devices
   plugin_args += '-DSDTV_HAVE_DEVICES'
   plugin_sources += files(run_command(list_sources, 'device/*.c', check: true).stdout().split())
@@ -23,7 +23,16 @@ gst_common = static_library('gstsdtv-common',
 gst_common_dep = declare_dependency(link_with: gst_common,
   include_directories: gst_includes, dependencies: plugin_deps)
 
-plugin = shared_module('gstsdtv', plugin_sources,
+# An archive, so that the fuzz targets can reach the parsers in it.
+plugin_code = static_library('gstsdtv-elements', plugin_sources,
+  c_args: plugin_args,
+  dependencies: gst_common_dep,
+  gnu_symbol_visibility: 'hidden',
+  pic: true)
+plugin_code_dep = declare_dependency(link_with: plugin_code, dependencies: gst_common_dep)
+
+plugin = shared_module('gstsdtv', 'plugin.c',
+  objects: plugin_code.extract_all_objects(recursive: false),
   c_args: plugin_args,
   dependencies: gst_common_dep,
   link_args: cc.get_supported_link_arguments('-Wl,--exclude-libs,ALL'),

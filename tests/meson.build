@@ -24,6 +24,7 @@ foreach suite : ['lib', 'kernels']
 endforeach
 
 test_deps = [support_dep]
+test_env = environment()
 check_dep = dependency('gstreamer-check-1.0', include_type: 'system',
   required: have_plugin and get_option('tests').enabled())
 if have_plugin and check_dep.found()

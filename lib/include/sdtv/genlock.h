@@ -1,0 +1,115 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The digitizer and genlock: raw composite samples in, clamped and line-locked fields out.
+ *
+ *     while (size > 0) {
+ *         size_t taken = sdtv_genlock_send(genlock, data, size);
+ *         data += taken, size -= taken;
+ *         while (sdtv_genlock_peek(genlock))
+ *             sdtv_genlock_receive(genlock, &field);
+ *     }
+ *
+ * Fields begin with the first whole frame that holds a signal, and keep coming after that whatever
+ * the input does. They do not depend on how the input is cut, or on the number of threads. */
+#pragma once
+
+#include <sdtv/signal.h>
+
+G_BEGIN_DECLS
+
+#define SDTV_GENLOCK_MIN_RATE_HZ 5e6
+#define SDTV_GENLOCK_MAX_RATE_HZ 200e6
+#define SDTV_MIN_SAMPLES_PER_LINE 640
+#define SDTV_MAX_SAMPLES_PER_LINE 2048
+
+typedef struct SdtvGenlock SdtvGenlock;
+
+typedef enum {
+    SDTV_POLARITY_AUTO,
+    SDTV_POLARITY_NORMAL,   /* sync is the lowest level */
+    SDTV_POLARITY_INVERTED, /* sync is the highest, as from an AM demodulator */
+} SdtvPolarity;
+
+/* These may change between fields, and lock is kept. */
+typedef struct {
+    double offset_ns;         /* samples are taken this much later; from -10000 to 10000 */
+    double loop_bandwidth_hz; /* of the line loop, up to 5000; 0 suits it to the signal */
+    bool free_run;            /* ignore sync, and cut lines and fields of the standard's length */
+    bool clamp;               /* off keeps the blanking level that was last measured */
+    bool hold_gain;           /* measure the gain only when lock is gained, or on request */
+    bool block_sync;          /* accept a vertical sync that has no serrations */
+    uint32_t reserved[8];
+} SdtvGenlockControls;
+
+typedef struct {
+    SdtvSampleFormat format;
+    SdtvRatio sample_rate_hz; /* has no default; each part fits in 31 bits */
+    SdtvSignal signal;        /* composite or Y/C */
+    SdtvStandard standard;
+    SdtvPolarity polarity;
+    /* Give flagged fields from sample 0 on without waiting for a signal, as a chip does. Until one
+     * comes they are 525-line fields, unless `standard` says otherwise. */
+    bool start_at_once;
+    SdtvGenlockControls controls;
+    SdtvRunner runner;
+    void *reserved[8];
+} SdtvGenlockParams;
+
+typedef enum {
+    SDTV_LOCK_SEARCHING, /* no field has come yet */
+    SDTV_LOCK_LOCKED,
+    SDTV_LOCK_NO_LINE_SYNC,
+    SDTV_LOCK_NO_FIELD_SYNC,
+    SDTV_LOCK_FREE_RUN,
+} SdtvLockState;
+
+/* As of the last field received. */
+typedef struct {
+    SdtvLockState state;
+    SdtvStandard standard; /* AUTO while searching */
+    uint32_t field_flags;  /* SdtvFieldFlags */
+    bool inverted;
+    double sync_level;      /* that the gain was set from; 1 is an integer format's whole range */
+    double burst_level;     /* 1 is the standard's */
+    double clipped;         /* the share of samples at the converter's limits */
+    double snr_db;          /* white over the rms noise in the video band */
+    double timing_error_ns; /* rms, against evenly spaced lines */
+    double line_rate_hz;
+    uint64_t fields;
+    uint64_t lost_lines;  /* placed by the flywheel */
+    uint64_t lost_fields; /* without a signal, or without a vertical sync */
+    uint64_t reserved[8];
+} SdtvGenlockStatus;
+
+SDTV_API void sdtv_genlock_params_init(SdtvGenlockParams *params);
+SDTV_API SdtvGenlock *sdtv_genlock_new(const SdtvGenlockParams *params, GError **error);
+SDTV_API void sdtv_genlock_free(SdtvGenlock *genlock);
+
+/* Returns the bytes taken, which are fewer than `size` when a field is waiting to be received. */
+SDTV_API size_t sdtv_genlock_send(SdtvGenlock *genlock, const void *data, size_t size);
+
+/* Says that no more input comes, which releases the last fields. */
+SDTV_API void sdtv_genlock_end(SdtvGenlock *genlock);
+
+/* The raster of the field that is waiting, or NULL if there is none. */
+SDTV_API const SdtvRaster *sdtv_genlock_peek(SdtvGenlock *genlock);
+
+/* Writes the waiting field into the caller's memory. The caller chooses `samples_per_line`, within
+ * the limits above, and gives a chroma plane for Y/C. False if it is not, or no field waits. */
+SDTV_API bool sdtv_genlock_receive(SdtvGenlock *genlock, const SdtvField *field);
+
+/* Forgets the signal, as after a seek, but not the counts. The next sample sent is number
+ * `first_sample` of the capture. */
+SDTV_API void sdtv_genlock_reset(SdtvGenlock *genlock, int64_t first_sample);
+
+/* Values out of range are clipped. */
+SDTV_API void sdtv_genlock_set_controls(SdtvGenlock *genlock, const SdtvGenlockControls *controls);
+
+/* Sets the gain anew from the next field, even if it is held. */
+SDTV_API void sdtv_genlock_measure_gain(SdtvGenlock *genlock);
+
+SDTV_API void sdtv_genlock_get_status(const SdtvGenlock *genlock, SdtvGenlockStatus *status);
+
+/* The longest that a field trails its own start, once locked. */
+SDTV_API int64_t sdtv_genlock_latency_ns(const SdtvRaster *raster);
+
+G_END_DECLS
