@@ -1,6 +1,71 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The scaler's passes. Between them, samples have the scale of an SdtvRow. */
 #pragma once
 
+#include "dsp/rows.h"
+
+#define SDTV_TAP_SHIFT 14
+#define SDTV_MATRIX_SHIFT 13
+
+/* Kernels that work on the scaler's own rows may read and write this many samples past the end. */
+#define SDTV_SCAN_SLACK 64
+
+/* The source rows that make one output row. The weights sum to 1 << SDTV_TAP_SHIFT. */
 typedef struct {
-    char unused;
+    const uint8_t *const *rows;
+    const int16_t *weights;
+    int n_taps;
+} SdtvColumnTaps;
+
+/* Sums of columns are kept in 16 bits, one bit finer than a row and lifted by this, so that an
+ * undershoot does not wrap. */
+#define SDTV_COLUMN_LIFT 16384
+
+/* Each product is rounded down, by nothing for black and otherwise by a half on average. */
+static inline uint16_t sdtv_column_start(const SdtvColumnTaps *taps)
+{
+    int roundings = 0;
+    for (int k = 0; k < taps->n_taps; k++)
+        roundings += (taps->weights[k] > 0) - (taps->weights[k] < 0);
+    return (uint16_t)(SDTV_COLUMN_LIFT + roundings * 3 / 8);
+}
+
+/* Y, Cb and Cr from the four bytes of a pixel, which are first clipped to `highest`. */
+typedef struct {
+    int16_t weights[3][4];
+    int32_t offsets[3];
+    int16_t highest;
+} SdtvRgbMatrix;
+
+/* Y, Cb and Cr from Y, Cb and Cr. Luma has no part in chroma. */
+typedef struct {
+    int16_t luma_weight, chroma_weights[3][2];
+    int32_t offsets[3];
+    int16_t lowest[3], highest[3];
+} SdtvYccMatrix;
+
+typedef struct {
+    /* The vertical pass. It reads exactly `count` bytes, pairs of bytes or 16-bit words of each
+     * row. A word that is shifted left by `shift` has its sample in the top bits. */
+    void (*sum_bytes)(int16_t *out, const SdtvColumnTaps *taps, int count);
+    void (*sum_byte_pairs)(int16_t *even, int16_t *odd, const SdtvColumnTaps *taps, int count);
+    void (*sum_words)(int16_t *out, const SdtvColumnTaps *taps, int count, int shift);
+
+    /* To four bytes a pixel, of which the last is undefined. They read exactly `count` pixels. */
+    void (*widen_rgb24)(uint8_t *out, const uint8_t *in, int count);
+    void (*widen_rgb16)(uint8_t *out, const uint8_t *in, int count);
+
+    void (*split_pairs)(int16_t *first, int16_t *second, const int16_t *pairs, int count);
+
+    /* `even` has bytes 0 and 2 of each pixel, and `odd` 1 and 3. The result is 4:4:4. */
+    void (*convert_rgb)(SdtvRow out, const int16_t *even, const int16_t *odd,
+                        const SdtvRgbMatrix *matrix, int count);
+
+    /* In place, on 4:2:2. The last pixel needs the chroma sample after the row's last. */
+    void (*convert_ycc)(SdtvRow row, const SdtvYccMatrix *matrix, int count);
+
+    /* The horizontal pass: out[x] is from in[starts[x]] on, with the x-th set of `n_taps` weights.
+     * `n_taps` is 8 or a multiple of 16, and `count` is a multiple of 16. */
+    void (*resample)(int16_t *out, const int16_t *in, const int32_t *starts, const int16_t *weights,
+                     int n_taps, int count);
 } SdtvScanKernels;

@@ -1,0 +1,331 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Each output row is made alone: a vertical pass on the source's own bytes with the flicker filter
+ * in its taps, the matrix, a horizontal pass, and packing. So a field costs half of a frame. */
+#include "base/base.h"
+#include "dsp/dsp.h"
+#include "scan/geometry.h"
+#include "scan/reader.h"
+
+#include <math.h>
+#include <string.h>
+
+#define MIX_SHIFT 14
+
+/* One thread's memory. */
+typedef struct {
+    _Alignas(64) int16_t planes[3][SDTV_MAX_WIDTH + SDTV_SCAN_SLACK];
+    int16_t under[3][SDTV_MAX_WIDTH];
+    SdtvReader reader;
+} Slice;
+
+/* The vertical filters for one choice of source rows, designed when it is first used. */
+typedef struct {
+    bool designed;
+    SdtvTaps luma, chroma;
+} VerticalTaps;
+
+struct SdtvScaler {
+    SdtvScalerParams params;
+    const SdtvLayout *layout;
+    const SdtvFormatInfo *format;
+    SdtvGeometry geometry;
+    double flicker;
+    int first_row, end_row; /* the picture, with the rows that the flicker filter spreads it to */
+    int first_column, end_column; /* of the source */
+    SdtvTaps horizontal[3];
+    const SdtvTaps *cr_taps;
+    VerticalTaps vertical[3];
+    SdtvRgbMatrix rgb_matrix;
+    SdtvYccMatrix ycc_matrix;
+    bool converts_ycc;
+    Slice *slices;
+    int n_slices;
+};
+
+typedef struct {
+    SdtvScaler *scaler;
+    SdtvReading reading;
+    const SdtvPicture *out;
+    SdtvRows to;
+    double opacity;
+} Job;
+
+static const int16_t blacks[3] = {SDTV_ROW_BLACK, SDTV_ROW_NO_CHROMA, SDTV_ROW_NO_CHROMA};
+
+void sdtv_scaler_params_init(SdtvScalerParams *params)
+{
+    *params = (SdtvScalerParams){
+        .source = {.pixel_aspect = {1, 1}, .kr = SDTV_BT601_KR, .kb = SDTV_BT601_KB},
+        .width = SDTV_PICTURE_WIDTH,
+        .height = 480,
+        .controls = {.zoom = 1, .gain = 1, .flicker_filter = -1},
+    };
+}
+
+SdtvRows sdtv_field_rows(SdtvFieldOrder order, int field)
+{
+    if (order == SDTV_FIELD_ORDER_PROGRESSIVE)
+        return SDTV_ROWS_ALL;
+    return (order == SDTV_FIELD_ORDER_TOP_FIRST) == (field == 0) ? SDTV_ROWS_EVEN : SDTV_ROWS_ODD;
+}
+
+/* Where sample 0 of a plane lies, among the pixels. */
+static double first_site(int step, bool centred)
+{
+    return centred ? step / 2.0 : 0.5;
+}
+
+static void design_horizontal(SdtvScaler *scaler, int plane)
+{
+    const SdtvAxis *x = &scaler->geometry.x;
+    const SdtvChromaSite site = scaler->params.controls.chroma_site;
+    const int step = plane == 0 ? 1 : scaler->format->chroma_step_x, out_step = plane == 0 ? 1 : 2;
+    const double out_site = x->begin + first_site(out_step, site == SDTV_CHROMA_CENTRED) +
+                            (plane == 2 && site == SDTV_CHROMA_ALTERNATING);
+    const double in_site = first_site(step, scaler->params.source.chroma_centred_x);
+    SdtvTaps *taps = &scaler->horizontal[plane];
+    sdtv_taps_design(taps, &(SdtvTapsParams){
+                               .first_centre = ((out_site - x->offset) / x->scale - in_site) / step,
+                               .pitch = out_step / (x->scale * step),
+                               .count = (x->end - x->begin) / out_step,
+                               .lowest = x->source_begin / step,
+                               .highest = (x->source_end - 1) / step,
+                               .spread = 1,
+                               .padded = true,
+                           });
+    scaler->first_column = MIN(scaler->first_column, taps->begin * step);
+    scaler->end_column = MAX(scaler->end_column, MIN(taps->end * step, x->source_end));
+}
+
+static void design_vertical(const SdtvScaler *scaler, SdtvTaps *taps, SdtvRows from, int step)
+{
+    const SdtvAxis *y = &scaler->geometry.y;
+    const int n_fields = from == SDTV_ROWS_ALL ? 1 : 2, parity = from == SDTV_ROWS_ODD;
+    const double in_site = first_site(step, scaler->params.source.chroma_centred_y) + parity * step;
+    const int spacing = step * n_fields;
+    const int highest = MAX(0, ((y->source_end - 1) / step - parity) / n_fields);
+    const int lowest = (y->source_begin / step - parity + n_fields - 1) / n_fields;
+    sdtv_taps_design(
+        taps,
+        &(SdtvTapsParams){
+            .first_centre = ((scaler->first_row + 0.5 - y->offset) / y->scale - in_site) / spacing,
+            .pitch = 1 / (y->scale * spacing),
+            .count = scaler->end_row - scaler->first_row,
+            .lowest = MIN(lowest, highest),
+            .highest = highest,
+            .spread = scaler->layout->order == SDTV_FIELD_ORDER_PROGRESSIVE ? 1 : n_fields,
+            .flicker = scaler->flicker,
+        });
+}
+
+/* The edge of a letterbox would twitter like any other, so the filter spreads it by a row. */
+static void choose_rows(SdtvScaler *scaler)
+{
+    const SdtvAxis *y = &scaler->geometry.y;
+    const SdtvRect screen = sdtv_screen(scaler->params.width, scaler->layout);
+    scaler->flicker = scaler->params.controls.flicker_filter;
+    if (scaler->flicker < 0)
+        scaler->flicker = scaler->params.source.field_order == SDTV_FIELD_ORDER_PROGRESSIVE &&
+                          scaler->layout->order != SDTV_FIELD_ORDER_PROGRESSIVE;
+    const bool spreads = scaler->flicker > 0 && y->end > y->begin;
+    scaler->first_row = y->begin - (spreads && y->begin > screen.y);
+    scaler->end_row = y->end + (spreads && y->end < screen.y + screen.height);
+    if (scaler->geometry.x.begin == scaler->geometry.x.end)
+        scaler->end_row = scaler->first_row;
+}
+
+static void design_filters(SdtvScaler *scaler)
+{
+    choose_rows(scaler);
+    for (size_t i = 0; i < G_N_ELEMENTS(scaler->vertical); i++)
+        scaler->vertical[i].designed = false;
+    scaler->first_column = scaler->params.source.width;
+    scaler->end_column = 0;
+    const int n_planes = scaler->params.controls.chroma_site == SDTV_CHROMA_ALTERNATING ? 3 : 2;
+    for (int plane = 0; plane < n_planes; plane++)
+        design_horizontal(scaler, plane);
+    scaler->cr_taps = &scaler->horizontal[n_planes - 1];
+}
+
+static void make_slices(SdtvScaler *scaler, int n_slices)
+{
+    if (n_slices == scaler->n_slices)
+        return;
+    for (int i = 0; i < scaler->n_slices; i++)
+        sdtv_reader_clear(&scaler->slices[i].reader);
+    sdtv_free(scaler->slices);
+    scaler->slices = n_slices ? sdtv_alloc((size_t)n_slices, sizeof(Slice)) : NULL;
+    scaler->n_slices = n_slices;
+}
+
+bool sdtv_scaler_configure(SdtvScaler *scaler, const SdtvScalerParams *params, GError **error)
+{
+    SdtvGeometry geometry;
+    if (!sdtv_geometry_init(&geometry, params, error))
+        return false;
+    scaler->params = *params;
+    scaler->geometry = geometry;
+    scaler->layout = sdtv_layout(params->height);
+    scaler->format = sdtv_format_info(params->source.format);
+    design_filters(scaler);
+    scaler->converts_ycc = false;
+    if (sdtv_format_is_rgb(scaler->format))
+        sdtv_rgb_matrix_init(&scaler->rgb_matrix, scaler->format->rgb_places,
+                             params->source.full_range, params->controls.gain);
+    else
+        scaler->converts_ycc = sdtv_ycc_matrix_init(&scaler->ycc_matrix, &params->source,
+                                                    scaler->format->depth, params->controls.gain);
+    make_slices(scaler, sdtv_runner_slices(&params->runner));
+    return true;
+}
+
+SdtvScaler *sdtv_scaler_new(const SdtvScalerParams *params, GError **error)
+{
+    g_autoptr(SdtvScaler) scaler = g_new0(SdtvScaler, 1);
+    return sdtv_scaler_configure(scaler, params, error) ? g_steal_pointer(&scaler) : NULL;
+}
+
+void sdtv_scaler_free(SdtvScaler *scaler)
+{
+    if (!scaler)
+        return;
+    make_slices(scaler, 0);
+    for (int i = 0; i < 3; i++) {
+        sdtv_taps_clear(&scaler->horizontal[i]);
+        sdtv_taps_clear(&scaler->vertical[i].luma);
+        sdtv_taps_clear(&scaler->vertical[i].chroma);
+    }
+    g_free(scaler);
+}
+
+static void blacken(int16_t *const planes[3], int begin, int end)
+{
+    for (int plane = 0; plane < 3; plane++) {
+        const int shift = plane > 0;
+        for (int x = begin >> shift; x < end >> shift; x++)
+            planes[plane][x] = blacks[plane];
+    }
+}
+
+/* Lays the slice's row over the one under it. */
+static void mix(Slice *slice, int width, double opacity)
+{
+    const int weight = (int)lround(opacity * (1 << MIX_SHIFT));
+    for (int plane = 0; plane < 3; plane++) {
+        int16_t *over = slice->planes[plane];
+        const int16_t *under = slice->under[plane];
+        for (int x = 0; x < (plane == 0 ? width : width / 2); x++)
+            over[x] = (int16_t)(under[x] + ((over[x] - under[x]) * weight >> MIX_SHIFT));
+    }
+}
+
+static void scale_row(const SdtvScaler *scaler, Slice *slice, int row_index)
+{
+    const SdtvScanKernels *kernels = &sdtv_dsp()->scan;
+    const int begin = scaler->geometry.x.begin, count = scaler->geometry.x.end - begin;
+    const SdtvRow in = sdtv_reader_row(&slice->reader, row_index - scaler->first_row);
+    const SdtvRow out = {slice->planes[0] + begin, slice->planes[1] + begin / 2,
+                         slice->planes[2] + begin / 2};
+    const SdtvTaps *y = &scaler->horizontal[0], *cb = &scaler->horizontal[1], *cr = scaler->cr_taps;
+    kernels->resample(out.y, in.y, y->starts, y->weights, y->stride, y->count);
+    kernels->resample(out.cb, in.cb, cb->starts, cb->weights, cb->stride, cb->count);
+    kernels->resample(out.cr, in.cr, cr->starts, cr->weights, cr->stride, cr->count);
+    if (scaler->converts_ycc) {
+        out.cb[count / 2] = out.cb[count / 2 - 1];
+        out.cr[count / 2] = out.cr[count / 2 - 1];
+        kernels->convert_ycc(out, &scaler->ycc_matrix, count);
+    }
+}
+
+/* How much of a row is picture, once the flicker filter has spread its edges. */
+static double coverage(const SdtvScaler *scaler, int row)
+{
+    const SdtvAxis *y = &scaler->geometry.y;
+    if (row < y->begin || row >= y->end)
+        return scaler->flicker / 4;
+    const int open_sides = (row == y->begin && scaler->first_row < row) +
+                           (row == y->end - 1 && scaler->end_row > y->end);
+    return 1 - open_sides * scaler->flicker / 4;
+}
+
+static void draw_row(const Job *job, Slice *slice, int row)
+{
+    const SdtvScaler *scaler = job->scaler;
+    const int width = scaler->params.width;
+    int16_t *const planes[3] = {slice->planes[0], slice->planes[1], slice->planes[2]};
+    int16_t *const under[3] = {slice->under[0], slice->under[1], slice->under[2]};
+    if (row < scaler->first_row || row >= scaler->end_row) {
+        blacken(planes, 0, width);
+    } else {
+        scale_row(scaler, slice, row);
+        blacken(planes, 0, scaler->geometry.x.begin);
+        blacken(planes, scaler->geometry.x.end, width);
+        if (coverage(scaler, row) < 1) {
+            blacken(under, 0, width);
+            mix(slice, width, coverage(scaler, row));
+        }
+    }
+    if (job->opacity < 1) {
+        sdtv_picture_read_row(job->out, row, (SdtvRow){under[0], under[1], under[2]});
+        mix(slice, width, job->opacity);
+    }
+    sdtv_picture_write_row(job->out, row, (SdtvRow){planes[0], planes[1], planes[2]});
+}
+
+/* Slices share the picture's rows equally, and the outer two take the black ones too. */
+static int slice_start(const SdtvScaler *scaler, int index)
+{
+    if (index == 0 || index == scaler->n_slices)
+        return index == 0 ? 0 : scaler->params.height;
+    return scaler->first_row + (scaler->end_row - scaler->first_row) * index / scaler->n_slices;
+}
+
+static void draw_slice(void *data, int index)
+{
+    const Job *job = data;
+    Slice *slice = &job->scaler->slices[index];
+    sdtv_reader_start(&slice->reader, &job->reading);
+    for (int row = slice_start(job->scaler, index); row < slice_start(job->scaler, index + 1);
+         row++)
+        if (job->to == SDTV_ROWS_ALL || row % 2 == (job->to == SDTV_ROWS_ODD))
+            draw_row(job, slice, row);
+}
+
+void sdtv_scaler_draw(SdtvScaler *scaler, const SdtvPicture *in, SdtvRows from,
+                      const SdtvPicture *out, SdtvRows to, double opacity)
+{
+    const SdtvScalerParams *params = &scaler->params;
+    g_return_if_fail(in->format == params->source.format && in->width == params->source.width &&
+                     in->height == params->source.height);
+    g_return_if_fail(out->format <= SDTV_PIXEL_I422_10 && out->width == params->width &&
+                     out->height == params->height);
+    g_return_if_fail(from <= SDTV_ROWS_ODD && opacity >= 0);
+
+    VerticalTaps *taps = &scaler->vertical[from];
+    const bool subsampled = scaler->format->chroma_step_y > 1;
+    if (!taps->designed) {
+        design_vertical(scaler, &taps->luma, from, 1);
+        if (subsampled)
+            design_vertical(scaler, &taps->chroma, from, scaler->format->chroma_step_y);
+        taps->designed = true;
+    }
+    Job job = {scaler,
+               {in, from, scaler->first_column, scaler->end_column, &taps->luma,
+                subsampled ? &taps->chroma : &taps->luma, &scaler->rgb_matrix},
+               out,
+               to,
+               opacity};
+    sdtv_runner_run(&params->runner, draw_slice, &job, scaler->n_slices);
+}
+
+void sdtv_scaler_convert(SdtvScaler *scaler, const SdtvPicture *in, const SdtvPicture *out)
+{
+    const SdtvFieldOrder from = scaler->params.source.field_order, to = scaler->layout->order;
+    if (from == SDTV_FIELD_ORDER_PROGRESSIVE || to == SDTV_FIELD_ORDER_PROGRESSIVE) {
+        sdtv_scaler_draw(scaler, in, sdtv_field_rows(from, 0), out, SDTV_ROWS_ALL, 1);
+        return;
+    }
+    for (int field = 0; field < 2; field++)
+        sdtv_scaler_draw(scaler, in, sdtv_field_rows(from, field), out, sdtv_field_rows(to, field),
+                         1);
+}
