@@ -7,6 +7,7 @@ enum {
     PROP_FIT = 1,
     PROP_ASPECT,
     PROP_CHROMA_SITE,
+    PROP_REPLICATE,
     PROP_N_THREADS,
     PROP_FIRST_NUMBER,
 };
@@ -93,6 +94,11 @@ void gst_sdtv_scale_install_properties(GObjectClass *object_class)
         g_param_spec_enum("chroma-site", "Chroma site", "Where the output's chroma is sampled",
                           chroma_site_get_type(), (int)defaults.controls.chroma_site,
                           GST_SDTV_PARAM_CONTROLLABLE));
+    g_object_class_install_property(
+        object_class, PROP_REPLICATE,
+        g_param_spec_boolean("replicate", "Replicate",
+                             "Enlarge pixels as blocks, rather than smoothly", FALSE,
+                             GST_SDTV_PARAM_CONTROLLABLE));
     g_object_class_install_property(object_class, PROP_N_THREADS, gst_sdtv_param_spec_n_threads());
     for (guint i = 0; i < G_N_ELEMENTS(numbers); i++)
         g_object_class_install_property(
@@ -114,6 +120,8 @@ void gst_sdtv_scale_set_property(GstSdtvScaleSettings *settings, GstPad *source_
         settings->aspect = (GstSdtvAspects)g_value_get_enum(value);
     else if (id == PROP_CHROMA_SITE)
         settings->controls.chroma_site = (SdtvChromaSite)g_value_get_enum(value);
+    else if (id == PROP_REPLICATE)
+        settings->controls.replicate = g_value_get_boolean(value);
     else if (id == PROP_N_THREADS)
         settings->n_threads = g_value_get_uint(value);
     else
@@ -136,6 +144,8 @@ void gst_sdtv_scale_get_property(const GstSdtvScaleSettings *settings, GstElemen
         g_value_set_enum(value, (int)settings->aspect);
     else if (id == PROP_CHROMA_SITE)
         g_value_set_enum(value, (int)settings->controls.chroma_site);
+    else if (id == PROP_REPLICATE)
+        g_value_set_boolean(value, settings->controls.replicate);
     else if (id == PROP_N_THREADS)
         g_value_set_uint(value, settings->n_threads);
     else
@@ -148,5 +158,5 @@ bool gst_sdtv_scale_controls_equal(const SdtvScalerControls *a, const SdtvScaler
     for (size_t i = 0; i < G_N_ELEMENTS(numbers); i++)
         if (number(a, i) != number(b, i))
             return false;
-    return a->fit == b->fit && a->chroma_site == b->chroma_site;
+    return a->fit == b->fit && a->replicate == b->replicate && a->chroma_site == b->chroma_site;
 }

@@ -91,6 +91,7 @@ static void design_horizontal(SdtvScaler *scaler, int plane)
                                .lowest = x->source_begin / step,
                                .highest = (x->source_end - 1) / step,
                                .spread = 1,
+                               .replicate = scaler->params.controls.replicate,
                                .padded = true,
                            });
     scaler->first_column = MIN(scaler->first_column, taps->begin * step);
@@ -115,6 +116,7 @@ static void design_vertical(const SdtvScaler *scaler, SdtvTaps *taps, SdtvRows f
             .highest = highest,
             .spread = scaler->layout->order == SDTV_FIELD_ORDER_PROGRESSIVE ? 1 : n_fields,
             .flicker = scaler->flicker,
+            .replicate = scaler->params.controls.replicate,
         });
 }
 

@@ -14,7 +14,7 @@
 
 typedef struct {
     double width, pitch, flicker, radius;
-    bool raised_cosine;
+    bool raised_cosine, blocks;
 } Kernel;
 
 void *sdtv_reserve(void *memory, size_t *capacity, size_t bytes)
@@ -53,6 +53,7 @@ static Kernel kernel_for(const SdtvTapsParams *params)
     Kernel kernel = {.width = fmax(1, params->pitch * params->spread),
                      .pitch = params->pitch,
                      .flicker = params->flicker,
+                     .blocks = params->replicate && params->pitch * params->spread < 1,
                      .raised_cosine = params->pitch >= 1 && params->spread == 1};
     kernel.radius = LANCZOS_RADIUS * kernel.width;
     if (kernel.raised_cosine && kernel.flicker == 1)
@@ -62,16 +63,24 @@ static Kernel kernel_for(const SdtvTapsParams *params)
     return kernel;
 }
 
+/* As a block, a sample's weight is the share of the output pixel that it covers. */
+static double sharp_weight(const Kernel *kernel, double x)
+{
+    if (!kernel->blocks)
+        return lanczos(x / kernel->width);
+    return fmin(fmax((0.5 - fabs(x)) / kernel->pitch + 0.5, 0), 1);
+}
+
 static double weight_at(const Kernel *kernel, double x)
 {
-    const double sharp = lanczos(x / kernel->width);
+    const double sharp = sharp_weight(kernel, x);
     if (kernel->flicker == 0)
         return sharp;
     const double rows = fabs(x) / kernel->pitch;
     double soft = 0;
     if (!kernel->raised_cosine)
-        soft = (lanczos((x - kernel->pitch) / kernel->width) + 2 * sharp +
-                lanczos((x + kernel->pitch) / kernel->width)) /
+        soft = (sharp_weight(kernel, x - kernel->pitch) + 2 * sharp +
+                sharp_weight(kernel, x + kernel->pitch)) /
                4;
     else if (rows < 2)
         soft = (1 + cos(G_PI / 2 * rows)) / 4;

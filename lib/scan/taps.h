@@ -13,6 +13,7 @@ typedef struct {
     int lowest, highest; /* samples beyond these are taken to repeat them */
     double spread;       /* the outputs that share one sample's worth of detail: 2 for a field */
     double flicker;      /* 0 to 1 */
+    bool replicate;      /* when enlarging */
     bool padded;         /* laid out for the horizontal kernel */
 } SdtvTapsParams;
 

@@ -43,6 +43,7 @@ typedef struct {
     double flicker_filter;
     SdtvFit fit;
     SdtvChromaSite chroma_site;
+    bool replicate; /* enlarge pixels as blocks, rather than smoothly */
     uint64_t reserved[8];
 } SdtvScalerControls;
 
