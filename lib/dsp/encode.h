@@ -4,8 +4,8 @@
 
 #include <sdtv/signal.h>
 
-/* Levels are in units that make a DAC's 1.28 V span 14 bits. */
-#define SDTV_ENCODE_VOLT 12800
+/* Levels are in units that make a DAC's range, -1/3 to 1 V, span 14 bits. */
+#define SDTV_ENCODE_VOLT 12288
 #define SDTV_ENCODE_HALF_SPAN 8192
 #define SDTV_ENCODE_BLANKING_TO_MIDDLE 4096
 
@@ -32,7 +32,7 @@ typedef struct {
     /* Each of `count` inputs, followed by the point half way to the next. */
     void (*double_rate)(int16_t *out, const int16_t *in, const SdtvSymmetricFilter *filter,
                         int count);
-    /* line += in * envelope / 32768 */
+    /* line += in * envelope / 32768, saturated. */
     void (*modulate)(int16_t *line, const int16_t *in, const int16_t *envelope, int count);
     /* Levels to samples, clipped. It touches exactly `count`, which is at least 16. */
     void (*store)(void *out, const int16_t *in, SdtvSampleFormat format, int count);

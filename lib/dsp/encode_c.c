@@ -43,8 +43,10 @@ static void double_rate(int16_t *out, const int16_t *in, const SdtvSymmetricFilt
 
 static void modulate(int16_t *line, const int16_t *in, const int16_t *envelope, int count)
 {
-    for (int i = 0; i < count; i++)
-        line[i] = (int16_t)(line[i] + scaled(in[i], envelope[i]));
+    for (int i = 0; i < count; i++) {
+        const int sum = line[i] + scaled(in[i], envelope[i]);
+        line[i] = (int16_t)CLAMP(sum, INT16_MIN, INT16_MAX);
+    }
 }
 
 /* The level as an unsigned 14-bit code. */

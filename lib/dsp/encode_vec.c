@@ -22,6 +22,19 @@ VEC_INLINE vi16 scaled(vi16 value, vi16 fraction)
 #endif
 }
 
+VEC_INLINE vi16 add_saturated(vi16 a, vi16 b)
+{
+#if defined(VEC_X86)
+    return (vi16)VEC_X86(adds_epi16)((vnative)a, (vnative)b);
+#elif defined(VEC_NEON)
+    return vqaddq_s16(a, b);
+#else
+    for (int i = 0; i < VEC_LANES_16; i++)
+        a[i] = (int16_t)CLAMP(a[i] + b[i], INT16_MIN, INT16_MAX);
+    return a;
+#endif
+}
+
 VEC_INLINE void store_interleaved(int16_t *out, vi16 even, vi16 odd)
 {
 #if VEC_LANES_16 == 16
@@ -91,8 +104,8 @@ static void double_rate(int16_t *out, const int16_t *in, const SdtvSymmetricFilt
 static void modulate(int16_t *line, const int16_t *in, const int16_t *envelope, int count)
 {
     for (int i = 0; i < count; i += VEC_LANES_16)
-        vi16_store(line + i,
-                   vi16_load(line + i) + scaled(vi16_load(in + i), vi16_load(envelope + i)));
+        vi16_store(line + i, add_saturated(vi16_load(line + i),
+                                           scaled(vi16_load(in + i), vi16_load(envelope + i))));
 }
 
 /* Levels, with `rounding` added, as unsigned 14-bit codes. */

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The encoder: television pictures to analogue video, sampled at any rate.
  *
- * Floats are volts above blanking. Integers span 1.28 V: in U8 a code is 5 mV and blanking is 64,
- * or 128 on the channels that swing both ways (C, Pb and Pr). 16-bit codes are 256 times those, and
- * signed ones are less half the range. */
+ * Floats are volts above blanking. U8 has 192 codes a volt, with blanking at 64, or at 128 on the
+ * channels that swing both ways (C, Pb and Pr). 16-bit codes are 256 times those, and signed ones
+ * are less half the range. */
 #pragma once
 
 #include <sdtv/picture.h>
