@@ -1,7 +1,7 @@
 gst_includes = include_directories('.')
 plugin_args = strict_args
 plugin_deps = [gst_deps, sdtv_internal_dep]
-foreach name : ['gio-2.0', 'json-glib-1.0', 'sqlite3', 'zvbi-0.2']
+foreach name : ['gio-2.0', 'json-glib-1.0', 'sqlite3']
   plugin_deps += dependency(name, include_type: 'system')
 endforeach
 

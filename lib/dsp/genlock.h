@@ -24,4 +24,9 @@ typedef struct {
     /* Touches exactly `count` outputs, and no input but theirs. `count` is at least 16. */
     void (*resample)(int16_t *out, int count, const int16_t *in, const SdtvFilterBank *bank,
                      const SdtvResampleSpan *span);
+    /* Bytes to the top of 16 bits, after an exclusive-or with `flip`. */
+    void (*widen)(int16_t *out, const uint8_t *in, size_t count, uint8_t flip);
+    /* (in[i * stride] - centre) * scale, saturated; NaN gives the lowest value. */
+    void (*from_float)(int16_t *out, const float *in, size_t count, int stride, float centre,
+                       float scale);
 } SdtvGenlockKernels;

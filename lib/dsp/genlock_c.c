@@ -24,7 +24,22 @@ static void resample(int16_t *out, int count, const int16_t *in, const SdtvFilte
     }
 }
 
+static void widen(int16_t *out, const uint8_t *in, size_t count, uint8_t flip)
+{
+    for (size_t i = 0; i < count; i++)
+        out[i] = (int16_t)((in[i] ^ flip) << 8);
+}
+
+static void from_float(int16_t *out, const float *in, size_t count, int stride, float centre,
+                       float scale)
+{
+    for (size_t i = 0; i < count; i++)
+        out[i] = saturate((in[i * (size_t)stride] - centre) * scale);
+}
+
 void sdtv_genlock_kernels_c(SdtvGenlockKernels *kernels)
 {
     kernels->resample = resample;
+    kernels->widen = widen;
+    kernels->from_float = from_float;
 }

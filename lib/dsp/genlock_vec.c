@@ -55,7 +55,29 @@ static void resample(int16_t *out, int count, const int16_t *in, const SdtvFilte
         resample_taps(out, count, in, bank, span, bank->taps);
 }
 
+/* The compiler vectorises this well, once it knows that the two do not overlap. */
+static void widen(int16_t *restrict out, const uint8_t *restrict in, size_t count, uint8_t flip)
+{
+    const uint16_t top_flip = (uint16_t)(flip << 8);
+    for (size_t i = 0; i < count; i++)
+        out[i] = (int16_t)(in[i] << 8 ^ top_flip);
+}
+
+static void from_float(int16_t *out, const float *in, size_t count, int stride, float centre,
+                       float scale)
+{
+    size_t i = 0;
+    for (; stride == 1 && i + VEC_LANES_16 <= count; i += VEC_LANES_16)
+        vi16_store(out + i, vi16_narrow(round_saturated((vf32_load(in + i) - centre) * scale),
+                                        round_saturated(
+                                            (vf32_load(in + i + VEC_LANES_32) - centre) * scale)));
+    for (; i < count; i++)
+        out[i] = (int16_t)round_saturated(vf32_splat((in[i * (size_t)stride] - centre) * scale))[0];
+}
+
 void VEC_NAME(sdtv_genlock_kernels)(SdtvGenlockKernels *kernels)
 {
     kernels->resample = resample;
+    kernels->widen = widen;
+    kernels->from_float = from_float;
 }

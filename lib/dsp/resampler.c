@@ -16,34 +16,59 @@ struct SdtvResampler {
     const SdtvGenlockKernels *kernels;
 };
 
+/* A tap's weight at `distance` samples from the centre of a filter of `taps`. */
+typedef double (*Shape)(double distance, int taps, double parameter);
+
+static int whole_groups(double taps)
+{
+    return MIN((int)ceil(taps / SDTV_RESAMPLE_TAP_GROUP) * SDTV_RESAMPLE_TAP_GROUP, MAX_TAPS);
+}
+
+static SdtvResampler *design(Shape shape, double parameter, int taps, int phase_bits)
+{
+    const int phases = 1 << phase_bits;
+    SdtvResampler *resampler = g_new0(SdtvResampler, 1);
+    resampler->kernels = &sdtv_dsp()->genlock;
+    resampler->bank = (SdtvFilterBank){sdtv_alloc((size_t)phases * (size_t)taps, sizeof(int16_t)),
+                                       taps, phase_bits};
+    for (int phase = 0; phase < phases; phase++) {
+        double row[MAX_TAPS];
+        for (int k = 0; k < taps; k++)
+            row[k] = shape(k - (taps / 2.0 - 1) - (double)phase / phases, taps, parameter);
+        sdtv_filter_quantise(resampler->bank.coefficients + phase * taps, row, taps,
+                             SDTV_RESAMPLE_UNITY);
+    }
+    return resampler;
+}
+
+static double windowed_sinc(double distance, int taps, double cutoff)
+{
+    return sdtv_sinc(2 * cutoff * distance) * sdtv_kaiser(2 * distance / taps, KAISER_BETA);
+}
+
+static double gaussian(double distance, G_GNUC_UNUSED int taps, double sigma)
+{
+    return exp(-0.5 * distance * distance / (sigma * sigma));
+}
+
 SdtvResampler *sdtv_resampler_new(double input_rate_hz, double output_rate_hz)
 {
     /* About ten output samples long; near a ratio of 1 the band edge is close, and needs more. */
     const double ratio = input_rate_hz / output_rate_hz;
-    const int groups = (int)ceil(fmax(ratio * 10.5, 17) / SDTV_RESAMPLE_TAP_GROUP);
-    const int taps = MIN(groups * SDTV_RESAMPLE_TAP_GROUP, MAX_TAPS);
+    const int taps = whole_groups(fmax(ratio * 10.5, 17));
 
     /* The transition band lies a little above the output's Nyquist frequency: what folds back
      * lands above the video band, and the video band stays flat. */
     const double cutoff = fmin(0.5, (0.5 + fmin(0.08, 0.9 * ratio / taps)) / ratio);
+    return design(windowed_sinc, cutoff, taps, ratio < 1.5 ? 9 : ratio < 4 ? 8 : 7);
+}
 
-    SdtvResampler *resampler = g_new0(SdtvResampler, 1);
-    SdtvFilterBank *bank = &resampler->bank;
-    resampler->kernels = &sdtv_dsp()->genlock;
-    bank->taps = taps;
-    bank->phase_bits = ratio < 1.5 ? 9 : ratio < 4 ? 8 : 7;
-    const int phases = 1 << bank->phase_bits;
-    bank->coefficients = sdtv_alloc((size_t)phases * (size_t)taps, sizeof(int16_t));
-    for (int phase = 0; phase < phases; phase++) {
-        double row[MAX_TAPS];
-        for (int k = 0; k < taps; k++) {
-            const double distance = k - (taps / 2.0 - 1) - (double)phase / phases;
-            row[k] =
-                sdtv_sinc(2 * cutoff * distance) * sdtv_kaiser(2 * distance / taps, KAISER_BETA);
-        }
-        sdtv_filter_quantise(bank->coefficients + phase * taps, row, taps, SDTV_RESAMPLE_UNITY);
-    }
-    return resampler;
+SdtvResampler *sdtv_resampler_new_gaussian(double sigma_samples)
+{
+    return design(gaussian, sigma_samples, whole_groups(6 * sigma_samples),
+                  sigma_samples < 3   ? 8
+                  : sigma_samples < 8 ? 7
+                                      : 5);
 }
 
 void sdtv_resampler_free(SdtvResampler *resampler)

@@ -60,6 +60,7 @@ typedef enum {
     SDTV_LOCK_NO_LINE_SYNC,
     SDTV_LOCK_NO_FIELD_SYNC,
     SDTV_LOCK_FREE_RUN,
+    SDTV_LOCK_RF, /* searching, and the input is FM from a deck's heads or a disc's pickup */
 } SdtvLockState;
 
 /* As of the last field received. */

@@ -1,0 +1,44 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Holds the latest input as 16-bit samples, whatever its format. */
+#pragma once
+
+#include <sdtv/signal.h>
+
+/* Floats are scaled a block at a time, so that the result does not depend on how they are cut. */
+#define SDTV_FLOAT_BLOCK_SAMPLES 8192
+
+typedef struct {
+    SdtvSampleFormat format;
+    int channels;
+    int16_t *planes[2];
+    size_t count, capacity;
+    size_t padding; /* samples made up before the first and after the last */
+    int64_t origin; /* the number in the capture of planes[][0] */
+    bool has_samples;
+
+    float counts_per_unit, centre; /* of float input */
+    int quiet_blocks;
+    size_t pending_bytes;
+    float pending[2 * SDTV_FLOAT_BLOCK_SAMPLES];
+} SdtvDigitizer;
+
+SdtvDigitizer *sdtv_digitizer_new(SdtvSampleFormat format, int channels, size_t capacity,
+                                  size_t padding);
+void sdtv_digitizer_free(SdtvDigitizer *digitizer);
+void sdtv_digitizer_reset(SdtvDigitizer *digitizer, int64_t first_sample);
+
+/* Returns the bytes taken: all of them, unless it is full. */
+size_t sdtv_digitizer_write(SdtvDigitizer *digitizer, const uint8_t *data, size_t size);
+void sdtv_digitizer_end(SdtvDigitizer *digitizer);
+
+/* Forgets the oldest samples; the others move down. */
+void sdtv_digitizer_drop(SdtvDigitizer *digitizer, size_t count);
+
+/* A difference of samples in the input's own units, where an integer format's range is 1. */
+double sdtv_digitizer_to_input_units(const SdtvDigitizer *digitizer, double counts);
+
+/* Whether a sample lies at the converter's limit. */
+static inline bool sdtv_sample_is_clipped(int sample)
+{
+    return sample < INT16_MIN + 128 || sample > INT16_MAX - 256;
+}

@@ -1,0 +1,191 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "genlock/levels.h"
+
+#include "genlock/digitizer.h"
+
+#include <math.h>
+
+/* Copy protection alters the syncs above this row. */
+#define FIRST_GAIN_ROW 22
+#define MIN_LINES 24
+#define GAIN_MEMORY_LINES 4000
+#define GAIN_STEP_LINES 3
+
+/* The clamp is smoothed until its noise is this share of the sync height: a quarter of a code. */
+#define ENOUGH_HEIGHTS 0.0025
+
+typedef struct {
+    int count;
+    int row[SDTV_SERIES_MAX];
+    float porch[SDTV_SERIES_MAX], height[SDTV_SERIES_MAX];
+} Readings;
+
+void sdtv_levels_reset(SdtvLevels *levels, float blanking, float height, int polarity)
+{
+    levels->polarity = polarity;
+    levels->held_blanking = blanking;
+    levels->held_height = height;
+    levels->height_lines = 0;
+    levels->blanking_known = false;
+    levels->crush = 1;
+}
+
+/* The lines with a line sync, and a back porch that copy protection has not lifted. */
+static void take_readings(Readings *readings, const SdtvLineLock *lines, const SdtvFieldCut *cut)
+{
+    const SdtvPulse *pulses[SDTV_SERIES_MAX];
+    float lifts[SDTV_SERIES_MAX] = {0};
+    int count = 0;
+    for (int row = 0; row < cut->raster->field_rows + 2; row++) {
+        const SdtvLine *line = sdtv_line_lock_line(lines, cut->first_line + row);
+        if (line->found && line->pulse.width > 0 && line->polarity == lines->separator.polarity) {
+            pulses[count] = &line->pulse;
+            lifts[count] = line->pulse.back_porch - line->pulse.front_porch;
+            readings->row[count++] = row;
+        }
+    }
+    const float most = MAX(sdtv_robust_mean(lifts, count), 0) + 4 * sdtv_robust_noise(lifts, count);
+    readings->count = 0;
+    for (int i = 0; i < count; i++) {
+        if (lifts[i] < most + 0.06f * pulses[i]->height) {
+            readings->row[readings->count] = readings->row[i];
+            readings->porch[readings->count] = pulses[i]->back_porch;
+            readings->height[readings->count++] = pulses[i]->back_porch - pulses[i]->tip;
+        }
+    }
+}
+
+static bool steps_at(const Readings *readings, int first, float from, float limit)
+{
+    if (first + GAIN_STEP_LINES > readings->count)
+        return false;
+    const float step = readings->height[first] - from;
+    for (int i = first; i < first + GAIN_STEP_LINES; i++)
+        if (fabsf(readings->height[i] - from) < limit ||
+            fabsf(readings->height[i] - from - step) > limit + 0.25f * fabsf(step))
+            return false;
+    return true;
+}
+
+/* A steady height is averaged over many fields; one that has clearly moved is taken at once. */
+static void remember_height(SdtvLevels *levels, const float *heights, int count, float noise)
+{
+    const float height = MAX(sdtv_robust_mean(heights, count), 1);
+    if (fabsf(height - levels->held_height) > 0.015f * height + 4 * noise / sqrtf((float)count))
+        levels->height_lines = 0;
+    levels->height_lines = MIN(levels->height_lines + count, GAIN_MEMORY_LINES);
+    levels->held_height +=
+        (height - levels->held_height) * (float)count / (float)levels->height_lines;
+}
+
+/* The gain is constant between steps, which are marked as breaks. */
+static void follow_gain(SdtvLevels *levels, const Readings *readings, float noise,
+                        SdtvSeries *clamp)
+{
+    int first = 0, row = 0;
+    while (first < readings->count - MIN_LINES / 2 && readings->row[first] < FIRST_GAIN_ROW)
+        first++;
+    while (first < readings->count) {
+        float running = sdtv_robust_mean(readings->height + first, MIN(readings->count - first, 3));
+        int end = first + 1;
+        for (; end < readings->count; end++) {
+            const float limit = 0.04f * running + 4 * noise;
+            const float change = readings->height[end] - running;
+            if (fabsf(change) < limit)
+                running += change / 16;
+            else if (!levels->hold_gain && steps_at(readings, end, running, limit))
+                break;
+        }
+        remember_height(levels, readings->height + first, end - first, noise);
+        for (; row < (end < readings->count ? readings->row[end] : clamp->count); row++)
+            levels->height[row] = levels->held_height;
+        if (row < clamp->count)
+            clamp->is_break[row] = true;
+        first = end;
+    }
+}
+
+static void follow_blanking(SdtvLevels *levels, const Readings *readings, float height_noise,
+                            SdtvSeries *clamp)
+{
+    const float noise = sdtv_robust_noise(readings->porch, readings->count);
+    const float typical_height = sdtv_robust_mean(readings->height, readings->count);
+    float last = readings->porch[0];
+    for (int i = 0, row = 0; row < clamp->count; row++) {
+        if (i < readings->count && readings->row[i] == row) {
+            /* A dropout on the porch shows as a wrong height. */
+            const float error = MIN(fabsf(readings->height[i] - levels->height[row]),
+                                    fabsf(readings->height[i] - typical_height));
+            if (error < 5 * height_noise + 0.06f * typical_height) {
+                clamp->is_break[row] |=
+                    fabsf(readings->porch[i] - last) > 8 * noise + 0.2f * typical_height;
+                clamp->weight[row] = 1;
+                last = readings->porch[i];
+            }
+            i++;
+        }
+        clamp->value[row] = last;
+    }
+    sdtv_series_smooth(clamp, sdtv_series_stiffness(clamp, MIN(noise, height_noise) + 1e-3,
+                                                    ENOUGH_HEIGHTS * typical_height));
+    /* Beyond the measurements a slope must not run on for long. */
+    const int first_row = MAX(readings->row[0] - 2, 0);
+    const int last_row = MIN(readings->row[readings->count - 1] + 2, clamp->count - 1);
+    for (int row = 0; row < clamp->count; row++)
+        levels->blanking[row] = (float)clamp->value[CLAMP(row, first_row, last_row)];
+    for (int row = 0; row + 1 < clamp->count; row++)
+        if (!clamp->is_break[row + 1])
+            levels->tilt[row] = levels->blanking[row + 1] - levels->blanking[row];
+    levels->held_blanking = levels->blanking[readings->row[readings->count / 2]];
+    levels->blanking_known = true;
+}
+
+void sdtv_levels_measure(SdtvLevels *levels, const SdtvLineLock *lines, const SdtvFieldCut *cut)
+{
+    Readings readings;
+    take_readings(&readings, lines, cut);
+    const bool measurable = readings.count >= MIN_LINES;
+    if (measurable && levels->polarity != lines->separator.polarity)
+        sdtv_levels_reset(levels, readings.porch[0], lines->height, lines->separator.polarity);
+
+    SdtvSeries clamp = {.count = cut->raster->field_rows + 2};
+    for (int row = 0; row < clamp.count; row++) {
+        levels->blanking[row] = levels->held_blanking;
+        levels->tilt[row] = 0;
+        levels->height[row] = levels->held_height;
+    }
+    if (!measurable)
+        return;
+    const float noise = sdtv_robust_noise(readings.height, readings.count);
+    if (!levels->hold_gain || levels->height_lines == 0)
+        follow_gain(levels, &readings, noise, &clamp);
+    if (levels->clamp || !levels->blanking_known)
+        follow_blanking(levels, &readings, noise, &clamp);
+}
+
+void sdtv_levels_check_crush(SdtvLevels *levels, const SdtvLineLock *lines, const SdtvFieldCut *cut,
+                             float burst, float white_heights)
+{
+    if (burst < 1.1f) {
+        levels->crush = 1;
+        return;
+    }
+    /* A large burst may only be a peaked response, so it needs a second witness: a sync tip at the
+     * converter's limit, or a picture that is too bright as well. */
+    float peaks[SDTV_SERIES_MAX];
+    int n_clipped = 0, n_bright = 0;
+    for (int row = FIRST_GAIN_ROW; row < cut->raster->field_rows; row++) {
+        const SdtvLine *line = sdtv_line_lock_line(lines, cut->first_line + row);
+        n_clipped += line->found && sdtv_sample_is_clipped((int)line->pulse.tip * line->polarity);
+        if (line->found && line->body.peak > 1.15f * white_heights)
+            peaks[n_bright++] = line->body.peak / white_heights;
+    }
+    float crush = 1;
+    if (2 * n_clipped > cut->raster->field_rows)
+        crush = burst;
+    else if (n_bright >= MIN_LINES)
+        crush = MIN(burst, sdtv_robust_mean(peaks, n_bright));
+    /* It stays through dark scenes, or the gain would pump. */
+    if (crush > 1.02f * levels->crush || burst < 0.9f * levels->crush)
+        levels->crush = MIN(crush, 3);
+}

@@ -1,0 +1,173 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "genlock/line_lock.h"
+
+#include <math.h>
+
+/* This loop only has to say where to look: the timing that is used comes from the time base. */
+#define PHASE_GAIN 0.7
+#define PERIOD_GAIN 0.15
+
+#define MIN_GATE_US 0.1
+#define MAX_GATE_US 1.0
+
+/* Longer than any vertical sync without serrations. */
+#define LINES_UNTIL_LOST 16
+#define LINES_BETWEEN_ACQUISITIONS 32
+#define LINES_UNTIL_POLARITY_IS_OPEN 320
+
+SdtvLineLock *sdtv_line_lock_new(double rate_hz, SdtvPolarity polarity)
+{
+    SdtvLineLock *lock = g_new0(SdtvLineLock, 1);
+    sdtv_separator_init(&lock->separator, rate_hz);
+    lock->separator.polarity = polarity == SDTV_POLARITY_INVERTED ? -1 : 1;
+    lock->auto_polarity = polarity == SDTV_POLARITY_AUTO;
+    return lock;
+}
+
+void sdtv_line_lock_free(SdtvLineLock *lock)
+{
+    if (lock)
+        sdtv_separator_clear(&lock->separator);
+    g_free(lock);
+}
+
+static void adopt(SdtvLineLock *lock, const SdtvAcquisition *acquisition)
+{
+    lock->period = lock->steady_period = acquisition->period;
+    lock->tip = acquisition->tip;
+    lock->height = acquisition->height;
+    lock->scatter = 0.1 * lock->separator.samples_per_us;
+    lock->missing = 0;
+}
+
+void sdtv_line_lock_start(SdtvLineLock *lock, const SdtvAcquisition *acquisition)
+{
+    adopt(lock, acquisition);
+    lock->count = 0;
+    lock->next = acquisition->position;
+}
+
+bool sdtv_line_lock_acquire(SdtvLineLock *lock, double position, SdtvAcquisition *acquisition)
+{
+    if (sdtv_separator_acquire(&lock->separator, position, acquisition))
+        return true;
+    if (!lock->auto_polarity)
+        return false;
+    lock->separator.polarity *= -1;
+    if (sdtv_separator_acquire(&lock->separator, position, acquisition))
+        return true;
+    lock->separator.polarity *= -1;
+    return false;
+}
+
+/* How far from its prediction a sync is believed without more evidence. */
+static double gate(const SdtvLineLock *lock)
+{
+    const double us = 7 * lock->scatter / lock->separator.samples_per_us;
+    return MIN(MAX(us, MIN_GATE_US) * (1 + (double)lock->missing / 4), MAX_GATE_US) *
+           lock->separator.samples_per_us;
+}
+
+static void set_period(SdtvLineLock *lock, double period)
+{
+    const double typical = SDTV_TYPICAL_LINE_US * lock->separator.samples_per_us;
+    lock->period =
+        CLAMP(period, typical * (1 - SDTV_LINE_TOLERANCE), typical * (1 + SDTV_LINE_TOLERANCE));
+}
+
+/* A pulse in the wrong place is a step if two more follow it evenly, and otherwise a fault. */
+static bool confirm_step(SdtvLineLock *lock, const SdtvPulse *pulse)
+{
+    SdtvPulse second, third;
+    if (!sdtv_separator_measure(&lock->separator, pulse->position + lock->period, lock->height,
+                                &second))
+        return false;
+    const double spacing = second.position - pulse->position;
+    if (!sdtv_separator_measure(&lock->separator, second.position + spacing, lock->height,
+                                &third) ||
+        fabs(third.position - second.position - spacing) > gate(lock))
+        return false;
+    if (fabs(spacing - lock->period) > gate(lock) / 2)
+        set_period(lock, (third.position - pulse->position) / 2);
+    return true;
+}
+
+static void reacquire(SdtvLineLock *lock)
+{
+    SdtvAcquisition found;
+    if (lock->missing < LINES_UNTIL_POLARITY_IS_OPEN
+            ? !sdtv_separator_acquire(&lock->separator, lock->next, &found)
+            : !sdtv_line_lock_acquire(lock, lock->next, &found))
+        return;
+    adopt(lock, &found);
+    lock->next =
+        found.position - round((found.position - lock->next) / found.period) * found.period;
+}
+
+static SdtvLine *add_line(SdtvLineLock *lock)
+{
+    SdtvLine *line = &lock->lines[lock->count++ & (SDTV_LINE_HISTORY - 1)];
+    *line = (SdtvLine){.pulse.position = lock->next, .polarity = (int8_t)lock->separator.polarity};
+    return line;
+}
+
+/* Looks for the line's own sync, and steers the loop by it. */
+static bool follow_sync(SdtvLineLock *lock, SdtvLine *line)
+{
+    SdtvPulse pulse;
+    bool seen = sdtv_separator_measure(&lock->separator, lock->next, lock->height, &pulse);
+    const double error = seen ? pulse.position - lock->next : 0, limit = gate(lock);
+    if (seen)
+        lock->scatter += (MIN(fabs(error), limit) - lock->scatter) / 32;
+    /* In snow, only a run of line syncs counts. */
+    if (seen && fabs(error) <= limit && lock->missing < LINES_UNTIL_LOST) {
+        lock->next += PHASE_GAIN * error;
+        set_period(lock, lock->period + PERIOD_GAIN * error / (double)(1 + lock->missing));
+        lock->steady_period += (lock->period - lock->steady_period) / 256;
+    } else {
+        if (!seen && lock->missing < LINES_UNTIL_LOST)
+            seen = sdtv_separator_search(&lock->separator, lock->next, lock->height, &pulse);
+        if (!seen || (lock->missing >= LINES_UNTIL_LOST && pulse.width == 0) ||
+            !confirm_step(lock, &pulse))
+            return false;
+        lock->next = pulse.position;
+        line->is_step = true;
+    }
+    line->pulse = pulse;
+    lock->tip = pulse.tip;
+    if (pulse.width > 0)
+        lock->height += (pulse.height - lock->height) / 8;
+    return true;
+}
+
+void sdtv_line_lock_track(SdtvLineLock *lock)
+{
+    const double predicted = lock->next;
+    if (lock->missing % LINES_BETWEEN_ACQUISITIONS == LINES_UNTIL_LOST)
+        reacquire(lock);
+    SdtvLine *line = add_line(lock);
+    line->is_step = lock->next != predicted;
+    line->found = follow_sync(lock, line);
+    if (line->found) {
+        lock->missing = 0;
+    } else if (line->pulse.position > 0) {
+        lock->missing++;
+        lock->period += (lock->steady_period - lock->period) / 8;
+    }
+    line->body =
+        sdtv_separator_probe(&lock->separator, line->pulse.position, lock->tip, lock->height);
+    lock->next += lock->period;
+}
+
+void sdtv_line_lock_run_free(SdtvLineLock *lock, double period)
+{
+    add_line(lock);
+    lock->next += period;
+}
+
+void sdtv_line_lock_shift(SdtvLineLock *lock, int64_t first, double samples)
+{
+    for (int64_t index = first; index < lock->count; index++)
+        lock->lines[index & (SDTV_LINE_HISTORY - 1)].pulse.position -= samples;
+    lock->next -= samples;
+}

@@ -1,0 +1,53 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Follows the line syncs one by one, with a flywheel where there are none. */
+#pragma once
+
+#include "genlock/separator.h"
+
+#include <sdtv/genlock.h>
+
+#define SDTV_LINE_HISTORY 2048
+
+/* Tracking a line reads no further than this past its predicted start. */
+#define SDTV_LINE_LOOKAHEAD (SDTV_ACQUIRE_LINES + 2)
+
+typedef struct {
+    SdtvPulse pulse; /* only the position, a prediction, unless `found` */
+    SdtvLineBody body;
+    int8_t polarity;
+    bool found;
+    bool is_step; /* the timing jumped since the line before: a head switch or an edit */
+} SdtvLine;
+
+typedef struct {
+    SdtvSeparator separator;
+    bool auto_polarity;
+    int64_t count; /* of lines tracked */
+    double next;   /* where the next one should start */
+    double period, steady_period;
+    double scatter; /* the mean error of the predictions */
+    float tip, height;
+    int64_t missing; /* lines since a sync was last accepted */
+    SdtvLine lines[SDTV_LINE_HISTORY];
+} SdtvLineLock;
+
+SdtvLineLock *sdtv_line_lock_new(double rate_hz, SdtvPolarity polarity);
+void sdtv_line_lock_free(SdtvLineLock *lock);
+
+/* Begins again with line 0 at `acquisition->position`. */
+void sdtv_line_lock_start(SdtvLineLock *lock, const SdtvAcquisition *acquisition);
+
+/* Acquires at `position`, in the other polarity too if that is allowed. */
+bool sdtv_line_lock_acquire(SdtvLineLock *lock, double position, SdtvAcquisition *acquisition);
+
+/* Each adds a line: the first by its sync, the second `period` samples after the last. */
+void sdtv_line_lock_track(SdtvLineLock *lock);
+void sdtv_line_lock_run_free(SdtvLineLock *lock, double period);
+
+/* Moves every position down, after samples were dropped. Lines before `first` are done with. */
+void sdtv_line_lock_shift(SdtvLineLock *lock, int64_t first, double samples);
+
+static inline const SdtvLine *sdtv_line_lock_line(const SdtvLineLock *lock, int64_t index)
+{
+    return &lock->lines[index & (SDTV_LINE_HISTORY - 1)];
+}

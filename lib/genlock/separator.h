@@ -1,0 +1,59 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The sync separator: finds and measures pulses. It reads the input through a low-pass filter, and
+ * only where it needs to. Levels are in input counts, turned so that sync is low. */
+#pragma once
+
+#include "dsp/resampler.h"
+
+/* Between 525 and 625 lines, and the furthest from that that a line may be. */
+#define SDTV_TYPICAL_LINE_US 63.8
+#define SDTV_LINE_TOLERANCE 0.05
+
+/* What acquisition reads. */
+#define SDTV_ACQUIRE_LINES 26
+
+typedef struct {
+    SdtvResampler *filter;
+    double samples_per_us;
+    const int16_t *samples;
+    double end;   /* nothing at or after this is read */
+    int polarity; /* 1, or -1 when sync is high */
+} SdtvSeparator;
+
+typedef struct {
+    double position; /* of the leading edge, in samples */
+    float width;     /* in samples; 0 unless it is a line sync */
+    float tip, front_porch, back_porch;
+    float height;
+} SdtvPulse;
+
+typedef struct {
+    double position; /* of the first line sync found */
+    double period;
+    float tip, height;
+} SdtvAcquisition;
+
+/* Of the rest of a line. */
+typedef struct {
+    float lowness[2]; /* how much of each half lies at sync level, from 0 to 1 */
+    float peak;       /* the brightest luma above blanking, in sync heights */
+} SdtvLineBody;
+
+void sdtv_separator_init(SdtvSeparator *separator, double rate_hz);
+void sdtv_separator_clear(SdtvSeparator *separator);
+
+/* Any kind of pulse that starts within about 1 us of `position`, and is about `height` high; 0
+ * accepts any height. */
+bool sdtv_separator_measure(const SdtvSeparator *separator, double position, float height,
+                            SdtvPulse *pulse);
+
+/* A line sync within half a line of `position`. */
+bool sdtv_separator_search(const SdtvSeparator *separator, double position, float height,
+                           SdtvPulse *pulse);
+
+/* A regular train of line syncs from `position` on, with nothing known of its levels. */
+bool sdtv_separator_acquire(const SdtvSeparator *separator, double position,
+                            SdtvAcquisition *acquisition);
+
+SdtvLineBody sdtv_separator_probe(const SdtvSeparator *separator, double position, float tip,
+                                  float height);

@@ -1,0 +1,257 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "genlock/sync.h"
+
+#include "base/base.h"
+#include "genlock/rf.h"
+
+#include <math.h>
+
+/* Room for a whole field search, or for a field that is half as long again as it should be and
+ * whose every line is too. */
+#define CAPACITY_LINES 1500
+#define SEARCH_LIMIT_LINES 1300
+#define PADDING_LINES 2
+
+/* Samples are moved down once this many are spent: seldom, and yet within the cache. */
+#define SPENT_LINES 280
+
+#define SEARCH_STEP_LINES 96
+#define SEARCHES_PER_RF_CHECK 4
+#define RF_SIGHTINGS 3
+#define SEND_LINES 48
+
+/* A last field with fewer lines than this holds no picture. */
+#define MIN_LAST_FIELD_LINES 32
+
+/* Without a signal, the converter's range is taken as 1.6 V centred 0.3 V above blanking. */
+#define BLIND_SYNC_COUNTS 12288.0f
+
+void sdtv_sync_init(SdtvSync *sync, const SdtvGenlockParams *params)
+{
+    const SdtvStandardInfo *standard = sdtv_standard_info(params->standard);
+    *sync = (SdtvSync){
+        .rate_hz = sdtv_ratio_value(params->sample_rate_hz),
+        .start_at_once = params->start_at_once,
+        .fields = {.forced_raster = standard ? standard->raster : NULL, .block_sync = true}};
+    sync->line_samples = SDTV_TYPICAL_LINE_US * sync->rate_hz / 1e6;
+    sync->digitizer = sdtv_digitizer_new(params->format, sdtv_signal_channels(params->signal),
+                                         (size_t)(CAPACITY_LINES * sync->line_samples),
+                                         (size_t)(PADDING_LINES * sync->line_samples));
+    sync->lines = sdtv_line_lock_new(sync->rate_hz, params->polarity);
+    sync->lines->separator.samples = sync->digitizer->planes[0];
+    sdtv_sync_reset(sync, 0);
+}
+
+void sdtv_sync_clear(SdtvSync *sync)
+{
+    g_clear_pointer(&sync->lines, sdtv_line_lock_free);
+    g_clear_pointer(&sync->digitizer, sdtv_digitizer_free);
+}
+
+void sdtv_sync_reset(SdtvSync *sync, int64_t first_sample)
+{
+    sdtv_digitizer_reset(sync->digitizer, first_sample);
+    sync->phase = SDTV_SYNC_SEEKING_LINES;
+    sync->ended = sync->has_cut = false;
+    sync->search_position = (double)sync->digitizer->padding;
+    sync->searches = sync->rf_sightings = 0;
+}
+
+/* Lets the separator read what a step at `position` may need. False if that has yet to come. */
+static bool open_window(const SdtvSync *sync, double position)
+{
+    const double end = floor(position + SDTV_LINE_LOOKAHEAD * sync->line_samples);
+    sync->lines->separator.end = MIN(end, (double)sync->digitizer->count);
+    return sync->ended || end <= (double)sync->digitizer->count;
+}
+
+static bool is_past_end(const SdtvSync *sync, double position)
+{
+    return sync->ended && position >= (double)(sync->digitizer->count - sync->digitizer->padding);
+}
+
+/* Drops the samples before `position`, if they are many. Returns how many. */
+static double drop_spent(const SdtvSync *sync, double position)
+{
+    if (position < SPENT_LINES * sync->line_samples || position > (double)sync->digitizer->count)
+        return 0;
+    sdtv_digitizer_drop(sync->digitizer, (size_t)position);
+    return floor(position);
+}
+
+static double nominal_period(const SdtvSync *sync)
+{
+    return sync->rate_hz / sdtv_ratio_value(sync->fields.raster->line_rate);
+}
+
+static void start_blind(SdtvSync *sync, bool acquired)
+{
+    sdtv_field_lock_start_blind(&sync->fields);
+    if (!acquired)
+        sync->acquisition =
+            (SdtvAcquisition){.tip = -2 * BLIND_SYNC_COUNTS, .height = BLIND_SYNC_COUNTS};
+    sync->acquisition.position = sync->search_position;
+    sync->acquisition.period = nominal_period(sync);
+    sdtv_line_lock_start(sync->lines, &sync->acquisition);
+    sync->phase = SDTV_SYNC_RUNNING;
+}
+
+/* Goes back over what the last search passed, and over the run-in if that is the capture's start.
+ */
+static void start_lines(SdtvSync *sync)
+{
+    const double earliest = MAX(sync->search_position - SEARCH_STEP_LINES * sync->line_samples,
+                                (double)sync->digitizer->padding);
+    SdtvAcquisition from = sync->acquisition;
+    from.position -=
+        (round((from.position - earliest) / from.period) + SDTV_RUN_IN_LINES) * from.period;
+    sdtv_line_lock_start(sync->lines, &from);
+    sync->fields.lines_needed = 0;
+    sync->phase = SDTV_SYNC_SEEKING_FIELDS;
+}
+
+static void search_on_from(SdtvSync *sync, double position)
+{
+    const double kept =
+        (SEARCH_STEP_LINES + SDTV_RUN_IN_LINES + PADDING_LINES) * sync->line_samples;
+    sync->search_position = position - drop_spent(sync, position - MAX(kept, SDTV_RF_SAMPLES));
+    sync->phase = SDTV_SYNC_SEEKING_LINES;
+}
+
+static bool seek_lines(SdtvSync *sync)
+{
+    if (is_past_end(sync, sync->search_position) || !open_window(sync, sync->search_position))
+        return false;
+    const bool acquired =
+        sdtv_line_lock_acquire(sync->lines, sync->search_position, &sync->acquisition);
+    if (sync->start_at_once || sync->fields.free_run) {
+        start_blind(sync, acquired);
+    } else if (acquired) {
+        start_lines(sync);
+    } else {
+        sync->searches = (sync->searches + 1) % SEARCHES_PER_RF_CHECK;
+        if (sync->searches == 0 && sync->search_position >= SDTV_RF_SAMPLES) {
+            const int16_t *passed =
+                sync->digitizer->planes[0] + (size_t)sync->search_position - SDTV_RF_SAMPLES;
+            sync->rf_sightings = sdtv_is_rf(passed) ? MIN(sync->rf_sightings + 1, RF_SIGHTINGS) : 0;
+        }
+        search_on_from(sync, sync->search_position + SEARCH_STEP_LINES * sync->line_samples);
+    }
+    return true;
+}
+
+static bool track_until(const SdtvSync *sync, int64_t count, double limit)
+{
+    SdtvLineLock *lines = sync->lines;
+    while (lines->count < count && lines->next < limit) {
+        if (!open_window(sync, lines->next))
+            return false;
+        if (sync->fields.free_run)
+            sdtv_line_lock_run_free(lines, nominal_period(sync));
+        else
+            sdtv_line_lock_track(lines);
+    }
+    return true;
+}
+
+static double first_line_position(const SdtvSync *sync)
+{
+    const int64_t first = MIN(sdtv_field_lock_first_line(&sync->fields), sync->lines->count - 1);
+    return sdtv_line_lock_line(sync->lines, first)->pulse.position;
+}
+
+static void drop_before_field(SdtvSync *sync)
+{
+    /* A change of raster can move row 0 up by three lines. */
+    enum {
+        MARGIN_LINES = 6
+    };
+    const double dropped =
+        drop_spent(sync, first_line_position(sync) - 2 * MARGIN_LINES * sync->line_samples);
+    const int64_t first = MIN(sdtv_field_lock_first_line(&sync->fields), sync->lines->count);
+    sdtv_line_lock_shift(sync->lines, MAX(first - MARGIN_LINES, 0), dropped);
+}
+
+static bool seek_fields(SdtvSync *sync)
+{
+    const double limit = (SEARCH_LIMIT_LINES + SPENT_LINES / 2.0) * sync->line_samples;
+    if (sync->fields.free_run) {
+        sync->phase = SDTV_SYNC_SEEKING_LINES;
+        return true;
+    }
+    if (!track_until(sync, sync->fields.lines_needed, limit))
+        return false;
+    const SdtvFieldSearch result = sdtv_field_lock_search(&sync->fields, sync->lines);
+    if (result == SDTV_FIELDS_FOUND) {
+        sync->phase = SDTV_SYNC_RUNNING;
+        drop_before_field(sync);
+    } else if (result == SDTV_FIELDS_ABSENT || sync->lines->next >= limit) {
+        /* A stripe in the picture can pass for a line sync of the other polarity. */
+        if (sync->lines->auto_polarity)
+            sync->lines->separator.polarity *= -1;
+        search_on_from(sync, sync->search_position + 4 * SEARCH_STEP_LINES * sync->line_samples);
+    }
+    return true;
+}
+
+static bool run(SdtvSync *sync)
+{
+    if (!track_until(sync, sync->fields.lines_needed, INFINITY))
+        return false;
+    if (!sdtv_field_lock_cut(&sync->fields, sync->lines, &sync->cut))
+        return true;
+    const SdtvLine *line =
+        sdtv_line_lock_line(sync->lines, sync->cut.first_line + MIN_LAST_FIELD_LINES);
+    if (is_past_end(sync, line->pulse.position))
+        sync->phase = SDTV_SYNC_FINISHED;
+    else
+        sync->has_cut = true;
+    return true;
+}
+
+const SdtvFieldCut *sdtv_sync_peek(SdtvSync *sync)
+{
+    for (bool progress = true; progress && !sync->has_cut;) {
+        progress = sync->phase == SDTV_SYNC_SEEKING_LINES ? seek_lines(sync)
+                   : sync->phase == SDTV_SYNC_SEEKING_FIELDS
+                       ? seek_fields(sync)
+                       : sync->phase == SDTV_SYNC_RUNNING && run(sync);
+    }
+    return sync->has_cut ? &sync->cut : NULL;
+}
+
+void sdtv_sync_release(SdtvSync *sync)
+{
+    sync->has_cut = false;
+    drop_before_field(sync);
+}
+
+size_t sdtv_sync_send(SdtvSync *sync, const uint8_t *data, size_t size)
+{
+    if (sync->ended)
+        return size;
+    /* A little at a time, so that syncs are measured while their samples are in the cache. */
+    const size_t most = (size_t)(SEND_LINES * sync->line_samples) *
+                        (size_t)sync->digitizer->channels *
+                        sdtv_sample_bytes(sync->digitizer->format);
+    size_t taken = 0;
+    while (!sdtv_sync_peek(sync) && taken < size) {
+        const size_t bytes =
+            sdtv_digitizer_write(sync->digitizer, data + taken, MIN(size - taken, most));
+        g_return_val_if_fail(bytes > 0, size);
+        taken += bytes;
+    }
+    return taken;
+}
+
+void sdtv_sync_end(SdtvSync *sync)
+{
+    if (!sync->ended)
+        sdtv_digitizer_end(sync->digitizer);
+    sync->ended = true;
+}
+
+bool sdtv_sync_sees_rf(const SdtvSync *sync)
+{
+    return sync->phase == SDTV_SYNC_SEEKING_LINES && sync->rf_sightings == RF_SIGHTINGS;
+}
