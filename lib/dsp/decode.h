@@ -1,6 +1,139 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Kernels of the colour decoder. They work at 13.5 MHz, on rows that start at the first of the 720
+ * pixels.
+ *
+ * A row is cut into tiles of 32 pixels that overlap by half, and each tile into a few frequency
+ * bins about the subcarrier. The tiles of a row are the lanes of the vectors, so that no kernel
+ * shuffles between reading a row and writing it. */
 #pragma once
 
+#include <stdbool.h>
+#include <stdint.h>
+
+#define SDTV_TILES 48      /* tile t is centred on pixel 16 t; the last two are spare */
+#define SDTV_TILE_HOP 16   /* pixels */
+#define SDTV_BAND_ROWS 8   /* a tile is two bands high */
+#define SDTV_TILE_ROWS 16  /* of one field */
+#define SDTV_COMB_FIELDS 8 /* in a 3D tile; the first is a frame's second field */
+#define SDTV_COMB_SHOWN 3  /* this field and the next are the frame that comes out */
+#define SDTV_MAX_BINS 11   /* 422 kHz apart, the middle one on the subcarrier */
+#define SDTV_GUIDE_BINS 6  /* from 0 Hz up: the shape of the luma, which chroma tends to share */
+#define SDTV_MAX_COLUMNS (SDTV_MAX_BINS + SDTV_GUIDE_BINS)
+#define SDTV_BAND_PASS_REACH 16
+#define SDTV_COMB_FLOOR 1e-7f /* a power too small to see; white is 1 */
+
+/* Kernels read this far before and after a row's 720 pixels, and write that far after them. */
+#define SDTV_DECODE_READ_BEFORE 32
+#define SDTV_DECODE_READ_AFTER 160
+#define SDTV_DECODE_ROW_ROOM (SDTV_TILES * SDTV_TILE_HOP)
+
+typedef float SdtvLanes[SDTV_TILES];
+
+/* The chroma bins, demodulated, and after them the guide bins. */
 typedef struct {
-    char unused;
+    _Alignas(64) SdtvLanes re[SDTV_MAX_COLUMNS], im[SDTV_MAX_COLUMNS];
+} SdtvBinRow;
+
+typedef struct {
+    SdtvBinRow rows[SDTV_BAND_ROWS];
+} SdtvBand;
+
+/* The phase of U, in cycles, at the centre of tile t is `phase + t * step`. */
+typedef struct {
+    float phase, step;
+} SdtvTileCarrier;
+
+/* Windowed cosines and sines, by distance from the tile's centre. */
+typedef struct {
+    int n_bins, n_columns;
+    float analysis[2][SDTV_MAX_COLUMNS][SDTV_TILE_HOP];
+    float modulation[2][SDTV_TILE_HOP][SDTV_MAX_BINS];
+    float baseband[2][SDTV_TILE_HOP / 2][SDTV_MAX_BINS / 2 + 1]; /* even pixels; bins from 0 Hz */
+} SdtvTileBasis;
+
+/* Chroma has two equal sidebands and luma seldom has, so the power that a bin has in `common` with
+ * its mirror image is evidence of chroma. A bin is kept by c^2 / (c^2 + l^2), where
+ *
+ *   c = common + its column's chroma * (column_chroma + guide_chroma * its share of the guide)
+ *       + the tile's chroma * tile_chroma
+ *   l = its own power * own_luma + common * common_luma
+ *       + its column's luma * column_luma + the tile's luma * tile_luma
+ *
+ * and a column's chroma and luma are the sums of common * to_chroma and own power * to_luma. */
+typedef struct {
+    float to_chroma, to_luma;
+    float column_chroma, tile_chroma, guide_chroma;
+    float own_luma, common_luma, column_luma, tile_luma;
+    uint16_t mirror, guide; /* cells, in the mirrored column and in the guide's */
+} SdtvCellWeights;
+
+typedef struct {
+    int n_fields, n_bins;
+    float analysis[SDTV_COMB_FIELDS][SDTV_TILE_ROWS];
+    float synthesis[2][SDTV_TILE_ROWS];
+    float half_row[2]
+                  [SDTV_TILE_ROWS]; /* cosine and sine of a second field's offset, by frequency */
+    /* A column's cells are its vertical frequencies, for each temporal frequency in turn. */
+    SdtvCellWeights cells[SDTV_MAX_BINS][SDTV_COMB_FIELDS * SDTV_TILE_ROWS];
+    int luma_turn; /* PAL's still luma turns by a quarter, +1 or -1, each frame; 0 for NTSC */
+    float still_change, still_motion, still_tile_motion;
+} SdtvCombTable;
+
+/* Room for the spectra of as many tiles as the widest vector holds. */
+typedef struct {
+    _Alignas(64) float values[3 * SDTV_MAX_COLUMNS * SDTV_COMB_FIELDS * SDTV_TILE_ROWS * 16];
+} SdtvCombScratch;
+
+/* Two bands of each field, one above the other. */
+typedef struct {
+    SdtvBand *upper, *lower;
+} SdtvBandPair;
+
+typedef struct {
+    int low, high;
+} SdtvLevelRange;
+
+typedef struct {
+    void (*analyse)(SdtvBinRow *out, const int16_t *in, const SdtvTileBasis *basis,
+                    SdtvTileCarrier carrier);
+
+    /* Keeps the chroma of a row of tiles, for the one or two fields shown. It adds to the upper
+     * bands of `out`, which are then whole, and overwrites the lower. */
+    void (*comb)(SdtvBandPair out, SdtvBandPair in, const SdtvCombTable *table,
+                 SdtvCombScratch *scratch);
+
+    /* Where four frames agree, moves one row of the 3D comb's two bands to the exact answer that
+     * a still picture has. `in` is a band of each of the eight fields. */
+    void (*hold_still)(SdtvBand *out, const SdtvBand *in, int row, const SdtvCombTable *table);
+
+    /* Bins back to a modulated row. */
+    void (*modulate)(int16_t *out, const SdtvBinRow *in, const SdtvTileBasis *basis,
+                     SdtvTileCarrier carrier);
+
+    /* Bins to planar rows: `matrix` takes (U, V) to (Cb, Cr). */
+    void (*colour)(int16_t *cb, int16_t *cr, const SdtvBinRow *in, const SdtvTileBasis *basis,
+                   const float matrix[2][2]);
+
+    /* (in - chroma) * gain + offset, for 720 pixels. */
+    void (*luma)(int16_t *out, const int16_t *in, const int16_t *chroma, float gain, float offset);
+
+    /* A symmetric filter, given from its centre tap outwards. It makes SDTV_DECODE_ROW_ROOM pixels.
+     */
+    void (*band_pass)(int16_t *out, const int16_t *in, const float taps[SDTV_BAND_PASS_REACH + 1]);
+
+    /* (-1 4 10 4 -1) / 16 down five rows of 360: nothing is left of what alternates. */
+    void (*average_rows)(int16_t *out, const int16_t *const rows[5]);
+
+    /* Of sdtv_cycle_mean() over 720 pixels. */
+    SdtvLevelRange (*level_range)(const int16_t *in);
 } SdtvDecodeKernels;
+
+/* Four samples are near enough one cycle of any subcarrier. */
+static inline int sdtv_cycle_mean(const int16_t *in)
+{
+    return (in[-1] >> 2) + (in[0] >> 2) + (in[1] >> 2) + (in[2] >> 2);
+}
+
+void sdtv_decode_comb_kernels_c(SdtvDecodeKernels *kernels);
+void sdtv_decode_comb_kernels_baseline(SdtvDecodeKernels *kernels);
+void sdtv_decode_comb_kernels_avx2(SdtvDecodeKernels *kernels);

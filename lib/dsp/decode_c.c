@@ -1,7 +1,129 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "base/base.h"
 #include "dsp/dsp.h"
+
+#include <complex.h>
+#include <math.h>
+
+#define HOP SDTV_TILE_HOP
+
+static int16_t to_sample(float value)
+{
+    return (int16_t)lrintf(CLAMP(value, INT16_MIN, INT16_MAX));
+}
+
+static float complex carrier_at(SdtvTileCarrier carrier, int tile)
+{
+    return cexpf(I * (float)(2 * G_PI) * fmodf(carrier.phase + carrier.step * (float)tile, 1));
+}
+
+static void analyse(SdtvBinRow *out, const int16_t *in, const SdtvTileBasis *basis,
+                    SdtvTileCarrier carrier)
+{
+    for (int tile = 0; tile < SDTV_TILES; tile++) {
+        const int16_t *centre = in + tile * HOP;
+        const float complex turn = conjf(carrier_at(carrier, tile));
+        for (int k = 0; k < basis->n_columns; k++) {
+            float re = 0, im = 0;
+            for (int n = 0; n < HOP; n++) {
+                re += basis->analysis[0][k][n] * (float)(centre[n] + centre[-n]);
+                im += basis->analysis[1][k][n] * (float)(centre[n] - centre[-n]);
+            }
+            const float complex bin = (re + I * im) * (k < basis->n_bins ? turn : 1);
+            out->re[k][tile] = crealf(bin);
+            out->im[k][tile] = cimagf(bin);
+        }
+    }
+}
+
+static void modulate(int16_t *out, const SdtvBinRow *in, const SdtvTileBasis *basis,
+                     SdtvTileCarrier carrier)
+{
+    float sums[(SDTV_TILES + 1) * HOP] = {0};
+    for (int tile = 0; tile < SDTV_TILES; tile++) {
+        float *centre = sums + (tile + 1) * HOP;
+        const float complex turn = carrier_at(carrier, tile);
+        for (int k = 0; k < basis->n_bins; k++) {
+            const float complex bin = (in->re[k][tile] + I * in->im[k][tile]) * turn;
+            for (int n = 0; n < HOP; n++) {
+                const float even = basis->modulation[0][n][k] * crealf(bin);
+                const float odd = basis->modulation[1][n][k] * cimagf(bin);
+                centre[n] += even - odd;
+                centre[-n] += n ? even + odd : 0;
+            }
+        }
+    }
+    for (int x = 0; x < SDTV_PICTURE_WIDTH; x++)
+        out[x] = to_sample(sums[HOP + x]);
+}
+
+/* What one tile gives the chroma site that is `n` sites from its centre. */
+static float complex baseband_at(const SdtvBinRow *in, const SdtvTileBasis *basis, int tile, int n)
+{
+    const int middle = basis->n_bins / 2;
+    float complex sum = 0;
+    for (int k = -middle; k <= middle && ABS(n) < HOP / 2; k++) {
+        const float sine = basis->baseband[1][ABS(n)][ABS(k)];
+        sum += (in->re[middle + k][tile] + I * in->im[middle + k][tile]) *
+               (basis->baseband[0][ABS(n)][ABS(k)] + I * (n * k < 0 ? -sine : sine));
+    }
+    return sum;
+}
+
+static void colour(int16_t *cb, int16_t *cr, const SdtvBinRow *in, const SdtvTileBasis *basis,
+                   const float matrix[2][2])
+{
+    for (int x = 0; x < SDTV_PICTURE_WIDTH / 2; x++) {
+        const int tile = x / (HOP / 2), n = x % (HOP / 2);
+        const float complex z =
+            baseband_at(in, basis, tile, n) + baseband_at(in, basis, tile + 1, n - HOP / 2);
+        cb[x] = to_sample(matrix[0][0] * crealf(z) + matrix[0][1] * cimagf(z) + SDTV_ROW_NO_CHROMA);
+        cr[x] = to_sample(matrix[1][0] * crealf(z) + matrix[1][1] * cimagf(z) + SDTV_ROW_NO_CHROMA);
+    }
+}
+
+static void luma(int16_t *out, const int16_t *in, const int16_t *chroma, float gain, float offset)
+{
+    for (int x = 0; x < SDTV_PICTURE_WIDTH; x++)
+        out[x] = to_sample((float)(in[x] - chroma[x]) * gain + offset);
+}
+
+static void band_pass(int16_t *out, const int16_t *in, const float taps[SDTV_BAND_PASS_REACH + 1])
+{
+    for (int x = 0; x < SDTV_DECODE_ROW_ROOM; x++) {
+        float sum = 0;
+        for (int n = -SDTV_BAND_PASS_REACH; n <= SDTV_BAND_PASS_REACH; n++)
+            sum += taps[ABS(n)] * (float)in[x + n];
+        out[x] = to_sample(sum);
+    }
+}
+
+static void average_rows(int16_t *out, const int16_t *const rows[5])
+{
+    for (int x = 0; x < SDTV_PICTURE_WIDTH / 2; x++)
+        out[x] = to_sample(
+            (float)(10 * rows[2][x] + 4 * (rows[1][x] + rows[3][x]) - rows[0][x] - rows[4][x]) /
+            16);
+}
+
+static SdtvLevelRange level_range(const int16_t *in)
+{
+    SdtvLevelRange range = {INT16_MAX, INT16_MIN};
+    for (int x = 0; x < SDTV_PICTURE_WIDTH; x++) {
+        const int level = sdtv_cycle_mean(in + x);
+        range = (SdtvLevelRange){MIN(range.low, level), MAX(range.high, level)};
+    }
+    return range;
+}
 
 void sdtv_decode_kernels_c(SdtvDecodeKernels *kernels)
 {
-    (void)kernels;
+    kernels->analyse = analyse;
+    kernels->modulate = modulate;
+    kernels->colour = colour;
+    kernels->luma = luma;
+    kernels->band_pass = band_pass;
+    kernels->average_rows = average_rows;
+    kernels->level_range = level_range;
+    sdtv_decode_comb_kernels_c(kernels);
 }

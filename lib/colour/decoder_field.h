@@ -1,0 +1,41 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* A field as the decoder holds it: at 13.5 MHz, and judged for what can be done with it. */
+#pragma once
+
+#include <sdtv/decoder.h>
+
+#define SDTV_THUMBNAIL_SIZE 15
+
+typedef struct {
+    const SdtvRaster *raster;
+    const SdtvStandardInfo *standard;
+    SdtvFieldInfo info;        /* with every number finite and in range */
+    int16_t *samples, *chroma; /* `chroma` is made when a field first needs it */
+    bool has_chroma_plane;
+    int first_row, end_row; /* of the picture */
+    int n_dropouts;
+
+    bool has_colour;
+    bool can_comb;
+    bool continues; /* the same scene and the same subcarrier as the field before */
+    double cycles_per_line;
+    double advance; /* of the carrier from one row to the next, from 0 to 1 cycle */
+    double burst_gain;
+    float thumbnail[SDTV_THUMBNAIL_SIZE][SDTV_THUMBNAIL_SIZE];
+} SdtvHeldField;
+
+/* The first of a row's 720 pixels. */
+static inline int16_t *sdtv_held_row(const SdtvHeldField *field, int16_t *plane, int row)
+{
+    return plane + row * field->raster->pixels_per_line + field->raster->first_pixel;
+}
+
+/* Takes on what the source measured, and judges the colour. `had_colour` is the last field's. */
+void sdtv_held_field_describe(SdtvHeldField *field, const SdtvFieldInfo *info, bool had_colour);
+
+/* Finds whether a field whose samples are in place continues `previous`, which may be NULL. */
+void sdtv_held_field_follow(SdtvHeldField *field, const SdtvHeldField *previous);
+
+/* Counts the dropouts, listed and found, and may conceal them. The listed ones are in samples of a
+ * line of `source_width`. */
+void sdtv_held_field_mend(SdtvHeldField *field, int source_width, bool conceal);

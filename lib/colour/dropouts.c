@@ -1,0 +1,149 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Dropouts are mended in the modulated signal, before any comb can spread them. */
+#include "colour/decoder_field.h"
+
+#include "base/base.h"
+#include "dsp/dsp.h"
+
+#include <math.h>
+#include <string.h>
+
+/* No picture's luma goes beyond these fractions of white, even with overshoot or a ghost. */
+#define LOWEST_LUMA (-0.3)
+#define HIGHEST_LUMA 1.4
+#define NOISE_PEAKS 3.5
+/* Pixels: a dropout's flanks are within the legal range, and its level may pass through it. */
+#define FLANK 10
+#define LONGEST_LULL 32
+#define SEARCH_ROWS 8
+#define SAME_PHASE_CYCLES 0.05
+/* A row's cost in cycles of phase error, in choosing between a nearer row and a truer one. */
+#define COST_OF_ROW 0.01
+
+/* A bit for each BLOCK pixels of a row. */
+#define BLOCK 12
+typedef uint64_t Damage;
+
+static Damage damage_of(int start, int end)
+{
+    start = MAX(start, 0);
+    end = MIN(end, SDTV_PICTURE_WIDTH);
+    return start < end ? (UINT64_C(2) << (end - 1) / BLOCK) - (UINT64_C(1) << start / BLOCK) : 0;
+}
+
+static Damage find_in_row(const int16_t *in, int width, SdtvLevelRange legal)
+{
+    Damage damage = 0;
+    int last = -2 * LONGEST_LULL;
+    for (int x = 0; x < width; x++) {
+        const int level = sdtv_cycle_mean(in + x);
+        if (level < legal.low || level > legal.high) {
+            damage |= damage_of(x - last <= LONGEST_LULL ? last : x - FLANK, x + FLANK);
+            last = x;
+        }
+    }
+    return damage;
+}
+
+static void find(const SdtvHeldField *field, Damage damage[SDTV_FIELD_MAX_ROWS])
+{
+    const double margin = NOISE_PEAKS * field->info.noise_level;
+    const SdtvLevelRange legal = {(int)((LOWEST_LUMA - margin) * SDTV_FIELD_WHITE),
+                                  (int)((HIGHEST_LUMA + margin) * SDTV_FIELD_WHITE)};
+    /* The last row may hold an equalising pulse, and a short line's sync may end any row. */
+    int n_rows = 0;
+    for (int row = field->first_row; row < field->end_row - 1; row++) {
+        const int16_t *in = sdtv_held_row(field, field->samples, row);
+        const SdtvLevelRange range = sdtv_dsp()->decode.level_range(in);
+        if (range.low < legal.low || range.high > legal.high)
+            damage[row] = find_in_row(in, SDTV_PICTURE_WIDTH - FLANK, legal);
+        n_rows += damage[row] != 0;
+    }
+    /* So many are the signal's own levels, and there would be nothing sound to mend them with. */
+    if (n_rows > (field->end_row - field->first_row) / 3)
+        memset(damage, 0, SDTV_FIELD_MAX_ROWS * sizeof *damage);
+}
+
+static void add_listed(const SdtvHeldField *field, int source_width,
+                       Damage damage[SDTV_FIELD_MAX_ROWS])
+{
+    const int width = field->raster->pixels_per_line, first = field->raster->first_pixel;
+    for (int i = 0; i < field->info.n_dropouts; i++) {
+        const SdtvDropout *listed = &field->info.dropouts[i];
+        if (listed->row >= field->first_row && listed->row < field->end_row &&
+            listed->start < listed->end)
+            damage[listed->row] |= damage_of(listed->start * width / source_width - first - 2,
+                                             listed->end * width / source_width - first + 3);
+    }
+}
+
+/* The carrier's error, in cycles, if pixel `x` of `row` were taken from `other`. */
+static double phase_error(const SdtvHeldField *field, int row, int other, int x)
+{
+    const SdtvLineInfo *a = &field->info.lines[row], *b = &field->info.lines[other];
+    const double along = (double)(field->raster->first_pixel + x) / field->raster->pixels_per_line;
+    const double error =
+        a->carrier_phase - b->carrier_phase + (a->carrier_cycles - b->carrier_cycles) * along;
+    if (!field->has_colour)
+        return 0;
+    return (a->flags ^ b->flags) & SDTV_LINE_V_INVERTED ? 0.5 : fabs(error - floor(error + 0.5));
+}
+
+typedef struct {
+    int row; /* -1 if there is none */
+    double cost;
+} Donor;
+
+static Donor find_donor(const SdtvHeldField *field, const Damage *damage, int row, int block,
+                        int direction, bool any_phase)
+{
+    Donor best = {-1, INFINITY};
+    for (int distance = 1; distance <= SEARCH_ROWS; distance++) {
+        const int other = row + direction * distance;
+        if (other <= field->first_row || other >= field->end_row - 1 || damage[other] >> block & 1)
+            continue;
+        const double error = any_phase ? 0 : phase_error(field, row, other, block * BLOCK);
+        const double cost = (error < SAME_PHASE_CYCLES ? 0 : error) + COST_OF_ROW * distance;
+        if (cost < best.cost)
+            best = (Donor){other, cost};
+    }
+    return best;
+}
+
+/* From the rows above and below if they are as good as each other, else from the better. */
+static void conceal_block(const SdtvHeldField *field, int16_t *plane, const Damage *damage, int row,
+                          int block)
+{
+    const bool any_phase = field->has_chroma_plane && plane == field->samples;
+    Donor above = find_donor(field, damage, row, block, -1, any_phase);
+    Donor below = find_donor(field, damage, row, block, 1, any_phase);
+    if (above.cost > below.cost + COST_OF_ROW / 2)
+        above = below;
+    else if (below.cost > above.cost + COST_OF_ROW / 2)
+        below = above;
+    if (above.row < 0)
+        return;
+    const int16_t *a = sdtv_held_row(field, plane, above.row);
+    const int16_t *b = sdtv_held_row(field, plane, below.row);
+    int16_t *out = sdtv_held_row(field, plane, row);
+    for (int x = block * BLOCK; x < (block + 1) * BLOCK; x++)
+        out[x] = (int16_t)((a[x] + b[x]) / 2);
+}
+
+void sdtv_held_field_mend(SdtvHeldField *field, int source_width, bool conceal)
+{
+    Damage damage[SDTV_FIELD_MAX_ROWS] = {0};
+    field->n_dropouts = 0;
+    if (field->info.flags & SDTV_FIELD_NO_SIGNAL)
+        return;
+    find(field, damage);
+    add_listed(field, source_width, damage);
+    for (int row = field->first_row; row < field->end_row; row++) {
+        field->n_dropouts += __builtin_popcountll(damage[row] & ~(damage[row] << 1));
+        for (Damage left = conceal ? damage[row] : 0; left; left &= left - 1) {
+            conceal_block(field, field->samples, damage, row, __builtin_ctzll(left));
+            if (field->has_chroma_plane)
+                conceal_block(field, field->chroma, damage, row, __builtin_ctzll(left));
+        }
+    }
+}

@@ -1,0 +1,187 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The comb, one tile at a time, with its transforms written as plain sums. */
+#include "dsp/dsp.h"
+
+#include <complex.h>
+#include <math.h>
+
+#define ROWS SDTV_TILE_ROWS
+#define MAX_CELLS (SDTV_COMB_FIELDS * ROWS)
+
+typedef struct {
+    const SdtvCombTable *table;
+    int lane, n_cells;
+    float complex roots[ROWS];
+    float complex cells[SDTV_MAX_COLUMNS][MAX_CELLS];
+    float power[SDTV_MAX_COLUMNS][MAX_CELLS];
+} Tile;
+
+static float power_of(float complex z)
+{
+    return crealf(z) * crealf(z) + cimagf(z) * cimagf(z);
+}
+
+static float complex bin_of(const SdtvBinRow *row, int column, int lane)
+{
+    return row->re[column][lane] + I * row->im[column][lane];
+}
+
+static void set_bin(SdtvBinRow *row, int column, int lane, float complex value)
+{
+    row->re[column][lane] = crealf(value);
+    row->im[column][lane] = cimagf(value);
+}
+
+static SdtvBinRow *row_of(SdtvBandPair bands, int field, int row)
+{
+    return &(row < SDTV_BAND_ROWS ? bands.upper : bands.lower)[field].rows[row % SDTV_BAND_ROWS];
+}
+
+/* What the wave of `cell` is at row 0 of `field`. */
+static float complex wave_start(const Tile *tile, int cell, int field)
+{
+    const SdtvCombTable *table = tile->table;
+    const float complex turn = tile->roots[cell / ROWS * field * ROWS / table->n_fields % ROWS];
+    const bool is_second = table->n_fields > 1 && field % 2 == 0;
+    return is_second
+               ? turn * (table->half_row[0][cell % ROWS] + I * table->half_row[1][cell % ROWS])
+               : turn;
+}
+
+static void transform(Tile *tile, SdtvBandPair in, int column)
+{
+    for (int cell = 0; cell < tile->n_cells; cell++)
+        tile->cells[column][cell] = 0;
+    for (int field = 0; field < tile->table->n_fields; field++) {
+        for (int down = 0; down < ROWS; down++) {
+            float complex sum = 0;
+            for (int row = 0; row < ROWS; row++)
+                sum += bin_of(row_of(in, field, row), column, tile->lane) *
+                       tile->table->analysis[field][row] * conjf(tile->roots[down * row % ROWS]);
+            for (int cell = down; cell < tile->n_cells; cell += ROWS)
+                tile->cells[column][cell] += sum * conjf(wave_start(tile, cell, field));
+        }
+    }
+    for (int cell = 0; cell < tile->n_cells; cell++)
+        tile->power[column][cell] = power_of(tile->cells[column][cell]);
+}
+
+static float common_power(const Tile *tile, int bin, int cell)
+{
+    const SdtvCombTable *table = tile->table;
+    return fminf(tile->power[bin][cell],
+                 tile->power[table->n_bins - 1 - bin][table->cells[bin][cell].mirror]);
+}
+
+static void keep_chroma(Tile *tile)
+{
+    const SdtvCombTable *table = tile->table;
+    float chroma[SDTV_MAX_BINS] = {0}, luma[SDTV_MAX_BINS] = {0}, all_chroma = 0, all_luma = 0;
+    for (int bin = 0; bin < table->n_bins; bin++) {
+        for (int cell = 0; cell < tile->n_cells; cell++) {
+            chroma[bin] += table->cells[bin][cell].to_chroma * common_power(tile, bin, cell);
+            luma[bin] += table->cells[bin][cell].to_luma * tile->power[bin][cell];
+        }
+        all_chroma += chroma[bin];
+        all_luma += luma[bin];
+    }
+    for (int bin = 0; bin < table->n_bins; bin++) {
+        const float *guide = tile->power[table->n_bins + ABS(bin - table->n_bins / 2)];
+        float all_guide = SDTV_COMB_FLOOR;
+        for (int cell = 0; cell < tile->n_cells && table->n_fields > 1; cell++)
+            all_guide += guide[cell];
+        for (int cell = 0; cell < tile->n_cells; cell++) {
+            const SdtvCellWeights *w = &table->cells[bin][cell];
+            const float common = common_power(tile, bin, cell);
+            const float share = table->n_fields > 1 ? guide[w->guide] / all_guide : 0;
+            const float c = common + chroma[bin] * (w->column_chroma + w->guide_chroma * share) +
+                            all_chroma * w->tile_chroma + SDTV_COMB_FLOOR;
+            const float l = tile->power[bin][cell] * w->own_luma + common * w->common_luma +
+                            luma[bin] * w->column_luma + all_luma * w->tile_luma;
+            tile->cells[bin][cell] *= c * c / (c * c + l * l);
+        }
+    }
+}
+
+static void transform_back(const Tile *tile, SdtvBandPair out, int bin, int shown)
+{
+    const int field = tile->table->n_fields > 1 ? SDTV_COMB_SHOWN + shown : 0;
+    float complex in_field[ROWS] = {0};
+    for (int cell = 0; cell < tile->n_cells; cell++)
+        in_field[cell % ROWS] += tile->cells[bin][cell] * wave_start(tile, cell, field);
+    for (int row = 0; row < ROWS; row++) {
+        float complex sum = 0;
+        for (int down = 0; down < ROWS; down++)
+            sum += in_field[down] * tile->roots[down * row % ROWS];
+        SdtvBinRow *to = row_of(out, shown, row);
+        set_bin(to, bin, tile->lane,
+                sum * tile->table->synthesis[shown][row] +
+                    (row < SDTV_BAND_ROWS ? bin_of(to, bin, tile->lane) : 0));
+    }
+}
+
+static void comb(SdtvBandPair out, SdtvBandPair in, const SdtvCombTable *table,
+                 SdtvCombScratch *scratch)
+{
+    G_STATIC_ASSERT(sizeof(Tile) <= sizeof *scratch);
+    Tile *tile = (Tile *)scratch;
+    const bool is_3d = table->n_fields > 1;
+    tile->table = table;
+    tile->n_cells = table->n_fields * ROWS;
+    for (int i = 0; i < ROWS; i++)
+        tile->roots[i] = cexpf(I * (float)(2 * G_PI * i / ROWS));
+    for (tile->lane = 0; tile->lane < SDTV_TILES; tile->lane++) {
+        for (int column = 0; column < table->n_bins + is_3d * SDTV_GUIDE_BINS; column++)
+            transform(tile, in, column);
+        keep_chroma(tile);
+        for (int bin = 0; bin < table->n_bins; bin++)
+            for (int shown = 0; shown <= is_3d; shown++)
+                transform_back(tile, out, bin, shown);
+    }
+}
+
+static void hold_tile_still(SdtvBand *out, const SdtvBand *in, int row, int lane,
+                            const SdtvCombTable *table)
+{
+    float complex change[2][SDTV_MAX_BINS];
+    float motion[SDTV_MAX_BINS] = {0}, all_motion = 0, all_change[2] = {0};
+    for (int bin = 0; bin < table->n_bins; bin++) {
+        for (int shown = 0; shown < 2; shown++) {
+            float complex z[4];
+            for (int frame = 0; frame < 4; frame++)
+                z[frame] = bin_of(&in[2 * frame + !shown].rows[row], bin, lane);
+            const float complex a = z[0] - z[2], b = z[1] - z[3];
+            const float complex still = table->luma_turn ? (z[!shown] + z[2 + !shown]) / 2
+                                                         : (z[0] + z[1] + z[2] + z[3]) / 4;
+            motion[bin] += table->luma_turn ? power_of(a + I * (float)table->luma_turn * b)
+                                            : power_of(a) + power_of(b);
+            change[shown][bin] = still - bin_of(&out[shown].rows[row], bin, lane);
+            all_change[shown] += power_of(change[shown][bin]);
+        }
+        all_motion += motion[bin];
+    }
+    for (int bin = 0; bin < table->n_bins; bin++) {
+        const float doubt = table->still_motion * motion[bin] +
+                            table->still_tile_motion * all_motion +
+                            SDTV_COMB_FLOOR * SDTV_COMB_FLOOR;
+        for (int shown = 0; shown < 2; shown++) {
+            SdtvBinRow *to = &out[shown].rows[row];
+            const float trust =
+                table->still_change * power_of(change[shown][bin]) + all_change[shown];
+            const float weight = trust / (trust + doubt);
+            set_bin(to, bin, lane, bin_of(to, bin, lane) + weight * weight * change[shown][bin]);
+        }
+    }
+}
+
+static void hold_still(SdtvBand *out, const SdtvBand *in, int row, const SdtvCombTable *table)
+{
+    for (int lane = 0; lane < SDTV_TILES; lane++)
+        hold_tile_still(out, in, row, lane, table);
+}
+
+void sdtv_decode_comb_kernels_c(SdtvDecodeKernels *kernels)
+{
+    kernels->comb = comb;
+    kernels->hold_still = hold_still;
+}

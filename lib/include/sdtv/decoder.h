@@ -1,0 +1,93 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The colour decoder: locked fields in, pictures out.
+ *
+ *     sdtv_decoder_push(decoder, &field);
+ *     while (sdtv_decoder_next(decoder, picture.height, &frame))
+ *         sdtv_decoder_draw(decoder, &picture);
+ */
+#pragma once
+
+#include <sdtv/picture.h>
+#include <sdtv/signal.h>
+
+G_BEGIN_DECLS
+
+/* How luma and chroma are told apart. Where the signal does not allow one, the decoder falls back
+ * from 3D to 2D to the notch, and to mono when there is no colour. */
+typedef enum {
+    SDTV_COMB_2D,    /* within each field */
+    SDTV_COMB_3D,    /* across eight fields */
+    SDTV_COMB_NOTCH, /* within each line */
+    SDTV_COMB_MONO,  /* the whole signal is luma */
+} SdtvComb;
+
+/* Whether black lies 7.5 % above blanking. */
+typedef enum {
+    SDTV_SETUP_AUTO, /* as the source states; else on for interlaced NTSC, NTSC 4.43 and PAL-M */
+    SDTV_SETUP_ON,
+    SDTV_SETUP_OFF,
+} SdtvSetup;
+
+typedef struct {
+    int lines; /* 525 or 625 */
+    SdtvComb comb;
+    SdtvRunner runner;
+    uint32_t reserved[16];
+} SdtvDecoderParams;
+
+/* What may change at any time. A value out of range is clamped. */
+typedef struct {
+    SdtvSetup setup;
+    bool auto_chroma_gain; /* brings the burst to its nominal level; on by default */
+    bool conceal_dropouts; /* on by default; they are counted either way */
+    double brightness;     /* -1 to 1, of white */
+    double contrast;       /* 0 to 2 */
+    double saturation;     /* 0 to 2 */
+    double hue;            /* -1 to 1, of a half turn */
+    uint32_t reserved[16];
+} SdtvDecoderControls;
+
+typedef struct {
+    int64_t first_field; /* how many fields were pushed before it, since the last reset */
+    int n_fields;        /* 1 for a picture of 240 or 288 rows, else 2 */
+    uint32_t flags;      /* the SdtvFieldFlags that either field has */
+    SdtvComb comb;       /* what is used, after any fallback */
+    bool has_colour;
+    float chroma_gain;
+    int n_dropouts;
+    uint32_t reserved[16];
+} SdtvDecodedFrame;
+
+typedef struct SdtvDecoder SdtvDecoder;
+
+SDTV_API void sdtv_decoder_params_init(SdtvDecoderParams *params, int lines);
+SDTV_API void sdtv_decoder_controls_init(SdtvDecoderControls *controls);
+
+/* How many fields must follow a frame's last before the frame comes out. */
+SDTV_API int sdtv_decoder_lookahead(const SdtvDecoderParams *params);
+
+SDTV_API SdtvDecoder *sdtv_decoder_new(const SdtvDecoderParams *params, GError **error);
+SDTV_API void sdtv_decoder_free(SdtvDecoder *decoder);
+
+SDTV_API void sdtv_decoder_set_controls(SdtvDecoder *decoder, const SdtvDecoderControls *controls);
+
+/* Copies a field of 640 to 2048 samples a line; 858 or 864 need no resampling. A frame that was
+ * ready and not taken is lost. */
+SDTV_API void sdtv_decoder_push(SdtvDecoder *decoder, const SdtvField *field);
+
+/* Moves on to the next frame, for pictures of `height`; false if it needs more fields. A frame of
+ * two fields is a first field and the second that follows it: a field with no partner is skipped.
+ */
+SDTV_API bool sdtv_decoder_next(SdtvDecoder *decoder, int height, SdtvDecodedFrame *frame);
+
+/* Draws the frame that sdtv_decoder_next() just gave; leave it out to skip the work. The picture is
+ * 720 wide, in UYVY, v210 or I422_10, and has one of the raster's heights. */
+SDTV_API void sdtv_decoder_draw(SdtvDecoder *decoder, const SdtvPicture *picture);
+
+/* Makes ready the frames that were waiting for later fields. */
+SDTV_API void sdtv_decoder_drain(SdtvDecoder *decoder);
+
+/* Forgets every field, as for a seek. */
+SDTV_API void sdtv_decoder_reset(SdtvDecoder *decoder);
+
+G_END_DECLS
