@@ -5,11 +5,16 @@
 
 /* BT.601 with the primaries of BT.470 B and G, which GStreamer has no name for. */
 #define COLORIMETRY_625 "2:4:16:3"
+#define COMMON_FIELDS                                                                              \
+    "video/x-raw, format = (string) " GST_SDTV_PICTURE_FORMATS                                     \
+    ", chroma-site = cosited, colorimetry = (string) "
 
 static GstStructure *picture_structure(int width, const SdtvLayout *layout, bool wide)
 {
+    /* Much equipment knows 625-line pictures only as bt601, which differs in its primaries. */
     GstStructure *structure = gst_structure_new_from_string(
-        "video/x-raw, format = (string) " GST_SDTV_PICTURE_FORMATS ", chroma-site = cosited");
+        layout->lines == 625 ? COMMON_FIELDS "{ \"" COLORIMETRY_625 "\", bt601 }"
+                             : COMMON_FIELDS "bt601");
     const SdtvRatio aspect = layout->pixel_aspect[wide];
     const bool interlaced = layout->order != SDTV_FIELD_ORDER_PROGRESSIVE;
     gst_structure_set(structure, "width", G_TYPE_INT, width, "height", G_TYPE_INT, layout->height,
@@ -23,14 +28,6 @@ static GstStructure *picture_structure(int width, const SdtvLayout *layout, bool
                           layout->order == SDTV_FIELD_ORDER_TOP_FIRST ? "top-field-first"
                                                                       : "bottom-field-first",
                           NULL);
-
-    /* Much equipment knows 625-line pictures only as bt601, which differs in its primaries. */
-    GValue colorimetry = G_VALUE_INIT;
-    g_value_init(&colorimetry, layout->lines == 625 ? GST_TYPE_LIST : G_TYPE_STRING);
-    gst_value_deserialize(&colorimetry, layout->lines == 625 ? "{ (string) " COLORIMETRY_625
-                                                               ", (string) bt601 }"
-                                                             : GST_VIDEO_COLORIMETRY_BT601);
-    gst_structure_take_value(structure, "colorimetry", &colorimetry);
     return structure;
 }
 

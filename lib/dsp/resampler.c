@@ -46,6 +46,11 @@ static double windowed_sinc(double distance, int taps, double cutoff)
     return sdtv_sinc(2 * cutoff * distance) * sdtv_kaiser(2 * distance / taps, KAISER_BETA);
 }
 
+static double short_sinc(double distance, int taps, double beta)
+{
+    return sdtv_sinc(distance) * sdtv_kaiser(2 * distance / taps, beta);
+}
+
 static double gaussian(double distance, G_GNUC_UNUSED int taps, double sigma)
 {
     return exp(-0.5 * distance * distance / (sigma * sigma));
@@ -61,6 +66,11 @@ SdtvResampler *sdtv_resampler_new(double input_rate_hz, double output_rate_hz)
      * lands above the video band, and the video band stays flat. */
     const double cutoff = fmin(0.5, (0.5 + fmin(0.08, 0.9 * ratio / taps)) / ratio);
     return design(windowed_sinc, cutoff, taps, ratio < 1.5 ? 9 : ratio < 4 ? 8 : 7);
+}
+
+SdtvResampler *sdtv_resampler_new_short(void)
+{
+    return design(short_sinc, 7.5, SDTV_RESAMPLE_TAP_GROUP, 9);
 }
 
 SdtvResampler *sdtv_resampler_new_gaussian(double sigma_samples)

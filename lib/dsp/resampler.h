@@ -10,6 +10,9 @@ typedef struct SdtvResampler SdtvResampler;
 /* Passes the video band, as far as the two rates allow. */
 SdtvResampler *sdtv_resampler_new(double input_rate_hz, double output_rate_hz);
 
+/* Half as long, for input that fills no more than half of its own band. */
+SdtvResampler *sdtv_resampler_new_short(void);
+
 /* A Gaussian low-pass, which does not ring at an edge. */
 SdtvResampler *sdtv_resampler_new_gaussian(double sigma_samples);
 void sdtv_resampler_free(SdtvResampler *resampler);

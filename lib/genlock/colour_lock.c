@@ -3,6 +3,7 @@
 
 #include "base/base.h"
 #include "genlock/carrier.h"
+#include "genlock/noise.h"
 
 #include <string.h>
 
@@ -31,6 +32,7 @@ struct SdtvColourLock {
     const SdtvStandardInfo *standard;
     uint32_t flags; /* BURST_LOCK, COHERENT and SECAM */
     int colour_field;
+    bool was_exact;
     int steady_fields;     /* for which an exact carrier has kept its phase against sync */
     double expected_phase; /* of such a carrier, in row 0 of the next field */
 
@@ -237,6 +239,7 @@ typedef struct {
     uint32_t flags;
     int n_lines;
     int previous_colour_field, steady_fields;
+    bool after_tape;
 } FieldContext;
 
 /* An exact carrier's phase against sync is averaged over fields, so that they lie exactly on one
@@ -265,15 +268,15 @@ static float try_line_locked(SdtvColourLock *lock, const SdtvCarrierFit *fit,
     const double off_nominal = fabs(lock->advance - nominal);
     if (off_nominal > SAME_CARRIER && timebase)
         set_advance(lock, fit, hertz * timebase->period / timebase->rate_hz);
-    const bool exact = off_nominal < EXACT_CARRIER;
+    const bool exact = lock->was_exact = off_nominal < EXACT_CARRIER;
     if (exact && (field->steady_fields > 1 || off_nominal < EXACT_CARRIER / 4))
         lock->advance = nominal;
 
     const float complex mean = turn_bursts(lock);
     const float scatter = phase_scatter(lock, mean);
-    /* No tape keeps an exact carrier by chance, so one that is exact is allowed more scatter. */
+    /* No tape keeps an exact carrier for long by chance, so that is allowed more scatter. */
     const double noise = lock->noise_cycles + (timebase ? timebase->noise_s * hertz : 0.01);
-    if (scatter > MIN(exact ? noise + 0.09 : 1.5 * noise + 0.006, 0.16))
+    if (scatter > MIN(exact && !field->after_tape ? noise + 0.09 : 1.5 * noise + 0.006, 0.16))
         return sdtv_magnitude(mean);
 
     lock->flags |= SDTV_FIELD_COHERENT;
@@ -339,9 +342,9 @@ void sdtv_colour_lock_analyse(SdtvColourLock *lock, const int16_t *gates, ptrdif
     const int rows = lock->raster->field_rows;
     const bool is_short = field_flags & (SDTV_FIELD_SECOND | SDTV_FIELD_PROGRESSIVE);
     const bool was_locked = lock->flags & SDTV_FIELD_BURST_LOCK;
-    const FieldContext field = {field_flags, n_lines ? n_lines : rows - is_short,
-                                lock->colour_field,
-                                field_flags & SDTV_FIELD_DISCONT ? 0 : lock->steady_fields};
+    const FieldContext field = {
+        field_flags, n_lines ? n_lines : rows - is_short, lock->colour_field,
+        field_flags & SDTV_FIELD_DISCONT ? 0 : lock->steady_fields, was_locked && !lock->was_exact};
     lock->flags = 0;
     lock->colour_field = lock->steady_fields = 0;
     if (!gates)
@@ -427,7 +430,9 @@ void sdtv_colour_lock_describe(const SdtvColourLock *lock, float gain, SdtvField
 void sdtv_colour_lock_measure(SdtvColourLock *lock, const SdtvField *field)
 {
     const int16_t *plane = field->chroma ? field->chroma : field->samples;
-    sdtv_colour_lock_analyse(lock, plane + lock->gate.first, field->samples_per_line,
-                             field->info->flags, 0, NULL);
+    sdtv_colour_lock_analyse(
+        lock, field->info->flags & SDTV_FIELD_NO_SIGNAL ? NULL : plane + lock->gate.first,
+        field->samples_per_line, field->info->flags, 0, NULL);
     sdtv_colour_lock_describe(lock, 1, field->info);
+    field->info->noise_level = sdtv_field_noise(field, lock->raster->field_rows);
 }

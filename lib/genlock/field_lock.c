@@ -134,13 +134,14 @@ SdtvFieldSearch sdtv_field_lock_search(SdtvFieldLock *lock, const SdtvLineLock *
         const int64_t vsync = first_vsync(lock, lines, half, last);
         if (vsync == NONE)
             break;
-        if (earlier != NONE && is_field_length(vsync - earlier) &&
+        const int gap = (int)(vsync - earlier);
+        const int length = gap % 2 == 0 && is_standard_length(gap / 2) ? gap / 2 : gap;
+        if (earlier != NONE && is_field_length(length) &&
             has_signal(lines, earlier / 2, vsync / 2)) {
-            start_at_first_whole_frame(lock, lines, earlier, (int)(vsync - earlier));
+            start_at_first_whole_frame(lock, lines, earlier, length);
             return SDTV_FIELDS_FOUND;
         }
-        /* One that comes too soon after another may be a dropout: a standard length overrules it.
-         */
+        /* One that comes too soon after another is taken for a dropout. */
         if (earlier == NONE || vsync - earlier > MAX_LENGTH ||
             !has_signal(lines, earlier / 2, vsync / 2))
             earlier = vsync;

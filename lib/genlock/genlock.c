@@ -5,6 +5,7 @@
 #include "base/base.h"
 #include "genlock/colour_lock.h"
 #include "genlock/levels.h"
+#include "genlock/noise.h"
 #include "genlock/sync.h"
 
 #include <string.h>
@@ -294,26 +295,6 @@ static void lock_colour(SdtvGenlock *genlock, const SdtvFieldCut *cut, SdtvField
     }
 }
 
-/* From the sync tips of neighbouring rows, whose difference cancels ringing and a disc's pilot. */
-static float measure_noise(const SdtvField *field, int rows)
-{
-    const int width = field->samples_per_line, first = width / 50, count = width / 30;
-    float powers[SDTV_SERIES_MAX] = {0};
-    int n_powers = 0;
-    for (int row = 24; row + 12 < rows; row += 6) {
-        const int16_t *upper = field->samples + row * width + first, *lower = upper + width;
-        int64_t sum = 0, sum_of_squares = 0;
-        for (int x = 0; x < count; x++) {
-            const int64_t difference = upper[x] - lower[x];
-            sum += difference;
-            sum_of_squares += difference * difference;
-        }
-        powers[n_powers++] =
-            (float)(sum_of_squares * count - sum * sum) / (float)(2 * count * (count - 1));
-    }
-    return sqrtf(MAX(sdtv_robust_mean(powers, n_powers), 0)) / SDTV_FIELD_WHITE;
-}
-
 static int64_t time_of(const SdtvGenlock *genlock, double position)
 {
     const SdtvRatio rate = genlock->params.sample_rate_hz;
@@ -420,7 +401,7 @@ bool sdtv_genlock_receive(SdtvGenlock *genlock, const SdtvField *field)
     genlock->n_slices = sdtv_runner_slices(&genlock->params.runner);
     sdtv_runner_run(&genlock->params.runner, write_slice, genlock, genlock->n_slices);
 
-    info->noise_level = measure_noise(field, genlock->n_rows);
+    info->noise_level = sdtv_field_noise(field, genlock->n_rows);
     stamp(genlock, cut, info);
     report(genlock, info);
     genlock->started = true;

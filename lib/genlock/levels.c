@@ -163,6 +163,17 @@ void sdtv_levels_measure(SdtvLevels *levels, const SdtvLineLock *lines, const Sd
         follow_blanking(levels, &readings, noise, &clamp);
 }
 
+/* The mean of the values that are not below their mean. */
+static float upper_mean(float *values, int count)
+{
+    const float mean = sdtv_robust_mean(values, count);
+    int kept = 0;
+    for (int i = 0; i < count; i++)
+        if (values[i] > 0.99f * mean)
+            values[kept++] = values[i];
+    return sdtv_robust_mean(values, kept);
+}
+
 void sdtv_levels_check_crush(SdtvLevels *levels, const SdtvLineLock *lines, const SdtvFieldCut *cut,
                              float burst, float white_heights)
 {
@@ -184,7 +195,7 @@ void sdtv_levels_check_crush(SdtvLevels *levels, const SdtvLineLock *lines, cons
     if (2 * n_clipped > cut->raster->field_rows)
         crush = burst;
     else if (n_bright >= MIN_LINES)
-        crush = MIN(burst, sdtv_robust_mean(peaks, n_bright));
+        crush = MIN(burst, upper_mean(peaks, n_bright));
     /* It stays through dark scenes, or the gain would pump. */
     if (crush > 1.02f * levels->crush || burst < 0.9f * levels->crush)
         levels->crush = MIN(crush, 3);
