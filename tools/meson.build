@@ -1,1 +1,65 @@
-# The sdtv command.
+tools_option = get_option('tools').require(have_plugin,
+  error_message: 'the sdtv command needs the plugin')
+command_deps = [
+  dependency('flac', version: '>= 1.4', include_type: 'system', required: tools_option),
+  dependency('cairo', include_type: 'system', required: tools_option)]
+have_command = command_deps[0].found() and command_deps[1].found()
+if not have_command
+  subdir_done()
+endif
+
+# The way from the installed command to the installed plugin, which holds wherever both are moved.
+bindir = get_option('prefix') / get_option('bindir')
+up_to_prefix = ''
+foreach part : get_option('bindir').split('/')
+  up_to_prefix += '../'
+endforeach
+plugin_file = 'gstreamer-1.0/libgstsdtv.so'
+plugin_from_bindir = (get_option('bindir').startswith('/')
+  ? get_option('prefix') / get_option('libdir') / plugin_file
+  : up_to_prefix / get_option('libdir') / plugin_file)
+
+command_deps += gst_common_dep
+
+# The fuzz targets link this too.
+command_archive = static_library('sdtv-command',
+  'command/advice.c',
+  'command/chain.c',
+  'command/common.c',
+  'command/convert.c',
+  'command/devices.c',
+  'command/file.c',
+  'command/flac.c',
+  'command/formats.c',
+  'command/input.c',
+  'command/inputsrc.c',
+  'command/matroska.c',
+  'command/options.c',
+  'command/play.c',
+  'command/plot.c',
+  'command/probe.c',
+  'command/progress.c',
+  'command/reader.c',
+  'command/report.c',
+  'command/sound.c',
+  'command/stages.c',
+  'command/target.c',
+  'command/transfer.c',
+  'command/wav.c',
+  'command/writer.c',
+  c_args: strict_args,
+  dependencies: command_deps)
+command_dep = declare_dependency(link_with: command_archive,
+  include_directories: include_directories('.'), dependencies: command_deps)
+
+command = executable('sdtv', 'command/main.c',
+  c_args: strict_args + [
+    '-DSDTV_BINDIR="@0@"'.format(bindir),
+    '-DSDTV_PLUGIN_FROM_BUILD="../gst/libgstsdtv.so"',
+    '-DSDTV_PLUGIN_FROM_BINDIR="@0@"'.format(plugin_from_bindir)],
+  dependencies: command_dep,
+  install: true)
+
+configure_file(input: 'command/sdtv.1.in', output: 'sdtv.1',
+  configuration: {'VERSION': meson.project_version()},
+  install_dir: get_option('mandir') / 'man1')

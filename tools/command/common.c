@@ -1,0 +1,72 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "common.h"
+
+#include <signal.h>
+#include <stdatomic.h>
+#include <string.h>
+#include <time.h>
+
+/* A terminal, `timeout` and GNU Parallel may each deliver one request as two signals. */
+#define SAME_REQUEST_MS 500
+
+static atomic_int first_signal;
+static atomic_llong first_signal_ms;
+
+void set_first_error(GError **error, int status, const char *format, ...)
+{
+    if (!error || *error)
+        return;
+    va_list arguments;
+    va_start(arguments, format);
+    *error = g_error_new_valist(COMMAND_ERROR, status, format, arguments);
+    va_end(arguments);
+}
+
+static void on_signal(int number)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    const long long now_ms = now.tv_sec * 1000LL + now.tv_nsec / 1000000;
+    if (!first_signal) {
+        first_signal_ms = now_ms;
+        first_signal = number;
+    } else if (now_ms - first_signal_ms > SAME_REQUEST_MS) {
+        signal(number, SIG_DFL);
+        raise(number);
+    }
+}
+
+void catch_signals(void)
+{
+    const struct sigaction catcher = {.sa_handler = on_signal};
+    struct sigaction hangup;
+    sigaction(SIGINT, &catcher, NULL);
+    sigaction(SIGTERM, &catcher, NULL);
+    if (sigaction(SIGHUP, NULL, &hangup) == 0 && hangup.sa_handler != SIG_IGN) /* as under nohup */
+        sigaction(SIGHUP, &catcher, NULL);
+
+    /* The write fails instead, and is reported with the file's name. */
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+}
+
+int stop_signal(void)
+{
+    return first_signal;
+}
+
+TimeText time_text(GstClockTime time)
+{
+    const guint64 hundredths = (time + 5 * GST_MSECOND) / (10 * GST_MSECOND);
+    TimeText result;
+    g_snprintf(result.text, sizeof result.text, "%u:%02u:%02u.%02u", (guint)(hundredths / 360000),
+               (guint)(hundredths / 6000 % 60), (guint)(hundredths / 100 % 60),
+               (guint)(hundredths % 100));
+    return result;
+}
+
+bool has_extension(const char *path, const char *extension)
+{
+    const char *dot = strrchr(path, '.');
+    return dot && g_ascii_strcasecmp(dot, extension) == 0;
+}

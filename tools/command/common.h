@@ -1,0 +1,43 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* What every part of the command uses: errors, signals and times. */
+#pragma once
+
+#include <gst/gst.h>
+#include <stdbool.h>
+
+/* An error's code is the exit status that it causes. */
+#define COMMAND_ERROR (g_quark_from_static_string("sdtv-command-error"))
+enum {
+    STATUS_FAILED = 1,
+    STATUS_USAGE = 2,
+};
+
+/* Sets `error` unless it is set already, as the first fault is the cause of those that follow.
+ * These are macros so that static analysis sees the `false`. */
+#define fail(error, ...) (set_first_error(error, STATUS_FAILED, __VA_ARGS__), false)
+#define fail_usage(error, ...) (set_first_error(error, STATUS_USAGE, __VA_ARGS__), false)
+void set_first_error(GError **error, int status, const char *format, ...) G_GNUC_PRINTF(3, 4);
+
+/* After this a first Ctrl-C or SIGTERM only asks the work to stop, and a second one ends it. */
+void catch_signals(void);
+
+/* The signal that asked the work to stop, or 0. */
+int stop_signal(void);
+
+/* The longest that any wait goes without looking at stop_signal(). */
+#define POLL_MS 100
+
+typedef struct {
+    char text[32];
+} TimeText;
+
+/* "1:02:03.45", which --start accepts. */
+TimeText time_text(GstClockTime time);
+
+static inline double time_seconds(GstClockTime time)
+{
+    return (double)time / GST_SECOND;
+}
+
+/* Whether `path` ends with the lower-case `extension`, in either case. */
+bool has_extension(const char *path, const char *extension);

@@ -1,0 +1,180 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* sdtv convert */
+#include "report.h"
+#include "target.h"
+#include "transfer.h"
+
+#include <string.h>
+
+#define MAX_PRINTED_LOSSES 10
+
+static JsonObject *describe_part(const Part *part, const Format *format)
+{
+    JsonObject *object = json_object_new();
+    report_set_text(object, "path", part->path);
+    json_object_set_boolean_member(object, "whole", part->is_whole);
+    json_object_set_int_member(object, "frames",
+                               (gint64)part->n_buffers / (format->wanted.fields ? 2 : 1));
+    json_object_set_double_member(object, "start", time_seconds(part->start));
+    json_object_set_double_member(object, "end", time_seconds(part->end));
+    report_add_picture(object, part->caps);
+    int numerator, denominator;
+    if (format->sample_format && part->written_caps &&
+        gst_structure_get_fraction(gst_caps_get_structure(part->written_caps, 0), "sample-rate",
+                                   &numerator, &denominator))
+        json_object_set_double_member(object, "sample-rate", (double)numerator / denominator);
+    return object;
+}
+
+/* Only those within what was written, and not in the lead-in or in what was read ahead. */
+static JsonArray *describe_losses(const Transfer *transfer)
+{
+    JsonArray *array = json_array_new();
+    if (transfer->parts->len == 0)
+        return array;
+    const GstClockTime start = g_array_index(transfer->parts, Part, 0).start;
+    const GstClockTime end = g_array_index(transfer->parts, Part, transfer->parts->len - 1).end;
+    const GArray *losses = reader_findings(transfer->reader)->losses;
+    for (guint i = 0; i < losses->len; i++) {
+        const Loss *loss = &g_array_index(losses, Loss, i);
+        if (loss->end <= start || loss->start >= end)
+            continue;
+        JsonObject *object = json_object_new();
+        json_object_set_double_member(object, "start", time_seconds(MAX(loss->start, start)));
+        json_object_set_double_member(object, "end", time_seconds(MIN(loss->end, end)));
+        report_set_text(object, "reason", loss->reason);
+        json_array_add_object_element(array, object);
+    }
+    return array;
+}
+
+static JsonObject *describe(const Transfer *transfer, const Format *format, const GError *error)
+{
+    const GArray *parts = transfer->parts;
+    JsonObject *report = report_new(transfer->input, transfer->reader,
+                                    parts->len ? g_array_index(parts, Part, 0).caps : NULL);
+    JsonArray *outputs = json_array_new();
+    for (guint i = 0; i < parts->len; i++)
+        json_array_add_object_element(outputs,
+                                      describe_part(&g_array_index(parts, Part, i), format));
+    json_object_set_array_member(report, "outputs", outputs);
+    report_set_text(report, "audio", transfer->sound_path);
+    json_object_set_array_member(report, "lock-losses", describe_losses(transfer));
+    json_object_set_double_member(report, "seconds-taken", transfer->wall_seconds);
+    report_set_text(report, "result", error ? "failed" : stop_signal() ? "interrupted" : "done");
+    report_set_text(report, "error", error ? error->message : NULL);
+    return report;
+}
+
+static TimeText time_member(JsonObject *object, const char *key)
+{
+    return time_text((GstClockTime)(report_number(object, key) * GST_SECOND));
+}
+
+static void print_losses(JsonObject *report)
+{
+    JsonArray *losses = json_object_get_array_member(report, "lock-losses");
+    const guint count = json_array_get_length(losses);
+    if (count == 0 && report_object(report, "signal"))
+        fputs("  Lock:     never lost\n", stderr);
+    for (guint i = 0; i < MIN(count, MAX_PRINTED_LOSSES); i++) {
+        JsonObject *loss = json_array_get_object_element(losses, i);
+        fprintf(stderr, "  Lock:     lost from %s to %s (%s)\n", time_member(loss, "start").text,
+                time_member(loss, "end").text, report_text(loss, "reason"));
+    }
+    if (count > MAX_PRINTED_LOSSES)
+        fprintf(stderr, "  Lock:     lost %u more times, which --report lists\n",
+                count - MAX_PRINTED_LOSSES);
+}
+
+static void print_output(JsonObject *output, const char *audio)
+{
+    if (!report_flag(output, "whole")) {
+        fprintf(stderr, "%s: incomplete; what could be written is kept\n",
+                report_text(output, "path"));
+        return;
+    }
+    const double frames = report_number(output, "frames");
+    fprintf(stderr, "%s: %.0f frame%s, from %s to %s of the input\n", report_text(output, "path"),
+            frames, frames == 1 ? "" : "s", time_member(output, "start").text,
+            time_member(output, "end").text);
+    report_print_picture(stderr, output);
+    if (report_number(output, "sample-rate") > 0)
+        fprintf(stderr, "  Samples:  %.9g MS/s\n", report_number(output, "sample-rate") / 1e6);
+    if (audio)
+        fprintf(stderr, "  Sound:    %s\n", audio);
+}
+
+static void print_summary(JsonObject *report)
+{
+    JsonArray *outputs = json_object_get_array_member(report, "outputs");
+    if (json_array_get_length(outputs) == 0)
+        return;
+    report_print_input(stderr, report);
+    print_losses(report);
+    report_print_advice(stderr, report);
+    double seconds = 0;
+    for (guint i = 0; i < json_array_get_length(outputs); i++) {
+        JsonObject *output = json_array_get_object_element(outputs, i);
+        print_output(output, report_text(report, "audio"));
+        seconds += report_number(output, "end") - report_number(output, "start");
+    }
+    const double taken = report_number(report, "seconds-taken");
+    fprintf(stderr, "%s after %.1f s, at %.1f times real time.\n",
+            strcmp(report_text(report, "result"), "done") == 0 ? "Done" : "Stopped", taken,
+            seconds / taken);
+}
+
+static bool check_options(const Options *options, const Format *format, GError **error)
+{
+    if (options->audio_path && !format->add_sound)
+        return fail_usage(error, "a %s file cannot hold --audio", format->extension);
+    if (format->wanted.fields && (options->clock_timing || options->rows))
+        return fail_usage(error, "a .tbc holds whole fields as they were captured, so it takes "
+                                 "neither --timing=clock nor --rows");
+    return true;
+}
+
+static bool convert(const Options *options, GError **error)
+{
+    const char *path = options->paths[1];
+    const Format *format = format_for_path(path, error);
+    if (!format || !check_options(options, format, error))
+        return false;
+    g_autoptr(Input) input = input_open(options->paths[0], options, error);
+    if (!input || !transfer_check_output(path, input, options, error) ||
+        (options->report_path && !target_check(options->report_path, input, options, error)))
+        return false;
+
+    g_auto(Transfer) transfer = {0};
+    transfer_run(&transfer, input, options, format, path, error);
+    g_autoptr(JsonObject) report = describe(&transfer, format, *error);
+    if (!options->quiet)
+        print_summary(report);
+    if (options->report_path) {
+        g_autofree char *json = report_json(json_node_init_object(json_node_alloc(), report));
+        target_save(options->report_path, options->force, json, strlen(json), error);
+    }
+    return !*error;
+}
+
+const Command convert_command = {
+    .name = "convert",
+    .operands = "IN OUT",
+    .n_operands = 2,
+    .groups = OPTIONS_SIGNAL | OPTIONS_PICTURE | OPTIONS_CONVERT,
+    .summary = "IN is found by its content: composite samples (raw, FLAC, Ogg FLAC, WAV, .lds),\n"
+               "a .tbc, an SDI stream, a video file, a device, or - for standard input.\n"
+               "OUT is chosen by its extension:\n"
+               "  .mkv  the archive file, 10-bit FFV1    .mp4  deinterlaced, for sharing\n"
+               "  .y4m  10-bit, uncompressed (also -)    .png  one frame\n"
+               "  .tbc  fields, with both sidecars       .sdi  SMPTE 259M serial bits\n"
+               "  .u8 .s8 .u16 .s16 .f32  composite samples",
+    .examples = "Examples:\n"
+                "  sdtv convert tape.flac tape.mkv\n"
+                "  sdtv convert tape.flac tape.mkv --audio tape.wav --report tape.json\n"
+                "  sdtv convert tape.flac clip.mp4 --start 12:30 --length 45\n"
+                "  sdtv convert /dev/cxadc0 live.mkv --length 2:00:00\n"
+                "  sdtv convert film.mp4 signal.s8 --standard pal --sample-rate 27\n",
+    .run = convert,
+};

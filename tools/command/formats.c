@@ -1,0 +1,195 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "formats.h"
+
+#include "common/samples.h"
+#include "matroska.h"
+
+#include <string.h>
+
+/* Fixed, so that the bits do not depend on the machine. A bad byte costs a twelfth of a frame. */
+#define FFV1_SLICES "12"
+
+static GstPadProbeReturn describe_picture(GstPad *pad, GstPadProbeInfo *probe, gpointer caps)
+{
+    GstVideoInfo info;
+    GstMapInfo map;
+    probe->data = gst_buffer_make_writable(probe->data);
+    if (!gst_video_info_from_caps(&info, caps) ||
+        !gst_buffer_map(probe->data, &map, GST_MAP_READWRITE))
+        return GST_PAD_PROBE_OK;
+    const bool described = matroska_describe_picture(map.data, map.size, &info);
+    gst_buffer_unmap(probe->data, &map);
+    if (described)
+        return GST_PAD_PROBE_REMOVE;
+    if (!GST_BUFFER_FLAG_IS_SET(probe->data, GST_BUFFER_FLAG_HEADER))
+        GST_ELEMENT_ERROR(GST_PAD_PARENT(pad), STREAM, MUX,
+                          ("This matroskamux's header cannot be given the field order"), (NULL));
+    return GST_PAD_PROBE_OK;
+}
+
+static void add_archive(Chain *chain, const Encoding *encoding)
+{
+    /* Slice CRCs select version 3. The element takes no thread count but 1 and all. */
+    chain_add(chain, "avenc_ffv1", "gop-size", "1", "coder", "range_tab", "slicecrc", "true",
+              "slices", FFV1_SLICES, "threads", encoding->threads == 1 ? NULL : "0", NULL);
+    chain_add(chain, "queue", "max-size-buffers", "4", NULL);
+    if (!chain_add(chain, "matroskamux", "writing-app", "sdtv " SDTV_VERSION, NULL))
+        return;
+    g_autoptr(GstPad) pad = gst_element_get_static_pad(chain->last, "src");
+    gst_pad_add_probe(pad, GST_PAD_PROBE_TYPE_BUFFER, describe_picture,
+                      gst_caps_ref(encoding->caps), (GDestroyNotify)gst_caps_unref);
+}
+
+static void link_to_muxer(Chain *chain, GstElement *muxer)
+{
+    if (!chain->error && !gst_element_link_pads(chain->last, NULL, muxer, "audio_%u"))
+        set_first_error(&chain->error, STATUS_FAILED, "%s does not take this sound",
+                        GST_ELEMENT_NAME(muxer));
+}
+
+static void add_deinterlacer(Chain *chain)
+{
+    chain_add(chain, "videoconvert", "dither", "none", NULL);
+    chain_filter(chain, gst_caps_from_string("video/x-raw, format = Y42B"));
+    chain_add(chain, "deinterlace", "method", "yadif", "fields", "all", NULL);
+    chain_add(chain, "videoconvert", "dither", "none", NULL);
+}
+
+static void add_sharing(Chain *chain, G_GNUC_UNUSED const Encoding *encoding)
+{
+    const char *encoder = first_installed((const char *[]){"x264enc", "openh264enc", NULL});
+    add_deinterlacer(chain);
+    chain_filter(chain, gst_caps_from_string("video/x-raw, format = I420"));
+    chain_add(chain, "queue", "max-size-buffers", "4", NULL);
+    if (!encoder)
+        set_first_error(&chain->error, STATUS_FAILED,
+                        ".mp4 needs x264enc or openh264enc; on Debian, install "
+                        "gstreamer1.0-plugins-ugly");
+    else if (strcmp(encoder, "x264enc") == 0)
+        chain_add(chain, encoder, "pass", "qual", "quantizer", "18", "bitrate", "20000",
+                  "speed-preset", "fast", NULL);
+    else
+        chain_add(chain, encoder, "rate-control", "quality", "bitrate", "8000000", "qp-max", "28",
+                  NULL);
+    if (first_installed((const char *[]){"h264parse", NULL}))
+        chain_add(chain, "h264parse", NULL);
+    /* In fragments, so that what is written plays even if the end never is. */
+    chain_add(chain, "mp4mux", "fragment-duration", "2000", NULL);
+}
+
+static void add_aac(Chain *chain, GstElement *muxer)
+{
+    chain_add(chain, "audioconvert", NULL);
+    chain_add(chain, "audioresample", NULL);
+    chain_filter(chain, gst_caps_from_string("audio/x-raw, rate = 48000, channels = [ 1, 2 ]"));
+    chain_add(chain, "avenc_aac", "bitrate", "192000", NULL);
+    /* The picture's encoder looks a long way ahead. */
+    chain_add(chain, "queue", "max-size-buffers", "0", "max-size-time", "0", NULL);
+    link_to_muxer(chain, muxer);
+}
+
+static void add_still(Chain *chain, const Encoding *encoding)
+{
+    GstVideoInfo info;
+    gst_video_info_from_caps(&info, encoding->caps);
+    chain_add(chain, "videoconvert", "dither", "none", NULL);
+    chain_add(chain, "videoscale", "method", "lanczos", "add-borders", "false", NULL);
+    chain_filter(chain, gst_caps_new_simple("video/x-raw", "format", G_TYPE_STRING, "RGB", "width",
+                                            G_TYPE_INT,
+                                            (info.width * info.par_n + info.par_d / 2) / info.par_d,
+                                            "height", G_TYPE_INT, info.height, "pixel-aspect-ratio",
+                                            GST_TYPE_FRACTION, 1, 1, NULL));
+    chain_add(chain, "pngenc", NULL);
+}
+
+static void add_tbc(Chain *chain, const Encoding *encoding)
+{
+    chain_add(chain, "tbcsink", "location", encoding->path, NULL);
+}
+
+static void add_serializer(Chain *chain, G_GNUC_UNUSED const Encoding *encoding)
+{
+    chain_add(chain, "sdienc", NULL);
+    chain_add(chain, "sdiserialize", NULL);
+}
+
+static void add_composite(Chain *chain, const Encoding *encoding)
+{
+    GstCaps *caps = gst_caps_new_simple("video/x-cvbs", "format", G_TYPE_STRING,
+                                        encoding->format->sample_format, NULL);
+    if (encoding->sample_rate_hz > 0) {
+        const SdtvRatio rate = gst_sdtv_rate_from_hz(encoding->sample_rate_hz);
+        gst_caps_set_simple(caps, "sample-rate", GST_TYPE_FRACTION, (int)rate.num, (int)rate.den,
+                            NULL);
+    }
+    chain_add(chain, "cvbsenc", "standard", encoding->standard, NULL);
+    chain_filter(chain, caps);
+}
+
+/* y4menc knows only 8 bits. Rows of 720 or 960 words have no padding, so a frame goes as it is. */
+static GstBuffer *pack_y4m(GstBuffer *frame, const GstCaps *caps, bool is_first)
+{
+    GstVideoInfo info;
+    gst_video_info_from_caps(&info, caps);
+    GString *header = g_string_new(NULL);
+    const bool bottom_first =
+        GST_VIDEO_INFO_FIELD_ORDER(&info) == GST_VIDEO_FIELD_ORDER_BOTTOM_FIELD_FIRST;
+    if (is_first)
+        g_string_printf(header, "YUV4MPEG2 W%d H%d F%d:%d I%c A%d:%d C422p10 XCOLORRANGE=LIMITED\n",
+                        info.width, info.height, info.fps_n, info.fps_d,
+                        !GST_VIDEO_INFO_IS_INTERLACED(&info) ? 'p'
+                        : bottom_first                       ? 'b'
+                                                             : 't',
+                        info.par_n, info.par_d);
+    g_string_append(header, "FRAME\n");
+    g_autoptr(GBytes) bytes = g_string_free_to_bytes(header);
+    gst_buffer_set_size(frame, (gssize)info.size);
+    return gst_buffer_append(gst_buffer_new_wrapped_bytes(bytes), frame);
+}
+
+static void add_screen(Chain *chain, const Encoding *encoding)
+{
+    add_deinterlacer(chain);
+    chain_add(chain, "videoscale", NULL);
+    chain_add(chain, "queue", "max-size-buffers", "3", NULL);
+    chain_add(chain, "autovideosink", "name", "screen", "sync",
+              encoding->is_live ? "false" : "true", NULL);
+}
+
+static void add_speakers(Chain *chain, G_GNUC_UNUSED GstElement *muxer)
+{
+    chain_add(chain, "audioconvert", NULL);
+    chain_add(chain, "audioresample", NULL);
+    chain_add(chain, "autoaudiosink", NULL);
+}
+
+const Format screen_format = {.wanted = {.rows_525 = 480, .quick = true},
+                              .has_own_sink = true,
+                              .add_picture = add_screen,
+                              .add_sound = add_speakers};
+
+static const Format formats[] = {
+    {".mkv", .add_picture = add_archive, .add_sound = link_to_muxer},
+    {".mp4", .wanted.rows_525 = 480, .add_picture = add_sharing, .add_sound = add_aac},
+    {".y4m", .pack = pack_y4m},
+    {".png", .single_frame = true, .add_picture = add_still},
+    {".tbc", .wanted.fields = true, .has_own_sink = true, .add_picture = add_tbc},
+    {".sdi", .add_picture = add_serializer},
+    {".u8", .sample_format = "U8", .add_picture = add_composite},
+    {".s8", .sample_format = "S8", .add_picture = add_composite},
+    {".u16", .sample_format = "U16LE", .add_picture = add_composite},
+    {".s16", .sample_format = "S16LE", .add_picture = add_composite},
+    {".f32", .sample_format = "F32LE", .add_picture = add_composite},
+};
+
+const Format *format_for_path(const char *path, GError **error)
+{
+    g_autoptr(GString) known = g_string_new(NULL);
+    for (size_t i = 0; i < G_N_ELEMENTS(formats); i++) {
+        if (has_extension(strcmp(path, "-") == 0 ? ".y4m" : path, formats[i].extension))
+            return &formats[i];
+        g_string_append_printf(known, " %s", formats[i].extension);
+    }
+    set_first_error(error, STATUS_USAGE, "the name %s must end in one of%s", path, known->str);
+    return NULL;
+}

@@ -1,0 +1,287 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "plot.h"
+
+#include "base/base.h"
+#include "common/locked.h"
+
+#include <cairo.h>
+#include <gst/video/video.h>
+#include <math.h>
+
+#define PANEL_WIDTH 640
+#define PANEL_HEIGHT 480
+#define MARGIN 44
+#define FONT_SIZE 13
+
+/* The waveform's range, where white is 1. */
+#define LEVEL_BOTTOM (-0.5)
+#define LEVEL_TOP 1.4
+/* Lines before this are the vertical interval's. */
+#define FIRST_PICTURE_ROW 22
+/* BT.601's 10-bit codes. */
+#define BLACK_CODE 64
+#define LUMA_CODES 876.0
+#define GREY_CODE 512
+#define CHROMA_CODES 896.0
+/* The vectorscope's circle, where Cb and Cr run from -0.5 to 0.5. */
+#define SCOPE_RADIUS 0.6
+
+/* Hits on each pixel of a panel, shown as a phosphor shows them. */
+typedef struct {
+    guint32 hits[PANEL_HEIGHT][PANEL_WIDTH];
+} Trace;
+
+static void trace_hit(Trace *trace, double x, double y)
+{
+    if (x >= 0 && x < PANEL_WIDTH && y >= 0 && y < PANEL_HEIGHT)
+        trace->hits[(int)y][(int)x]++;
+}
+
+static void trace_paint(cairo_t *cairo, const Trace *trace)
+{
+    cairo_surface_t *mask = cairo_image_surface_create(CAIRO_FORMAT_A8, PANEL_WIDTH, PANEL_HEIGHT);
+    guint8 *row = cairo_image_surface_get_data(mask);
+    for (int y = 0; row && y < PANEL_HEIGHT; y++, row += cairo_image_surface_get_stride(mask))
+        for (int x = 0; x < PANEL_WIDTH; x++)
+            row[x] = trace->hits[y][x] ? (guint8)MIN(70 + 36 * log2(trace->hits[y][x]), 255) : 0;
+    cairo_surface_mark_dirty(mask);
+    cairo_set_source_rgb(cairo, 0.45, 1, 0.55);
+    cairo_mask_surface(cairo, mask, 0, 0);
+    cairo_surface_destroy(mask);
+}
+
+G_GNUC_PRINTF(4, 5) static void label(cairo_t *cairo, double x, double y, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    g_autofree char *text = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    cairo_set_source_rgb(cairo, 0.85, 0.85, 0.85);
+    cairo_move_to(cairo, x, y);
+    cairo_show_text(cairo, text);
+    cairo_new_path(cairo);
+}
+
+static void stroke_graticule(cairo_t *cairo)
+{
+    cairo_set_source_rgb(cairo, 0.45, 0.38, 0.25);
+    cairo_stroke(cairo);
+}
+
+static void rule_across(cairo_t *cairo, double y, double value)
+{
+    cairo_move_to(cairo, 0, floor(y) + 0.5);
+    cairo_rel_line_to(cairo, PANEL_WIDTH, 0);
+    stroke_graticule(cairo);
+    label(cairo, 6 - MARGIN, y + 4, "%4g", value);
+}
+
+static void rule_down(cairo_t *cairo, double x, double value)
+{
+    cairo_move_to(cairo, floor(x) + 0.5, 0);
+    cairo_rel_line_to(cairo, 0, PANEL_HEIGHT);
+    stroke_graticule(cairo);
+    label(cairo, x - 6, PANEL_HEIGHT + 15, "%g", value);
+}
+
+static void begin_panel(cairo_t *cairo, int column, int row, const char *title)
+{
+    cairo_identity_matrix(cairo);
+    cairo_translate(cairo, MARGIN + column * (PANEL_WIDTH + MARGIN),
+                    MARGIN + row * (PANEL_HEIGHT + MARGIN));
+    cairo_set_source_rgb(cairo, 0, 0, 0);
+    cairo_rectangle(cairo, 0, 0, PANEL_WIDTH, PANEL_HEIGHT);
+    cairo_fill(cairo);
+    label(cairo, 0, -7, "%s", title);
+}
+
+static bool draw_picture(cairo_t *cairo, GstSample *picture, GError **error)
+{
+    g_autoptr(GstCaps) caps = gst_caps_new_simple(
+        "video/x-raw", "format", G_TYPE_STRING, G_BYTE_ORDER == G_LITTLE_ENDIAN ? "BGRx" : "xRGB",
+        "width", G_TYPE_INT, PANEL_WIDTH, "height", G_TYPE_INT, PANEL_HEIGHT, NULL);
+    g_autoptr(GError) fault = NULL;
+    g_autoptr(GstSample) rgb = gst_video_convert_sample(picture, caps, GST_CLOCK_TIME_NONE, &fault);
+    GstMapInfo map;
+    if (!rgb || !gst_buffer_map(gst_sample_get_buffer(rgb), &map, GST_MAP_READ))
+        return fail(error, "cannot draw the picture: %s", fault ? fault->message : "no memory");
+    cairo_surface_t *image = cairo_image_surface_create_for_data(
+        map.data, CAIRO_FORMAT_RGB24, PANEL_WIDTH, PANEL_HEIGHT, 4 * PANEL_WIDTH);
+    cairo_set_source_surface(cairo, image, 0, 0);
+    cairo_paint(cairo);
+    cairo_surface_finish(image);
+    cairo_surface_destroy(image);
+    gst_buffer_unmap(gst_sample_get_buffer(rgb), &map);
+    return true;
+}
+
+static double level_y(double level)
+{
+    return (LEVEL_TOP - level) / (LEVEL_TOP - LEVEL_BOTTOM) * PANEL_HEIGHT;
+}
+
+static void rule_levels(cairo_t *cairo)
+{
+    for (int percent = -40; percent <= 120; percent += 20)
+        rule_across(cairo, level_y(percent / 100.0), percent);
+}
+
+static void draw_waveform(cairo_t *cairo, const SdtvField *field, const SdtvRaster *raster)
+{
+    const int width = field->samples_per_line;
+    const double line_us = 1e6 / sdtv_ratio_value(raster->line_rate);
+    g_autofree Trace *trace = g_new0(Trace, 1);
+    rule_levels(cairo);
+    for (int us = 0; us < line_us; us += 10)
+        rule_down(cairo, us / line_us * PANEL_WIDTH, us);
+    for (int i = FIRST_PICTURE_ROW * width; i < (raster->field_rows - 4) * width; i++) {
+        const int level = field->samples[i] + (field->chroma ? field->chroma[i] : 0);
+        trace_hit(trace, (double)(i % width) * PANEL_WIDTH / width,
+                  level_y((double)level / SDTV_FIELD_WHITE));
+    }
+    trace_paint(cairo, trace);
+}
+
+static const guint16 *plane_row(const GstVideoFrame *frame, int plane, int row)
+{
+    return (const guint16 *)((const guint8 *)GST_VIDEO_FRAME_PLANE_DATA(frame, plane) +
+                             row * GST_VIDEO_FRAME_PLANE_STRIDE(frame, plane));
+}
+
+static void draw_luma(cairo_t *cairo, const GstVideoFrame *frame)
+{
+    g_autofree Trace *trace = g_new0(Trace, 1);
+    rule_levels(cairo);
+    for (int row = 0; row < frame->info.height; row++)
+        for (int x = 0; x < frame->info.width; x++)
+            trace_hit(trace, (double)x * PANEL_WIDTH / frame->info.width,
+                      level_y((plane_row(frame, 0, row)[x] - BLACK_CODE) / LUMA_CODES));
+    trace_paint(cairo, trace);
+}
+
+#define SCOPE_SCALE (PANEL_HEIGHT / 2.0 / SCOPE_RADIUS)
+#define SCOPE_X(cb) (PANEL_WIDTH / 2.0 + (cb)*SCOPE_SCALE)
+#define SCOPE_Y(cr) (PANEL_HEIGHT / 2.0 - (cr)*SCOPE_SCALE)
+
+static void draw_bar_targets(cairo_t *cairo)
+{
+    const char *const names[] = {NULL, "B", "R", "Mg", "G", "Cy", "Yl"};
+    for (int bar = 1; bar <= 6; bar++) {
+        const double blue = 0.75 * (bar & 1), red = 0.75 * (bar >> 1 & 1),
+                     green = 0.75 * (bar >> 2);
+        const double luma = 0.299 * red + 0.587 * green + 0.114 * blue;
+        const double x = SCOPE_X((blue - luma) / 1.772), y = SCOPE_Y((red - luma) / 1.402);
+        cairo_rectangle(cairo, round(x) - 9.5, round(y) - 9.5, 19, 19);
+        stroke_graticule(cairo);
+        label(cairo, x + 14, y + 4, "%s", names[bar]);
+    }
+}
+
+static void draw_vectorscope(cairo_t *cairo, const GstVideoFrame *frame)
+{
+    cairo_arc(cairo, SCOPE_X(0), SCOPE_Y(0), PANEL_HEIGHT / 2.0 - 1, 0, 2 * G_PI);
+    cairo_move_to(cairo, SCOPE_X(-SCOPE_RADIUS), SCOPE_Y(0) + 0.5);
+    cairo_rel_line_to(cairo, PANEL_HEIGHT, 0);
+    cairo_move_to(cairo, SCOPE_X(0) + 0.5, 0);
+    cairo_rel_line_to(cairo, 0, PANEL_HEIGHT);
+    stroke_graticule(cairo);
+    draw_bar_targets(cairo);
+
+    g_autofree Trace *trace = g_new0(Trace, 1);
+    for (int row = 0; row < frame->info.height; row++)
+        for (int x = 0; x < frame->info.width / 2; x++)
+            trace_hit(trace, SCOPE_X((plane_row(frame, 1, row)[x] - GREY_CODE) / CHROMA_CODES),
+                      SCOPE_Y((plane_row(frame, 2, row)[x] - GREY_CODE) / CHROMA_CODES));
+    trace_paint(cairo, trace);
+}
+
+/* The least of 10, 20, 50, 100 and so on that holds every line. */
+static double timing_range_ns(const SdtvLineInfo *lines, int n_lines)
+{
+    double peak_ns = 0, range_ns = 10;
+    for (int row = 0; row < n_lines; row++)
+        peak_ns = fmax(peak_ns, fabsf(lines[row].timing_error_ns));
+    for (int step = 0; range_ns < MIN(peak_ns, 1e6); step++)
+        range_ns *= step % 3 == 1 ? 2.5 : 2;
+    return range_ns;
+}
+
+static void draw_timing(cairo_t *cairo, const SdtvLineInfo *lines, int n_lines)
+{
+    const double range_ns = timing_range_ns(lines, n_lines), middle = PANEL_HEIGHT / 2.0;
+    const double x_scale = (double)PANEL_WIDTH / n_lines, y_scale = 0.95 * middle / range_ns;
+    for (int step = -2; step <= 2; step++)
+        rule_across(cairo, middle - step * range_ns / 2 * y_scale, step * range_ns / 2);
+    for (int row = 0; row < n_lines; row += 50)
+        rule_down(cairo, row * x_scale, row);
+    for (int row = 0; row < n_lines; row++)
+        cairo_line_to(cairo, row * x_scale, middle - lines[row].timing_error_ns * y_scale);
+    cairo_set_source_rgb(cairo, 0.45, 1, 0.55);
+    cairo_stroke(cairo);
+    for (int row = 0; row < n_lines; row++)
+        if (!(lines[row].flags & SDTV_LINE_SYNC))
+            cairo_rectangle(cairo, row * x_scale, PANEL_HEIGHT - 8, x_scale, 8);
+    cairo_set_source_rgb(cairo, 1, 0.3, 0.3);
+    cairo_fill(cairo);
+}
+
+static bool draw_field(cairo_t *cairo, GstSample *sample)
+{
+    GstSdtvLockedInfo info;
+    SdtvField field;
+    GstMapInfo map;
+    if (!sample || !gst_sdtv_locked_info_from_caps(&info, gst_sample_get_caps(sample)) ||
+        !gst_sdtv_field_map(&field, &map, &info, gst_sample_get_buffer(sample), GST_MAP_READ))
+        return false;
+    begin_panel(cairo, 1, 0, "Waveform: % of white, by microseconds after sync");
+    draw_waveform(cairo, &field, info.raster);
+    begin_panel(cairo, 1, 1, "Line timing: ns late, by line of the field; red lines had no sync");
+    draw_timing(cairo, field.info->lines, info.raster->field_rows - 1);
+    gst_buffer_unmap(gst_sample_get_buffer(sample), &map);
+    return true;
+}
+
+static bool draw(cairo_t *cairo, GstSample *picture, GstSample *field, GError **error)
+{
+    GstVideoInfo info;
+    GstVideoFrame frame;
+    if (!gst_video_info_from_caps(&info, gst_sample_get_caps(picture)) ||
+        !gst_video_frame_map(&frame, &info, gst_sample_get_buffer(picture), GST_MAP_READ))
+        return fail(error, "cannot read the picture");
+    cairo_set_source_rgb(cairo, 0.13, 0.13, 0.14);
+    cairo_paint(cairo);
+    cairo_set_line_width(cairo, 1);
+    cairo_set_font_size(cairo, FONT_SIZE);
+
+    begin_panel(cairo, 0, 1, "Vectorscope: the boxes are 75 % bars");
+    draw_vectorscope(cairo, &frame);
+    if (!draw_field(cairo, field)) {
+        begin_panel(cairo, 1, 0, "Waveform: luma, % of white");
+        draw_luma(cairo, &frame);
+        begin_panel(cairo, 1, 1, "Line timing: none, as the input is digital");
+    }
+    gst_video_frame_unmap(&frame);
+    begin_panel(cairo, 0, 0, "Picture");
+    return draw_picture(cairo, picture, error);
+}
+
+static cairo_status_t append_bytes(void *png, const unsigned char *data, unsigned size)
+{
+    g_byte_array_append(png, data, size);
+    return CAIRO_STATUS_SUCCESS;
+}
+
+GByteArray *plot_draw(GstSample *picture, GstSample *field, GError **error)
+{
+    cairo_surface_t *surface = cairo_image_surface_create(
+        CAIRO_FORMAT_RGB24, 2 * PANEL_WIDTH + 3 * MARGIN, 2 * PANEL_HEIGHT + 3 * MARGIN);
+    cairo_t *cairo = cairo_create(surface);
+    g_autoptr(GByteArray) png = g_byte_array_new();
+    const bool drawn = draw(cairo, picture, field, error);
+    const cairo_status_t status = cairo_surface_write_to_png_stream(surface, append_bytes, png);
+    cairo_destroy(cairo);
+    cairo_surface_destroy(surface);
+    if (status != CAIRO_STATUS_SUCCESS)
+        set_first_error(error, STATUS_FAILED, "cannot draw: %s", cairo_status_to_string(status));
+    return drawn && status == CAIRO_STATUS_SUCCESS ? g_steal_pointer(&png) : NULL;
+}

@@ -1,0 +1,9 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* A picture with its waveform, vectorscope and line timing. */
+#pragma once
+
+#include "common.h"
+
+/* A PNG file's bytes. `picture` is I422_10LE. `field` is a locked field, or NULL for an input that
+ * has none: the waveform is then the picture's luma. */
+GByteArray *plot_draw(GstSample *picture, GstSample *field, GError **error);

@@ -1,0 +1,200 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "report.h"
+
+#include "advice.h"
+#include "base/layout.h"
+#include "common/locked.h"
+
+#include <gst/video/video.h>
+#include <math.h>
+
+void report_set_text(JsonObject *object, const char *key, const char *text)
+{
+    g_autofree char *valid = text ? g_utf8_make_valid(text, -1) : NULL;
+    json_object_set_string_member(object, key, valid);
+}
+
+static gboolean add_field(GQuark field, const GValue *value, gpointer object)
+{
+    const char *key = g_quark_to_string(field);
+    g_auto(GValue) number = G_VALUE_INIT;
+    const bool is_real = G_VALUE_HOLDS_DOUBLE(value) || G_VALUE_HOLDS_FLOAT(value);
+    g_value_init(&number, is_real ? G_TYPE_DOUBLE : G_TYPE_INT64);
+
+    if (GST_VALUE_HOLDS_STRUCTURE(value)) {
+        JsonObject *inner = json_object_new();
+        report_add_structure(inner, gst_value_get_structure(value));
+        json_object_set_object_member(object, key, inner);
+    } else if (G_VALUE_HOLDS_BOOLEAN(value)) {
+        json_object_set_boolean_member(object, key, g_value_get_boolean(value));
+    } else if (G_VALUE_HOLDS_STRING(value)) {
+        report_set_text(object, key, g_value_get_string(value));
+    } else if (G_VALUE_HOLDS_ENUM(value) || !g_value_transform(value, &number)) {
+        g_autofree char *text = gst_value_serialize(value);
+        report_set_text(object, key, text);
+    } else if (!is_real) {
+        json_object_set_int_member(object, key, g_value_get_int64(&number));
+    } else if (isfinite(g_value_get_double(&number))) {
+        json_object_set_double_member(object, key, g_value_get_double(&number));
+    } else {
+        json_object_set_null_member(object, key);
+    }
+    return TRUE;
+}
+
+void report_add_structure(JsonObject *object, const GstStructure *structure)
+{
+    gst_structure_foreach(structure, add_field, object);
+}
+
+static void set_ratio(JsonObject *object, const char *key, int numerator, int denominator)
+{
+    g_autofree char *text = g_strdup_printf("%d/%d", numerator, denominator);
+    json_object_set_string_member(object, key, text);
+}
+
+static bool is_picture(const GstCaps *caps, GstVideoInfo *info)
+{
+    return caps && gst_structure_has_name(gst_caps_get_structure(caps, 0), "video/x-raw") &&
+           gst_video_info_from_caps(info, caps);
+}
+
+void report_add_picture(JsonObject *object, const GstCaps *caps)
+{
+    GstVideoInfo info;
+    if (!is_picture(caps, &info))
+        return;
+    json_object_set_int_member(object, "width", info.width);
+    json_object_set_int_member(object, "height", info.height);
+    set_ratio(object, "frame-rate", info.fps_n, info.fps_d);
+    set_ratio(object, "pixel-aspect", info.par_n, info.par_d);
+    const GstVideoFieldOrder order = GST_VIDEO_INFO_FIELD_ORDER(&info);
+    json_object_set_string_member(object, "field-order",
+                                  !GST_VIDEO_INFO_IS_INTERLACED(&info) ? "progressive"
+                                  : order ? gst_video_field_order_to_string(order)
+                                          : "interlaced");
+}
+
+static void add_lines(JsonObject *report, const Input *input, const GstCaps *caps)
+{
+    GstVideoInfo info;
+    int lines = 0;
+    if (is_picture(caps, &info) && sdtv_layout(info.height))
+        lines = sdtv_layout(info.height)->lines;
+    else if (caps)
+        gst_structure_get_int(gst_caps_get_structure(caps, 0), "lines", &lines);
+    if (lines && input->kind != INPUT_VIDEO)
+        json_object_set_int_member(report, "lines", lines);
+}
+
+/* The key is always there, and null where the input has no such thing. */
+static void raise_member(JsonObject *report, const char *key)
+{
+    const char *const places[] = {"signal", "tbc", "device", "decoder"};
+    for (size_t i = 0; i < G_N_ELEMENTS(places); i++) {
+        JsonNode *stats = json_object_get_member(report, places[i]);
+        JsonNode *member = stats ? json_object_get_member(json_node_get_object(stats), key) : NULL;
+        if (member) {
+            json_object_set_member(report, key, json_node_copy(member));
+            return;
+        }
+    }
+}
+
+JsonObject *report_new(const Input *input, const Reader *reader, const GstCaps *caps)
+{
+    const char *const raised[] = {"standard", "sample-format", "sample-rate"};
+    JsonObject *report = json_object_new();
+    report_set_text(report, "input", input->name);
+    report_set_text(report, "kind", input_kind_key(input));
+    report_set_text(report, "description", input_kind_text(input));
+    for (size_t i = 0; i < G_N_ELEMENTS(raised); i++)
+        json_object_set_null_member(report, raised[i]);
+    json_object_set_null_member(report, "duration");
+    if (reader && GST_CLOCK_TIME_IS_VALID(reader_duration(reader)))
+        json_object_set_double_member(report, "duration", time_seconds(reader_duration(reader)));
+    add_lines(report, input, caps);
+    if (reader)
+        report_add_structure(report, reader_findings(reader)->stats);
+    for (size_t i = 0; caps && i < G_N_ELEMENTS(raised); i++)
+        raise_member(report, raised[i]);
+    json_object_set_array_member(report, "advice", caps ? advice_for(report) : json_array_new());
+    return report;
+}
+
+char *report_json(JsonNode *node)
+{
+    g_autofree char *text = json_to_string(node, TRUE);
+    json_node_unref(node);
+    return g_strconcat(text, "\n", NULL);
+}
+
+double report_number(JsonObject *object, const char *key)
+{
+    JsonNode *node = object ? json_object_get_member(object, key) : NULL;
+    return node && JSON_NODE_HOLDS_VALUE(node) ? json_node_get_double(node) : 0;
+}
+
+bool report_flag(JsonObject *object, const char *key)
+{
+    return object && json_object_get_boolean_member_with_default(object, key, FALSE);
+}
+
+const char *report_text(JsonObject *object, const char *key)
+{
+    JsonNode *node = object ? json_object_get_member(object, key) : NULL;
+    return node && JSON_NODE_HOLDS_VALUE(node) ? json_node_get_string(node) : NULL;
+}
+
+JsonObject *report_object(JsonObject *object, const char *key)
+{
+    JsonNode *node = json_object_get_member(object, key);
+    return node && JSON_NODE_HOLDS_OBJECT(node) ? json_node_get_object(node) : NULL;
+}
+
+static void print_signal(FILE *stream, JsonObject *signal)
+{
+    fprintf(stream,
+            "  Signal:   SNR %.1f dB, burst %.0f %%, %.2f %% clipped, timing error %.1f ns rms\n",
+            report_number(signal, "snr-db"), 100 * report_number(signal, "burst-level"),
+            100 * report_number(signal, "clipped"), report_number(signal, "timing-error-ns"));
+}
+
+void report_print_input(FILE *stream, JsonObject *report)
+{
+    JsonObject *signal = report_object(report, "signal");
+    fprintf(stream, "%s: %s", report_text(report, "input"), report_text(report, "description"));
+    if (report_number(report, "duration") > 0)
+        fprintf(stream, ", %s long",
+                time_text((GstClockTime)(report_number(report, "duration") * GST_SECOND)).text);
+    fputc('\n', stream);
+    if (report_text(report, "sample-format"))
+        fprintf(stream, "  Samples:  %s at %.9g MS/s%s\n", report_text(report, "sample-format"),
+                report_number(report, "sample-rate") / 1e6,
+                report_flag(signal, "rate-guessed") ? " (guessed)" : "");
+    if (report_text(report, "standard"))
+        fprintf(stream, "  Standard: %s, %.0f lines%s%s%s\n", report_text(report, "standard"),
+                report_number(report, "lines"), report_text(signal, "colour") ? ", " : "",
+                report_text(signal, "colour") ? report_text(signal, "colour") : "",
+                report_flag(signal, "inverted") ? ", inverted" : "");
+    else if (report_number(report, "lines") > 0)
+        fprintf(stream, "  Standard: %.0f lines\n", report_number(report, "lines"));
+    if (signal)
+        print_signal(stream, signal);
+}
+
+void report_print_picture(FILE *stream, JsonObject *object)
+{
+    if (report_text(object, "field-order"))
+        fprintf(stream, "  Picture:  %.0fx%.0f at %s, %s, pixel aspect %s\n",
+                report_number(object, "width"), report_number(object, "height"),
+                report_text(object, "frame-rate"), report_text(object, "field-order"),
+                report_text(object, "pixel-aspect"));
+}
+
+void report_print_advice(FILE *stream, JsonObject *report)
+{
+    JsonArray *advice = json_object_get_array_member(report, "advice");
+    for (guint i = 0; i < json_array_get_length(advice); i++)
+        fprintf(stream, "  Advice:   %s\n", json_array_get_string_element(advice, i));
+}

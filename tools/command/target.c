@@ -1,0 +1,119 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "target.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+static bool is_standard_stream(const char *path)
+{
+    return strcmp(path, "-") == 0;
+}
+
+static bool is_stream(const struct stat *status)
+{
+    return S_ISFIFO(status->st_mode) || S_ISCHR(status->st_mode) || S_ISSOCK(status->st_mode);
+}
+
+static bool is_same_file(const struct stat *status, const struct stat *other)
+{
+    return status->st_dev == other->st_dev && status->st_ino == other->st_ino;
+}
+
+static bool is_file_at(const struct stat *status, const char *path)
+{
+    struct stat other;
+    return path && stat(path, &other) == 0 && is_same_file(status, &other);
+}
+
+static bool is_an_input(const struct stat *status, const Input *input, const Options *options)
+{
+    g_auto(GStrv) parts = input->kind == INPUT_TBC ? tbc_paths(input->path) : NULL;
+    for (char **part = parts; part && *part; part++)
+        if (is_file_at(status, *part))
+            return true;
+    return is_file_at(status, options->audio_path) ||
+           (input->file ? is_same_file(status, &input->file->status)
+                        : is_file_at(status, input->path));
+}
+
+static bool cannot_write(const char *path, GError **error)
+{
+    if (errno == EEXIST)
+        return fail(error, "%s exists already; --force replaces it", path);
+    return fail(error, "cannot write %s: %s",
+                is_standard_stream(path) ? "to standard output" : path, g_strerror(errno));
+}
+
+bool target_check(const char *path, const Input *input, const Options *options, GError **error)
+{
+    struct stat status;
+    const bool is_stdout = is_standard_stream(path);
+    if ((is_stdout ? fstat(STDOUT_FILENO, &status) : stat(path, &status)) != 0) {
+        g_autofree char *folder = g_path_get_dirname(path);
+        return (errno == ENOENT && access(folder, W_OK | X_OK) == 0) || cannot_write(path, error);
+    }
+    if (!S_ISSOCK(status.st_mode) && is_an_input(&status, input, options))
+        return fail(error, "%s is an input, and is never written to",
+                    is_stdout ? "standard output" : path);
+    if (is_stdout || is_stream(&status))
+        return true;
+    errno = S_ISDIR(status.st_mode) ? EISDIR : EEXIST;
+    return (options->force && errno == EEXIST && access(path, W_OK) == 0) ||
+           cannot_write(path, error);
+}
+
+bool target_is_same(const char *path, const char *other)
+{
+    struct stat status;
+    if (stat(path, &status) == 0)
+        return is_file_at(&status, other);
+    g_autofree char *folder = g_path_get_dirname(path), *name = g_path_get_basename(path);
+    g_autofree char *other_folder = g_path_get_dirname(other);
+    g_autofree char *other_name = g_path_get_basename(other);
+    return strcmp(name, other_name) == 0 && stat(folder, &status) == 0 &&
+           is_file_at(&status, other_folder);
+}
+
+int target_open(const char *path, bool force, GError **error)
+{
+    struct stat status;
+    const int creation = stat(path, &status) == 0 && is_stream(&status) ? 0
+                         : force                                        ? O_CREAT | O_TRUNC
+                                                                        : O_CREAT | O_EXCL;
+    const int fd = is_standard_stream(path)
+                       ? dup(STDOUT_FILENO)
+                       : open(path, O_WRONLY | O_CLOEXEC | O_NOCTTY | creation, 0666);
+    if (fd < 0)
+        cannot_write(path, error);
+    return fd;
+}
+
+bool target_write(int fd, const char *path, const void *data, size_t size, GError **error)
+{
+    for (size_t done = 0; done < size;) {
+        const ssize_t count = write(fd, (const guint8 *)data + done, size - done);
+        if (count < 0 && errno != EINTR)
+            return cannot_write(path, error);
+        done += (size_t)MAX(count, 0);
+    }
+    return true;
+}
+
+bool target_close(int fd, const char *path, GError **error)
+{
+    const bool synced =
+        fsync(fd) == 0 || errno == EINVAL || errno == ENOTSUP || cannot_write(path, error);
+    return (close(fd) == 0 || cannot_write(path, error)) && synced;
+}
+
+bool target_save(const char *path, bool force, const void *data, size_t size, GError **error)
+{
+    const int fd = target_open(path, force, error);
+    if (fd < 0)
+        return false;
+    const bool written = target_write(fd, path, data, size, error);
+    return target_close(fd, path, error) && written;
+}

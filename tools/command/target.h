@@ -1,0 +1,24 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Files that the command writes, and what keeps it from writing over the wrong one. */
+#pragma once
+
+#include "input.h"
+
+/* Fails if `path` is one of the inputs under any name, if it exists and --force was not given, or
+ * if it cannot be made. Pipes and character devices need no --force. "-" is standard output. */
+bool target_check(const char *path, const Input *input, const Options *options, GError **error);
+
+/* Whether two paths, which need not exist, name one file. */
+bool target_is_same(const char *path, const char *other);
+
+/* Returns a descriptor, or -1. Without `force`, a file that has appeared since the check is kept.
+ */
+int target_open(const char *path, bool force, GError **error);
+
+bool target_write(int fd, const char *path, const void *data, size_t size, GError **error);
+
+/* Waits for the disk, since some file systems report a lack of space no sooner. */
+bool target_close(int fd, const char *path, GError **error);
+
+/* Opens, writes and closes. */
+bool target_save(const char *path, bool force, const void *data, size_t size, GError **error);
