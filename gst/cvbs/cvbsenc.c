@@ -102,11 +102,10 @@ static GstCaps *transform_caps(GstBaseTransform *base, GstPadDirection direction
         return filtered(gst_caps_from_string(GST_SDTV_SAMPLES_CAPS), filter);
     GstCaps *fitting =
         filtered(picture_caps(current_settings(GST_SDTV_CVBS_ENC(base)).standard), filter);
-    if (!gst_caps_is_empty(fitting))
+    if (filter && !gst_caps_is_empty(fitting))
         return fitting;
-    /* Pictures of the wrong height get as far as set_caps(), which can say what is wrong. */
-    gst_caps_unref(fitting);
-    return filtered(picture_caps(SDTV_STANDARD_AUTO), filter);
+    /* Pictures of the wrong height link, and get as far as set_caps(), which can say what is wrong. */
+    return gst_caps_merge(fitting, filtered(picture_caps(SDTV_STANDARD_AUTO), filter));
 }
 
 static GstCaps *fixate_caps(G_GNUC_UNUSED GstBaseTransform *base,

@@ -15,6 +15,9 @@
 #define MAX_RATE_HZ 250e6
 #define MIN_CHROMA_BAND_HZ 0.5e6
 
+/* From this rate up, next to nothing that is drawn can alias. */
+#define UNFILTERED_RATE_HZ 14e6
+
 #define MAX_CHANNELS 4
 #define CHROMA_WIDTH (SDTV_PICTURE_WIDTH / 2)
 #define CHROMA_PADDED 368
@@ -146,7 +149,7 @@ SdtvEncoder *sdtv_encoder_new(const SdtvEncoderParams *params, GError **error)
         .shapes = sdtv_alloc(1, sizeof(SdtvLineShapes)),
     };
     if (rate.num != rate.den * SDTV_GRID_HZ || params->sample_phase > 0)
-        self->resampler = sdtv_resampler_new(SDTV_GRID_HZ, sdtv_ratio_value(rate));
+        self->resampler = sdtv_ratio_value(rate) >= UNFILTERED_RATE_HZ ? sdtv_resampler_new_short() : sdtv_resampler_new(SDTV_GRID_HZ, sdtv_ratio_value(rate));
     sdtv_encoder_filters_init(&self->filters, sdtv_subcarrier_hz(standard));
     sdtv_line_shapes_init(self->shapes, standard,
                           modulated ? standard->sync_volts : COMPONENT_SYNC_VOLTS);

@@ -6,7 +6,7 @@
 
 #define DATA_START_US 9.5
 #define DATA_END_US 62.0
-#define LEAST_SWING (SDTV_FIELD_WHITE / 5)
+#define LEAST_SWING (SDTV_FIELD_WHITE / 5.0)
 
 typedef struct {
     const int16_t *samples;
@@ -88,7 +88,7 @@ static bool lock_to_run_in(Line *line, double bit_us)
     }
     const double amplitude = 2 * hypot(in_phase, quadrature) / points, mean = sum / points;
     line->threshold += mean;
-    return amplitude > LEAST_SWING / 3.0 &&
+    return amplitude > LEAST_SWING / 3 &&
            amplitude * amplitude / 2 > 0.7 * (squares / points - mean * mean);
 }
 
@@ -132,7 +132,7 @@ static bool slice_time_code(uint8_t bits[VITC_BITS], const Line *line)
 
 static bool read_time_code(SdtvVbi *vbi, const SdtvRaster *raster, const Line *line)
 {
-    uint8_t bits[VITC_BITS];
+    uint8_t bits[VITC_BITS] = {0};
     if (!slice_time_code(bits, line))
         return false;
     unsigned crc = 0;
@@ -214,6 +214,12 @@ static bool read_video_id(bool *widescreen, const Line *line)
     slice(bits, VIDEO_ID_BITS, line, start_us, VIDEO_ID_BIT_US);
     if (value_of(bits, 2) != 1 || video_id_crc(bits + 2, VIDEO_ID_BITS - 2) != 0)
         return false;
+    /* Six bits of CRC alone would let noise through. */
+    for (int i = 0; i < 2 * VIDEO_ID_BITS; i++) {
+        const double us = start_us + (0.25 + 0.5 * i) * VIDEO_ID_BIT_US;
+        if (level_at(line, us, VIDEO_ID_BIT_US / 4) * (bits[i / 2] ? 1 : -1) < LEAST_SWING / 2)
+            return false;
+    }
     *widescreen = value_of(bits + 2, 2) == 1;
     return true;
 }
