@@ -19,10 +19,10 @@ struct GstSdtvI2c {
 
 static bool fail(const GstSdtvI2c *i2c, const char *verb, int errnum, GError **error)
 {
-    /* Adapters differ in how they report a missing acknowledge. */
-    const bool unanswered = errnum == ENXIO || errnum == EREMOTEIO ||
-                            (errnum == ENODEV && gst_sdtv_node_is(i2c->path, "i2c-dev"));
-    if (unanswered)
+    /* Adapters differ in how they report being unplugged, and a missing acknowledge. */
+    if (!gst_sdtv_node_is(i2c->path, "i2c-dev"))
+        errnum = ENODEV;
+    else if (errnum == ENXIO || errnum == EREMOTEIO || errnum == ENODEV)
         return gst_sdtv_node_refuse(error, i2c->path, "no chip acknowledges at address 0x%02x",
                                     i2c->address);
     g_autofree char *action = g_strdup_printf("%s address 0x%02x on", verb, i2c->address);
@@ -56,9 +56,12 @@ GstSdtvI2c *gst_sdtv_i2c_open(const char *path, unsigned address, GError **error
     const int fd = gst_sdtv_node_open(path, "i2c-dev", "an i2c-dev node", error);
     if (fd < 0)
         return NULL;
-    g_autoptr(GstSdtvI2c) i2c = g_new(GstSdtvI2c, 1);
+    GstSdtvI2c *i2c = g_new(GstSdtvI2c, 1);
     *i2c = (GstSdtvI2c){g_strdup(path), fd, (uint16_t)address, address > MAX_7_BIT_ADDRESS, false};
-    return select_chip(i2c, error) ? g_steal_pointer(&i2c) : NULL;
+    if (select_chip(i2c, error))
+        return i2c;
+    gst_sdtv_i2c_close(i2c);
+    return NULL;
 }
 
 void gst_sdtv_i2c_close(GstSdtvI2c *i2c)
