@@ -1,7 +1,13 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "dsp/dsp.h"
+#include "dsp/sdi_loops.h"
 
 void sdtv_sdi_kernels_c(SdtvSdiKernels *kernels)
 {
-    (void)kernels;
+    use_loops(kernels);
+    kernels->count_plain = count_plain_c;
+    kernels->fold = fold_c;
+    kernels->pack = pack_c;
+    kernels->scramble = scramble_c;
+    kernels->deserialize = deserialize_c;
 }

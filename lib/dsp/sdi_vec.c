@@ -1,8 +1,249 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "dsp/dsp.h"
+#include "dsp/sdi_loops.h"
 #include "dsp/vec.h"
+
+#define LANES_64 (VEC_BYTES / 8)
+#define PACKED_BYTES (LANES_64 * 5)
+
+typedef uint64_t vu64 __attribute__((vector_size(VEC_BYTES)));
+
+VEC_INLINE vu64 vu64_load(const uint8_t *from)
+{
+    vu64 v;
+    memcpy(&v, from, sizeof v);
+    return v;
+}
+
+VEC_INLINE uint64_t load_64(const uint8_t *from)
+{
+    uint64_t bits;
+    memcpy(&bits, from, sizeof bits);
+    return bits;
+}
+
+VEC_INLINE void store_64(uint8_t *to, uint64_t bits)
+{
+    memcpy(to, &bits, sizeof bits);
+}
+
+/* Adding 4 takes the reserved codes, and only those, to 0 to 7 in the low ten bits. */
+VEC_INLINE vi16 rank(const uint16_t *words)
+{
+    return (vi16)((vu16_load(words) + 4) & 0x3ff);
+}
+
+VEC_INLINE bool any_reserved(vi16 ranks)
+{
+    const vu64 hits = (vu64)(ranks < 8);
+#ifdef VEC_X86
+    return VEC_X86(movemask_epi8)((vnative)hits) != 0;
+#else
+    return (hits[0] | hits[1]) != 0;
+#endif
+}
+
+static size_t count_plain(const uint16_t *words, size_t count)
+{
+    const size_t lanes = VEC_LANES_16;
+    size_t i = 0;
+    for (; i + 4 * lanes <= count; i += 4 * lanes) {
+        const uint16_t *at = words + i;
+        if (any_reserved(vi16_min(vi16_min(rank(at), rank(at + lanes)),
+                                  vi16_min(rank(at + 2 * lanes), rank(at + 3 * lanes)))))
+            break;
+    }
+    while (i + lanes <= count && !any_reserved(rank(words + i)))
+        i += lanes;
+    return i + count_plain_c(words + i, count - i);
+}
+
+VEC_INLINE void fold_vector(uint16_t *quotient, const uint16_t *words)
+{
+    const vi16 in = (vi16)vu16_load(words);
+    vu16_store(quotient,
+               (vu16)(in | ((in > 0x3fb) & 3)) ^ vu16_load(quotient - SDTV_SDI_FOLD_NEAR) ^
+                   vu16_load(quotient - SDTV_SDI_FOLD_MIDDLE) ^
+                   vu16_load(quotient - SDTV_SDI_FOLD_FAR));
+}
+
+/* The first and last vectors overlap their neighbours, so that those between are aligned. */
+static void fold(uint16_t *quotient, const uint16_t *words, size_t count)
+{
+    if (count < VEC_LANES_16) {
+        fold_c(quotient, words, count);
+        return;
+    }
+    fold_vector(quotient, words);
+    const size_t last = count - VEC_LANES_16;
+#pragma GCC unroll 4
+    for (size_t i = (VEC_BYTES - (uintptr_t)quotient % VEC_BYTES) / 2; i < last; i += VEC_LANES_16)
+        fold_vector(quotient + i, words + i);
+    fold_vector(quotient + last, words + last);
+}
+
+/* Each store spills into the next one's bytes, so the last words go one group at a time. */
+static void pack(uint8_t *out, const uint16_t *words, size_t count)
+{
+    size_t i = 0;
+    for (; i + VEC_LANES_16 + 8 <= count; i += VEC_LANES_16, out += PACKED_BYTES) {
+#ifdef __AVX2__
+        /* Pairs of words, the odd pairs moved up to where they start in their first byte. */
+        const vi16 weights = {1, 1024, 16, 16384, 1, 1024, 16, 16384,
+                              1, 1024, 16, 16384, 1, 1024, 16, 16384};
+        const vnative pairs = (vnative)vi16_dot_pairs((vi16)vu16_load(words + i), weights);
+        const vnative even = _mm256_broadcastsi128_si256(
+            _mm_setr_epi8(0, 1, 2, -1, -1, 8, 9, 10, -1, -1, -1, -1, -1, -1, -1, -1));
+        const vnative odd = _mm256_broadcastsi128_si256(
+            _mm_setr_epi8(-1, -1, 4, 5, 6, -1, -1, 12, 13, 14, -1, -1, -1, -1, -1, -1));
+        const vnative bits = _mm256_shuffle_epi8(pairs, even) | _mm256_shuffle_epi8(pairs, odd);
+        _mm_storeu_si128((__m128i *)out, _mm256_castsi256_si128(bits));
+        _mm_storeu_si128((__m128i *)(out + 10), _mm256_extracti128_si256(bits, 1));
+#else
+        const vi16 weights = {1, 1024, 1, 1024, 1, 1024, 1, 1024};
+        const vu64 pairs = (vu64)vi16_dot_pairs((vi16)vu16_load(words + i), weights);
+        const vu64 bits = (pairs & 0xfffff) | pairs >> 32 << 20;
+        store_64(out, bits[0]);
+        store_64(out + 5, bits[1]);
+#endif
+    }
+    pack_c(out, words + i, count - i);
+}
+
+/* The scrambler is linear, so its output is its answer to the data from rest, XORed with what it
+ * would have sent for zeros from the state that it was in. That lets STREAMS pieces run at once. */
+#define STREAMS 8
+#define MAX_STREAM_BYTES (SDTV_SDI_MAX_SCRAMBLE_BYTES / STREAMS)
+#define STATES 1024
+
+/* What zeros become: two sequences of 511 bytes and two constant ones, each with room to read on. */
+static struct {
+    uint8_t bytes[STATES + 4 * MAX_STREAM_BYTES];
+    uint16_t start[STATES];
+    uint64_t first_64[STATES];
+} free_run;
+
+static void tabulate_free_run(void)
+{
+    bool seen[STATES] = {false};
+    size_t at = 0;
+    for (unsigned first = 0; first < STATES; first++) {
+        if (seen[first])
+            continue;
+        unsigned state = first;
+        for (; !seen[state]; at++) {
+            seen[state] = true;
+            free_run.start[state] = (uint16_t)at;
+            state = sdtv_sdi_scramble_byte(free_run.bytes + at, state);
+        }
+        scramble_c(free_run.bytes + at, MAX_STREAM_BYTES, state);
+        at += MAX_STREAM_BYTES;
+    }
+    for (unsigned state = 0; state < STATES; state++)
+        free_run.first_64[state] = load_64(free_run.bytes + free_run.start[state]);
+}
+
+/* Each 64 bits from rest. Over GF(2), 1 / P(x) = P(x) P(x^2) P(x^4) ... */
+VEC_INLINE vu64 answer_from_rest(vu64 bits)
+{
+    bits ^= bits << 5 ^ bits << 9;
+    bits ^= bits << 10 ^ bits << 18;
+    bits ^= bits << 20 ^ bits << 36;
+    bits ^= bits << 40;
+    for (int shift = 1; shift < 64; shift *= 2)
+        bits ^= bits << shift;
+    return bits;
+}
+
+VEC_INLINE uint64_t chain_64(uint8_t *bytes, uint64_t state)
+{
+    const uint64_t levels = load_64(bytes) ^ free_run.first_64[state];
+    store_64(bytes, levels);
+    return levels >> 54;
+}
+
+static unsigned scramble(uint8_t *bytes, size_t count, unsigned history)
+{
+    const size_t whole = count / VEC_BYTES * VEC_BYTES;
+#pragma GCC unroll 4
+    for (size_t i = 0; i < whole; i += VEC_BYTES) {
+        const vu64 answer = answer_from_rest(vu64_load(bytes + i));
+        memcpy(bytes + i, &answer, sizeof answer);
+    }
+
+    const size_t length = whole / VEC_BYTES / STREAMS * VEC_BYTES;
+    uint64_t states[STREAMS] = {0};
+    for (size_t i = 0; i < length; i += 8)
+        for (size_t k = 0; k < STREAMS; k++)
+            states[k] = chain_64(bytes + k * length + i, states[k]);
+
+    for (size_t k = 0; k < STREAMS && length > 0; k++) {
+        uint8_t *stream = bytes + k * length;
+        const uint8_t *run = free_run.bytes + free_run.start[history];
+        history = (unsigned)((load_64(stream + length - 8) ^ load_64(run + length - 8)) >> 54);
+        for (size_t i = 0; i < length; i += VEC_BYTES) {
+            const vu64 levels = vu64_load(stream + i) ^ vu64_load(run + i);
+            memcpy(stream + i, &levels, sizeof levels);
+        }
+    }
+    for (size_t i = STREAMS * length; i < whole; i += 8)
+        history = (unsigned)chain_64(bytes + i, history);
+    return scramble_c(bytes + whole, count - whole, history);
+}
+
+/* Each lane gets five bytes, with two before them for the decoder's memory and one after. */
+VEC_INLINE vu64 load_groups(const uint8_t *in)
+{
+#ifdef __AVX2__
+    const vnative order = _mm256_broadcastsi128_si256(
+        _mm_setr_epi8(0, 1, 2, 3, 4, 5, 6, 7, 5, 6, 7, 8, 9, 10, 11, 12));
+    return (vu64)_mm256_shuffle_epi8(
+        _mm256_loadu2_m128i((const __m128i *)(in + 8), (const __m128i *)(in - 2)), order);
+#else
+    return (vu64){load_64(in - 2), load_64(in + 3)};
+#endif
+}
+
+/* The low 40 bits of each lane, as four words. */
+VEC_INLINE vu16 spread(vu64 bits)
+{
+#ifdef __AVX2__
+    const vnative order = _mm256_broadcastsi128_si256(
+        _mm_setr_epi8(0, 1, 1, 2, 2, 3, 3, 4, 8, 9, 9, 10, 10, 11, 11, 12));
+    const vu16 to_top = {64, 16, 4, 1, 64, 16, 4, 1, 64, 16, 4, 1, 64, 16, 4, 1};
+    return (vu16)_mm256_mullo_epi16(_mm256_shuffle_epi8((vnative)bits, order), (vnative)to_top) >> 6;
+#else
+    const vu64 pairs = (bits & 0xfffff) | bits >> 20 << 32;
+    return (vu16)((pairs & 0x000003ff000003ff) | (pairs << 6 & 0x03ff000003ff0000));
+#endif
+}
+
+static void deserialize(uint16_t *words, const uint8_t *in, int bit, size_t count,
+                        SdtvSdiLineCode code)
+{
+    size_t i = 0;
+    for (; i + VEC_LANES_16 <= count; i += VEC_LANES_16, in += PACKED_BYTES) {
+        vu64 bits = load_groups(in);
+        if (code.nrzi)
+            bits ^= bits << 1;
+        if (code.scrambled)
+            bits ^= bits << 5 ^ bits << 9;
+        vu16_store(words + i, spread(bits >> (16 + bit)));
+    }
+    deserialize_c(words + i, in, bit, count - i, code);
+}
 
 void VEC_NAME(sdtv_sdi_kernels)(SdtvSdiKernels *kernels)
 {
-    (void)kernels;
+    static gsize tabulated;
+    if (g_once_init_enter(&tabulated)) {
+        tabulate_free_run();
+        g_once_init_leave(&tabulated, 1);
+    }
+    use_loops(kernels);
+    kernels->count_plain = count_plain;
+    kernels->fold = fold;
+    kernels->pack = pack;
+    kernels->scramble = scramble;
+    kernels->deserialize = deserialize;
 }

@@ -1,0 +1,27 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Finds where lines start in bytes of unknown packing. */
+#pragma once
+
+#include "sdi/packing.h"
+#include "sdi/raster.h"
+
+/* A search looks for a line that starts in the first STEP bytes, and reads the whole window. */
+#define SDTV_SDI_SEARCH_STEP_BYTES 8192
+#define SDTV_SDI_SEARCH_WINDOW_BYTES (SDTV_SDI_SEARCH_STEP_BYTES + 14336)
+
+typedef struct {
+    const SdtvSdiRaster *raster;
+    SdtvSdiCoding coding;
+    size_t bit; /* of a line's first word */
+} SdtvSdiLock;
+
+typedef struct {
+    uint16_t words[SDTV_SDI_SEARCH_WINDOW_BYTES];
+} SdtvSdiSearchScratch;
+
+/* The first line of three in a row. `window` has SDTV_SDI_READ_MARGIN_BYTES either side. */
+bool sdtv_sdi_search(SdtvSdiLock *lock, const uint8_t *window, SdtvSdiPacking packing,
+                     SdtvSdiSearchScratch *scratch);
+
+/* The same for plain memory, of which it looks at the first `size` bytes. */
+bool sdtv_sdi_detect(SdtvSdiLock *lock, const uint8_t *data, size_t size);
