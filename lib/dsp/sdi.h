@@ -44,7 +44,8 @@ typedef struct {
     /* Four words to five bytes; `count` is a multiple of 4. */
     void (*pack)(uint8_t *out, const uint16_t *words, size_t count);
 
-    /* Scrambles and makes NRZI in place. Takes and returns the last ten levels, the newest on top. */
+    /* Scrambles and makes NRZI in place. Takes and returns the last ten levels, the newest on top.
+     */
     unsigned (*scramble)(uint8_t *bytes, size_t count, unsigned history);
 
     /* Words from the levels that start at `bit` (0 to 7) of `in`. */

@@ -61,10 +61,10 @@ static size_t count_plain(const uint16_t *words, size_t count)
 VEC_INLINE void fold_vector(uint16_t *quotient, const uint16_t *words)
 {
     const vi16 in = (vi16)vu16_load(words);
-    vu16_store(quotient,
-               (vu16)(in | ((in > 0x3fb) & 3)) ^ vu16_load(quotient - SDTV_SDI_FOLD_NEAR) ^
-                   vu16_load(quotient - SDTV_SDI_FOLD_MIDDLE) ^
-                   vu16_load(quotient - SDTV_SDI_FOLD_FAR));
+    vu16_store(quotient, (vu16)(in | ((in > 0x3fb) & 3)) ^
+                             vu16_load(quotient - SDTV_SDI_FOLD_NEAR) ^
+                             vu16_load(quotient - SDTV_SDI_FOLD_MIDDLE) ^
+                             vu16_load(quotient - SDTV_SDI_FOLD_FAR));
 }
 
 /* The first and last vectors overlap their neighbours, so that those between are aligned. */
@@ -116,7 +116,8 @@ static void pack(uint8_t *out, const uint16_t *words, size_t count)
 #define MAX_STREAM_BYTES (SDTV_SDI_MAX_SCRAMBLE_BYTES / STREAMS)
 #define STATES 1024
 
-/* What zeros become: two sequences of 511 bytes and two constant ones, each with room to read on. */
+/* What zeros become: two sequences of 511 bytes and two constant ones, each with room to read on.
+ */
 static struct {
     uint8_t bytes[STATES + 4 * MAX_STREAM_BYTES];
     uint16_t start[STATES];
@@ -211,7 +212,8 @@ VEC_INLINE vu16 spread(vu64 bits)
     const vnative order = _mm256_broadcastsi128_si256(
         _mm_setr_epi8(0, 1, 1, 2, 2, 3, 3, 4, 8, 9, 9, 10, 10, 11, 11, 12));
     const vu16 to_top = {64, 16, 4, 1, 64, 16, 4, 1, 64, 16, 4, 1, 64, 16, 4, 1};
-    return (vu16)_mm256_mullo_epi16(_mm256_shuffle_epi8((vnative)bits, order), (vnative)to_top) >> 6;
+    return (vu16)_mm256_mullo_epi16(_mm256_shuffle_epi8((vnative)bits, order), (vnative)to_top) >>
+           6;
 #else
     const vu64 pairs = (bits & 0xfffff) | bits >> 20 << 32;
     return (vu16)((pairs & 0x000003ff000003ff) | (pairs << 6 & 0x03ff000003ff0000));

@@ -108,8 +108,10 @@ void sdtv_sdi_edh_check(const SdtvSdiRaster *raster, const uint16_t *words,
         report->anc_errors += sdtv_sdi_is_flag(raster, words, sdtv_sdi_edh_words(raster));
         return;
     }
-    report->ap_crc_errors += sent->ap_valid && computed->ap_valid && sent->ap_crc != computed->ap_crc;
-    report->ff_crc_errors += sent->ff_valid && computed->ff_valid && sent->ff_crc != computed->ff_crc;
+    report->ap_crc_errors +=
+        sent->ap_valid && computed->ap_valid && sent->ap_crc != computed->ap_crc;
+    report->ff_crc_errors +=
+        sent->ff_valid && computed->ff_valid && sent->ff_crc != computed->ff_crc;
 }
 
 /* What was found here before is now found already. */

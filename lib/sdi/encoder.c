@@ -30,7 +30,8 @@ size_t sdtv_sdi_encoder_finish_line(SdtvSdiEncoder *encoder, uint16_t *line_word
     const SdtvSdiRaster *raster = encoder->raster;
     size_t placed = 0;
     for (size_t i = 0; i < n_packets; i++)
-        placed += packets[i].line == line && sdtv_sdi_packet_append(raster, line_words, &packets[i]);
+        placed +=
+            packets[i].line == line && sdtv_sdi_packet_append(raster, line_words, &packets[i]);
     if (sdtv_sdi_edh_field(raster, line)) {
         const SdtvSdiEdh edh = sdtv_sdi_check_words_take(&encoder->check);
         sdtv_sdi_edh_write(raster, line_words + sdtv_sdi_edh_offset(raster), &edh);

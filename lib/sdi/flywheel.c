@@ -95,7 +95,8 @@ SdtvSdiTrsVerdict sdtv_sdi_flywheel_take_trs(SdtvSdiFlywheel *flywheel, const ui
     const int kind = kind_of(trs);
     SdtvSdiTrsVerdict verdict = SDTV_SDI_TRS_IN_PLACE;
     if (!is_in_place(flywheel, kind)) {
-        *flywheel = (SdtvSdiFlywheel){.position = flywheel->position, .last_mark = SDTV_SDI_NO_MARK};
+        *flywheel =
+            (SdtvSdiFlywheel){.position = flywheel->position, .last_mark = SDTV_SDI_NO_MARK};
         verdict = SDTV_SDI_TRS_NEW_POSITION;
     }
     if (kind != KIND_SAV) {
@@ -122,6 +123,7 @@ void sdtv_sdi_flywheel_advance(SdtvSdiFlywheel *flywheel, int count)
     flywheel->offset = 0;
     if (flywheel->line)
         flywheel->line = flywheel->line % raster->lines + 1;
-    if (flywheel->position - flywheel->last_trs_position > COAST_LINES * (uint64_t)raster->line_words)
+    if (flywheel->position - flywheel->last_trs_position >
+        COAST_LINES * (uint64_t)raster->line_words)
         *flywheel = (SdtvSdiFlywheel){.position = flywheel->position};
 }

@@ -95,7 +95,8 @@ uint8_t *sdtv_sdi_writer_write(SdtvSdiWriter *writer, uint8_t *out, const uint16
 uint8_t *sdtv_sdi_writer_drain(SdtvSdiWriter *writer, uint8_t *out)
 {
     if (writer->n_pending)
-        *out++ = (uint8_t)(writer->pending | (writer->history >> 9 ? 0xffU << writer->n_pending : 0));
+        *out++ =
+            (uint8_t)(writer->pending | (writer->history >> 9 ? 0xffU << writer->n_pending : 0));
     writer->pending = 0;
     writer->n_pending = 0;
     return out;

@@ -9,9 +9,9 @@
 #define LINES_TO_LOCK 3
 
 static const SdtvSdiCoding codings[] = {
-    {SDTV_SDI_PACKING_SERIAL, {true, true}},  {SDTV_SDI_PACKING_WORDS, {false, false}},
-    {SDTV_SDI_PACKING_BYTES, {false, false}}, {SDTV_SDI_PACKING_LINSYS, {false, false}},
-    {SDTV_SDI_PACKING_SERIAL, {true, false}}, {SDTV_SDI_PACKING_SERIAL, {false, true}},
+    {SDTV_SDI_PACKING_SERIAL, {true, true}},   {SDTV_SDI_PACKING_WORDS, {false, false}},
+    {SDTV_SDI_PACKING_BYTES, {false, false}},  {SDTV_SDI_PACKING_LINSYS, {false, false}},
+    {SDTV_SDI_PACKING_SERIAL, {true, false}},  {SDTV_SDI_PACKING_SERIAL, {false, true}},
     {SDTV_SDI_PACKING_SERIAL, {false, false}}, {SDTV_SDI_PACKING_ST2022, {false, false}},
 };
 

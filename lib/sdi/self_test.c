@@ -44,7 +44,8 @@ static uint8_t *send(const SdtvSdiRaster *raster, const uint16_t *frame, size_t 
     return levels;
 }
 
-static bool receive(const SdtvSdiRaster *raster, uint16_t *frame, const uint8_t *levels, size_t size)
+static bool receive(const SdtvSdiRaster *raster, uint16_t *frame, const uint8_t *levels,
+                    size_t size)
 {
     SdtvSdiReceiver *receiver =
         sdtv_sdi_receiver_new(&(SdtvSdiReceiverParams){.packing = SDTV_SDI_PACKING_SERIAL}, NULL);

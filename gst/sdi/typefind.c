@@ -1,0 +1,36 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Claims a file only if three lines in a row have their timing references in place. */
+#include "sdi/caps.h"
+#include "sdi/search.h"
+
+#define PEEK_BYTES (SDTV_SDI_SEARCH_WINDOW_BYTES + 4 * SDTV_SDI_SEARCH_STEP_BYTES)
+
+/* Just short of certain, which leaves rasters inside a container to the container's finder. */
+#define PROBABILITY GST_TYPE_FIND_NEARLY_CERTAIN
+
+static void find_sdi(GstTypeFind *find, G_GNUC_UNUSED gpointer user_data)
+{
+    for (guint size = SDTV_SDI_SEARCH_WINDOW_BYTES; size <= PEEK_BYTES;
+         size += PEEK_BYTES - SDTV_SDI_SEARCH_WINDOW_BYTES) {
+        const guint8 *data = gst_type_find_peek(find, 0, size);
+        SdtvSdiLock lock;
+        if (data && sdtv_sdi_detect(&lock, data, size)) {
+            gst_type_find_suggest_simple(find, PROBABILITY, "video/x-sdi", "stream-format",
+                                         G_TYPE_STRING,
+                                         gst_sdtv_sdi_packing_name(lock.coding.packing),
+                                         "alignment", G_TYPE_STRING, "none", NULL);
+            return;
+        }
+    }
+}
+
+GST_TYPE_FIND_REGISTER_DECLARE(sdi);
+
+static gboolean register_finder(GstPlugin *plugin)
+{
+    g_autoptr(GstCaps) caps = gst_caps_new_empty_simple("video/x-sdi");
+    return gst_type_find_register(plugin, "video/x-sdi", GST_RANK_SECONDARY, find_sdi, "sdi", caps,
+                                  NULL, NULL);
+}
+
+GST_TYPE_FIND_REGISTER_DEFINE_CUSTOM(sdi, register_finder)
