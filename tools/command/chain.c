@@ -22,11 +22,13 @@ void chain_clear(Chain *chain)
     g_clear_error(&chain->error);
 }
 
-static const char *package_of(const char *factory)
+static const char *remedy_for_missing(const char *factory)
 {
-    if (g_str_has_prefix(factory, "av"))
-        return "gstreamer1.0-libav";
-    return "gstreamer1.0-plugins-base and gstreamer1.0-plugins-good";
+    if (g_strv_contains((const char *[]){"cvbssrc", "tvsrc", "sdisrc", NULL}, factory))
+        return "this build has no support for devices";
+    if (g_str_has_prefix(factory, "avenc_"))
+        return "on Debian, install gstreamer1.0-libav";
+    return "on Debian, install gstreamer1.0-plugins-base and gstreamer1.0-plugins-good";
 }
 
 void chain_link(Chain *chain, GstElement *element)
@@ -51,9 +53,8 @@ GstElement *chain_add(Chain *chain, const char *factory, ...)
 {
     GstElement *element = chain->error ? NULL : gst_element_factory_make(factory, NULL);
     if (!element) {
-        set_first_error(&chain->error, STATUS_FAILED,
-                        "this needs the GStreamer element %s; on Debian, install %s", factory,
-                        package_of(factory));
+        set_first_error(&chain->error, STATUS_FAILED, "this needs the GStreamer element %s; %s",
+                        factory, remedy_for_missing(factory));
         return NULL;
     }
     va_list pairs;
@@ -81,6 +82,16 @@ void chain_filter(Chain *chain, GstCaps *caps)
     if (filter)
         g_object_set(filter, "caps", caps, NULL);
     gst_caps_unref(caps);
+}
+
+void chain_probe(Chain *chain, const char *pad_name, GstPadProbeType type,
+                 GstPadProbeCallback callback, gpointer data, GDestroyNotify free_data)
+{
+    g_autoptr(GstPad) pad = chain->error ? NULL : gst_element_get_static_pad(chain->last, pad_name);
+    if (pad)
+        gst_pad_add_probe(pad, type, callback, data, free_data);
+    else if (free_data)
+        free_data(data);
 }
 
 static bool is_media(const GstCaps *caps, const char *media)
@@ -122,14 +133,9 @@ void chain_add_decoder(Chain *chain, const char *media, const char *next, const 
     g_signal_connect(decoder, "no-more-pads", G_CALLBACK(on_no_more_pads), pad);
 }
 
-const char *first_installed(const char *const *factories)
+bool is_installed(const char *factory)
 {
-    for (; *factories; factories++) {
-        g_autoptr(GstElementFactory) factory = gst_element_factory_find(*factories);
-        if (factory)
-            break;
-    }
-    return *factories;
+    return gst_registry_check_feature_version(gst_registry_get(), factory, 0, 0, 0);
 }
 
 char *message_error_text(GstMessage *message)

@@ -24,12 +24,15 @@ void chain_filter(Chain *chain, GstCaps *caps);
 
 void chain_link(Chain *chain, GstElement *element);
 
+/* Adds a probe to a pad of the last element. It takes ownership of `data`. */
+void chain_probe(Chain *chain, const char *pad_name, GstPadProbeType type,
+                 GstPadProbeCallback callback, gpointer data, GDestroyNotify free_data);
+
 /* Adds a decodebin that decodes only the first stream of `media`, "video/" or "audio/". The chain
  * goes on from `next`, which that stream feeds when it appears. */
 void chain_add_decoder(Chain *chain, const char *media, const char *next, const char *name);
 
-/* The first of the NULL-terminated `factories` that is installed, or NULL. */
-const char *first_installed(const char *const *factories);
+bool is_installed(const char *factory);
 
 /* What an error message says, without the place in the source that it came from. */
 char *message_error_text(GstMessage *message);

@@ -33,11 +33,9 @@ static void add_archive(Chain *chain, const Encoding *encoding)
     chain_add(chain, "avenc_ffv1", "gop-size", "1", "coder", "range_tab", "slicecrc", "true",
               "slices", FFV1_SLICES, "threads", encoding->threads == 1 ? NULL : "0", NULL);
     chain_add(chain, "queue", "max-size-buffers", "4", NULL);
-    if (!chain_add(chain, "matroskamux", "writing-app", "sdtv " SDTV_VERSION, NULL))
-        return;
-    g_autoptr(GstPad) pad = gst_element_get_static_pad(chain->last, "src");
-    gst_pad_add_probe(pad, GST_PAD_PROBE_TYPE_BUFFER, describe_picture,
-                      gst_caps_ref(encoding->caps), (GDestroyNotify)gst_caps_unref);
+    chain_add(chain, "matroskamux", "writing-app", "sdtv " SDTV_VERSION, NULL);
+    chain_probe(chain, "src", GST_PAD_PROBE_TYPE_BUFFER, describe_picture,
+                gst_caps_ref(encoding->caps), (GDestroyNotify)gst_caps_unref);
 }
 
 static void link_to_muxer(Chain *chain, GstElement *muxer)
@@ -47,32 +45,61 @@ static void link_to_muxer(Chain *chain, GstElement *muxer)
                         GST_ELEMENT_NAME(muxer));
 }
 
+static GstPadProbeReturn drop_if_not_later(G_GNUC_UNUSED GstPad *pad, GstPadProbeInfo *probe,
+                                           gpointer data)
+{
+    GstClockTime *earliest = data;
+    if (GST_BUFFER_PTS(probe->data) < *earliest)
+        return GST_PAD_PROBE_DROP;
+    *earliest = GST_BUFFER_PTS(probe->data) + 1;
+    return GST_PAD_PROBE_OK;
+}
+
+/* At the end of a stream greedyh gives an old field again. The yadif method loses new ones too. */
 static void add_deinterlacer(Chain *chain)
 {
     chain_add(chain, "videoconvert", "dither", "none", NULL);
     chain_filter(chain, gst_caps_from_string("video/x-raw, format = Y42B"));
-    chain_add(chain, "deinterlace", "method", "yadif", "fields", "all", NULL);
+    chain_add(chain, "deinterlace", "method", "greedyh", "fields", "all", NULL);
+    chain_probe(chain, "src", GST_PAD_PROBE_TYPE_BUFFER, drop_if_not_later, g_new0(GstClockTime, 1),
+                g_free);
     chain_add(chain, "videoconvert", "dither", "none", NULL);
+}
+
+/* OpenH264 holds no frame back, and prints a spurious error when it is asked for one. */
+static GstPadProbeReturn skip_draining(GstPad *pad, GstPadProbeInfo *probe,
+                                       G_GNUC_UNUSED gpointer data)
+{
+    if (GST_EVENT_TYPE(probe->data) != GST_EVENT_EOS)
+        return GST_PAD_PROBE_OK;
+    gst_pad_push_event(GST_VIDEO_ENCODER_SRC_PAD(GST_PAD_PARENT(pad)), probe->data);
+    return GST_PAD_PROBE_HANDLED;
+}
+
+static void add_h264_encoder(Chain *chain)
+{
+    if (is_installed("x264enc")) {
+        chain_add(chain, "x264enc", "pass", "qual", "quantizer", "18", "bitrate", "20000",
+                  "speed-preset", "fast", NULL);
+    } else if (is_installed("openh264enc")) {
+        chain_add(chain, "openh264enc", "rate-control", "quality", "bitrate", "8000000", "qp-max",
+                  "28", NULL);
+        chain_probe(chain, "sink", GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, skip_draining, NULL, NULL);
+        chain_add(chain, "h264parse", NULL);
+    } else {
+        set_first_error(
+            &chain->error, STATUS_FAILED,
+            ".mp4 needs x264enc or openh264enc; on Debian, install gstreamer1.0-plugins-ugly");
+    }
 }
 
 static void add_sharing(Chain *chain, G_GNUC_UNUSED const Encoding *encoding)
 {
-    const char *encoder = first_installed((const char *[]){"x264enc", "openh264enc", NULL});
+
     add_deinterlacer(chain);
     chain_filter(chain, gst_caps_from_string("video/x-raw, format = I420"));
     chain_add(chain, "queue", "max-size-buffers", "4", NULL);
-    if (!encoder)
-        set_first_error(&chain->error, STATUS_FAILED,
-                        ".mp4 needs x264enc or openh264enc; on Debian, install "
-                        "gstreamer1.0-plugins-ugly");
-    else if (strcmp(encoder, "x264enc") == 0)
-        chain_add(chain, encoder, "pass", "qual", "quantizer", "18", "bitrate", "20000",
-                  "speed-preset", "fast", NULL);
-    else
-        chain_add(chain, encoder, "rate-control", "quality", "bitrate", "8000000", "qp-max", "28",
-                  NULL);
-    if (first_installed((const char *[]){"h264parse", NULL}))
-        chain_add(chain, "h264parse", NULL);
+    add_h264_encoder(chain);
     /* In fragments, so that what is written plays even if the end never is. */
     chain_add(chain, "mp4mux", "fragment-duration", "2000", NULL);
 }
@@ -104,7 +131,8 @@ static void add_still(Chain *chain, const Encoding *encoding)
 
 static void add_tbc(Chain *chain, const Encoding *encoding)
 {
-    chain_add(chain, "tbcsink", "location", encoding->path, NULL);
+    chain_add(chain, "tbcsink", "location", encoding->path, "overwrite",
+              encoding->force ? "true" : NULL, NULL);
 }
 
 static void add_serializer(Chain *chain, G_GNUC_UNUSED const Encoding *encoding)

@@ -3,18 +3,15 @@
 
 #include "genlock/detect.h"
 
-#include <gst/base/gsttypefindhelper.h>
-#include <math.h>
 #include <sdtv/genlock.h>
 #include <string.h>
 #include <sys/sysmacros.h>
 
 /* A header holds the rate in whole kilohertz at worst. */
 #define HEADER_ROUNDING_HZ 1000
-/* No tape runs this far off speed. */
-#define MAX_RATE_DISAGREEMENT 0.05
-/* Little enough that a pipe can be read again from its start. */
-#define RATE_CHECK_BYTES (FILE_HEAD_BYTES / 2 - 1024)
+
+/* Two frames at the highest rate. */
+#define LOOK_BYTES (32 << 20)
 
 static const struct {
     const char *key, *text;
@@ -92,28 +89,73 @@ static bool is_guessed_type(const char *type)
            strcmp(type, "video/x-dv") == 0;
 }
 
-static bool finds_signal(const guint8 *data, size_t size, SdtvCaptureFormat *format)
+/* Looks for composite video in the middle of a file, or in the head of a pipe. */
+static bool finds_signal(Input *input, SdtvCaptureFormat *format)
 {
-    size_t count;
-    return sdtv_detect(data, size, true, format, &count) == SDTV_DETECT_FOUND;
+    size_t size;
+    if (input_size(input) < 0)
+        return !input->samples && sdtv_detect(input->file->head, input->file->head_size, true,
+                                              format, &size) == SDTV_DETECT_FOUND;
+    gint64 offset = MAX(input_size(input) - LOOK_BYTES, 0) / 2;
+    offset -= offset % SDTV_DETECT_ALIGNMENT;
+    g_autofree guint8 *data = g_malloc(LOOK_BYTES);
+    size_t have = 0, wanted = FILE_HEAD_BYTES;
+    SdtvDetectResult result = SDTV_DETECT_NEED_MORE;
+    for (; result == SDTV_DETECT_NEED_MORE; wanted = MIN(size, LOOK_BYTES)) {
+        have += input_read(input, offset + (gint64)have, data + have, wanted - have);
+        result = sdtv_detect(data, have, have < wanted || have == LOOK_BYTES, format, &size);
+    }
+    /* Damage here may lie outside the range that is asked for. */
+    g_clear_error(&input->file->damage);
+    return result == SDTV_DETECT_FOUND;
 }
 
-static InputKind typefind(const File *file)
+typedef struct {
+    const File *file;
+    guint probability;
+    const char *type; /* interned */
+} Guess;
+
+static const guint8 *guess_peek(gpointer data, gint64 offset, guint size)
 {
-    GstTypeFindProbability probability;
-    g_autoptr(GstCaps) caps =
-        gst_type_find_helper_for_data(NULL, file->head, file->head_size, &probability);
-    if (!caps || probability < GST_TYPE_FIND_LIKELY)
-        return INPUT_RAW;
-    const char *type = gst_structure_get_name(gst_caps_get_structure(caps, 0));
+    const File *file = ((Guess *)data)->file;
+    return offset >= 0 && (guint64)offset + size <= file->head_size ? file->head + offset : NULL;
+}
+
+static void guess_suggest(gpointer data, guint probability, GstCaps *caps)
+{
+    Guess *guess = data;
+    if (probability > guess->probability) {
+        guess->probability = probability;
+        guess->type = g_intern_string(gst_structure_get_name(gst_caps_get_structure(caps, 0)));
+    }
+}
+
+/* GStreamer's helper would also load gst-libav's finders, which takes longer than a probe. */
+static const char *media_type(const File *file)
+{
+    Guess guess = {file, GST_TYPE_FIND_LIKELY - 1, ""};
+    GstTypeFind find = {.peek = guess_peek, .suggest = guess_suggest, .data = &guess};
+    GList *finders = gst_type_find_factory_get_list();
+    for (GList *each = finders; each && guess.probability < GST_TYPE_FIND_MAXIMUM;
+         each = each->next)
+        if (g_strcmp0(gst_plugin_feature_get_plugin_name(each->data), "libav") != 0)
+            gst_type_find_factory_call_function(each->data, &find);
+    gst_plugin_feature_list_free(finders);
+    return guess.type;
+}
+
+static InputKind typefind(Input *input)
+{
+    const char *type = media_type(input->file);
     if (strcmp(type, "video/x-sdi") == 0)
         return INPUT_SDI;
-    if (is_guessed_type(type) && finds_signal(file->head, file->head_size, &(SdtvCaptureFormat){0}))
+    if (is_guessed_type(type) && finds_signal(input, &(SdtvCaptureFormat){0}))
         return INPUT_RAW;
     return is_video_type(type) ? INPUT_VIDEO : INPUT_RAW;
 }
 
-static InputKind file_kind(const Input *input, const Options *options)
+static InputKind file_kind(Input *input, const Options *options)
 {
     if (flac_is_native(input->file))
         return INPUT_FLAC;
@@ -123,22 +165,8 @@ static InputKind file_kind(const Input *input, const Options *options)
         return INPUT_WAV;
     if (options->sample_format)
         return INPUT_RAW;
-    const InputKind kind = typefind(input->file);
+    const InputKind kind = typefind(input);
     return kind == INPUT_RAW && is_tbc(input->path) ? INPUT_TBC : kind;
-}
-
-/* The rate that the signal in the middle of the samples suggests, or 0. */
-static double guess_rate(Input *input)
-{
-    g_autofree guint8 *data = g_malloc(RATE_CHECK_BYTES);
-    const gint64 middle = MAX(input_size(input) - RATE_CHECK_BYTES, 0) / 2;
-    const size_t size =
-        input_read(input, middle - middle % SDTV_DETECT_ALIGNMENT, data, RATE_CHECK_BYTES);
-    if (input_size(input) >= 0) /* the damage may lie outside what is asked for */
-        g_clear_error(&input->file->damage);
-    SdtvCaptureFormat format = {.signal = input->samples->channels == 2 ? SDTV_SIGNAL_YC
-                                                                        : SDTV_SIGNAL_COMPOSITE};
-    return finds_signal(data, size, &format) ? format.rate_hz : 0;
 }
 
 /* Audio formats often hold a thousandth of the rate, and sometimes whatever a sound editor wrote.
@@ -150,8 +178,10 @@ static double header_rate(Input *input)
         rate_hz *= 1000;
     if (rate_hz < SDTV_GENLOCK_MIN_RATE_HZ || rate_hz > SDTV_GENLOCK_MAX_RATE_HZ)
         return 0;
-    const double guess_hz = guess_rate(input);
-    if (guess_hz > 0 && fabs(guess_hz / rate_hz - 1) > MAX_RATE_DISAGREEMENT)
+    const SdtvSignal signal =
+        input->samples->channels == 2 ? SDTV_SIGNAL_YC : SDTV_SIGNAL_COMPOSITE;
+    if (!finds_signal(input, &(SdtvCaptureFormat){.signal = signal, .rate_hz = rate_hz}) &&
+        finds_signal(input, &(SdtvCaptureFormat){.signal = signal}))
         return 0;
     return sdtv_snap_rate(rate_hz, HEADER_ROUNDING_HZ / rate_hz);
 }

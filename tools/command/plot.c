@@ -16,6 +16,7 @@
 /* The waveform's range, where white is 1. */
 #define LEVEL_BOTTOM (-0.5)
 #define LEVEL_TOP 1.4
+#define STEPS_A_SAMPLE 4
 /* Lines before this are the vertical interval's. */
 #define FIRST_PICTURE_ROW 22
 /* BT.601's 10-bit codes. */
@@ -43,7 +44,7 @@ static void trace_paint(cairo_t *cairo, const Trace *trace)
     guint8 *row = cairo_image_surface_get_data(mask);
     for (int y = 0; row && y < PANEL_HEIGHT; y++, row += cairo_image_surface_get_stride(mask))
         for (int x = 0; x < PANEL_WIDTH; x++)
-            row[x] = trace->hits[y][x] ? (guint8)MIN(70 + 36 * log2(trace->hits[y][x]), 255) : 0;
+            row[x] = trace->hits[y][x] ? (guint8)MIN(50 + 28 * log2(trace->hits[y][x]), 255) : 0;
     cairo_surface_mark_dirty(mask);
     cairo_set_source_rgb(cairo, 0.45, 1, 0.55);
     cairo_mask_surface(cairo, mask, 0, 0);
@@ -126,6 +127,12 @@ static void rule_levels(cairo_t *cairo)
         rule_across(cairo, level_y(percent / 100.0), percent);
 }
 
+static double field_level(const SdtvField *field, int index)
+{
+    return (double)(field->samples[index] + (field->chroma ? field->chroma[index] : 0)) /
+           SDTV_FIELD_WHITE;
+}
+
 static void draw_waveform(cairo_t *cairo, const SdtvField *field, const SdtvRaster *raster)
 {
     const int width = field->samples_per_line;
@@ -135,9 +142,13 @@ static void draw_waveform(cairo_t *cairo, const SdtvField *field, const SdtvRast
     for (int us = 0; us < line_us; us += 10)
         rule_down(cairo, us / line_us * PANEL_WIDTH, us);
     for (int i = FIRST_PICTURE_ROW * width; i < (raster->field_rows - 4) * width; i++) {
-        const int level = field->samples[i] + (field->chroma ? field->chroma[i] : 0);
-        trace_hit(trace, (double)(i % width) * PANEL_WIDTH / width,
-                  level_y((double)level / SDTV_FIELD_WHITE));
+        const double from = field_level(field, i), to = field_level(field, i + 1);
+        for (int step = 0; step < STEPS_A_SAMPLE; step++) {
+            /* Staggered from line to line, so that the dots join. */
+            const double part = (step + fmod(i * G_SQRT2, 1)) / STEPS_A_SAMPLE;
+            trace_hit(trace, (i % width + part) * PANEL_WIDTH / width,
+                      level_y(from + part * (to - from)));
+        }
     }
     trace_paint(cairo, trace);
 }

@@ -35,9 +35,8 @@ static char *lock_status(const Progress *progress, const Findings *findings)
     const GArray *losses = findings->losses;
     if (losses->len && !findings->locked)
         return g_strconcat("no lock: ", g_array_index(losses, Loss, losses->len - 1).reason, NULL);
-    const GstStructure *signal = findings_stats(findings, "signal");
-    const char *standard = signal ? gst_structure_get_string(signal, "standard") : NULL;
-    return standard ? g_strconcat("locked: ", standard, NULL) : g_strdup("running");
+    return findings->standard ? g_strconcat("locked: ", findings->standard, NULL)
+                              : g_strdup("running");
 }
 
 static GstClockTime range_end(const Options *options, const Reader *reader)

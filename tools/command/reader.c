@@ -32,6 +32,7 @@ struct Reader {
     Findings findings;
     GstSample *last_field;
     GstCaps *video_file_caps;
+    atomic_int tbc_standard;
 };
 
 static GstElement *element_named(const Reader *reader, const char *name)
@@ -55,7 +56,7 @@ static gboolean keep_level(GQuark field, const GValue *value, gpointer stats)
 
 static void read_stats(Reader *reader)
 {
-    const char *const keys[] = {"signal", "decoder", "sdi", "frame-store", "device", "tbc"};
+    const char *const keys[] = {"signal", "decoder", "sdi", "frame-store", "device"};
     for (size_t i = 0; i < G_N_ELEMENTS(keys); i++) {
         g_autoptr(GstElement) element = element_named(reader, keys[i]);
         g_autoptr(GstStructure) stats = NULL;
@@ -69,6 +70,12 @@ static void read_stats(Reader *reader)
             gst_structure_foreach(before, keep_level, stats);
         gst_structure_set(reader->findings.stats, keys[i], GST_TYPE_STRUCTURE, stats, NULL);
     }
+    const GstStructure *signal = findings_stats(&reader->findings, "signal");
+    const SdtvStandardInfo *stated = sdtv_standard_info((SdtvStandard)reader->tbc_standard);
+    reader->findings.standard = signal
+                                    ? g_intern_string(gst_structure_get_string(signal, "standard"))
+                                : stated ? stated->name
+                                         : NULL;
 }
 
 static GstClockTime from_origin(const Reader *reader, GstClockTime time)
@@ -136,12 +143,29 @@ static GstPadProbeReturn keep_field(GstPad *pad, GstPadProbeInfo *probe, gpointe
     return GST_PAD_PROBE_OK;
 }
 
-static void watch_fields(Reader *reader)
+static GstPadProbeReturn keep_standard(G_GNUC_UNUSED GstPad *pad, GstPadProbeInfo *probe,
+                                       gpointer data)
 {
-    g_autoptr(GstElement) decoder = element_named(reader, "decoder");
-    g_autoptr(GstPad) pad = decoder ? gst_element_get_static_pad(decoder, "sink") : NULL;
-    if (pad)
-        gst_pad_add_probe(pad, GST_PAD_PROBE_TYPE_BUFFER, keep_field, reader, NULL);
+    const SdtvFieldInfo *info = gst_sdtv_buffer_get_field_info(probe->data);
+    if (info)
+        ((Reader *)data)->tbc_standard = (int)info->standard;
+    return GST_PAD_PROBE_OK;
+}
+
+static GstPad *pad_named(const Reader *reader, const char *element_name, const char *pad_name)
+{
+    g_autoptr(GstElement) element = element_named(reader, element_name);
+    return element ? gst_element_get_static_pad(element, pad_name) : NULL;
+}
+
+static void watch_fields(Reader *reader, const Wanted *wanted)
+{
+    g_autoptr(GstPad) decoded = pad_named(reader, "decoder", "sink");
+    g_autoptr(GstPad) tbc = pad_named(reader, "tbc", "src");
+    if (decoded && wanted->keep_field)
+        gst_pad_add_probe(decoded, GST_PAD_PROBE_TYPE_BUFFER, keep_field, reader, NULL);
+    if (tbc)
+        gst_pad_add_probe(tbc, GST_PAD_PROBE_TYPE_BUFFER, keep_standard, reader, NULL);
 }
 
 static bool start(Reader *reader, const Wanted *wanted, GError **error)
@@ -152,8 +176,7 @@ static bool start(Reader *reader, const Wanted *wanted, GError **error)
                                            "enable-last-sample", "false", NULL);
     if (chain->error)
         return fail(error, "%s", chain->error->message);
-    if (wanted->keep_field)
-        watch_fields(reader);
+    watch_fields(reader, wanted);
     reader->must_seek =
         input_size(reader->input) >= 0 && options_start(reader->options) > 2 * LEAD_IN;
     if (gst_element_set_state(chain->pipeline,
@@ -200,8 +223,7 @@ static void read_duration(Reader *reader)
 
 static void read_video_file_caps(Reader *reader)
 {
-    g_autoptr(GstElement) first = element_named(reader, "video-file");
-    g_autoptr(GstPad) pad = first ? gst_element_get_static_pad(first, "sink") : NULL;
+    g_autoptr(GstPad) pad = pad_named(reader, "video-file", "sink");
     reader->video_file_caps = pad ? gst_pad_get_current_caps(pad) : NULL;
 }
 

@@ -39,6 +39,7 @@ typedef struct {
     GstStructure *stats;
     GArray *losses; /* the first MAX_LISTED_LOSSES */
     guint64 n_losses;
+    const char *standard; /* NULL unless the input is composite */
     bool locked;
 } Findings;
 

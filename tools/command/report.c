@@ -87,38 +87,32 @@ static void add_lines(JsonObject *report, const Input *input, const GstCaps *cap
         json_object_set_int_member(report, "lines", lines);
 }
 
-/* The key is always there, and null where the input has no such thing. */
-static void raise_member(JsonObject *report, const char *key)
+/* The key is there for every kind of input. */
+static void set_number_or_null(JsonObject *object, const char *key, double number)
 {
-    const char *const places[] = {"signal", "tbc", "device", "decoder"};
-    for (size_t i = 0; i < G_N_ELEMENTS(places); i++) {
-        JsonNode *stats = json_object_get_member(report, places[i]);
-        JsonNode *member = stats ? json_object_get_member(json_node_get_object(stats), key) : NULL;
-        if (member) {
-            json_object_set_member(report, key, json_node_copy(member));
-            return;
-        }
-    }
+    if (number > 0)
+        json_object_set_double_member(object, key, number);
+    else
+        json_object_set_null_member(object, key);
 }
 
 JsonObject *report_new(const Input *input, const Reader *reader, const GstCaps *caps)
 {
-    const char *const raised[] = {"standard", "sample-format", "sample-rate"};
     JsonObject *report = json_object_new();
     report_set_text(report, "input", input->name);
     report_set_text(report, "kind", input_kind_key(input));
     report_set_text(report, "description", input_kind_text(input));
-    for (size_t i = 0; i < G_N_ELEMENTS(raised); i++)
-        json_object_set_null_member(report, raised[i]);
-    json_object_set_null_member(report, "duration");
-    if (reader && GST_CLOCK_TIME_IS_VALID(reader_duration(reader)))
-        json_object_set_double_member(report, "duration", time_seconds(reader_duration(reader)));
-    add_lines(report, input, caps);
-    if (reader)
+    if (caps)
         report_add_structure(report, reader_findings(reader)->stats);
-    for (size_t i = 0; caps && i < G_N_ELEMENTS(raised); i++)
-        raise_member(report, raised[i]);
-    json_object_set_array_member(report, "advice", caps ? advice_for(report) : json_array_new());
+    JsonObject *signal = report_object(report, "signal");
+    report_set_text(report, "standard", caps ? reader_findings(reader)->standard : NULL);
+    report_set_text(report, "sample-format", report_text(signal, "sample-format"));
+    set_number_or_null(report, "sample-rate", report_number(signal, "sample-rate"));
+    const GstClockTime duration = reader ? reader_duration(reader) : GST_CLOCK_TIME_NONE;
+    set_number_or_null(report, "duration",
+                       GST_CLOCK_TIME_IS_VALID(duration) ? time_seconds(duration) : 0);
+    add_lines(report, input, caps);
+    json_object_set_array_member(report, "advice", advice_for(report));
     return report;
 }
 
@@ -173,8 +167,10 @@ void report_print_input(FILE *stream, JsonObject *report)
                 report_number(report, "sample-rate") / 1e6,
                 report_flag(signal, "rate-guessed") ? " (guessed)" : "");
     if (report_text(report, "standard"))
-        fprintf(stream, "  Standard: %s, %.0f lines%s%s%s\n", report_text(report, "standard"),
-                report_number(report, "lines"), report_text(signal, "colour") ? ", " : "",
+        fprintf(stream, "  Standard: %s, %.0f lines%s%s%s%s\n", report_text(report, "standard"),
+                report_number(report, "lines"),
+                report_flag(signal, "progressive") ? ", progressive" : "",
+                report_text(signal, "colour") ? ", colour: " : "",
                 report_text(signal, "colour") ? report_text(signal, "colour") : "",
                 report_flag(signal, "inverted") ? ", inverted" : "");
     else if (report_number(report, "lines") > 0)

@@ -8,7 +8,6 @@
 
 /* Stamps that are nearer than this to the count of samples are taken for rounding. */
 #define STAMP_TOLERANCE_MS 40
-#define SEEK_LEAD_IN GST_SECOND
 
 #define SOUND_CAPS "audio/x-raw, layout = interleaved, format = { S16LE, S24LE, S32LE, F32LE }"
 
@@ -131,8 +130,9 @@ void sound_start_at(Sound *sound, GstClockTime time)
     const GstClockTimeDiff own_time = (GstClockTimeDiff)time - sound->offset;
     sound->origin = sound->position = to_samples(sound, own_time);
 
-    /* If the seek is refused, reading gets there all the same. */
-    const GstClockTimeDiff target = own_time - SEEK_LEAD_IN;
+    /* A whole second is a whole sample; between samples, parsers' stamps are off by one. If the
+     * seek is refused, reading gets there all the same. */
+    const GstClockTimeDiff target = (own_time / GST_SECOND - 1) * GST_SECOND;
     if (to_samples(sound, target) > sound->held_end &&
         gst_element_seek_simple(sound->chain.pipeline, GST_FORMAT_TIME,
                                 GST_SEEK_FLAG_FLUSH | GST_SEEK_FLAG_ACCURATE, target))

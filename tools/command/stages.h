@@ -5,5 +5,6 @@
 #include "chain.h"
 #include "reader.h"
 
-/* Those that a reader looks at are named by the keys of Findings.stats. */
+/* Those that a reader looks at are named by the keys of Findings.stats, or "tbc" or "video-file".
+ */
 void stages_add(Chain *chain, Input *input, const Options *options, const Wanted *wanted);

@@ -85,11 +85,12 @@ static Encoding make_encoding(const Job *job, const Part *part)
                          options->threads,
                          options->force,
                          !job->transfer->input->file};
-    const GstStructure *signal = findings_stats(reader_findings(job->transfer->reader), "signal");
-    if (signal) {
-        encoding.standard = gst_structure_get_string(signal, "standard");
+    const Findings *findings = reader_findings(job->transfer->reader);
+    const GstStructure *signal = findings_stats(findings, "signal");
+    if (!encoding.standard && g_strcmp0(findings->standard, "secam") != 0)
+        encoding.standard = findings->standard;
+    if (signal)
         gst_structure_get_double(signal, "sample-rate", &encoding.sample_rate_hz);
-    }
     return encoding;
 }
 

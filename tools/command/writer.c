@@ -175,7 +175,8 @@ static bool explain_ending(const Writer *writer, GstMessage *message, GError **e
                                 : message_error_text(message);
     if (writer->format == &screen_format)
         return is_window_closed(message) || fail(error, "cannot play: %s", text);
-    return fail(error, "cannot write %s: %s", writer->path, text);
+    return writer->sink ? fail(error, "cannot write %s: %s", writer->path, text)
+                        : fail(error, "%s", text);
 }
 
 static bool close_file(const Writer *writer, bool written, GError **error)
