@@ -106,13 +106,13 @@ static void read_words(const SdtvSdiReceiver *self, uint16_t *words, int offset,
 }
 
 /* Gives a TRS its low bits, and corrects one wrong bit in its XYZ. False if it is no TRS. */
-static bool repair_trs(const SdtvSdiRaster *raster, uint16_t *trs, uint64_t *n_corrected)
+static bool repair_trs(const SdtvSdiReceiver *self, uint16_t *trs, uint64_t *n_corrected)
 {
-    if (!sdtv_sdi_is_preamble(trs))
+    if (!sdtv_sdi_starts_trs(trs, self->coding.packing))
         return false;
     trs[0] = 0x3ff;
     trs[1] = trs[2] = 0;
-    const uint16_t xyz = raster->composite ? 0 : sdtv_sdi_xyz_correct(trs[3]);
+    const uint16_t xyz = self->framer.raster->composite ? 0 : sdtv_sdi_xyz_correct(trs[3]);
     if (xyz) {
         *n_corrected += (trs[3] ^ xyz) > 3;
         trs[3] = xyz;
@@ -120,15 +120,15 @@ static bool repair_trs(const SdtvSdiRaster *raster, uint16_t *trs, uint64_t *n_c
     return true;
 }
 
-/* The mark of the TRS at `offset` of the next line. `*present` is set if there is a TRS at all. */
-static int peek_mark(const SdtvSdiReceiver *self, int offset, bool eav, bool *present)
+/* The mark of the TRS at `offset` of the next line. */
+static int peek_mark(const SdtvSdiReceiver *self, int offset, bool eav)
 {
     const SdtvSdiRaster *raster = self->framer.raster;
     uint16_t trs[5];
     uint64_t n_corrected = 0;
     read_words(self, trs, offset, sdtv_sdi_trs_words(raster));
-    *present |= repair_trs(raster, trs, &n_corrected);
-    return sdtv_sdi_read_mark(raster, trs, eav);
+    return repair_trs(self, trs, &n_corrected) ? sdtv_sdi_read_mark(raster, trs, eav)
+                                               : SDTV_SDI_NO_MARK;
 }
 
 static Step after_line(const SdtvSdiReceiver *self)
@@ -154,18 +154,17 @@ static Step take_line(SdtvSdiReceiver *self, uint16_t *frame)
     if (self->position + bits_of(self, next_line_words(self)) > self->queue_end)
         return STEP_STARVED;
 
-    bool present = false;
-    int mark = peek_mark(self, trs_offset, true, &present);
-    if (!raster->composite && peek_mark(self, sav_offset, false, &present) != mark)
+    int mark = peek_mark(self, trs_offset, true);
+    if (!raster->composite && peek_mark(self, sav_offset, false) != mark)
         mark = SDTV_SDI_NO_MARK;
     if (mark == SDTV_SDI_NO_MARK) {
         /* Errors, if the next line starts where it should; otherwise a slip or another raster. */
         const int next = next_line_words(self);
         if (self->position + bits_of(self, next + sdtv_sdi_after_trs(raster)) > self->queue_end)
             return STEP_STARVED;
-        present = false;
-        peek_mark(self, next + trs_offset, true, &present);
-        if (!present)
+        uint16_t preamble[3];
+        read_words(self, preamble, next + trs_offset, G_N_ELEMENTS(preamble));
+        if (!sdtv_sdi_starts_trs(preamble, self->coding.packing))
             return lose_lock(self);
     }
     if (sdtv_sdi_framer_rejects(framer, mark))
@@ -176,9 +175,9 @@ static Step take_line(SdtvSdiReceiver *self, uint16_t *frame)
     if (self->position + bits_of(self, count) > self->queue_end)
         return STEP_STARVED;
     read_words(self, words, 0, count);
-    repair_trs(raster, words + trs_offset, &self->status.n_corrected);
+    repair_trs(self, words + trs_offset, &self->status.n_corrected);
     if (!raster->composite)
-        repair_trs(raster, words + sav_offset, &self->status.n_corrected);
+        repair_trs(self, words + sav_offset, &self->status.n_corrected);
     self->position += bits_of(self, count);
     framer->line++;
     return after_line(self);

@@ -41,13 +41,14 @@ static bool lines_follow(const SdtvSdiRaster *raster, const uint16_t *trs)
 }
 
 /* The raster of the first line that starts within `starts` words, and in `*start` where. */
-static const SdtvSdiRaster *find_line(const uint16_t *words, size_t starts, size_t *start)
+static const SdtvSdiRaster *find_line(const uint16_t *words, size_t starts, SdtvSdiPacking packing,
+                                      size_t *start)
 {
     const SdtvSdiKernels *kernels = &sdtv_dsp()->sdi;
     const size_t end = starts + (size_t)sdtv_sdi_trs_offset(sdtv_sdi_raster(SDTV_SDI_NTSC_4FSC));
     for (size_t at = 0; (at += kernels->count_plain(words + at, end - at)) < end; at++) {
         for (SdtvSdiFormat format = 0;
-             format < SDTV_SDI_N_FORMATS && sdtv_sdi_is_preamble(words + at); format++) {
+             format < SDTV_SDI_N_FORMATS && sdtv_sdi_starts_trs(words + at, packing); format++) {
             const SdtvSdiRaster *raster = sdtv_sdi_raster(format);
             const size_t offset = (size_t)sdtv_sdi_trs_offset(raster);
             if (at >= offset && lines_follow(raster, words + at)) {
@@ -69,7 +70,7 @@ static bool search_coding(SdtvSdiLock *lock, const uint8_t *window, SdtvSdiCodin
     for (size_t phase = 0; phase < word_bits; phase += word_bits == 10 ? 1 : 8) {
         size_t start = 0;
         sdtv_sdi_read_words(words, window, phase, count, coding);
-        const SdtvSdiRaster *raster = find_line(words, starts, &start);
+        const SdtvSdiRaster *raster = find_line(words, starts, coding.packing, &start);
         const size_t bit = phase + start * word_bits;
         if (raster && (!found || bit < lock->bit)) {
             *lock = (SdtvSdiLock){raster, coding, bit};

@@ -19,6 +19,13 @@ typedef struct {
     uint16_t words[SDTV_SDI_SEARCH_WINDOW_BYTES];
 } SdtvSdiSearchScratch;
 
+/* Where words have no fixed place in the bytes, their low bits count: a TRS that is read one or two
+ * bits early differs from a true one only in those. */
+static inline bool sdtv_sdi_starts_trs(const uint16_t *words, SdtvSdiPacking packing)
+{
+    return sdtv_sdi_is_preamble(words) && (packing == SDTV_SDI_PACKING_WORDS || words[1] == 0);
+}
+
 /* The first line of three in a row. `window` has SDTV_SDI_READ_MARGIN_BYTES either side. */
 bool sdtv_sdi_search(SdtvSdiLock *lock, const uint8_t *window, SdtvSdiPacking packing,
                      SdtvSdiSearchScratch *scratch);
