@@ -25,11 +25,11 @@ struct _GstSdtvTbcSink {
     GstBaseSink parent;
     /* Under the object lock. */
     char *location;
-    gboolean overwrite;
+    gboolean overwrite, align_chroma;
 
     /* The properties as they were at the start. */
     char *path;
-    gboolean may_overwrite;
+    gboolean may_overwrite, aligns;
 
     GstSdtvLockedInfo locked;
     SdtvTbcFormat format;
@@ -44,7 +44,8 @@ GST_ELEMENT_REGISTER_DEFINE(tbcsink, "tbcsink", GST_RANK_NONE, gst_sdtv_tbc_sink
 
 enum {
     PROP_LOCATION = 1,
-    PROP_OVERWRITE
+    PROP_OVERWRITE,
+    PROP_ALIGN_CHROMA
 };
 
 static gboolean stop(GstBaseSink *base)
@@ -63,7 +64,8 @@ static gboolean start(GstBaseSink *base)
 {
     GstSdtvTbcSink *self = GST_SDTV_TBC_SINK(base);
     GError *error = NULL;
-    g_object_get(self, "location", &self->path, "overwrite", &self->may_overwrite, NULL);
+    g_object_get(self, "location", &self->path, "overwrite", &self->may_overwrite, "align-chroma",
+                 &self->aligns, NULL);
     if (!self->path || !*self->path)
         g_set_error(&error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NOT_FOUND, "No location is set");
     else if (gst_sdtv_tbc_output_check(self->path, self->may_overwrite, &error))
@@ -127,7 +129,7 @@ static bool write_field(GstSdtvTbcSink *self, const SdtvField *field, GError **e
             return false;
     }
     if (!self->writer)
-        self->writer = sdtv_tbc_writer_new(&self->format, field->samples_per_line);
+        self->writer = sdtv_tbc_writer_new(&self->format, field->samples_per_line, self->aligns);
     warn_if_foreign(self, field->info);
     const SdtvTbcField converted = sdtv_tbc_writer_convert(self->writer, field);
     return gst_sdtv_tbc_output_write(self->output, &converted, field->info, error);
@@ -178,6 +180,8 @@ static void set_property(GObject *object, guint id, const GValue *value,
     GST_OBJECT_LOCK(self);
     if (id == PROP_OVERWRITE) {
         self->overwrite = g_value_get_boolean(value);
+    } else if (id == PROP_ALIGN_CHROMA) {
+        self->align_chroma = g_value_get_boolean(value);
     } else {
         g_free(self->location);
         self->location = g_value_dup_string(value);
@@ -191,6 +195,8 @@ static void get_property(GObject *object, guint id, GValue *value, G_GNUC_UNUSED
     GST_OBJECT_LOCK(self);
     if (id == PROP_OVERWRITE)
         g_value_set_boolean(value, self->overwrite);
+    else if (id == PROP_ALIGN_CHROMA)
+        g_value_set_boolean(value, self->align_chroma);
     else
         g_value_set_string(value, self->location);
     GST_OBJECT_UNLOCK(self);
@@ -226,6 +232,11 @@ static void gst_sdtv_tbc_sink_class_init(GstSdtvTbcSinkClass *klass)
         g_param_spec_boolean("overwrite", "Overwrite",
                              "Replace the file, its sidecars and its chroma file if they exist",
                              FALSE, GST_SDTV_PARAM_READY));
+    g_object_class_install_property(
+        object_class, PROP_ALIGN_CHROMA,
+        g_param_spec_boolean("align-chroma", "Align chroma",
+                             "Put the subcarrier on the phase that ld-chroma-decoder expects", TRUE,
+                             GST_SDTV_PARAM_READY));
 
     gst_element_class_add_static_pad_template(GST_ELEMENT_CLASS(klass), &sink);
     gst_element_class_set_static_metadata(
@@ -242,6 +253,7 @@ static void gst_sdtv_tbc_sink_class_init(GstSdtvTbcSinkClass *klass)
 
 static void gst_sdtv_tbc_sink_init(GstSdtvTbcSink *self)
 {
+    self->align_chroma = TRUE;
     gst_base_sink_set_sync(GST_BASE_SINK(self), FALSE);
     gst_base_sink_set_last_sample_enabled(GST_BASE_SINK(self), FALSE);
     gst_base_sink_set_drop_out_of_segment(GST_BASE_SINK(self), FALSE);

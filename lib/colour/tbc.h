@@ -64,6 +64,8 @@ typedef struct {
 /* The format that suits a stream which begins with this field. */
 SdtvTbcFormat sdtv_tbc_format_for_field(const SdtvFieldInfo *info);
 
-SdtvTbcWriter *sdtv_tbc_writer_new(const SdtvTbcFormat *format, int input_samples_per_line);
+/* `align_chroma` puts the subcarrier on the phase that the ld-decode tools take for granted. */
+SdtvTbcWriter *sdtv_tbc_writer_new(const SdtvTbcFormat *format, int input_samples_per_line,
+                                   bool align_chroma);
 void sdtv_tbc_writer_free(SdtvTbcWriter *writer);
 SdtvTbcField sdtv_tbc_writer_convert(SdtvTbcWriter *writer, const SdtvField *field);

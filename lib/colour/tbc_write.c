@@ -22,12 +22,17 @@
 /* A field keeps to the four-field sequence until that would slide it this far. */
 #define MOST_SLIDE_CYCLES 0.35
 
+/* A carrier further than this from the standard's, in each line, cannot be met by sliding. */
+#define MOST_EXTRA_CYCLES 0.0006
+#define TYPICAL_ROW 130
+
 #define TURN_REACH 12
 
 struct SdtvTbcWriter {
     SdtvTbcFormat format;
     const SdtvStandardInfo *standard;
     int input_width;
+    bool align_chroma;
     SdtvResampler *resampler;
     int16_t *padded, *planes[2];
     float *row, *in_phase, *quadrature;
@@ -78,12 +83,14 @@ static void design_band_pass(float taps[TURN_REACH + 1])
         taps[k] = (float)(low_pass[k] / sums[k % 2] * (k & 2 ? -1 : 1));
 }
 
-SdtvTbcWriter *sdtv_tbc_writer_new(const SdtvTbcFormat *format, int input_samples_per_line)
+SdtvTbcWriter *sdtv_tbc_writer_new(const SdtvTbcFormat *format, int input_samples_per_line,
+                                   bool align_chroma)
 {
     SdtvTbcWriter *self = g_new0(SdtvTbcWriter, 1);
     self->format = *format;
     self->standard = sdtv_standard_info(format->standard);
     self->input_width = input_samples_per_line;
+    self->align_chroma = align_chroma;
     const double line_hz = sdtv_ratio_value(self->standard->raster->line_rate);
     self->resampler = sdtv_resampler_new(input_samples_per_line * line_hz, format->width * line_hz);
     self->padded = sdtv_alloc(
@@ -253,13 +260,14 @@ SdtvTbcField sdtv_tbc_writer_convert(SdtvTbcWriter *self, const SdtvField *field
     const SdtvFieldInfo *info = field->info;
     const SdtvStandard standard =
         info->standard == SDTV_STANDARD_NTSC_J ? SDTV_STANDARD_NTSC : info->standard;
-    const bool has_carrier = standard == self->format.standard &&
-                             info->flags & SDTV_FIELD_BURST_LOCK &&
-                             !(info->flags & SDTV_FIELD_NO_SIGNAL);
-    const bool coherent =
-        info->flags & SDTV_FIELD_COHERENT && !(info->flags & SDTV_FIELD_PROGRESSIVE);
-    const bool slides = has_carrier && coherent && standard == SDTV_STANDARD_NTSC;
-    const SdtvFieldInfo *carrier = has_carrier && !coherent ? info : NULL;
+    const uint32_t flags =
+        info->flags & (SDTV_FIELD_BURST_LOCK | SDTV_FIELD_NO_SIGNAL | SDTV_FIELD_PROGRESSIVE);
+    const bool aligns =
+        self->align_chroma && standard == self->format.standard && flags == SDTV_FIELD_BURST_LOCK;
+    const bool exact = info->flags & SDTV_FIELD_COHERENT &&
+                       fabs(extra_cycles(self, &info->lines[TYPICAL_ROW])) < MOST_EXTRA_CYCLES;
+    const bool slides = aligns && exact && standard == SDTV_STANDARD_NTSC;
+    const SdtvFieldInfo *carrier = aligns && !exact ? info : NULL;
     next_phase_id(self, info, slides);
     place_rows(self, info, slides);
     const SdtvTbcField converted = {
