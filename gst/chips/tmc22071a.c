@@ -1,0 +1,215 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/**
+ * SECTION:element-tmc22071a
+ *
+ * The TMC22071A genlocking video digitizer, bit for bit.
+ *
+ * |[
+ * gst-launch-1.0 filesrc location=capture.u8 ! cvbsparse ! tmc22071a registers="FORMAT=1" \
+ *     ! filesink location=locked.u8
+ * ]|
+ */
+#include "chips/tmc22071a.h"
+
+#include "chips/digitizer_base.h"
+#include "common/element.h"
+
+enum {
+    PROP_GPIO_LINES = 1,
+};
+
+enum {
+    PIN_CS,
+    PIN_RW,
+    PIN_A0,
+    PIN_D0,
+    PIN_RESET, /* from here they need not be wired */
+    PIN_INT,
+    PIN_VALID,
+};
+static const char *const pin_names[] = {"cs", "rw", "a0", "d0", "reset", "int", "valid", NULL};
+
+typedef struct {
+    GstSdtvDigitizer parent;
+    SdtvTmc22071a model;
+    SdtvTmc22071aPort port;
+    char *gpio_lines;
+} GstSdtvTmc22071a;
+
+typedef GstSdtvDigitizerClass GstSdtvTmc22071aClass;
+
+GType gst_sdtv_tmc22071a_get_type(void);
+G_DEFINE_TYPE(GstSdtvTmc22071a, gst_sdtv_tmc22071a, gst_sdtv_digitizer_get_type())
+GST_ELEMENT_REGISTER_DECLARE(tmc22071a)
+GST_ELEMENT_REGISTER_DEFINE(tmc22071a, "tmc22071a", GST_RANK_NONE, gst_sdtv_tmc22071a_get_type())
+
+static GstSdtvTmc22071a *self_of(void *element)
+{
+    return element;
+}
+
+/* Each call is a system call, which outlasts the 50 ns that the chip needs. */
+static void set_pin(GstSdtvChip *chip, int pin, bool high)
+{
+    gst_sdtv_wires_set(chip->wires, pin, high, &chip->error);
+}
+
+static bool get_pin(GstSdtvChip *chip, int pin)
+{
+    return gst_sdtv_wires_get(chip->wires, pin, &chip->error);
+}
+
+static bool read_cycle(GstSdtvChip *chip)
+{
+    set_pin(chip, PIN_CS, false);
+    const bool bit = get_pin(chip, PIN_D0);
+    set_pin(chip, PIN_CS, true);
+    return bit;
+}
+
+static uint64_t read_register(GstSdtvChip *chip, GstSdtvWires *wires, G_GNUC_UNUSED uint8_t address)
+{
+    if (!wires)
+        return sdtv_tmc22071a_read(&self_of(chip)->model);
+    get_pin(chip, PIN_D0); /* lets go of it before the chip drives it */
+    set_pin(chip, PIN_RW, true);
+    set_pin(chip, PIN_A0, true);
+    read_cycle(chip);
+    set_pin(chip, PIN_A0, false);
+    uint64_t value = 0;
+    for (int i = 0; i < SDTV_TMC22071A_BITS; i++)
+        value = value << 1 | read_cycle(chip);
+    return value;
+}
+
+static void write_register(GstSdtvChip *chip, G_GNUC_UNUSED uint8_t address, uint64_t value)
+{
+    sdtv_tmc22071a_write(&self_of(chip)->model, value);
+    if (!chip->wires)
+        return;
+    set_pin(chip, PIN_RW, false);
+    set_pin(chip, PIN_A0, false);
+    for (int bit = SDTV_TMC22071A_CONTROL_BITS - 1; bit >= 0; bit--) {
+        if (bit == 0)
+            set_pin(chip, PIN_A0, true);
+        set_pin(chip, PIN_D0, value >> bit & 1);
+        set_pin(chip, PIN_CS, false);
+        set_pin(chip, PIN_CS, true);
+    }
+}
+
+static uint64_t port_read(void *chip)
+{
+    return gst_sdtv_chip_read(chip, 0);
+}
+
+static void port_write(void *chip, uint64_t control)
+{
+    gst_sdtv_chip_write(chip, 0, control);
+}
+
+static gboolean bus_pins(GstSdtvChip *chip, gboolean cs, gboolean rw, gboolean a0, gboolean d0)
+{
+    gst_sdtv_chip_lock(chip);
+    const bool level = sdtv_tmc22071a_drive(&self_of(chip)->port, cs, rw, a0, d0);
+    gst_sdtv_chip_unlock(chip);
+    return level;
+}
+
+static void reset(GstSdtvChip *chip)
+{
+    GstSdtvTmc22071a *self = self_of(chip);
+    sdtv_tmc22071a_reset(&self->model);
+    self->port = sdtv_tmc22071a_port(&self->model);
+    self->port.read = port_read;
+    self->port.write = port_write;
+    self->port.chip = chip;
+    if (chip->wires) {
+        set_pin(chip, PIN_RESET, false);
+        set_pin(chip, PIN_RESET, true);
+    }
+}
+
+static void open_gpio(GstSdtvChip *chip)
+{
+    chip->wires = gst_sdtv_wires_open_gpio(chip->device, self_of(chip)->gpio_lines, pin_names,
+                                           PIN_RESET, &chip->error);
+    set_pin(chip, PIN_CS, true);
+    set_pin(chip, PIN_RESET, true);
+}
+
+static void add_stats(GstSdtvChip *chip, GstStructure *stats)
+{
+    const SdtvDigitizerStatus *status = &self_of(chip)->model.status;
+    const struct {
+        const char *name;
+        int pin;
+        bool modelled;
+    } pins[] = {{"INT", PIN_INT, status->locked}, {"VALID", PIN_VALID, status->sync_valid}};
+    for (size_t i = 0; i < G_N_ELEMENTS(pins); i++)
+        if (!chip->wires || gst_sdtv_wires_has_pin(chip->wires, pins[i].pin))
+            gst_structure_set(stats, pins[i].name, G_TYPE_INT,
+                              chip->wires ? get_pin(chip, pins[i].pin) : pins[i].modelled, NULL);
+}
+
+static SdtvDigitizerSettings get_settings(GstSdtvDigitizer *digitizer)
+{
+    return sdtv_tmc22071a_settings(&self_of(digitizer)->model);
+}
+
+static void report(GstSdtvDigitizer *digitizer, const SdtvDigitizerStatus *status)
+{
+    sdtv_tmc22071a_report(&self_of(digitizer)->model, status);
+}
+
+static void set_property(GObject *object, G_GNUC_UNUSED guint id, const GValue *value,
+                         G_GNUC_UNUSED GParamSpec *spec)
+{
+    gst_sdtv_chip_lock((GstSdtvChip *)object);
+    g_free(self_of(object)->gpio_lines);
+    self_of(object)->gpio_lines = g_value_dup_string(value);
+    gst_sdtv_chip_unlock((GstSdtvChip *)object);
+}
+
+static void get_property(GObject *object, G_GNUC_UNUSED guint id, GValue *value,
+                         G_GNUC_UNUSED GParamSpec *spec)
+{
+    gst_sdtv_chip_lock((GstSdtvChip *)object);
+    g_value_set_string(value, self_of(object)->gpio_lines);
+    gst_sdtv_chip_unlock((GstSdtvChip *)object);
+}
+
+static void finalize(GObject *object)
+{
+    g_free(self_of(object)->gpio_lines);
+    G_OBJECT_CLASS(gst_sdtv_tmc22071a_parent_class)->finalize(object);
+}
+
+static void gst_sdtv_tmc22071a_class_init(GstSdtvTmc22071aClass *klass)
+{
+    GObjectClass *object_class = G_OBJECT_CLASS(klass);
+    object_class->set_property = set_property;
+    object_class->get_property = get_property;
+    object_class->finalize = finalize;
+    klass->parent.map = &sdtv_tmc22071a_map;
+    klass->parent.open = open_gpio;
+    klass->parent.reset = reset;
+    klass->parent.read = read_register;
+    klass->parent.write = write_register;
+    klass->parent.add_stats = add_stats;
+    klass->get_settings = get_settings;
+    klass->report = report;
+
+    g_object_class_install_property(object_class, PROP_GPIO_LINES,
+                                    gst_sdtv_param_spec_gpio_lines());
+    GST_SDTV_ADD_ACTION(klass, "bus-pins", bus_pins, G_TYPE_BOOLEAN, 4, G_TYPE_BOOLEAN,
+                        G_TYPE_BOOLEAN, G_TYPE_BOOLEAN, G_TYPE_BOOLEAN);
+    gst_element_class_set_static_metadata(
+        GST_ELEMENT_CLASS(klass), "TMC22071A genlocking digitizer", "Filter/Converter/Video",
+        "Locks to composite video and gives 8-bit codes, as the chip does", GST_SDTV_AUTHOR);
+}
+
+static void gst_sdtv_tmc22071a_init(GstSdtvTmc22071a *self)
+{
+    reset(&self->parent.parent);
+}
