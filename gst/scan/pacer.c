@@ -406,6 +406,16 @@ GstFlowReturn gst_sdtv_pacer_take_buffer(GstSdtvPacer *pacer, GstBuffer *buffer)
         gst_buffer_unref(buffer);
         return GST_FLOW_NOT_NEGOTIATED;
     }
+    const GstVideoInfo *info = &pacer->intake.info;
+    if (!gst_buffer_get_video_meta(buffer) && gst_buffer_get_size(buffer) < info->size) {
+        GST_ELEMENT_ERROR(
+            pacer->playout.element, STREAM, FORMAT,
+            ("A buffer of %zu bytes does not hold the %dx%d picture that its caps describe",
+             gst_buffer_get_size(buffer), info->width, info->height),
+            (NULL));
+        gst_buffer_unref(buffer);
+        return GST_FLOW_ERROR;
+    }
     decide_pace(pacer);
     g_mutex_lock(&pacer->lock);
     const bool timed = pacer->pace == GST_SDTV_PACE_LIVE && pacer->source_is_live && pacer->playing;

@@ -120,11 +120,7 @@ static bool draw(const Canvas *canvas, SdtvCadencePicture picture, SdtvRows rows
         return false;
     GstVideoFrame mapped;
     if (!gst_video_frame_map(&mapped, &frame->info, frame->buffer, GST_MAP_READ)) {
-        GST_ELEMENT_ERROR(painter->element, STREAM, FORMAT,
-                          ("A buffer of %zu bytes does not hold the %dx%d picture that its caps "
-                           "describe",
-                           gst_buffer_get_size(frame->buffer), source.width, source.height),
-                          (NULL));
+        GST_ELEMENT_ERROR(painter->element, RESOURCE, READ, ("Cannot read an input frame"), (NULL));
         return false;
     }
     const SdtvPicture in = gst_sdtv_picture_from_frame(&mapped);

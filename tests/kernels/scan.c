@@ -1,0 +1,139 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "support/checkasm.h"
+
+#include <string.h>
+
+#define MAX_COUNT 400
+#define MAX_TAPS 48
+#define LENGTH (2 * (MAX_COUNT + SDTV_SCAN_SLACK))
+
+typedef struct {
+    int16_t planes[3][LENGTH];
+} Output;
+
+static SdtvRow planar(Output *output)
+{
+    return (SdtvRow){output->planes[0], output->planes[1], output->planes[2]};
+}
+
+static void randomise_within(int16_t *values, size_t count, int lowest, int highest)
+{
+    for (size_t i = 0; i < count; i++)
+        values[i] = (int16_t)g_test_rand_int_range(lowest, highest + 1);
+}
+
+static void assert_same(const Output *expected, const Output *got, int luma_count, int chroma_count)
+{
+    for (int plane = 0; plane < 3; plane++)
+        checkasm_assert_close_i16(expected->planes[plane], got->planes[plane],
+                                  plane ? chroma_count : luma_count, 0);
+}
+
+/* Of the exact size, so that a sanitizer sees any read past the end. */
+static uint8_t *random_bytes(size_t count)
+{
+    uint8_t *bytes = g_malloc(count);
+    checkasm_randomise(bytes, count);
+    return bytes;
+}
+
+static void sum(const SdtvScanKernels *kernels, int kind, Output *output,
+                const SdtvColumnTaps *taps, int count)
+{
+    if (kind == 0)
+        kernels->sum_bytes(output->planes[0], taps, count);
+    else if (kind == 1)
+        kernels->sum_byte_pairs(output->planes[0], output->planes[1], taps, count);
+    else
+        kernels->sum_words(output->planes[0], taps, count, kind == 2 ? 2 : 6);
+}
+
+static void compare_columns(const SdtvDsp *twin, const SdtvDsp *tuned)
+{
+    for (int count = 1; count <= MAX_COUNT; count += 1 + count / 60) {
+        for (int kind = 0; kind < 4; kind++) {
+            const uint8_t *rows[MAX_TAPS];
+            int16_t weights[MAX_TAPS];
+            const SdtvColumnTaps taps = {rows, weights, g_test_rand_int_range(1, 20)};
+            randomise_within(weights, MAX_TAPS, count % 2 ? -4000 : 0, 20000 / taps.n_taps);
+            for (int k = 0; k < taps.n_taps; k++)
+                rows[k] = random_bytes(kind ? 2 * count : count);
+            Output expected = {0}, got = {0};
+            sum(&twin->scan, kind, &expected, &taps, count);
+            sum(&tuned->scan, kind, &got, &taps, count);
+            assert_same(&expected, &got, LENGTH, LENGTH);
+            for (int k = 0; k < taps.n_taps; k++)
+                g_free((void *)rows[k]);
+        }
+    }
+}
+
+static void compare_widening(const SdtvDsp *twin, const SdtvDsp *tuned)
+{
+    for (int count = 1; count <= 100; count++) {
+        g_autofree uint8_t *rgb24 = random_bytes(3 * count), *rgb16 = random_bytes(2 * count);
+        uint8_t expected[2][400], got[2][400];
+        twin->scan.widen_rgb24(expected[0], rgb24, count);
+        tuned->scan.widen_rgb24(got[0], rgb24, count);
+        twin->scan.widen_rgb16(expected[1], rgb16, count);
+        tuned->scan.widen_rgb16(got[1], rgb16, count);
+        for (int x = 0; x < 2 * count; x++)
+            g_assert_cmpmem(&expected[x % 2][x / 2 * 4], 3, &got[x % 2][x / 2 * 4], 3);
+    }
+}
+
+static void compare_matrices(const SdtvDsp *twin, const SdtvDsp *tuned)
+{
+    for (int count = 2; count <= MAX_COUNT; count += 14) {
+        Output in, expected = {0}, got = {0};
+        randomise_within(in.planes[0], 3 * LENGTH, -8192, 24575);
+        twin->scan.split_pairs(expected.planes[0], expected.planes[1], in.planes[0], count);
+        tuned->scan.split_pairs(got.planes[0], got.planes[1], in.planes[0], count);
+        assert_same(&expected, &got, count, 0);
+        checkasm_assert_close_i16(expected.planes[1], got.planes[1], count, 0);
+
+        SdtvRgbMatrix rgb = {.offsets = {1 << 23, 1 << 26, -77}, .highest = 15000};
+        randomise_within(rgb.weights[0], 12, -12000, 12000);
+        twin->scan.convert_rgb(planar(&expected), in.planes[0], in.planes[1], &rgb, count);
+        tuned->scan.convert_rgb(planar(&got), in.planes[0], in.planes[1], &rgb, count);
+        assert_same(&expected, &got, count, count);
+
+        SdtvYccMatrix ycc = {.luma_weight = 16000,
+                             .offsets = {-(1 << 23), 1 << 26, 5},
+                             .lowest = {0, 1024, -100},
+                             .highest = {16384, 15000, 30000}};
+        randomise_within(ycc.chroma_weights[0], 6, -17000, 17000);
+        expected = got = in;
+        twin->scan.convert_ycc(planar(&expected), &ycc, count);
+        tuned->scan.convert_ycc(planar(&got), &ycc, count);
+        assert_same(&expected, &got, count, count / 2);
+    }
+}
+
+static void compare_resampling(const SdtvDsp *twin, const SdtvDsp *tuned)
+{
+    for (int n_taps = 8; n_taps <= MAX_TAPS; n_taps += n_taps == 8 ? 8 : 16) {
+        for (int count = 16; count <= MAX_COUNT; count += 48) {
+            Output in, expected = {0}, got = {0};
+            int16_t weights[MAX_COUNT * MAX_TAPS];
+            int32_t starts[MAX_COUNT];
+            randomise_within(in.planes[0], LENGTH, -8192, 24575);
+            randomise_within(weights, count * n_taps, -20000 / n_taps, 60000 / n_taps);
+            for (int x = 0; x < count; x++)
+                starts[x] = g_test_rand_int_range(0, LENGTH - n_taps);
+            twin->scan.resample(expected.planes[0], in.planes[0], starts, weights, n_taps, count);
+            tuned->scan.resample(got.planes[0], in.planes[0], starts, weights, n_taps, count);
+            assert_same(&expected, &got, LENGTH, 0);
+        }
+    }
+}
+
+int main(int argc, char **argv)
+{
+    g_test_init(&argc, &argv, NULL);
+    checkasm_add("scan-columns", compare_columns);
+    checkasm_add("scan-widening", compare_widening);
+    checkasm_add("scan-matrices", compare_matrices);
+    checkasm_add("scan-resampling", compare_resampling);
+    return g_test_run();
+}
