@@ -9,6 +9,8 @@ enum {
     PROP_STATS,
 };
 
+GST_DEBUG_CATEGORY(gst_sdtv_chip_debug);
+
 G_DEFINE_ABSTRACT_TYPE(GstSdtvChip, gst_sdtv_chip, GST_TYPE_AGGREGATOR)
 
 void gst_sdtv_chip_lock(GstSdtvChip *chip)
@@ -220,6 +222,7 @@ static void finalize(GObject *object)
 
 static void gst_sdtv_chip_class_init(GstSdtvChipClass *klass)
 {
+    GST_DEBUG_CATEGORY_INIT(gst_sdtv_chip_debug, "sdtvchip", 0, "Writes to the chips' registers");
     GObjectClass *object_class = G_OBJECT_CLASS(klass);
     object_class->set_property = set_property;
     object_class->get_property = get_property;

@@ -38,6 +38,9 @@ typedef struct {
 
 GType gst_sdtv_chip_get_type(void);
 
+GST_DEBUG_CATEGORY_EXTERN(gst_sdtv_chip_debug);
+#define GST_CAT_DEFAULT gst_sdtv_chip_debug
+
 #define GST_SDTV_CHIP_GET_CLASS(chip) ((GstSdtvChipClass *)G_OBJECT_GET_CLASS(chip))
 
 void gst_sdtv_chip_lock(GstSdtvChip *chip);

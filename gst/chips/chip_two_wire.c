@@ -16,8 +16,10 @@ static void read_bytes(GstSdtvChip *chip, GstSdtvWires *wires, uint8_t pointer, 
 
 static void write_bytes(GstSdtvChip *chip, uint8_t pointer, const uint8_t *bytes, unsigned count)
 {
-    for (unsigned i = 0; i < count; i++)
+    for (unsigned i = 0; i < count; i++) {
+        GST_DEBUG_OBJECT(chip, "%02xh = %02xh", pointer + i, bytes[i]);
         chip->model_slave.write(chip->model_slave.chip, (uint8_t)(pointer + i), bytes[i]);
+    }
     if (chip->wires)
         gst_sdtv_wires_write(chip->wires, pointer, bytes, count, &chip->error);
 }

@@ -3,6 +3,9 @@
  * whose samples are then replaced by silence. The others are dropped as its time passes them. */
 #include "chips/digitizer_base.h"
 
+#include "base/base.h"
+
+#define NO_INPUT (-1)
 #define MAX_SLIP_NS 1000
 #define MAX_GAP (3600 * GST_SECOND)
 #define SILENCE_BYTES 65536
@@ -109,6 +112,8 @@ static GstFlowReturn negotiate(GstSdtvDigitizer *self)
 {
     GstSdtvSamplesInfo info = {.format = SDTV_SAMPLE_U8,
                                .rate_hz = sdtv_digitizer_pixel_rate_hz(&self->settings)};
+    if (info.rate_hz.num > G_MAXINT) /* 960 pixels on 525 lines */
+        info.rate_hz = gst_sdtv_rate_from_hz(sdtv_ratio_value(info.rate_hz));
     GstCaps *offer = gst_sdtv_samples_info_to_caps(&info);
     info.format = SDTV_SAMPLE_U16LE;
     gst_caps_append(offer, gst_sdtv_samples_info_to_caps(&info));
@@ -200,7 +205,7 @@ static GstFlowReturn feed(GstSdtvDigitizer *self, GstSdtvDigitizerPad *pad, GstB
     const guint64 size = pad_inspect(pad, buffer);
     /* After a change of input, carry on from the same instant. */
     const GstClockTimeDiff overlap = self->position - pad_time(pad, 0);
-    const bool switched = self->core && pad->input != self->clock_input && overlap > 0;
+    const bool switched = self->clock_input != NO_INPUT && pad->input != self->clock_input && overlap > 0;
     const guint64 offset = switched ? MIN(pad_bytes_in(pad, (GstClockTime)overlap), size) : 0;
     GstFlowReturn flow = GST_FLOW_OK;
     if (self->core && (!gst_sdtv_chip_same_samples(&pad->info, &self->input) ||
@@ -243,7 +248,7 @@ static GstFlowReturn take_next(GstSdtvDigitizer *self, GstSdtvDigitizerPad *cons
         return flow == GST_FLOW_OK ? GST_FLOW_EOS : flow;
     }
     for (int i = 0; i < SDTV_DIGITIZER_INPUTS; i++)
-        if (pads[i] && pads[i]->input != self->clock_input && self->core &&
+        if (pads[i] && self->clock_input != NO_INPUT && i != self->clock_input &&
             drop_if_passed(self, pads[i]))
             return GST_FLOW_OK;
     g_autoptr(GstBuffer) buffer = gst_aggregator_pad_pop_buffer(&clock->parent);
@@ -318,7 +323,9 @@ static GstAggregatorPad *create_new_pad(GstAggregator *aggregator, GstPadTemplat
 
 static GstFlowReturn flush(GstAggregator *aggregator)
 {
-    discard_core((GstSdtvDigitizer *)aggregator);
+    GstSdtvDigitizer *self = (GstSdtvDigitizer *)aggregator;
+    discard_core(self);
+    self->clock_input = NO_INPUT;
     return GST_FLOW_OK;
 }
 
@@ -332,7 +339,7 @@ static gboolean start(GstAggregator *aggregator)
 static gboolean stop(GstAggregator *aggregator)
 {
     GstSdtvDigitizer *self = (GstSdtvDigitizer *)aggregator;
-    discard_core(self);
+    flush(aggregator);
     report(self, &(SdtvDigitizerStatus){.gain_requests_served = self->settings.gain_requests});
     return PARENT_CLASS->stop(aggregator);
 }
@@ -354,6 +361,7 @@ static void gst_sdtv_digitizer_class_init(GstSdtvDigitizerClass *klass)
     gst_type_mark_as_plugin_api(G_TYPE_FROM_CLASS(klass), 0);
 }
 
-static void gst_sdtv_digitizer_init(G_GNUC_UNUSED GstSdtvDigitizer *self)
+static void gst_sdtv_digitizer_init(GstSdtvDigitizer *self)
 {
+    self->clock_input = NO_INPUT;
 }

@@ -13,7 +13,7 @@ typedef struct {
     GstSdtvSamplesInfo input;
     GstClockTimeDiff origin;   /* the running time of its first sample */
     GstClockTimeDiff position; /* and of its next */
-    int clock_input;           /* the one that it was last fed from */
+    int clock_input;           /* the one that it was last fed from, if any */
 } GstSdtvDigitizer;
 
 /* All are called under the chip's lock. */

@@ -84,6 +84,7 @@ static uint64_t read_register(GstSdtvChip *chip, GstSdtvWires *wires, G_GNUC_UNU
 
 static void write_register(GstSdtvChip *chip, G_GNUC_UNUSED uint8_t address, uint64_t value)
 {
+    GST_DEBUG_OBJECT(chip, "control = %012" G_GINT64_MODIFIER "xh", (guint64)value);
     sdtv_tmc22071a_write(&self_of(chip)->model, value);
     if (!chip->wires)
         return;

@@ -270,7 +270,7 @@ size_t sdtv_digitizer_bus_write(SdtvDigitizerBus *bus, const SdtvDigitizerSettin
     const size_t row_bytes = (size_t)job.pixels << with_pins;
     if (settings->held_in_reset) {
         memset(out, 0, (size_t)job.rows * row_bytes);
-        return (size_t)(job.rows * job.pixels);
+        return (size_t)job.rows * (size_t)job.pixels;
     }
     measure(&job, locked);
     if (!bus->started)
@@ -278,5 +278,5 @@ size_t sdtv_digitizer_bus_write(SdtvDigitizerBus *bus, const SdtvDigitizerSettin
     bus->started = true;
     for (int row = 0; row < job.rows; row++)
         write_row(&job, row, with_pins, out + (size_t)row * row_bytes);
-    return (size_t)(job.rows * job.pixels);
+    return (size_t)job.rows * (size_t)job.pixels;
 }

@@ -129,9 +129,13 @@ GST_START_TEST(caps_follow_the_registers_and_downstream)
     ck_assert_uint_eq(code_at(buffer, 2 * (100 * 858 + 6)) & 0x4f, 0x4f);
     ck_assert_uint_eq(code_at(buffer, 2 * (100 * 858 + 7)) & 0x4f, 0x4e);
 
+    g_object_set(harness->element, "registers", "CK_RATE=3", NULL);
+    push_fields(harness, 8, 10);
+    chip_assert_caps(harness, "video/x-cvbs, sample-rate=[15104895/1, 15104896/1]");
+
     /* NTSC does not lock as PAL. */
     g_object_set(harness->element, "registers", "V_STD=2,CK_RATE=2", NULL);
-    push_fields(harness, 8, 16);
+    push_fields(harness, 10, 16);
     chip_assert_caps(harness, "video/x-cvbs, sample-rate=14750000/1");
     ck_assert_int_eq(chip_stat(harness->element, "HLOCK"), 1);
     g_signal_emit_by_name(harness->element, "reset");
