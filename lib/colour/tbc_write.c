@@ -93,9 +93,9 @@ SdtvTbcWriter *sdtv_tbc_writer_new(const SdtvTbcFormat *format, int input_sample
     self->align_chroma = align_chroma;
     const double line_hz = sdtv_ratio_value(self->standard->raster->line_rate);
     self->resampler = sdtv_resampler_new(input_samples_per_line * line_hz, format->width * line_hz);
-    self->padded = sdtv_alloc(
-        (size_t)(input_samples_per_line * self->standard->raster->field_rows + 2 * MARGIN_SAMPLES),
-        sizeof(int16_t));
+    const int padded =
+        input_samples_per_line * self->standard->raster->field_rows + 2 * MARGIN_SAMPLES;
+    self->padded = sdtv_alloc((size_t)padded, sizeof(int16_t));
     for (int plane = 0; plane < 2; plane++)
         self->planes[plane] = sdtv_alloc(sdtv_tbc_field_samples(format), sizeof(int16_t));
     self->row = sdtv_alloc((size_t)format->width, sizeof(float));

@@ -24,6 +24,7 @@ static void read_lines(uint8_t choice, const uint8_t *levels, size_t width)
 
 static void take_captions(uint8_t choice, const uint8_t *data, size_t size)
 {
+    g_setenv("GST_REGISTRY_DISABLE", "yes", FALSE);
     gst_init(NULL, NULL);
     GstSdtvVbiWriter writer = {0};
     GstVideoInfo info;
