@@ -23,12 +23,13 @@ bool gst_sdtv_samples_info_from_caps(GstSdtvSamplesInfo *info, const GstCaps *ca
     const int format = index_of(format_names, gst_structure_get_string(structure, "format"));
     const int signal = signal_name ? index_of(signal_names, signal_name) : SDTV_SIGNAL_COMPOSITE;
     int num = 0, den = 0;
-    gboolean guessed = FALSE;
+    gboolean guessed = FALSE, packed = FALSE;
     if (format < 0 || signal < 0 ||
         !gst_structure_get_fraction(structure, "sample-rate", &num, &den) || num <= 0)
         return false;
     gst_structure_get_boolean(structure, "rate-guessed", &guessed);
-    *info = (GstSdtvSamplesInfo){(SdtvSampleFormat)format, {num, den}, (SdtvSignal)signal, guessed};
+    gst_structure_get_boolean(structure, "packed", &packed);
+    *info = (GstSdtvSamplesInfo){(SdtvSampleFormat)format, {num, den}, (SdtvSignal)signal, guessed, packed};
     return true;
 }
 
@@ -41,7 +42,9 @@ GstCaps *gst_sdtv_samples_info_to_caps(const GstSdtvSamplesInfo *info)
         gst_caps_set_simple(caps, "signal", G_TYPE_STRING, signal_names[info->signal], NULL);
     if (info->rate_is_guessed)
         gst_caps_set_simple(caps, "rate-guessed", G_TYPE_BOOLEAN, TRUE, NULL);
-    return caps;
+    if (info->was_packed)
+ gst_caps_set_simple(caps, "packed", G_TYPE_BOOLEAN, TRUE, NULL);
+ return caps;
 }
 
 size_t gst_sdtv_samples_info_stride(const GstSdtvSamplesInfo *info)

@@ -43,7 +43,7 @@ static GstSdtvFramerState settle(GstSdtvFramer *framer, bool rate_is_guessed)
     }
     framer->info =
         (GstSdtvSamplesInfo){framer->format.format, gst_sdtv_rate_from_hz(framer->format.rate_hz),
-                             framer->format.signal, rate_is_guessed};
+                             framer->format.signal, rate_is_guessed, framer->format.packed};
     framer->is_known = true;
     return GST_SDTV_FRAMER_KNOWN;
 }

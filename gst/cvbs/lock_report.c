@@ -20,6 +20,7 @@ GstStructure *gst_sdtv_lock_report(const char *name, const SdtvGenlockStatus *st
     const SdtvStandardInfo *standard = sdtv_standard_info(status->standard);
     const uint32_t flags = status->field_flags;
     const bool has_input = input->rate_hz.num > 0;
+    const char *format = input->was_packed ? "lds" : formats[input->format];
     const char *colour = flags & SDTV_FIELD_SECAM           ? "secam"
                          : !(flags & SDTV_FIELD_BURST_LOCK) ? "monochrome"
                          : flags & SDTV_FIELD_COHERENT      ? "coherent"
@@ -33,7 +34,7 @@ GstStructure *gst_sdtv_lock_report(const char *name, const SdtvGenlockStatus *st
         "progressive",     G_TYPE_BOOLEAN, (flags & SDTV_FIELD_PROGRESSIVE) != 0,
         "burst-locked",    G_TYPE_BOOLEAN, (flags & SDTV_FIELD_BURST_LOCK) != 0,
         "colour",          G_TYPE_STRING,  colour,
-        "sample-format",   G_TYPE_STRING,  has_input ? formats[input->format] : "unknown",
+        "sample-format",   G_TYPE_STRING,  has_input ? format : "unknown",
         "sample-rate",     G_TYPE_DOUBLE,  has_input ? sdtv_ratio_value(input->rate_hz) : 0.0,
         "rate-guessed",    G_TYPE_BOOLEAN, input->rate_is_guessed,
         "inverted",        G_TYPE_BOOLEAN, status->inverted,

@@ -12,6 +12,10 @@
 #define UNLOCK_LEVEL (0.012f * SDTV_FIELD_WHITE)
 #define MIN_CLARITY 0.3f
 
+/* Where even the shortest burst is at its full height. */
+#define CORE_START_US 5.95
+#define CORE_END_US 7.15
+
 /* How far, in cycles a line, a carrier may be from the standard's and be that carrier. */
 #define SAME_CARRIER 0.002
 #define EXACT_CARRIER 0.0006
@@ -26,13 +30,14 @@ struct SdtvColourLock {
     const SdtvRaster *raster;
     const SdtvStandardInfo *forced; /* or NULL */
     SdtvGate gate;
-    SdtvBurstFilter bands[N_BANDS], secam_halves[2];
+    SdtvBurstFilter bands[N_BANDS], cores[N_BANDS], secam_halves[2];
 
     /* Kept from field to field. */
     const SdtvStandardInfo *standard;
     uint32_t flags; /* BURST_LOCK, COHERENT and SECAM */
     int colour_field;
     bool was_exact;
+    float fullness; /* a burst's height in its core, over that in the whole gate */
     int steady_fields;     /* for which an exact carrier has kept its phase against sync */
     double expected_phase; /* of such a carrier, in row 0 of the next field */
 
@@ -65,10 +70,11 @@ SdtvColourLock *sdtv_colour_lock_new(const SdtvRaster *raster, SdtvStandard stan
                          ? lock->forced
                          : standard_of(raster, raster->lines == 525 ? BAND_358 : BAND_443, false);
     lock->gate = sdtv_gate(raster, samples_per_line);
-    for (int band = 0; band < N_BANDS; band++)
-        sdtv_burst_filter_init(&lock->bands[band], &lock->gate,
-                               sdtv_subcarrier_hz(standard_of(raster, band, false)),
-                               SDTV_GATE_START_US, SDTV_GATE_END_US);
+    for (int band = 0; band < N_BANDS; band++) {
+        const double hertz = sdtv_subcarrier_hz(standard_of(raster, band, false));
+        sdtv_burst_filter_init(&lock->bands[band], &lock->gate, hertz, SDTV_GATE_START_US, SDTV_GATE_END_US);
+        sdtv_burst_filter_init(&lock->cores[band], &lock->gate, hertz, CORE_START_US, CORE_END_US);
+    }
     const double half_us = (SDTV_GATE_END_US - SDTV_GATE_START_US) / 2;
     for (int half = 0; half < 2; half++)
         sdtv_burst_filter_init(&lock->secam_halves[half], &lock->gate, 4.33e6,
@@ -165,6 +171,19 @@ static void measure_amplitude(SdtvColourLock *lock, float rough)
     const float mean = sdtv_robust_mean(sizes, count), noise = sdtv_robust_noise(sizes, count);
     lock->amplitude = sqrtf(MAX(mean * mean - noise * noise, rough * rough / 4));
     lock->noise_cycles = MAX(noise / lock->amplitude / (float)(2 * G_PI), 1e-4f);
+}
+
+/* The whole gate gives the best phase, but too small a height if the burst does not fill it. */
+static void measure_fullness(SdtvColourLock *lock, const int16_t *gates, ptrdiff_t stride, int band,
+                             bool was_locked)
+{
+    float core = 0, whole = 1e-9f;
+    for (int row = SDTV_CARRIER_MARGIN_ROWS; row < lock->raster->field_rows; row += was_locked ? 5 : 1) {
+        const float complex burst = lock->bursts[row];
+        core += crealf(sdtv_burst_measure(&lock->cores[band], gates + row * stride) * conjf(burst));
+        whole += crealf(burst * conjf(burst));
+    }
+    lock->fullness += (CLAMP(core / whole, 0.8f, 1.5f) - lock->fullness) / (was_locked ? 8.0f : 1.0f);
 }
 
 /* The rms of the bursts' phases about `mean`, in cycles; 1 if they do not hold together. */
@@ -269,7 +288,8 @@ static float try_line_locked(SdtvColourLock *lock, const SdtvCarrierFit *fit,
     if (off_nominal > SAME_CARRIER && timebase)
         set_advance(lock, fit, hertz * timebase->period / timebase->rate_hz);
     const bool exact = lock->was_exact = off_nominal < EXACT_CARRIER;
-    if (exact && (field->steady_fields > 1 || off_nominal < EXACT_CARRIER / 4))
+    const double measured = lock->advance;
+    if (exact)
         lock->advance = nominal;
 
     const float complex mean = turn_bursts(lock);
@@ -287,6 +307,11 @@ static float try_line_locked(SdtvColourLock *lock, const SdtvCarrierFit *fit,
             lock->colour_field = identify_colour_field(
                 lock, phase - nominal * lock->gate.centre, field->flags & SDTV_FIELD_SECOND,
                 continues ? field->previous_colour_field : 0);
+        /* A crystal of its own, a few hertz off. */
+        if (!continues && field->steady_fields > 0) {
+            lock->advance = measured;
+            phase = sdtv_phase(turn_bursts(lock));
+        }
     }
     if (timebase)
         time_lines_by_burst(lock, timebase, phase, scatter);
@@ -377,8 +402,10 @@ void sdtv_colour_lock_analyse(SdtvColourLock *lock, const int16_t *gates, ptrdif
             steadiness = try_line_locked(lock, &by_line, &field, timebase);
         }
     }
-    if (lock->flags & SDTV_FIELD_BURST_LOCK)
+    if (lock->flags & SDTV_FIELD_BURST_LOCK) {
         track_residual(lock, timebase, steadiness > 0.55f);
+        measure_fullness(lock, gates, stride, band, was_locked && !(field_flags & SDTV_FIELD_DISCONT));
+    }
 }
 
 const SdtvStandardInfo *sdtv_colour_lock_standard(const SdtvColourLock *lock)
@@ -388,7 +415,7 @@ const SdtvStandardInfo *sdtv_colour_lock_standard(const SdtvColourLock *lock)
 
 float sdtv_colour_lock_burst_level(const SdtvColourLock *lock)
 {
-    return lock->flags & SDTV_FIELD_BURST_LOCK ? lock->amplitude / SDTV_FIELD_WHITE : 0;
+    return lock->flags & SDTV_FIELD_BURST_LOCK ? lock->amplitude * lock->fullness / SDTV_FIELD_WHITE : 0;
 }
 
 /* The carrier's cycles in a row, where its phase wanders from the model's. */
@@ -418,7 +445,7 @@ void sdtv_colour_lock_describe(const SdtvColourLock *lock, float gain, SdtvField
             cycles = lock->base_cycles[row] + lock->advance + residual_cycles(lock, row);
             phase = lock->base[row] + lock->advance * row + lock->residual.value[row] -
                     cycles * lock->gate.centre;
-            line->burst_level = sdtv_magnitude(lock->bursts[row]) * gain / SDTV_FIELD_WHITE;
+            line->burst_level = sdtv_magnitude(lock->bursts[row]) * lock->fullness * gain / SDTV_FIELD_WHITE;
             line->flags |= (lock->residual.weight[row] > 0 ? SDTV_LINE_BURST : 0U) |
                            (is_inverted(lock, row) ? SDTV_LINE_V_INVERTED : 0U);
         }

@@ -18,6 +18,7 @@ typedef struct {
     int count;
     int row[SDTV_SERIES_MAX];
     float porch[SDTV_SERIES_MAX], height[SDTV_SERIES_MAX];
+    bool is_clipped[SDTV_SERIES_MAX];
 } Readings;
 
 void sdtv_levels_reset(SdtvLevels *levels, float blanking, float height, int polarity)
@@ -28,6 +29,12 @@ void sdtv_levels_reset(SdtvLevels *levels, float blanking, float height, int pol
     levels->height_lines = 0;
     levels->blanking_known = false;
     levels->crush = 1;
+}
+
+/* With noise on it, a tip is clipped before its mean reaches the limit. */
+static bool tip_is_clipped(const SdtvPulse *pulse, int polarity)
+{
+    return sdtv_sample_is_clipped((int)(pulse->tip - 0.03f * pulse->height) * polarity);
 }
 
 /* The lines with a line sync, and a back porch that copy protection has not lifted. */
@@ -50,8 +57,19 @@ static void take_readings(Readings *readings, const SdtvLineLock *lines, const S
         if (lifts[i] < most + 0.06f * pulses[i]->height) {
             readings->row[readings->count] = readings->row[i];
             readings->porch[readings->count] = pulses[i]->back_porch;
+ readings->is_clipped[readings->count] = tip_is_clipped(pulses[i], lines->separator.polarity);
             readings->height[readings->count++] = pulses[i]->back_porch - pulses[i]->tip;
         }
+    }
+}
+
+static void keep_unclipped(Readings *kept, const Readings *readings)
+{
+    kept->count = 0;
+    for (int i = 0; i < readings->count; i++) {
+        kept->row[kept->count] = readings->row[i];
+        kept->height[kept->count] = readings->height[i];
+        kept->count += !readings->is_clipped[i];
     }
 }
 
@@ -116,7 +134,7 @@ static void follow_blanking(SdtvLevels *levels, const Readings *readings, float 
             /* A dropout on the porch shows as a wrong height. */
             const float error = MIN(fabsf(readings->height[i] - levels->height[row]),
                                     fabsf(readings->height[i] - typical_height));
-            if (error < 5 * height_noise + 0.06f * typical_height) {
+            if (error < 5 * height_noise + 0.06f * typical_height || readings->is_clipped[i]) {
                 clamp->is_break[row] |=
                     fabsf(readings->porch[i] - last) > 8 * noise + 0.2f * typical_height;
                 clamp->weight[row] = 1;
@@ -157,8 +175,11 @@ void sdtv_levels_measure(SdtvLevels *levels, const SdtvLineLock *lines, const Sd
     if (!measurable)
         return;
     const float noise = sdtv_robust_noise(readings.height, readings.count);
-    if (!levels->hold_gain || levels->height_lines == 0)
-        follow_gain(levels, &readings, noise, &clamp);
+    /* Clipped syncs set the gain only if there have been no others. */
+    Readings unclipped;
+    keep_unclipped(&unclipped, &readings);
+    if (levels->height_lines == 0 || (!levels->hold_gain && unclipped.count >= MIN_LINES))
+        follow_gain(levels, unclipped.count >= MIN_LINES ? &unclipped : &readings, noise, &clamp);
     if (levels->clamp || !levels->blanking_known)
         follow_blanking(levels, &readings, noise, &clamp);
 }
@@ -187,7 +208,7 @@ void sdtv_levels_check_crush(SdtvLevels *levels, const SdtvLineLock *lines, cons
     int n_clipped = 0, n_bright = 0;
     for (int row = FIRST_GAIN_ROW; row < cut->raster->field_rows; row++) {
         const SdtvLine *line = sdtv_line_lock_line(lines, cut->first_line + row);
-        n_clipped += line->found && sdtv_sample_is_clipped((int)line->pulse.tip * line->polarity);
+        n_clipped += line->found && tip_is_clipped(&line->pulse, line->polarity);
         if (line->found && line->body.peak > 1.15f * white_heights)
             peaks[n_bright++] = line->body.peak / white_heights;
     }

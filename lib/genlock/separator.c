@@ -203,17 +203,20 @@ bool sdtv_separator_acquire(const SdtvSeparator *separator, double position,
         return false;
 
     const double typical = median(spacings, count);
+    const float height = (float)median(heights, count), tip = (float)median(tips, count);
     double sum = 0;
-    int agreeing = 0;
+    int agreeing = 0, twins = 0;
     for (int i = 0; i < count; i++) {
+        /* At twice the true rate, a whole blanking interval looks like every other line's sync. */
+        SdtvPulse twin;
+        twins += sdtv_separator_measure(separator, starts[i] + typical / 2, height, &twin) && twin.width > 0 && twin.tip < tip + 0.25f * height;
         if (fabs(spacings[i] - typical) < 0.5 * separator->samples_per_us) {
             sum += spacings[i];
             agreeing++;
         }
     }
-    *acquisition = (SdtvAcquisition){starts[0], sum / MAX(agreeing, 1), (float)median(tips, count),
-                                     (float)median(heights, count)};
-    return agreeing >= NEEDED;
+    *acquisition = (SdtvAcquisition){starts[0], sum / MAX(agreeing, 1), tip, height};
+    return agreeing >= NEEDED && 2 * twins < count;
 }
 
 SdtvLineBody sdtv_separator_probe(const SdtvSeparator *separator, double position, float tip,

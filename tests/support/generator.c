@@ -37,6 +37,7 @@ typedef struct {
     int row;
     Pulse pulses[3]; /* at 0H, at mid-line, and at the next 0H */
     double start_s, length_s;
+    bool has_switch;
     double bars[8][3];
 } Line;
 
@@ -77,6 +78,12 @@ static int first_broad_half(const Source *source)
     return 2 * (source->standard->raster->first_broad_line - 1);
 }
 
+/* In fields since a head switch, which comes 6.5 lines before vertical sync. */
+static double drum_angle(const Source *source, int64_t line)
+{
+    return (double)(2 * line - first_broad_half(source) + 13) / source->field_halves;
+}
+
 static double line_time(const Source *source, int64_t line)
 {
     const GeneratorParams *params = source->params;
@@ -88,8 +95,7 @@ static double line_time(const Source *source, int64_t line)
         late += params->flutter_s * sqrt(2.0 / FLUTTER_TONES) * sin(TAU * hertz * t + 2.4 * k);
     }
     late += params->jitter_s * sqrt(12) * (dice(source, DICE_JITTER, line) - 0.5);
-    const double since_switch =
-        (double)(2 * line - first_broad_half(source) + 13) / source->field_halves;
+    const double since_switch = drum_angle(source, line);
     late += params->head_switch_s * (since_switch - floor(since_switch) - 0.5);
     return t + late - params->start_fields * source->field_halves / 2 * source->line_s;
 }
@@ -127,6 +133,8 @@ static Line line_at(const Source *source, int64_t index)
         line.pulses[k] = pulse_at(source, 2 * index + k);
     line.start_s = line_time(source, index);
     line.length_s = line_time(source, index + 1) - line.start_s;
+    line.has_switch = source->params->head_switch_s &&
+                      floor(drum_angle(source, index)) != floor(drum_angle(source, index + 1));
     for (int bar = 0; bar < 8; bar++)
         card_bar(bar, line.bars[bar]);
     return line;
@@ -231,7 +239,7 @@ static void draw(const Source *source, const Line *line, double seconds, float *
     /* A head switch changes the length of a line but not of its sync. */
     const double into_s = seconds - line->start_s, left_s = line->length_s - into_s;
     const double scale = source->line_us / source->line_s;
-    const double us = fabs(line->length_s - source->line_s) < 0.4e-6
+    const double us = !line->has_switch
                           ? into_s / line->length_s * source->line_us
                           : (left_s < 10e-6 ? source->line_us - left_s * scale
                                             : fmin(into_s * scale, source->line_us - 3));

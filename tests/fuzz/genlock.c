@@ -1,0 +1,102 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The input is a script that plays, cuts, scales and overwrites a few good signals, and works the
+ * controls: random samples alone would never get past acquisition. */
+#include "fuzz/fuzz.h"
+#include "support/locked.h"
+
+#include <math.h>
+#include <string.h>
+
+#define RATE_HZ 10e6
+#define N_SIGNALS 3
+#define STEP_BYTES 6
+#define MAX_SAMPLES 2500000
+
+enum { PLAY, PLAY_SCALED, STUTTER, LITERAL, CONTROLS, RESET, N_STEPS };
+
+static const float *good_signal(int index, size_t *count)
+{
+    static const GeneratorParams sources[N_SIGNALS] = {
+        {SDTV_STANDARD_NTSC, RATE_HZ},
+        {SDTV_STANDARD_PAL, RATE_HZ, .flutter_s = 3e-7, .head_switch_s = 6e-6, .colour_under = true, .snr_db = 30},
+        {SDTV_STANDARD_NTSC, RATE_HZ, .field_lines = 262, .cycles_per_line = 228, .block_sync = true}};
+    static float *volts[N_SIGNALS];
+    static size_t counts[N_SIGNALS];
+    if (!volts[index])
+        volts[index] = generator_make(&sources[index], 4, &counts[index]);
+    *count = counts[index];
+    return volts[index];
+}
+
+static void check(GPtrArray *fields)
+{
+    for (guint i = 0; i < fields->len; i++) {
+        const LockedField *locked = fields->pdata[i];
+        const SdtvFieldInfo *info = locked->field.info;
+        g_assert_true(sdtv_standard_info(info->standard)->raster == locked->raster);
+        g_assert_true(info->start_ns >= 0 && info->duration_ns > 0);
+        g_assert_true(isfinite(info->burst_level) && isfinite(info->noise_level));
+        for (int row = 0; row < locked->raster->field_rows; row++)
+            g_assert_true(info->lines[row].carrier_phase >= 0 && info->lines[row].carrier_phase <= 1 &&
+                          isfinite(info->lines[row].carrier_cycles));
+    }
+    g_ptr_array_set_size(fields, 0);
+}
+
+/* Returns the samples that it played. */
+static size_t play(SdtvGenlock *genlock, const uint8_t *step, const uint8_t *script, size_t script_size,
+                   int width, GPtrArray *fields)
+{
+    const int kind = step[0] % N_STEPS;
+    size_t available = 0;
+    const float *volts = good_signal(step[0] / N_STEPS % N_SIGNALS, &available);
+    const size_t start = (size_t)(step[1] << 8 | step[2]) * available >> 16;
+    const size_t count = MIN((size_t)(step[3] << 8 | step[4]) * 12 + 1, available - start);
+    const float gain = kind == PLAY_SCALED ? ldexpf(step[5] & 1 ? -1.3f : 1, step[5] / 16 - 8) : 1;
+    const size_t period = kind == STUTTER ? 400 + 3 * (size_t)step[5] : count;
+    g_autofree float *samples = g_new(float, count);
+    for (size_t i = 0; i < count; i++)
+        samples[i] = gain * volts[start + i % period];
+    for (size_t done = 0; kind == LITERAL && done < 4 * count; done += script_size)
+        memcpy((uint8_t *)samples + done, script, MIN(script_size, 4 * count - done));
+    locked_send(genlock, (const uint8_t *)samples, 4 * count, width, fields);
+    return count;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    if (size < 2)
+        return 0;
+    SdtvGenlockParams params = locked_params(RATE_HZ * (data[1] & 1 ? 0.95 + data[1] / 2560.0 : 1), SDTV_SAMPLE_F32LE);
+    params.standard = data[0] & 64 ? data[0] & 7 : 0;
+    params.start_at_once = data[0] & 8;
+    const int width = data[0] & 16 ? SDTV_MIN_SAMPLES_PER_LINE : 858;
+    SdtvGenlock *genlock = sdtv_genlock_new(&params, NULL);
+    g_autoptr(GPtrArray) fields = locked_array_new();
+    for (size_t at = 2, played = 0; at + STEP_BYTES <= size && played < MAX_SAMPLES; at += STEP_BYTES) {
+        const uint8_t *step = data + at;
+        if (step[0] % N_STEPS == CONTROLS)
+            sdtv_genlock_set_controls(genlock, &(SdtvGenlockControls){(int8_t)step[1] * 90.0, step[2] * step[3] / 8.0,
+                                                                      step[4] & 1, step[4] & 2, step[4] & 4, step[4] & 8});
+        else if (step[0] % N_STEPS == RESET)
+            sdtv_genlock_reset(genlock, (int64_t)step[1] << step[2] % 44);
+        else
+            played += play(genlock, step, data, size, width, fields);
+        played += 1000;
+        check(fields);
+    }
+    locked_end(genlock, width, fields);
+    check(fields);
+    sdtv_genlock_free(genlock);
+    return 0;
+}
+
+void fuzz_make_seeds(GPtrArray *seeds)
+{
+    for (int kind = 0; kind < N_STEPS; kind++) {
+        const uint8_t signal = (uint8_t)(kind % N_SIGNALS * N_STEPS);
+        const uint8_t script[] = {0, 0, signal, 0, 0, 170, 0, 0, (uint8_t)(N_STEPS + kind), 40, 9, 70, 1, 150,
+                                  0, 99, 0, 200, 0, 0};
+        g_ptr_array_add(seeds, g_bytes_new(script, sizeof script));
+    }
+}

@@ -1,0 +1,62 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "support/checkasm.h"
+
+#include <math.h>
+#include <string.h>
+
+#define INPUT_SAMPLES 4096
+#define OUTPUT_SAMPLES 320
+
+static void compare_resample(const SdtvDsp *twin, const SdtvDsp *tuned)
+{
+    int16_t in[INPUT_SAMPLES], expected[OUTPUT_SAMPLES], got[OUTPUT_SAMPLES];
+    for (int taps = 16; taps <= 80; taps += 16) {
+        for (int phase_bits = 5; phase_bits <= 9; phase_bits++) {
+            g_autofree int16_t *coefficients = g_new(int16_t, taps << phase_bits);
+            for (int i = 0; i < taps << phase_bits; i++)
+                coefficients[i] = (int16_t)g_test_rand_int_range(-800, 800);
+            const SdtvFilterBank bank = {coefficients, taps, phase_bits};
+            for (int count = 16; count < 300; count += 1 + count / 8) {
+                const SdtvResampleSpan span = {
+                    (uint64_t)g_test_rand_double_range(0, 0x1p36),
+                    (uint64_t)g_test_rand_double_range(0x1p30, 0x1p35),
+                    (float)g_test_rand_double_range(-9, 9), (float)g_test_rand_double_range(-2e4, 2e4),
+                    (float)g_test_rand_double_range(-9, 9)};
+                checkasm_randomise(in, sizeof in);
+                checkasm_randomise(expected, sizeof expected);
+                memcpy(got, expected, sizeof got);
+                twin->genlock.resample(expected, count, in, &bank, &span);
+                tuned->genlock.resample(got, count, in, &bank, &span);
+                checkasm_assert_close_i16(expected, got, OUTPUT_SAMPLES, 1);
+            }
+        }
+    }
+}
+
+static void compare_conversions(const SdtvDsp *twin, const SdtvDsp *tuned)
+{
+    for (size_t count = 0; count < 100; count++) {
+        int16_t expected[OUTPUT_SAMPLES], got[OUTPUT_SAMPLES];
+        float in[200];
+        checkasm_randomise(in, sizeof in);
+        checkasm_randomise(expected, sizeof expected);
+        memcpy(got, expected, sizeof got);
+        twin->genlock.widen(expected, (uint8_t *)in, count, count % 2 * 128);
+        tuned->genlock.widen(got, (uint8_t *)in, count, count % 2 * 128);
+        g_assert_cmpmem(expected, sizeof expected, got, sizeof got);
+
+        for (size_t i = 0; i < G_N_ELEMENTS(in); i++)
+            in[i] = i % 17 == 3 ? NAN : i % 17 == 9 ? INFINITY : (float)g_test_rand_double_range(-5, 5);
+        twin->genlock.from_float(expected, in, count, 1 + count % 2, 0.3f, 8192);
+        tuned->genlock.from_float(got, in, count, 1 + count % 2, 0.3f, 8192);
+        g_assert_cmpmem(expected, sizeof expected, got, sizeof got);
+    }
+}
+
+int main(int argc, char **argv)
+{
+    g_test_init(&argc, &argv, NULL);
+    checkasm_add("resample", compare_resample);
+    checkasm_add("conversions", compare_conversions);
+    return g_test_run();
+}

@@ -1,0 +1,312 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* What the genlock does when the signal starts, stops or changes, and how it keeps time. */
+#include "support/locked.h"
+
+#include "base/base.h"
+
+#include <math.h>
+#include <string.h>
+
+#define RATE_HZ 13.5e6
+
+static const GeneratorParams ntsc = {SDTV_STANDARD_NTSC, RATE_HZ, .snr_db = 46};
+static const GeneratorParams pal = {SDTV_STANDARD_PAL, RATE_HZ, .snr_db = 46};
+
+static double length_ns(const GByteArray *capture)
+{
+    return capture->len / 2.0 / RATE_HZ * 1e9;
+}
+
+static void append(GByteArray *capture, GeneratorParams source, double start_fields, double n_fields,
+                   double gain)
+{
+    size_t count = 0;
+    source.start_fields = start_fields;
+    g_autofree float *volts = generator_make(&source, n_fields, &count);
+    g_autoptr(GBytes) codes = generator_quantise(volts, count, SDTV_SAMPLE_S16LE, gain);
+    g_byte_array_append(capture, g_bytes_get_data(codes, NULL), (guint)g_bytes_get_size(codes));
+}
+
+static void append_snow(GByteArray *capture, double seconds, int peak)
+{
+    g_autoptr(GRand) random = g_rand_new_with_seed(capture->len);
+    for (int i = 0, level = 0; i < seconds * RATE_HZ; i++) {
+        level = (level + g_rand_int_range(random, -peak, peak + 1)) / 2;
+        const int16_t sample = (int16_t)level;
+        g_byte_array_append(capture, (const uint8_t *)&sample, 2);
+    }
+}
+
+static GPtrArray *run(GByteArray *capture)
+{
+    const SdtvGenlockParams params = locked_params(RATE_HZ, SDTV_SAMPLE_S16LE);
+    GPtrArray *fields = locked_run(&params, g_bytes_new(capture->data, capture->len), 0);
+    for (guint i = 0; i < fields->len; i++) {
+        const SdtvFieldInfo *info = ((LockedField *)fields->pdata[i])->field.info;
+        g_assert_cmpint(!!(info->flags & SDTV_FIELD_SECOND), ==, i % 2);
+        if (i > 0) {
+            const SdtvFieldInfo *before = ((LockedField *)fields->pdata[i - 1])->field.info;
+            g_assert_cmpint(info->start_ns, ==, before->start_ns + before->duration_ns);
+        }
+    }
+    return fields;
+}
+
+/* Every field from `from_ns` on, but for a cut-off last one, is the source's, in order. */
+static void assert_right_from(const GPtrArray *fields, double from_ns, const GeneratorParams *source)
+{
+    int checked = 0, previous = -1;
+    for (guint i = 0; i + 1 < fields->len; i++) {
+        const LockedField *locked = fields->pdata[i];
+        if ((double)locked->field.info->start_ns < from_ns)
+            continue;
+        const CardReading card = locked_read_card(locked, source);
+        g_assert_cmpint(locked->status.state, ==, SDTV_LOCK_LOCKED);
+        g_assert_cmpint(locked->field.info->standard, ==, source->standard);
+        g_assert_cmpint(!!(locked->field.info->flags & SDTV_FIELD_PROGRESSIVE), ==, source->field_lines > 0);
+        g_assert_true(source->field_lines || card.number % 2 == (int)i % 2);
+        g_assert_true(previous < 0 || card.number == previous + 1);
+        g_assert_cmpfloat(card.jitter_ns, <, 3);
+        g_assert_cmpfloat(card.luma_error, <, 0.01);
+        g_assert_cmpfloat(card.chroma_error, <, 0.02);
+        previous = card.number;
+        checked++;
+    }
+    g_assert_cmpint(checked, >=, 2);
+}
+
+static double two_frames_ns(const GeneratorParams *source)
+{
+    return 2e9 / sdtv_ratio_value(sdtv_standard_info(source->standard)->raster->frame_rate);
+}
+
+static void first_whole_frame(void)
+{
+    static const double starts[] = {0, 0.02, 0.2, 0.99, 1.0, 1.5, 1.98};
+    for (size_t i = 0; i < 2 * G_N_ELEMENTS(starts); i++) {
+        const GeneratorParams *source = i % 2 ? &pal : &ntsc;
+        g_autoptr(GByteArray) capture = g_byte_array_new();
+        append(capture, *source, starts[i / 2], 6 - starts[i / 2], 1);
+        g_autoptr(GPtrArray) fields = run(capture);
+        /* A frame that lacks only part of its vertical sync is whole. */
+        const int first = starts[i / 2] < 0.03 ? 0 : 2;
+        g_assert_cmpint(fields->len, ==, 6 - first);
+        g_assert_cmpint(locked_read_card(fields->pdata[0], source).number, ==, first);
+        for (guint k = 0; k < fields->len; k++)
+            g_assert_cmpint(((LockedField *)fields->pdata[k])->field.info->colour_field, ==,
+                            (first + k) % (i % 2 ? 8 : 4) + 1);
+    }
+}
+
+static void snow_before(void)
+{
+    g_autoptr(GByteArray) capture = g_byte_array_new();
+    append_snow(capture, 0.31, 20000);
+    const double signal_ns = length_ns(capture);
+    append(capture, pal, 1.7, 5, 1);
+    g_autoptr(GPtrArray) fields = run(capture);
+    const LockedField *first = fields->pdata[0];
+    g_assert_cmpfloat_with_epsilon((double)first->field.info->start_ns, signal_ns + 0.3 * 20e6, 100);
+    assert_right_from(fields, 0, &pal);
+}
+
+static void no_signal(void)
+{
+    g_autoptr(GByteArray) capture = g_byte_array_new();
+    append_snow(capture, 0.1, 20000);
+    append_snow(capture, 0.1, 0);
+    append(capture, pal, 0.1, 0.8, 1);
+    g_autoptr(GPtrArray) fields = run(capture);
+    g_assert_cmpint(fields->len, ==, 0);
+}
+
+static void loss(gconstpointer gain_percent)
+{
+    g_autoptr(GByteArray) capture = g_byte_array_new();
+    append(capture, pal, 0, 3.4, 1);
+    append_snow(capture, 0.1, GPOINTER_TO_INT(gain_percent) == 100 ? 0 : 20000);
+    const double back_ns = length_ns(capture);
+    append(capture, pal, 0.77, 8, GPOINTER_TO_INT(gain_percent) / 100.0);
+    g_autoptr(GPtrArray) fields = run(capture);
+    g_assert_cmpfloat_with_epsilon(fields->len, length_ns(capture) / 20e6, 2.5);
+    const LockedField *lost = fields->pdata[5], *last = fields->pdata[fields->len - 1];
+    g_assert_true(lost->field.info->flags & SDTV_FIELD_NO_SIGNAL);
+    g_assert_cmpint(lost->status.state, ==, SDTV_LOCK_NO_LINE_SYNC);
+    g_assert_cmpuint(last->status.lost_fields, >=, 5);
+    g_assert_cmpfloat_with_epsilon((double)last->status.lost_lines, 0.1 * 15625, 250);
+    assert_right_from(fields, back_ns + two_frames_ns(&pal), &pal);
+}
+
+static void edits(void)
+{
+    for (int cut = 0; cut < 12; cut++) {
+        const GeneratorParams *source = cut % 2 ? &pal : &ntsc;
+        g_autoptr(GByteArray) capture = g_byte_array_new();
+        append(capture, *source, 0, 2.35, 1);
+        const double edit_ns = length_ns(capture);
+        /* The last two repeat a field's parity, on the very line. */
+        append(capture, *source, cut < 10 ? cut * 0.2137 : 1.35, 8, 1);
+        g_autoptr(GPtrArray) fields = run(capture);
+        g_assert_cmpfloat_with_epsilon(fields->len, 10.35, 2.5);
+        assert_right_from(fields, edit_ns + two_frames_ns(source), source);
+    }
+}
+
+static void changes_of_standard(void)
+{
+    GeneratorParams console = ntsc, pal_60 = pal, pal_console = pal;
+    console.field_lines = 262;
+    console.cycles_per_line = 228;
+    console.block_sync = true;
+    pal_60.standard = SDTV_STANDARD_PAL_60;
+    pal_console.field_lines = 312;
+    const GeneratorParams *order[] = {&ntsc, &pal, &pal_console, &pal, &pal_60, &console, &ntsc, &console, &pal, &ntsc};
+    for (size_t i = 1; i < G_N_ELEMENTS(order); i++) {
+        g_autoptr(GByteArray) capture = g_byte_array_new();
+        append(capture, *order[i - 1], 0, 2.2 + 0.19 * (double)i, 1);
+        const double change_ns = length_ns(capture);
+        append(capture, *order[i], 0.31 * (double)i, 8, 1);
+        g_autoptr(GPtrArray) fields = run(capture);
+        assert_right_from(fields, change_ns + two_frames_ns(order[i]), order[i]);
+    }
+}
+
+static void truncated(void)
+{
+    g_autoptr(GByteArray) capture = g_byte_array_new();
+    append(capture, ntsc, 0, 3.5, 1);
+    g_byte_array_set_size(capture, capture->len - 1);
+    g_autoptr(GPtrArray) fields = run(capture);
+    g_assert_cmpint(fields->len, ==, 4);
+    g_assert_cmpfloat_with_epsilon(locked_mean(fields->pdata[3], 110, 13, 17), 1, 0.02);
+    g_assert_cmpfloat(locked_mean(fields->pdata[3], 220, 13, 17), ==, 0);
+    g_assert_cmpuint(((LockedField *)fields->pdata[3])->status.lost_lines, ==, 0);
+}
+
+static void run_backwards(void *user_data, SdtvSliceFunc func, void *job, int n_slices)
+{
+    while (n_slices-- > 0)
+        func(job, n_slices);
+}
+
+static void any_chunking(gconstpointer format)
+{
+    GeneratorParams tape = {SDTV_STANDARD_PAL, RATE_HZ, .start_fields = 1.3, .flutter_s = 2e-7,
+                            .head_switch_s = 4e-6, .colour_under = true, .lose_every_vsync = 5, .snr_db = 30};
+    size_t count = 0;
+    g_autofree float *volts = generator_make(&tape, 9.4, &count);
+    memset(volts + count / 2, 0, count / 6 * sizeof *volts);
+    g_autoptr(GBytes) capture = generator_quantise(volts, count, GPOINTER_TO_INT(format), 1);
+    SdtvGenlockParams params = locked_params(RATE_HZ, GPOINTER_TO_INT(format));
+    g_autoptr(GPtrArray) whole = locked_run(&params, g_bytes_ref(capture), 0);
+
+    params.runner = (SdtvRunner){run_backwards, NULL, 5};
+    SdtvGenlock *genlock = sdtv_genlock_new(&params, NULL);
+    g_autoptr(GPtrArray) pieces = locked_array_new();
+    const uint8_t *data = g_bytes_get_data(capture, &count);
+    for (size_t done = 0, size = 0; done < count; done += size) {
+        size = (size_t)g_test_rand_int_range(1, g_test_rand_bit() ? 8 : 9000);
+        size = MIN(size, count - done);
+        locked_send(genlock, data + done, size, 0, pieces);
+    }
+    locked_end(genlock, 0, pieces);
+    sdtv_genlock_free(genlock);
+    g_assert_cmpint(whole->len, >=, 8);
+    g_assert_cmpint(pieces->len, ==, whole->len);
+    for (guint i = 0; i < whole->len; i++) {
+        const SdtvField *a = &((LockedField *)whole->pdata[i])->field, *b = &((LockedField *)pieces->pdata[i])->field;
+        g_assert_cmpmem(a->samples, 1135 * 313 * 2, b->samples, 1135 * 313 * 2);
+        g_assert_cmpmem(a->info, sizeof *a->info, b->info, sizeof *b->info);
+    }
+}
+
+/* No field waits longer than the stated latency, even for a vertical sync that never comes. */
+static void latency(void)
+{
+    GeneratorParams source = pal;
+    source.lose_every_vsync = 6;
+    g_autoptr(GByteArray) capture = g_byte_array_new();
+    append(capture, source, 0, 9, 1);
+    const SdtvGenlockParams params = locked_params(RATE_HZ, SDTV_SAMPLE_S16LE);
+    SdtvGenlock *genlock = sdtv_genlock_new(&params, NULL);
+    g_autoptr(GPtrArray) fields = locked_array_new();
+    double longest_ns = 0;
+    for (size_t done = 0; done + 1728 <= capture->len; done += 1728) {
+        const guint before = fields->len;
+        locked_send(genlock, capture->data + done, 1728, 0, fields);
+        if (fields->len > before && before >= 2)
+            longest_ns = fmax(longest_ns, (double)(done + 1728) / 2 / RATE_HZ * 1e9 -
+                                              (double)((LockedField *)fields->pdata[before])->field.info->start_ns);
+    }
+    sdtv_genlock_free(genlock);
+    const double stated_ns = (double)sdtv_genlock_latency_ns(sdtv_raster(625));
+    g_assert_cmpfloat(longest_ns, <=, stated_ns);
+    g_assert_cmpfloat(longest_ns, >, stated_ns - 2e6);
+    g_assert_cmpfloat(stated_ns, <, 40e6);
+}
+
+/* Plays a loop of off-speed tape for `seconds`, beginning `start_s` into the capture, and mutes a
+ * loop now and then. Every locked field must be stamped where the samples put it. */
+static void assert_no_drift(double start_s, double seconds)
+{
+    enum { LOOP_FIELDS = 8, LOOP_SAMPLES = 799001, RATE = 5000000 };
+    const GeneratorParams tape = {SDTV_STANDARD_PAL, RATE, .speed_error = 800000.0 / LOOP_SAMPLES - 1,
+                                  .no_burst = true, .snr_db = 40};
+    g_autoptr(GBytes) loop = generator_capture(&tape, LOOP_FIELDS, SDTV_SAMPLE_S8);
+    g_autofree uint8_t *silence = g_malloc0(LOOP_SAMPLES);
+    g_assert_cmpuint(g_bytes_get_size(loop), ==, LOOP_SAMPLES);
+
+    const SdtvGenlockParams params = locked_params(RATE, SDTV_SAMPLE_S8);
+    SdtvGenlock *genlock = sdtv_genlock_new(&params, NULL);
+    const int64_t first_loop = (int64_t)(start_s * RATE / LOOP_SAMPLES), n_loops = (int64_t)(seconds * RATE / LOOP_SAMPLES);
+    sdtv_genlock_reset(genlock, first_loop * LOOP_SAMPLES);
+    g_autofree int16_t *samples = g_new(int16_t, SDTV_MIN_SAMPLES_PER_LINE * SDTV_FIELD_MAX_ROWS);
+    g_autofree SdtvFieldInfo *info = g_new(SdtvFieldInfo, 1);
+    int64_t n_fields = 0, n_checked = 0;
+    for (int64_t played = 0; played < n_loops; played++) {
+        const uint8_t *data = played % 50 == 7 ? silence : g_bytes_get_data(loop, NULL);
+        for (size_t done = 0; done < LOOP_SAMPLES;) {
+            done += sdtv_genlock_send(genlock, data + done, LOOP_SAMPLES - done);
+            for (; sdtv_genlock_receive(genlock, &(SdtvField){SDTV_MIN_SAMPLES_PER_LINE, samples, NULL, info}); n_fields++) {
+                if (info->flags & (SDTV_FIELD_NO_SIGNAL | SDTV_FIELD_DISCONT | SDTV_FIELD_SECOND))
+                    continue;
+                const int64_t frame = first_loop * LOOP_FIELDS / 2 + n_fields / 2;
+                g_assert_cmpint(llabs(info->start_ns - frame * LOOP_SAMPLES * 50), <, 200);
+                n_checked++;
+            }
+        }
+    }
+    sdtv_genlock_free(genlock);
+    g_assert_cmpint(n_checked, >, n_loops * LOOP_FIELDS / 2 * 9 / 10);
+}
+
+static void an_hour_of_tape(void)
+{
+    assert_no_drift(0, g_getenv("SDTV_TEST_SHORT") ? 20 : 3600);
+}
+
+static void after_a_day_and_a_year(void)
+{
+    assert_no_drift(86400, 3);
+    assert_no_drift(365 * 86400, 3);
+}
+
+int main(int argc, char **argv)
+{
+    g_test_init(&argc, &argv, NULL);
+    g_test_add_func("/genlock/first-whole-frame", first_whole_frame);
+    g_test_add_func("/genlock/snow-before", snow_before);
+    g_test_add_func("/genlock/no-signal", no_signal);
+    g_test_add_data_func("/genlock/loss/silence", GINT_TO_POINTER(100), loss);
+    g_test_add_data_func("/genlock/loss/weaker-after", GINT_TO_POINTER(15), loss);
+    g_test_add_data_func("/genlock/loss/inverted-after", GINT_TO_POINTER(-80), loss);
+    g_test_add_func("/genlock/edits", edits);
+    g_test_add_func("/genlock/changes-of-standard", changes_of_standard);
+    g_test_add_func("/genlock/truncated", truncated);
+    g_test_add_data_func("/genlock/any-chunking/u16", GINT_TO_POINTER(SDTV_SAMPLE_U16LE), any_chunking);
+    g_test_add_data_func("/genlock/any-chunking/f32", GINT_TO_POINTER(SDTV_SAMPLE_F32LE), any_chunking);
+    g_test_add_func("/genlock/latency", latency);
+    g_test_add_func("/genlock/time/after-a-day-and-a-year", after_a_day_and_a_year);
+    g_test_add_func("/genlock/time/an-hour-of-tape", an_hour_of_tape);
+    return g_test_run();
+}
