@@ -46,5 +46,5 @@ install_for_building() {
 install_for_testing() {
     local listed
     mapfile -t listed < <(grep -hv '^#' "$root"/tests/packages "$root"/tests/*/packages | grep .)
-    install_for_building "${listed[@]}" "$@"
+    install_for_building "${listed[@]}"
 }

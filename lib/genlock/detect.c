@@ -14,7 +14,8 @@
 #define LOOK_BYTES ((size_t)SDTV_DETECT_ALIGNMENT * 40960)
 #define SKIP_BYTES (LOOK_BYTES / 2)
 #define WINDOW_SAMPLES 180000
-#define ROUGHNESS_SAMPLES 16384
+#define ROUGHNESS_PIECES 24
+#define ROUGHNESS_SAMPLES 2048
 
 /* Rates are tried this far apart, which is within what acquisition allows. */
 #define RATE_STEP 1.07
@@ -30,6 +31,7 @@ typedef struct {
     SdtvSampleFormat format;
     bool packed;
     double roughness;
+    bool has_twin; /* signed and unsigned read alike, as the signal never crosses mid-scale */
 } Candidate;
 
 double sdtv_snap_rate(double rate_hz, double tolerance)
@@ -125,32 +127,33 @@ static double roughness(const Candidate *candidate, SdtvSignal signal, const uin
 {
     if (candidate->format == SDTV_SAMPLE_F32LE)
         return looks_like_floats(data, size) ? -1 : INFINITY;
-    SdtvDigitizer *digitizer = digitize(candidate, signal, data, size, ROUGHNESS_SAMPLES);
+    SdtvDigitizer *digitizer = sdtv_digitizer_new(candidate->format, sdtv_signal_channels(signal), ROUGHNESS_SAMPLES, 0);
     const int16_t *samples = digitizer->planes[0];
-    double change = 0, sum = 0;
-    for (size_t i = 1; i < digitizer->count; i++) {
-        change += abs(samples[i] - samples[i - 1]);
-        sum += samples[i];
+    double change = 0, count = 1;
+    for (size_t piece = 0; piece < ROUGHNESS_PIECES; piece++) {
+        const size_t start = size * piece / ROUGHNESS_PIECES / SDTV_DETECT_ALIGNMENT * SDTV_DETECT_ALIGNMENT;
+        sdtv_digitizer_reset(digitizer, 0);
+        feed(candidate, data + start, size - start, to_digitizer, digitizer);
+        for (size_t i = 1; i < digitizer->count; i++)
+            change += abs(samples[i] - samples[i - 1]);
+        count += (double)digitizer->count;
     }
-    const double count = (double)MAX(digitizer->count, 1);
     sdtv_digitizer_free(digitizer);
-    /* Every other byte of noisy 8-bit video is as smooth as every byte, so 8 bits get a start. If
-     * signed and unsigned tie, the one that leaves room for white wins. */
-    const double handicap = sdtv_sample_bytes(candidate->format) == 1 ? 0.7 : 1;
-    return handicap * change / count + 1e-9 * sum / count;
+    /* Every other byte of noisy 8-bit video is as smooth as every byte, so 8 bits get a start. */
+    return (sdtv_sample_bytes(candidate->format) == 1 ? 0.7 : 1) * change / count;
 }
 
 static int by_roughness(const void *a, const void *b)
 {
     const double x = ((const Candidate *)a)->roughness, y = ((const Candidate *)b)->roughness;
-    return (x > y) - (x < y);
+    return x == y ? (int)((const Candidate *)a)->format - (int)((const Candidate *)b)->format : (x > y) - (x < y);
 }
 
 static int list_candidates(Candidate *candidates, const SdtvCaptureFormat *format,
                            const uint8_t *data, size_t size)
 {
     if (format->format_known) {
-        candidates[0] = (Candidate){format->format, format->packed, 0};
+        candidates[0] = (Candidate){.format = format->format, .packed = format->packed};
         return 1;
     }
     Candidate all[] = {
@@ -160,17 +163,20 @@ static int list_candidates(Candidate *candidates, const SdtvCaptureFormat *forma
     for (size_t i = 0; i < G_N_ELEMENTS(all); i++)
         all[i].roughness = roughness(&all[i], format->signal, data, size);
     qsort(all, G_N_ELEMENTS(all), sizeof *all, by_roughness);
+    for (size_t i = 1; i < G_N_ELEMENTS(all); i++)
+        if (all[i].roughness == all[i - 1].roughness)
+            all[i].has_twin = all[i - 1].has_twin = true;
     /* A much rougher reading may lock too, as bytes of 16-bit samples do at twice the rate. */
     const double smoothest = all[all[0].roughness < 0].roughness;
     int count = 0;
-    while (count < MAX_CANDIDATES && all[count].roughness <= 1.5 * smoothest + 1)
+    while (count < MAX_CANDIDATES && all[count].roughness <= 2 * smoothest + 1)
         count++;
     memcpy(candidates, all, (size_t)count * sizeof *all);
     return count;
 }
 
 /* The rate at which the samples hold line syncs of the typical length, or 0. */
-static double acquire_at(const SdtvDigitizer *digitizer, double rate_hz)
+static double acquire_at(const SdtvDigitizer *digitizer, const Candidate *candidate, double rate_hz)
 {
     SdtvSeparator separator;
     SdtvAcquisition found;
@@ -181,7 +187,8 @@ static double acquire_at(const SdtvDigitizer *digitizer, double rate_hz)
     separator.polarity = -1;
     acquired = acquired || sdtv_separator_acquire(&separator, 256, &found);
     sdtv_separator_clear(&separator);
-    return acquired ? found.period / SDTV_TYPICAL_LINE_US * 1e6 : 0;
+    /* Of twins, the one that leaves room for white is right. */
+    return acquired && !(candidate->has_twin && found.tip > 0) ? found.period / SDTV_TYPICAL_LINE_US * 1e6 : 0;
 }
 
 /* Locks to fields at about `rate_hz`. Returns the rate that makes their lines standard, or 0. */
@@ -257,7 +264,7 @@ static SdtvDetectResult try_candidate(const Look *look, const Candidate *candida
     /* From the top: stripes in a picture can pass for the lines of a lower rate. */
     for (int i = 0; i < (stated_hz > 0 ? 1 : N_RATES) && result == SDTV_DETECT_NOTHING; i++) {
         const double rate_hz =
-            acquire_at(digitizer, stated_hz > 0 ? stated_hz : HIGHEST_RATE_HZ / pow(RATE_STEP, i));
+            acquire_at(digitizer, candidate, stated_hz > 0 ? stated_hz : HIGHEST_RATE_HZ / pow(RATE_STEP, i));
         if (rate_hz >= SDTV_GENLOCK_MIN_RATE_HZ)
             result = try_rate(look, candidate, rate_hz);
     }
@@ -277,8 +284,7 @@ SdtvDetectResult sdtv_detect(const uint8_t *data, size_t size, bool is_all,
     }
     const Look look = {data, size, is_all, size < LOOK_BYTES ? 0 : SKIP_BYTES, format, count};
     Candidate candidates[MAX_CANDIDATES];
-    const int n_candidates = list_candidates(candidates, format, data + look.window,
-                                             MIN(size, LOOK_BYTES) - look.window);
+    const int n_candidates = list_candidates(candidates, format, data + look.window, MIN(size, LOOK_BYTES) - look.window);
     SdtvDetectResult verdict = SDTV_DETECT_NOTHING;
     for (int i = 0; i < n_candidates; i++) {
         const SdtvDetectResult result = try_candidate(&look, &candidates[i]);

@@ -27,7 +27,7 @@ static float score(const SdtvFieldLock *lock, const SdtvLineLock *lines, int64_t
     float sum = 0;
     for (int k = 0; k < EDGE_HALVES; k++)
         sum += lowness(lines, half + k) - lowness(lines, half - 1 - k);
-    if (!lock->block_sync && !sdtv_line_lock_line(lines, half / 2 + 1)->found)
+    if (!lock->block_sync && !sdtv_line_lock_line(lines, half / 2 + 2)->found)
         return 0;
     return sum / EDGE_HALVES;
 }
@@ -136,13 +136,14 @@ SdtvFieldSearch sdtv_field_lock_search(SdtvFieldLock *lock, const SdtvLineLock *
             break;
         const int gap = (int)(vsync - earlier);
         const int length = gap % 2 == 0 && is_standard_length(gap / 2) ? gap / 2 : gap;
-        if (earlier != NONE && is_field_length(length) &&
-            has_signal(lines, earlier / 2, vsync / 2)) {
+        /* A capture that begins inside a vertical sync seems to have one at its very start. */
+        const bool is_doubtful = earlier < 2 * (SDTV_RUN_IN_LINES + 1) && !sdtv_raster(length);
+        if (earlier != NONE && !is_doubtful && is_field_length(length) && has_signal(lines, earlier / 2, vsync / 2)) {
             start_at_first_whole_frame(lock, lines, earlier, length);
             return SDTV_FIELDS_FOUND;
         }
         /* One that comes too soon after another is taken for a dropout. */
-        if (earlier == NONE || vsync - earlier > MAX_LENGTH ||
+        if (earlier == NONE || is_doubtful || vsync - earlier > MAX_LENGTH ||
             !has_signal(lines, earlier / 2, vsync / 2))
             earlier = vsync;
         half = vsync + 16;

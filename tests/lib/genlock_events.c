@@ -44,6 +44,7 @@ static GPtrArray *run(GByteArray *capture)
     for (guint i = 0; i < fields->len; i++) {
         const SdtvFieldInfo *info = ((LockedField *)fields->pdata[i])->field.info;
         g_assert_cmpint(!!(info->flags & SDTV_FIELD_SECOND), ==, i % 2);
+        g_test_message("%.3f ms: flags %x, colour field %d", info->start_ns / 1e6, info->flags, info->colour_field);
         if (i > 0) {
             const SdtvFieldInfo *before = ((LockedField *)fields->pdata[i - 1])->field.info;
             g_assert_cmpint(info->start_ns, ==, before->start_ns + before->duration_ns);
