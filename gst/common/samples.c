@@ -29,7 +29,8 @@ bool gst_sdtv_samples_info_from_caps(GstSdtvSamplesInfo *info, const GstCaps *ca
         return false;
     gst_structure_get_boolean(structure, "rate-guessed", &guessed);
     gst_structure_get_boolean(structure, "packed", &packed);
-    *info = (GstSdtvSamplesInfo){(SdtvSampleFormat)format, {num, den}, (SdtvSignal)signal, guessed, packed};
+    *info = (GstSdtvSamplesInfo){
+        (SdtvSampleFormat)format, {num, den}, (SdtvSignal)signal, guessed, packed};
     return true;
 }
 
@@ -43,8 +44,8 @@ GstCaps *gst_sdtv_samples_info_to_caps(const GstSdtvSamplesInfo *info)
     if (info->rate_is_guessed)
         gst_caps_set_simple(caps, "rate-guessed", G_TYPE_BOOLEAN, TRUE, NULL);
     if (info->was_packed)
- gst_caps_set_simple(caps, "packed", G_TYPE_BOOLEAN, TRUE, NULL);
- return caps;
+        gst_caps_set_simple(caps, "packed", G_TYPE_BOOLEAN, TRUE, NULL);
+    return caps;
 }
 
 size_t gst_sdtv_samples_info_stride(const GstSdtvSamplesInfo *info)

@@ -14,7 +14,7 @@ typedef struct {
     SdtvRatio rate_hz;
     SdtvSignal signal;
     bool rate_is_guessed; /* the private caps field `rate-guessed` */
-    bool was_packed; /* the private caps field `packed`: the capture is .lds */
+    bool was_packed;      /* the private caps field `packed`: the capture is .lds */
 } GstSdtvSamplesInfo;
 
 bool gst_sdtv_samples_info_from_caps(GstSdtvSamplesInfo *info, const GstCaps *caps);

@@ -37,7 +37,7 @@ struct SdtvColourLock {
     uint32_t flags; /* BURST_LOCK, COHERENT and SECAM */
     int colour_field;
     bool was_exact;
-    float fullness; /* a burst's height in its core, over that in the whole gate */
+    float fullness;        /* a burst's height in its core, over that in the whole gate */
     int steady_fields;     /* for which an exact carrier has kept its phase against sync */
     double expected_phase; /* of such a carrier, in row 0 of the next field */
 
@@ -72,7 +72,8 @@ SdtvColourLock *sdtv_colour_lock_new(const SdtvRaster *raster, SdtvStandard stan
     lock->gate = sdtv_gate(raster, samples_per_line);
     for (int band = 0; band < N_BANDS; band++) {
         const double hertz = sdtv_subcarrier_hz(standard_of(raster, band, false));
-        sdtv_burst_filter_init(&lock->bands[band], &lock->gate, hertz, SDTV_GATE_START_US, SDTV_GATE_END_US);
+        sdtv_burst_filter_init(&lock->bands[band], &lock->gate, hertz, SDTV_GATE_START_US,
+                               SDTV_GATE_END_US);
         sdtv_burst_filter_init(&lock->cores[band], &lock->gate, hertz, CORE_START_US, CORE_END_US);
     }
     const double half_us = (SDTV_GATE_END_US - SDTV_GATE_START_US) / 2;
@@ -178,12 +179,14 @@ static void measure_fullness(SdtvColourLock *lock, const int16_t *gates, ptrdiff
                              bool was_locked)
 {
     float core = 0, whole = 1e-9f;
-    for (int row = SDTV_CARRIER_MARGIN_ROWS; row < lock->raster->field_rows; row += was_locked ? 5 : 1) {
+    for (int row = SDTV_CARRIER_MARGIN_ROWS; row < lock->raster->field_rows;
+         row += was_locked ? 5 : 1) {
         const float complex burst = lock->bursts[row];
         core += crealf(sdtv_burst_measure(&lock->cores[band], gates + row * stride) * conjf(burst));
         whole += crealf(burst * conjf(burst));
     }
-    lock->fullness += (CLAMP(core / whole, 0.8f, 1.5f) - lock->fullness) / (was_locked ? 8.0f : 1.0f);
+    lock->fullness +=
+        (CLAMP(core / whole, 0.8f, 1.5f) - lock->fullness) / (was_locked ? 8.0f : 1.0f);
 }
 
 /* The rms of the bursts' phases about `mean`, in cycles; 1 if they do not hold together. */
@@ -404,7 +407,8 @@ void sdtv_colour_lock_analyse(SdtvColourLock *lock, const int16_t *gates, ptrdif
     }
     if (lock->flags & SDTV_FIELD_BURST_LOCK) {
         track_residual(lock, timebase, steadiness > 0.55f);
-        measure_fullness(lock, gates, stride, band, was_locked && !(field_flags & SDTV_FIELD_DISCONT));
+        measure_fullness(lock, gates, stride, band,
+                         was_locked && !(field_flags & SDTV_FIELD_DISCONT));
     }
 }
 
@@ -415,7 +419,8 @@ const SdtvStandardInfo *sdtv_colour_lock_standard(const SdtvColourLock *lock)
 
 float sdtv_colour_lock_burst_level(const SdtvColourLock *lock)
 {
-    return lock->flags & SDTV_FIELD_BURST_LOCK ? lock->amplitude * lock->fullness / SDTV_FIELD_WHITE : 0;
+    return lock->flags & SDTV_FIELD_BURST_LOCK ? lock->amplitude * lock->fullness / SDTV_FIELD_WHITE
+                                               : 0;
 }
 
 /* The carrier's cycles in a row, where its phase wanders from the model's. */
@@ -445,7 +450,8 @@ void sdtv_colour_lock_describe(const SdtvColourLock *lock, float gain, SdtvField
             cycles = lock->base_cycles[row] + lock->advance + residual_cycles(lock, row);
             phase = lock->base[row] + lock->advance * row + lock->residual.value[row] -
                     cycles * lock->gate.centre;
-            line->burst_level = sdtv_magnitude(lock->bursts[row]) * lock->fullness * gain / SDTV_FIELD_WHITE;
+            line->burst_level =
+                sdtv_magnitude(lock->bursts[row]) * lock->fullness * gain / SDTV_FIELD_WHITE;
             line->flags |= (lock->residual.weight[row] > 0 ? SDTV_LINE_BURST : 0U) |
                            (is_inverted(lock, row) ? SDTV_LINE_V_INVERTED : 0U);
         }

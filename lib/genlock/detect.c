@@ -127,11 +127,13 @@ static double roughness(const Candidate *candidate, SdtvSignal signal, const uin
 {
     if (candidate->format == SDTV_SAMPLE_F32LE)
         return looks_like_floats(data, size) ? -1 : INFINITY;
-    SdtvDigitizer *digitizer = sdtv_digitizer_new(candidate->format, sdtv_signal_channels(signal), ROUGHNESS_SAMPLES, 0);
+    SdtvDigitizer *digitizer =
+        sdtv_digitizer_new(candidate->format, sdtv_signal_channels(signal), ROUGHNESS_SAMPLES, 0);
     const int16_t *samples = digitizer->planes[0];
     double change = 0, count = 1;
     for (size_t piece = 0; piece < ROUGHNESS_PIECES; piece++) {
-        const size_t start = size * piece / ROUGHNESS_PIECES / SDTV_DETECT_ALIGNMENT * SDTV_DETECT_ALIGNMENT;
+        const size_t start =
+            size * piece / ROUGHNESS_PIECES / SDTV_DETECT_ALIGNMENT * SDTV_DETECT_ALIGNMENT;
         sdtv_digitizer_reset(digitizer, 0);
         feed(candidate, data + start, size - start, to_digitizer, digitizer);
         for (size_t i = 1; i < digitizer->count; i++)
@@ -146,7 +148,8 @@ static double roughness(const Candidate *candidate, SdtvSignal signal, const uin
 static int by_roughness(const void *a, const void *b)
 {
     const double x = ((const Candidate *)a)->roughness, y = ((const Candidate *)b)->roughness;
-    return x == y ? (int)((const Candidate *)a)->format - (int)((const Candidate *)b)->format : (x > y) - (x < y);
+    return x == y ? (int)((const Candidate *)a)->format - (int)((const Candidate *)b)->format
+                  : (x > y) - (x < y);
 }
 
 static int list_candidates(Candidate *candidates, const SdtvCaptureFormat *format,
@@ -188,7 +191,9 @@ static double acquire_at(const SdtvDigitizer *digitizer, const Candidate *candid
     acquired = acquired || sdtv_separator_acquire(&separator, 256, &found);
     sdtv_separator_clear(&separator);
     /* Of twins, the one that leaves room for white is right. */
-    return acquired && !(candidate->has_twin && found.tip > 0) ? found.period / SDTV_TYPICAL_LINE_US * 1e6 : 0;
+    return acquired && !(candidate->has_twin && found.tip > 0)
+               ? found.period / SDTV_TYPICAL_LINE_US * 1e6
+               : 0;
 }
 
 /* Locks to fields at about `rate_hz`. Returns the rate that makes their lines standard, or 0. */
@@ -263,8 +268,8 @@ static SdtvDetectResult try_candidate(const Look *look, const Candidate *candida
     SdtvDetectResult result = SDTV_DETECT_NOTHING;
     /* From the top: stripes in a picture can pass for the lines of a lower rate. */
     for (int i = 0; i < (stated_hz > 0 ? 1 : N_RATES) && result == SDTV_DETECT_NOTHING; i++) {
-        const double rate_hz =
-            acquire_at(digitizer, candidate, stated_hz > 0 ? stated_hz : HIGHEST_RATE_HZ / pow(RATE_STEP, i));
+        const double rate_hz = acquire_at(
+            digitizer, candidate, stated_hz > 0 ? stated_hz : HIGHEST_RATE_HZ / pow(RATE_STEP, i));
         if (rate_hz >= SDTV_GENLOCK_MIN_RATE_HZ)
             result = try_rate(look, candidate, rate_hz);
     }
@@ -284,7 +289,8 @@ SdtvDetectResult sdtv_detect(const uint8_t *data, size_t size, bool is_all,
     }
     const Look look = {data, size, is_all, size < LOOK_BYTES ? 0 : SKIP_BYTES, format, count};
     Candidate candidates[MAX_CANDIDATES];
-    const int n_candidates = list_candidates(candidates, format, data + look.window, MIN(size, LOOK_BYTES) - look.window);
+    const int n_candidates = list_candidates(candidates, format, data + look.window,
+                                             MIN(size, LOOK_BYTES) - look.window);
     SdtvDetectResult verdict = SDTV_DETECT_NOTHING;
     for (int i = 0; i < n_candidates; i++) {
         const SdtvDetectResult result = try_candidate(&look, &candidates[i]);

@@ -138,7 +138,8 @@ SdtvFieldSearch sdtv_field_lock_search(SdtvFieldLock *lock, const SdtvLineLock *
         const int length = gap % 2 == 0 && is_standard_length(gap / 2) ? gap / 2 : gap;
         /* A capture that begins inside a vertical sync seems to have one at its very start. */
         const bool is_doubtful = earlier < 2 * (SDTV_RUN_IN_LINES + 1) && !sdtv_raster(length);
-        if (earlier != NONE && !is_doubtful && is_field_length(length) && has_signal(lines, earlier / 2, vsync / 2)) {
+        if (earlier != NONE && !is_doubtful && is_field_length(length) &&
+            has_signal(lines, earlier / 2, vsync / 2)) {
             start_at_first_whole_frame(lock, lines, earlier, length);
             return SDTV_FIELDS_FOUND;
         }

@@ -57,7 +57,8 @@ static void take_readings(Readings *readings, const SdtvLineLock *lines, const S
         if (lifts[i] < most + 0.06f * pulses[i]->height) {
             readings->row[readings->count] = readings->row[i];
             readings->porch[readings->count] = pulses[i]->back_porch;
- readings->is_clipped[readings->count] = tip_is_clipped(pulses[i], lines->separator.polarity);
+            readings->is_clipped[readings->count] =
+                tip_is_clipped(pulses[i], lines->separator.polarity);
             readings->height[readings->count++] = pulses[i]->back_porch - pulses[i]->tip;
         }
     }

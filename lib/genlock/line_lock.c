@@ -116,6 +116,9 @@ static bool follow_sync(SdtvLineLock *lock, SdtvLine *line)
 {
     SdtvPulse pulse;
     bool seen = sdtv_separator_measure(&lock->separator, lock->next, lock->height, &pulse);
+    /* After an edit, an edge in the picture may lie where sync did, but it is not as dark. */
+    seen =
+        seen && (pulse.tip - lock->tip < 0.5f * lock->height || lock->missing >= LINES_UNTIL_LOST);
     const double error = seen ? pulse.position - lock->next : 0, limit = gate(lock);
     if (seen)
         lock->scatter += (MIN(fabs(error), limit) - lock->scatter) / 32;
@@ -150,7 +153,7 @@ void sdtv_line_lock_track(SdtvLineLock *lock)
     line->found = follow_sync(lock, line);
     if (line->found) {
         lock->missing = 0;
-    } else if (line->pulse.position > 0) {
+    } else if (line->pulse.position > lock->separator.begin) {
         lock->missing++;
         lock->period += (lock->steady_period - lock->period) / 8;
     }

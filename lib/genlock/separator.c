@@ -41,7 +41,7 @@ static bool read_points(const SdtvSeparator *separator, int16_t *points, int cou
 {
     const double step = step_us * separator->samples_per_us;
     const int reach = sdtv_resampler_reach(separator->filter);
-    if (!(position >= reach && position + count * step + reach < separator->end))
+    if (!(position >= separator->begin + reach && position + count * step + reach < separator->end))
         return false;
     sdtv_resampler_run(separator->filter, points, count, separator->samples, position, step,
                        (SdtvResampleLevels){.gain = (float)separator->polarity});
@@ -209,7 +209,8 @@ bool sdtv_separator_acquire(const SdtvSeparator *separator, double position,
     for (int i = 0; i < count; i++) {
         /* At twice the true rate, a whole blanking interval looks like every other line's sync. */
         SdtvPulse twin;
-        twins += sdtv_separator_measure(separator, starts[i] + typical / 2, height, &twin) && twin.width > 0 && twin.tip < tip + 0.25f * height;
+        twins += sdtv_separator_measure(separator, starts[i] + typical / 2, height, &twin) &&
+                 twin.width > 0 && twin.tip < tip + 0.25f * height;
         if (fabs(spacings[i] - typical) < 0.5 * separator->samples_per_us) {
             sum += spacings[i];
             agreeing++;
@@ -224,13 +225,14 @@ SdtvLineBody sdtv_separator_probe(const SdtvSeparator *separator, double positio
 {
     /* In each half line these points lie within a broad pulse, and clear of any other. */
     enum {
-        FIRST = 4,
+        FIRST = 3,
         COUNT = 8
     };
+    const double step_us = SDTV_TYPICAL_LINE_US / PROBE_POINTS;
     int16_t points[PROBE_POINTS];
     SdtvLineBody body = {0};
-    if (!read_points(separator, points, PROBE_POINTS, position,
-                     SDTV_TYPICAL_LINE_US / PROBE_POINTS))
+    if (!read_points(separator, points, PROBE_POINTS,
+                     position + step_us * separator->samples_per_us, step_us))
         return body;
     const int low = (int)(tip + 0.2f * height), high = low + 1 + (int)(0.6f * height);
     for (int half = 0; half < 2; half++) {

@@ -16,8 +16,8 @@ typedef struct {
     SdtvResampler *filter;
     double samples_per_us;
     const int16_t *samples;
-    double end;   /* nothing at or after this is read */
-    int polarity; /* 1, or -1 when sync is high */
+    double begin, end; /* nothing outside these is read */
+    int polarity;      /* 1, or -1 when sync is high */
 } SdtvSeparator;
 
 typedef struct {

@@ -51,6 +51,7 @@ void sdtv_sync_clear(SdtvSync *sync)
 void sdtv_sync_reset(SdtvSync *sync, int64_t first_sample)
 {
     sdtv_digitizer_reset(sync->digitizer, first_sample);
+    sync->first_sample = first_sample;
     sync->phase = SDTV_SYNC_SEEKING_LINES;
     sync->ended = sync->has_cut = false;
     sync->search_position = (double)sync->digitizer->padding;
@@ -61,6 +62,7 @@ void sdtv_sync_reset(SdtvSync *sync, int64_t first_sample)
 static bool open_window(const SdtvSync *sync, double position)
 {
     const double end = floor(position + SDTV_LINE_LOOKAHEAD * sync->line_samples);
+    sync->lines->separator.begin = (double)MAX(sync->first_sample - sync->digitizer->origin, 0);
     sync->lines->separator.end = MIN(end, (double)sync->digitizer->count);
     return sync->ended || end <= (double)sync->digitizer->count;
 }

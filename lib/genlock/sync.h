@@ -22,6 +22,7 @@ typedef struct {
     double rate_hz, line_samples;
 
     SdtvSyncPhase phase;
+    int64_t first_sample;
     bool ended;
     double search_position;
     int searches, rf_sightings;

@@ -12,14 +12,24 @@
 #define STEP_BYTES 6
 #define MAX_SAMPLES 2500000
 
-enum { PLAY, PLAY_SCALED, STUTTER, LITERAL, CONTROLS, RESET, N_STEPS };
+enum {
+    PLAY,
+    PLAY_SCALED,
+    STUTTER,
+    LITERAL,
+    CONTROLS,
+    RESET,
+    N_STEPS
+};
 
 static const float *good_signal(int index, size_t *count)
 {
     static const GeneratorParams sources[N_SIGNALS] = {
         {SDTV_STANDARD_NTSC, RATE_HZ},
-        {SDTV_STANDARD_PAL, RATE_HZ, .flutter_s = 3e-7, .head_switch_s = 6e-6, .colour_under = true, .snr_db = 30},
-        {SDTV_STANDARD_NTSC, RATE_HZ, .field_lines = 262, .cycles_per_line = 228, .block_sync = true}};
+        {SDTV_STANDARD_PAL, RATE_HZ, .flutter_s = 3e-7, .head_switch_s = 6e-6, .colour_under = true,
+         .snr_db = 30},
+        {SDTV_STANDARD_NTSC, RATE_HZ, .field_lines = 262, .cycles_per_line = 228,
+         .block_sync = true}};
     static float *volts[N_SIGNALS];
     static size_t counts[N_SIGNALS];
     if (!volts[index])
@@ -37,15 +47,16 @@ static void check(GPtrArray *fields)
         g_assert_true(info->start_ns >= 0 && info->duration_ns > 0);
         g_assert_true(isfinite(info->burst_level) && isfinite(info->noise_level));
         for (int row = 0; row < locked->raster->field_rows; row++)
-            g_assert_true(info->lines[row].carrier_phase >= 0 && info->lines[row].carrier_phase <= 1 &&
+            g_assert_true(info->lines[row].carrier_phase >= 0 &&
+                          info->lines[row].carrier_phase <= 1 &&
                           isfinite(info->lines[row].carrier_cycles));
     }
     g_ptr_array_set_size(fields, 0);
 }
 
 /* Returns the samples that it played. */
-static size_t play(SdtvGenlock *genlock, const uint8_t *step, const uint8_t *script, size_t script_size,
-                   int width, GPtrArray *fields)
+static size_t play(SdtvGenlock *genlock, const uint8_t *step, const uint8_t *script,
+                   size_t script_size, int width, GPtrArray *fields)
 {
     const int kind = step[0] % N_STEPS;
     size_t available = 0;
@@ -67,17 +78,21 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     if (size < 2)
         return 0;
-    SdtvGenlockParams params = locked_params(RATE_HZ * (data[1] & 1 ? 0.95 + data[1] / 2560.0 : 1), SDTV_SAMPLE_F32LE);
+    SdtvGenlockParams params =
+        locked_params(RATE_HZ * (data[1] & 1 ? 0.95 + data[1] / 2560.0 : 1), SDTV_SAMPLE_F32LE);
     params.standard = data[0] & 64 ? data[0] & 7 : 0;
     params.start_at_once = data[0] & 8;
     const int width = data[0] & 16 ? SDTV_MIN_SAMPLES_PER_LINE : 858;
     SdtvGenlock *genlock = sdtv_genlock_new(&params, NULL);
     g_autoptr(GPtrArray) fields = locked_array_new();
-    for (size_t at = 2, played = 0; at + STEP_BYTES <= size && played < MAX_SAMPLES; at += STEP_BYTES) {
+    for (size_t at = 2, played = 0; at + STEP_BYTES <= size && played < MAX_SAMPLES;
+         at += STEP_BYTES) {
         const uint8_t *step = data + at;
         if (step[0] % N_STEPS == CONTROLS)
-            sdtv_genlock_set_controls(genlock, &(SdtvGenlockControls){(int8_t)step[1] * 90.0, step[2] * step[3] / 8.0,
-                                                                      step[4] & 1, step[4] & 2, step[4] & 4, step[4] & 8});
+            sdtv_genlock_set_controls(genlock, &(SdtvGenlockControls){(int8_t)step[1] * 90.0,
+                                                                      step[2] * step[3] / 8.0,
+                                                                      step[4] & 1, step[4] & 2,
+                                                                      step[4] & 4, step[4] & 8});
         else if (step[0] % N_STEPS == RESET)
             sdtv_genlock_reset(genlock, (int64_t)step[1] << step[2] % 44);
         else
@@ -95,8 +110,9 @@ void fuzz_make_seeds(GPtrArray *seeds)
 {
     for (int kind = 0; kind < N_STEPS; kind++) {
         const uint8_t signal = (uint8_t)(kind % N_SIGNALS * N_STEPS);
-        const uint8_t script[] = {0, 0, signal, 0, 0, 170, 0, 0, (uint8_t)(N_STEPS + kind), 40, 9, 70, 1, 150,
-                                  0, 99, 0, 200, 0, 0};
+        const uint8_t script[] = {0,  0, signal, 0, 0,   170, 0,  0, (uint8_t)(N_STEPS + kind),
+                                  40, 9, 70,     1, 150, 0,   99, 0, 200,
+                                  0,  0};
         g_ptr_array_add(seeds, g_bytes_new(script, sizeof script));
     }
 }

@@ -17,11 +17,11 @@ static void compare_resample(const SdtvDsp *twin, const SdtvDsp *tuned)
                 coefficients[i] = (int16_t)g_test_rand_int_range(-800, 800);
             const SdtvFilterBank bank = {coefficients, taps, phase_bits};
             for (int count = 16; count < 300; count += 1 + count / 8) {
-                const SdtvResampleSpan span = {
-                    (uint64_t)g_test_rand_double_range(0, 0x1p36),
-                    (uint64_t)g_test_rand_double_range(0x1p30, 0x1p35),
-                    (float)g_test_rand_double_range(-9, 9), (float)g_test_rand_double_range(-2e4, 2e4),
-                    (float)g_test_rand_double_range(-9, 9)};
+                const SdtvResampleSpan span = {(uint64_t)g_test_rand_double_range(0, 0x1p36),
+                                               (uint64_t)g_test_rand_double_range(0x1p30, 0x1p35),
+                                               (float)g_test_rand_double_range(-9, 9),
+                                               (float)g_test_rand_double_range(-2e4, 2e4),
+                                               (float)g_test_rand_double_range(-9, 9)};
                 checkasm_randomise(in, sizeof in);
                 checkasm_randomise(expected, sizeof expected);
                 memcpy(got, expected, sizeof got);
@@ -46,7 +46,9 @@ static void compare_conversions(const SdtvDsp *twin, const SdtvDsp *tuned)
         g_assert_cmpmem(expected, sizeof expected, got, sizeof got);
 
         for (size_t i = 0; i < G_N_ELEMENTS(in); i++)
-            in[i] = i % 17 == 3 ? NAN : i % 17 == 9 ? INFINITY : (float)g_test_rand_double_range(-5, 5);
+            in[i] = i % 17 == 3   ? NAN
+                    : i % 17 == 9 ? INFINITY
+                                  : (float)g_test_rand_double_range(-5, 5);
         twin->genlock.from_float(expected, in, count, 1 + count % 2, 0.3f, 8192);
         tuned->genlock.from_float(got, in, count, 1 + count % 2, 0.3f, 8192);
         g_assert_cmpmem(expected, sizeof expected, got, sizeof got);

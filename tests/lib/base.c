@@ -11,14 +11,16 @@ static void subcarriers(void)
     static const double hertz[] = {3579545.45, 3579545.45, 4433618.75, 4433618.75,
                                    3575611.89, 3582056.25, 4433618.75};
     for (int i = 0; i < SDTV_N_STANDARDS; i++)
-        g_assert_cmpfloat_with_epsilon(sdtv_subcarrier_hz(sdtv_standard_info(i + 1)), hertz[i], 0.01);
+        g_assert_cmpfloat_with_epsilon(sdtv_subcarrier_hz(sdtv_standard_info(i + 1)), hertz[i],
+                                       0.01);
     g_assert_null(sdtv_standard_info(SDTV_STANDARD_AUTO));
 }
 
 static void rows_and_lines(void)
 {
-    static const int known[][3] = {{486, 0, 283}, {486, 1, 21},   {486, 485, 263}, {480, 479, 525},
-                                   {576, 1, 336}, {576, 574, 310}, {240, 239, 262}, {625, 624, 313}};
+    static const int known[][3] = {{486, 0, 283},   {486, 1, 21},   {486, 485, 263},
+                                   {480, 479, 525}, {576, 1, 336},  {576, 574, 310},
+                                   {240, 239, 262}, {625, 624, 313}};
     for (size_t i = 0; i < G_N_ELEMENTS(known); i++) {
         g_assert_cmpint(sdtv_layout_line(sdtv_layout(known[i][0]), known[i][1]), ==, known[i][2]);
         g_assert_cmpint(sdtv_layout_row(sdtv_layout(known[i][0]), known[i][2]), ==, known[i][1]);
@@ -39,7 +41,10 @@ static void exact_time(void)
 /* The worst error in resampling a tone, as a share of it; `passed` is what should come through. */
 static double tone_error(double input_hz, double output_hz, double tone_hz, double passed)
 {
-    enum { COUNT = 200, AMPLITUDE = 20000 };
+    enum {
+        COUNT = 200,
+        AMPLITUDE = 20000
+    };
     int16_t in[4096], out[COUNT];
     for (size_t i = 0; i < G_N_ELEMENTS(in); i++)
         in[i] = (int16_t)lround(AMPLITUDE * sin(2 * G_PI * tone_hz / input_hz * (double)i));
@@ -49,8 +54,9 @@ static double tone_error(double input_hz, double output_hz, double tone_hz, doub
     sdtv_resampler_free(resampler);
     double worst = 0;
     for (int i = 0; i < COUNT; i++)
-        worst = fmax(worst, fabs((double)out[i] / AMPLITUDE -
-                                 passed * sin(2 * G_PI * tone_hz / input_hz * (300.37 + i * step))));
+        worst =
+            fmax(worst, fabs((double)out[i] / AMPLITUDE -
+                             passed * sin(2 * G_PI * tone_hz / input_hz * (300.37 + i * step))));
     return worst;
 }
 

@@ -26,8 +26,15 @@ static const Capture captures[] = {
     {"scope", {SDTV_STANDARD_NTSC, 6.25e6, .snr_db = 40}, SDTV_SAMPLE_S8, 1},
     {"floats", {SDTV_STANDARD_PAL, 13.5e6}, SDTV_SAMPLE_F32LE, 700},
     {"fast", {SDTV_STANDARD_PAL, 100e6}, SDTV_SAMPLE_S16LE, 1},
-    {"slow-tape", {SDTV_STANDARD_NTSC, 27e6, .speed_error = -0.003, .wow_s = 8e-6, .head_switch_s = 9e-6}, SDTV_SAMPLE_U8, 1},
-    {"console", {SDTV_STANDARD_NTSC, 315e6 / 11, .field_lines = 262, .cycles_per_line = 224, .block_sync = true}, SDTV_SAMPLE_U8, 1},
+    {"slow-tape",
+     {SDTV_STANDARD_NTSC, 27e6, .speed_error = -0.003, .wow_s = 8e-6, .head_switch_s = 9e-6},
+     SDTV_SAMPLE_U8,
+     1},
+    {"console",
+     {SDTV_STANDARD_NTSC, 315e6 / 11, .field_lines = 262, .cycles_per_line = 224,
+      .block_sync = true},
+     SDTV_SAMPLE_U8,
+     1},
     {"odd-rate", {SDTV_STANDARD_PAL, 22.7e6}, SDTV_SAMPLE_S16LE, 1},
 };
 
@@ -82,14 +89,16 @@ static void lds_known_answer(void)
 
 static SdtvDetectResult detect_fm(double rate_hz, double carrier_hz, double hertz_per_volt)
 {
-    const GeneratorParams source = {SDTV_STANDARD_NTSC, rate_hz, .start_fields = 0.3, .no_burst = true, .snr_db = 35};
+    const GeneratorParams source = {SDTV_STANDARD_NTSC, rate_hz, .start_fields = 0.3,
+                                    .no_burst = true, .snr_db = 35};
     size_t count = 0;
     g_autofree float *volts = generator_make(&source, 2e6 / rate_hz * 60, &count);
     double phase = 0;
     for (size_t i = 0; i < count; i++) {
         phase += 2 * G_PI * (carrier_hz + hertz_per_volt * volts[i]) / rate_hz;
         /* With colour-under chroma below it. */
-        volts[i] = (float)(0.3 + 0.4 * sin(phase) + 0.08 * sin(2 * G_PI * 629e3 / rate_hz * (double)i));
+        volts[i] =
+            (float)(0.3 + 0.4 * sin(phase) + 0.08 * sin(2 * G_PI * 629e3 / rate_hz * (double)i));
     }
     g_autoptr(GBytes) codes = generator_quantise(volts, count, SDTV_SAMPLE_U8, 1);
     return detect(codes, &(SdtvCaptureFormat){0});
@@ -104,7 +113,9 @@ static void names_rf(void)
 
 static void finds_nothing(void)
 {
-    enum { SIZE = 2000000 };
+    enum {
+        SIZE = 2000000
+    };
     for (int kind = 0; kind < 3; kind++) {
         uint8_t *data = g_malloc0(SIZE);
         for (size_t i = 0; kind > 0 && i < SIZE; i++)

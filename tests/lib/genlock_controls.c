@@ -8,7 +8,8 @@
 
 static const GeneratorParams ntsc = {SDTV_STANDARD_NTSC, RATE_HZ};
 
-static GPtrArray *run(const GeneratorParams *source, const SdtvGenlockParams *params, int samples_per_line)
+static GPtrArray *run(const GeneratorParams *source, const SdtvGenlockParams *params,
+                      int samples_per_line)
 {
     return locked_run(params, generator_capture(source, 4, SDTV_SAMPLE_S16LE), samples_per_line);
 }
@@ -51,13 +52,16 @@ static void free_run(void)
     g_assert_cmpint(third->status.state, ==, SDTV_LOCK_FREE_RUN);
     g_assert_cmpint(llabs(third->field.info->start_ns - 33366667), <=, 1);
     /* The picture slides by the speed error, and its levels are right. */
-    g_assert_cmpfloat_with_epsilon(locked_read_card(third, &fast).offset_ns - locked_read_card(first, &fast).offset_ns, -333.7, 2);
+    g_assert_cmpfloat_with_epsilon(locked_read_card(third, &fast).offset_ns -
+                                       locked_read_card(first, &fast).offset_ns,
+                                   -333.7, 2);
     g_assert_cmpfloat(locked_read_card(first, &fast).luma_error, <, 0.01);
 }
 
 static void loop_bandwidth(void)
 {
-    const GeneratorParams tape = {SDTV_STANDARD_NTSC, RATE_HZ, .flutter_s = 100e-9, .no_burst = true};
+    const GeneratorParams tape = {SDTV_STANDARD_NTSC, RATE_HZ, .flutter_s = 100e-9,
+                                  .no_burst = true};
     SdtvGenlockParams params = defaults();
     params.controls.loop_bandwidth_hz = 20;
     g_autoptr(GPtrArray) narrow = run(&tape, &params, 0);
@@ -93,7 +97,8 @@ static void held_gain(void)
     SdtvGenlock *genlock = sdtv_genlock_new(&params, NULL);
     g_autoptr(GPtrArray) fields = locked_array_new();
     for (int pass = 0; pass < 3; pass++) {
-        g_autoptr(GBytes) codes = generator_quantise(volts, count, SDTV_SAMPLE_S16LE, pass ? 0.7 : 1);
+        g_autoptr(GBytes) codes =
+            generator_quantise(volts, count, SDTV_SAMPLE_S16LE, pass ? 0.7 : 1);
         if (pass == 2)
             sdtv_genlock_measure_gain(genlock);
         locked_send(genlock, g_bytes_get_data(codes, NULL), 2 * count, 0, fields);
@@ -105,19 +110,22 @@ static void held_gain(void)
 
 static void s_video(void)
 {
-    const GeneratorParams source = {SDTV_STANDARD_PAL, RATE_HZ, .wow_s = 5e-6, .flutter_s = 1e-7, .colour_under = true};
+    const GeneratorParams source = {SDTV_STANDARD_PAL, RATE_HZ, .wow_s = 5e-6, .flutter_s = 1e-7,
+                                    .colour_under = true};
     size_t count = 0;
     g_autofree float *volts = generator_make_yc(&source, 4, &count);
     for (SdtvSampleFormat format = SDTV_SAMPLE_U8; format <= SDTV_SAMPLE_F32LE; format++) {
         SdtvGenlockParams params = locked_params(RATE_HZ, format);
         params.signal = SDTV_SIGNAL_YC;
-        g_autoptr(GPtrArray) fields = locked_run(&params, generator_quantise(volts, 2 * count, format, 0.9), 0);
+        g_autoptr(GPtrArray) fields =
+            locked_run(&params, generator_quantise(volts, 2 * count, format, 0.9), 0);
         const SdtvField *field = &((LockedField *)fields->pdata[2])->field;
         const CardReading card = locked_read_card(fields->pdata[2], &source);
         g_assert_cmpfloat(card.jitter_ns, <, 3);
         g_assert_cmpfloat(card.chroma_error, <, 0.015);
         g_assert_cmpint(abs(field->chroma[220 * 1135 + 500]), <, 100);
-        g_assert_cmpint(abs(field->samples[120 * 1135 + 370] - field->samples[120 * 1135 + 372]), <, 200);
+        g_assert_cmpint(abs(field->samples[120 * 1135 + 370] - field->samples[120 * 1135 + 372]), <,
+                        200);
     }
 }
 
@@ -126,7 +134,8 @@ static void overrides(void)
     SdtvGenlockParams params = defaults();
     params.standard = SDTV_STANDARD_NTSC_J;
     g_autoptr(GPtrArray) named = run(&ntsc, &params, 0);
-    g_assert_cmpint(((LockedField *)named->pdata[0])->field.info->standard, ==, SDTV_STANDARD_NTSC_J);
+    g_assert_cmpint(((LockedField *)named->pdata[0])->field.info->standard, ==,
+                    SDTV_STANDARD_NTSC_J);
 
     params.polarity = SDTV_POLARITY_INVERTED;
     g_autoptr(GPtrArray) none = run(&ntsc, &params, 0);
@@ -149,7 +158,8 @@ static void overrides(void)
 
 static void status(void)
 {
-    const GeneratorParams source = {SDTV_STANDARD_PAL, 13.5e6, .speed_error = 0.001, .jitter_s = 80e-9,
+    const GeneratorParams source = {SDTV_STANDARD_PAL,    13.5e6,
+                                    .speed_error = 0.001, .jitter_s = 80e-9,
                                     .colour_under = true, .snr_db = 35};
     const SdtvGenlockParams params = locked_params(source.rate_hz, SDTV_SAMPLE_S16LE);
     g_autoptr(GPtrArray) fields = run(&source, &params, 864);
@@ -164,7 +174,8 @@ static void status(void)
 
     size_t count = 0;
     g_autofree float *volts = generator_make(&source, 4, &count);
-    g_autoptr(GPtrArray) hot = locked_run(&params, generator_quantise(volts, count, SDTV_SAMPLE_S16LE, 1.6), 0);
+    g_autoptr(GPtrArray) hot =
+        locked_run(&params, generator_quantise(volts, count, SDTV_SAMPLE_S16LE, 1.6), 0);
     g_assert_cmpfloat_with_epsilon(((LockedField *)hot->pdata[2])->status.clipped, 4.7 / 64, 0.01);
 }
 

@@ -17,8 +17,8 @@ static double length_ns(const GByteArray *capture)
     return capture->len / 2.0 / RATE_HZ * 1e9;
 }
 
-static void append(GByteArray *capture, GeneratorParams source, double start_fields, double n_fields,
-                   double gain)
+static void append(GByteArray *capture, GeneratorParams source, double start_fields,
+                   double n_fields, double gain)
 {
     size_t count = 0;
     source.start_fields = start_fields;
@@ -44,7 +44,7 @@ static GPtrArray *run(GByteArray *capture)
     for (guint i = 0; i < fields->len; i++) {
         const SdtvFieldInfo *info = ((LockedField *)fields->pdata[i])->field.info;
         g_assert_cmpint(!!(info->flags & SDTV_FIELD_SECOND), ==, i % 2);
-        g_test_message("%.3f ms: flags %x, colour field %d", info->start_ns / 1e6, info->flags, info->colour_field);
+
         if (i > 0) {
             const SdtvFieldInfo *before = ((LockedField *)fields->pdata[i - 1])->field.info;
             g_assert_cmpint(info->start_ns, ==, before->start_ns + before->duration_ns);
@@ -54,7 +54,8 @@ static GPtrArray *run(GByteArray *capture)
 }
 
 /* Every field from `from_ns` on, but for a cut-off last one, is the source's, in order. */
-static void assert_right_from(const GPtrArray *fields, double from_ns, const GeneratorParams *source)
+static void assert_right_from(const GPtrArray *fields, double from_ns,
+                              const GeneratorParams *source)
 {
     int checked = 0, previous = -1;
     for (guint i = 0; i + 1 < fields->len; i++) {
@@ -64,7 +65,8 @@ static void assert_right_from(const GPtrArray *fields, double from_ns, const Gen
         const CardReading card = locked_read_card(locked, source);
         g_assert_cmpint(locked->status.state, ==, SDTV_LOCK_LOCKED);
         g_assert_cmpint(locked->field.info->standard, ==, source->standard);
-        g_assert_cmpint(!!(locked->field.info->flags & SDTV_FIELD_PROGRESSIVE), ==, source->field_lines > 0);
+        g_assert_cmpint(!!(locked->field.info->flags & SDTV_FIELD_PROGRESSIVE), ==,
+                        source->field_lines > 0);
         g_assert_true(source->field_lines || card.number % 2 == (int)i % 2);
         g_assert_true(previous < 0 || card.number == previous + 1);
         g_assert_cmpfloat(card.jitter_ns, <, 3);
@@ -107,7 +109,8 @@ static void snow_before(void)
     append(capture, pal, 1.7, 5, 1);
     g_autoptr(GPtrArray) fields = run(capture);
     const LockedField *first = fields->pdata[0];
-    g_assert_cmpfloat_with_epsilon((double)first->field.info->start_ns, signal_ns + 0.3 * 20e6, 100);
+    g_assert_cmpfloat_with_epsilon((double)first->field.info->start_ns, signal_ns + 0.3 * 20e6,
+                                   100);
     assert_right_from(fields, 0, &pal);
 }
 
@@ -161,7 +164,8 @@ static void changes_of_standard(void)
     console.block_sync = true;
     pal_60.standard = SDTV_STANDARD_PAL_60;
     pal_console.field_lines = 312;
-    const GeneratorParams *order[] = {&ntsc, &pal, &pal_console, &pal, &pal_60, &console, &ntsc, &console, &pal, &ntsc};
+    const GeneratorParams *order[] = {&ntsc,    &pal,  &pal_console, &pal, &pal_60,
+                                      &console, &ntsc, &console,     &pal, &ntsc};
     for (size_t i = 1; i < G_N_ELEMENTS(order); i++) {
         g_autoptr(GByteArray) capture = g_byte_array_new();
         append(capture, *order[i - 1], 0, 2.2 + 0.19 * (double)i, 1);
@@ -192,8 +196,10 @@ static void run_backwards(void *user_data, SdtvSliceFunc func, void *job, int n_
 
 static void any_chunking(gconstpointer format)
 {
-    GeneratorParams tape = {SDTV_STANDARD_PAL, RATE_HZ, .start_fields = 1.3, .flutter_s = 2e-7,
-                            .head_switch_s = 4e-6, .colour_under = true, .lose_every_vsync = 5, .snr_db = 30};
+    GeneratorParams tape = {SDTV_STANDARD_PAL,     RATE_HZ,
+                            .start_fields = 1.3,   .flutter_s = 2e-7,
+                            .head_switch_s = 4e-6, .colour_under = true,
+                            .lose_every_vsync = 5, .snr_db = 30};
     size_t count = 0;
     g_autofree float *volts = generator_make(&tape, 9.4, &count);
     memset(volts + count / 2, 0, count / 6 * sizeof *volts);
@@ -215,7 +221,8 @@ static void any_chunking(gconstpointer format)
     g_assert_cmpint(whole->len, >=, 8);
     g_assert_cmpint(pieces->len, ==, whole->len);
     for (guint i = 0; i < whole->len; i++) {
-        const SdtvField *a = &((LockedField *)whole->pdata[i])->field, *b = &((LockedField *)pieces->pdata[i])->field;
+        const SdtvField *a = &((LockedField *)whole->pdata[i])->field,
+                        *b = &((LockedField *)pieces->pdata[i])->field;
         g_assert_cmpmem(a->samples, 1135 * 313 * 2, b->samples, 1135 * 313 * 2);
         g_assert_cmpmem(a->info, sizeof *a->info, b->info, sizeof *b->info);
     }
@@ -236,8 +243,10 @@ static void latency(void)
         const guint before = fields->len;
         locked_send(genlock, capture->data + done, 1728, 0, fields);
         if (fields->len > before && before >= 2)
-            longest_ns = fmax(longest_ns, (double)(done + 1728) / 2 / RATE_HZ * 1e9 -
-                                              (double)((LockedField *)fields->pdata[before])->field.info->start_ns);
+            longest_ns =
+                fmax(longest_ns,
+                     (double)(done + 1728) / 2 / RATE_HZ * 1e9 -
+                         (double)((LockedField *)fields->pdata[before])->field.info->start_ns);
     }
     sdtv_genlock_free(genlock);
     const double stated_ns = (double)sdtv_genlock_latency_ns(sdtv_raster(625));
@@ -250,16 +259,22 @@ static void latency(void)
  * loop now and then. Every locked field must be stamped where the samples put it. */
 static void assert_no_drift(double start_s, double seconds)
 {
-    enum { LOOP_FIELDS = 8, LOOP_SAMPLES = 799001, RATE = 5000000 };
-    const GeneratorParams tape = {SDTV_STANDARD_PAL, RATE, .speed_error = 800000.0 / LOOP_SAMPLES - 1,
-                                  .no_burst = true, .snr_db = 40};
+    enum {
+        LOOP_FIELDS = 8,
+        LOOP_SAMPLES = 799001,
+        RATE = 5000000
+    };
+    const GeneratorParams tape = {SDTV_STANDARD_PAL, RATE,
+                                  .speed_error = 800000.0 / LOOP_SAMPLES - 1, .no_burst = true,
+                                  .snr_db = 40};
     g_autoptr(GBytes) loop = generator_capture(&tape, LOOP_FIELDS, SDTV_SAMPLE_S8);
     g_autofree uint8_t *silence = g_malloc0(LOOP_SAMPLES);
     g_assert_cmpuint(g_bytes_get_size(loop), ==, LOOP_SAMPLES);
 
     const SdtvGenlockParams params = locked_params(RATE, SDTV_SAMPLE_S8);
     SdtvGenlock *genlock = sdtv_genlock_new(&params, NULL);
-    const int64_t first_loop = (int64_t)(start_s * RATE / LOOP_SAMPLES), n_loops = (int64_t)(seconds * RATE / LOOP_SAMPLES);
+    const int64_t first_loop = (int64_t)(start_s * RATE / LOOP_SAMPLES),
+                  n_loops = (int64_t)(seconds * RATE / LOOP_SAMPLES);
     sdtv_genlock_reset(genlock, first_loop * LOOP_SAMPLES);
     g_autofree int16_t *samples = g_new(int16_t, SDTV_MIN_SAMPLES_PER_LINE * SDTV_FIELD_MAX_ROWS);
     g_autofree SdtvFieldInfo *info = g_new(SdtvFieldInfo, 1);
@@ -268,7 +283,9 @@ static void assert_no_drift(double start_s, double seconds)
         const uint8_t *data = played % 50 == 7 ? silence : g_bytes_get_data(loop, NULL);
         for (size_t done = 0; done < LOOP_SAMPLES;) {
             done += sdtv_genlock_send(genlock, data + done, LOOP_SAMPLES - done);
-            for (; sdtv_genlock_receive(genlock, &(SdtvField){SDTV_MIN_SAMPLES_PER_LINE, samples, NULL, info}); n_fields++) {
+            for (; sdtv_genlock_receive(
+                     genlock, &(SdtvField){SDTV_MIN_SAMPLES_PER_LINE, samples, NULL, info});
+                 n_fields++) {
                 if (info->flags & (SDTV_FIELD_NO_SIGNAL | SDTV_FIELD_DISCONT | SDTV_FIELD_SECOND))
                     continue;
                 const int64_t frame = first_loop * LOOP_FIELDS / 2 + n_fields / 2;
@@ -304,8 +321,10 @@ int main(int argc, char **argv)
     g_test_add_func("/genlock/edits", edits);
     g_test_add_func("/genlock/changes-of-standard", changes_of_standard);
     g_test_add_func("/genlock/truncated", truncated);
-    g_test_add_data_func("/genlock/any-chunking/u16", GINT_TO_POINTER(SDTV_SAMPLE_U16LE), any_chunking);
-    g_test_add_data_func("/genlock/any-chunking/f32", GINT_TO_POINTER(SDTV_SAMPLE_F32LE), any_chunking);
+    g_test_add_data_func("/genlock/any-chunking/u16", GINT_TO_POINTER(SDTV_SAMPLE_U16LE),
+                         any_chunking);
+    g_test_add_data_func("/genlock/any-chunking/f32", GINT_TO_POINTER(SDTV_SAMPLE_F32LE),
+                         any_chunking);
     g_test_add_func("/genlock/latency", latency);
     g_test_add_func("/genlock/time/after-a-day-and-a-year", after_a_day_and_a_year);
     g_test_add_func("/genlock/time/an-hour-of-tape", an_hour_of_tape);

@@ -1,0 +1,254 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "common/locked.h"
+#include "support/generator.h"
+#include "support/gst_run.h"
+
+#include <gst/check/gstharness.h>
+
+#define RATE_HZ 13500000
+#define CAPS "video/x-cvbs, format=S16LE, sample-rate=13500000/1"
+
+static const GeneratorParams pal = {SDTV_STANDARD_PAL, RATE_HZ};
+static const GeneratorParams ntsc = {SDTV_STANDARD_NTSC, RATE_HZ};
+
+static GstHarness *open_harness(GstBus **bus)
+{
+    GstHarness *harness = gst_harness_new("cvbsgenlock");
+    if (bus) {
+        *bus = gst_bus_new();
+        gst_element_set_bus(harness->element, *bus);
+    }
+    gst_harness_set_src_caps_str(harness, CAPS);
+    return harness;
+}
+
+static void close_harness(GstHarness *harness, GstBus *bus)
+{
+    gst_bus_set_flushing(bus, TRUE);
+    gst_harness_teardown(harness);
+}
+
+static GstBuffer *fields_of(const GeneratorParams *source, double n_fields, GstClockTime stamp)
+{
+    g_autoptr(GBytes) capture = generator_capture(source, n_fields, SDTV_SAMPLE_S16LE);
+    GstBuffer *buffer = gst_buffer_new_wrapped_bytes(capture);
+    GST_BUFFER_PTS(buffer) = stamp;
+    return buffer;
+}
+
+static GstBuffer *silence(GstClockTime length, GstClockTime stamp)
+{
+    const size_t size = 2 * gst_util_uint64_scale(length, RATE_HZ, GST_SECOND);
+    GstBuffer *buffer = gst_buffer_new_wrapped(g_malloc0(size), size);
+    GST_BUFFER_PTS(buffer) = stamp;
+    return buffer;
+}
+
+static void push(GstHarness *harness, GstBuffer *buffer)
+{
+    fail_unless_equals_int(gst_harness_push(harness, buffer), GST_FLOW_OK);
+}
+
+static int output_int(GstHarness *harness, const char *field)
+{
+    g_autoptr(GstCaps) caps = gst_pad_get_current_caps(harness->sinkpad);
+    int value = 0;
+    fail_unless(gst_structure_get_int(gst_caps_get_structure(caps, 0), field, &value));
+    return value;
+}
+
+static void assert_next_starts(GstHarness *harness, GstClockTime start, bool discont)
+{
+    g_autoptr(GstBuffer) field = gst_harness_try_pull(harness);
+    fail_unless(field && gst_sdtv_buffer_get_field_info(field));
+    fail_unless(ABS(GST_CLOCK_DIFF(start, GST_BUFFER_PTS(field))) < 20, "%" GST_TIME_FORMAT,
+                GST_TIME_ARGS(GST_BUFFER_PTS(field)));
+    fail_unless_equals_int(GST_BUFFER_IS_DISCONT(field), discont);
+}
+
+GST_START_TEST(stamps_and_drains_at_eos)
+{
+    GstHarness *harness = open_harness(NULL);
+    push(harness, fields_of(&pal, 4, 5 * GST_SECOND));
+    gst_harness_push_event(harness, gst_event_new_eos());
+    fail_unless_equals_int(gst_harness_buffers_in_queue(harness), 4);
+    fail_unless_equals_int(output_int(harness, "samples-per-line"), 1135);
+    for (int i = 0; i < 4; i++)
+        assert_next_starts(harness, 5 * GST_SECOND + i * 20 * GST_MSECOND + i % 2 * 32000, i == 0);
+    gst_harness_teardown(harness);
+}
+GST_END_TEST
+
+GST_START_TEST(row_length_by_peer_or_property)
+{
+    GstHarness *harness = open_harness(NULL);
+    gst_harness_set_sink_caps_str(harness,
+                                  "video/x-cvbs-locked, samples-per-line={864, 944, 1135}");
+    push(harness, fields_of(&pal, 4, 0));
+    fail_unless_equals_int(output_int(harness, "samples-per-line"), 864);
+    gst_util_set_object_arg(G_OBJECT(harness->element), "samples-per-line", "944");
+    push(harness, fields_of(&pal, 2, GST_CLOCK_TIME_NONE));
+    fail_unless_equals_int(output_int(harness, "samples-per-line"), 944);
+    gst_util_set_object_arg(G_OBJECT(harness->element), "samples-per-line", "780");
+    fail_unless_equals_int(gst_harness_push(harness, fields_of(&pal, 2, GST_CLOCK_TIME_NONE)),
+                           GST_FLOW_NOT_NEGOTIATED);
+    gst_harness_teardown(harness);
+}
+GST_END_TEST
+
+GST_START_TEST(renegotiates)
+{
+    GstHarness *harness = open_harness(NULL);
+    push(harness, fields_of(&pal, 4, 0));
+    push(harness, fields_of(&ntsc, 6, GST_CLOCK_TIME_NONE));
+    fail_unless_equals_int(output_int(harness, "lines"), 525);
+
+    const GeneratorParams faster = {SDTV_STANDARD_PAL, 20e6};
+    gst_harness_set_src_caps_str(harness, "video/x-cvbs, format=S16LE, sample-rate=20000000/1");
+    push(harness, fields_of(&faster, 4, GST_SECOND));
+    fail_unless_equals_int(output_int(harness, "lines"), 625);
+    g_autoptr(GstStructure) stats = NULL;
+    guint64 fields = 0;
+    g_object_get(harness->element, "stats", &stats, NULL);
+    fail_unless(gst_structure_get_uint64(stats, "fields", &fields));
+    fail_unless_equals_int(fields, gst_harness_buffers_received(harness));
+    gst_harness_teardown(harness);
+}
+GST_END_TEST
+
+GST_START_TEST(flush_and_overrun_start_afresh)
+{
+    GstHarness *harness = open_harness(NULL);
+    push(harness, fields_of(&pal, 1.5, 0));
+    GstSegment segment;
+    gst_segment_init(&segment, GST_FORMAT_TIME);
+    gst_harness_push_event(harness, gst_event_new_flush_start());
+    gst_harness_push_event(harness, gst_event_new_flush_stop(TRUE));
+    gst_harness_push_event(harness, gst_event_new_segment(&segment));
+    while (gst_harness_buffers_in_queue(harness))
+        gst_buffer_unref(gst_harness_pull(harness));
+    push(harness, fields_of(&pal, 2, 40 * GST_MSECOND));
+    GstBuffer *after_overrun = fields_of(&pal, 2, 9 * GST_SECOND);
+    GST_BUFFER_FLAG_SET(after_overrun, GST_BUFFER_FLAG_DISCONT);
+    push(harness, after_overrun);
+    gst_harness_push_event(harness, gst_event_new_eos());
+    assert_next_starts(harness, 40 * GST_MSECOND, true);
+    assert_next_starts(harness, 60032000, false);
+    assert_next_starts(harness, 9 * GST_SECOND, true);
+    gst_harness_teardown(harness);
+}
+GST_END_TEST
+
+static void assert_lock_message(GstBus *bus, bool locked, const char *reason, GstClockTime near)
+{
+    g_autoptr(GstMessage) message = gst_bus_pop_filtered(bus, GST_MESSAGE_ELEMENT);
+    fail_unless(message && gst_message_has_name(message, "cvbs-lock"));
+    const GstStructure *body = gst_message_get_structure(message);
+    gboolean is_locked = FALSE;
+    guint64 time = 0;
+    fail_unless(gst_structure_get(body, "locked", G_TYPE_BOOLEAN, &is_locked, "timestamp",
+                                  G_TYPE_UINT64, &time, NULL));
+    fail_unless_equals_int(is_locked, locked);
+    fail_unless_equals_string(gst_structure_get_string(body, "reason"), reason);
+    fail_unless_equals_string(gst_structure_get_string(body, "standard"), "pal");
+    fail_unless(ABS(GST_CLOCK_DIFF(near, time)) <= 41 * GST_MSECOND);
+}
+
+GST_START_TEST(marks_a_gap_and_tells_of_lock)
+{
+    g_autoptr(GstBus) bus = NULL;
+    GstHarness *harness = open_harness(&bus);
+    push(harness, silence(GST_SECOND, 0));
+    push(harness, fields_of(&pal, 4, GST_CLOCK_TIME_NONE));
+    push(harness, silence(200 * GST_MSECOND, GST_CLOCK_TIME_NONE));
+    push(harness, fields_of(&pal, 6, GST_CLOCK_TIME_NONE));
+    GstClockTime start = 1, length = 0;
+    for (GstEvent *event; (event = gst_harness_try_pull_event(harness)); gst_event_unref(event))
+        if (GST_EVENT_TYPE(event) == GST_EVENT_GAP)
+            gst_event_parse_gap(event, &start, &length);
+    fail_unless_equals_uint64(start, 0);
+    fail_unless(ABS(GST_CLOCK_DIFF(length, GST_SECOND)) < 100);
+    assert_lock_message(bus, true, "locked", GST_SECOND);
+    assert_lock_message(bus, false, "no-line-sync", 1080 * GST_MSECOND);
+    assert_lock_message(bus, true, "locked", 1280 * GST_MSECOND);
+    fail_if(gst_bus_pop_filtered(bus, GST_MESSAGE_ELEMENT));
+    close_harness(harness, bus);
+}
+GST_END_TEST
+
+GST_START_TEST(no_signal_is_an_error)
+{
+    g_autoptr(GstBus) bus = NULL;
+    GstHarness *harness = open_harness(&bus);
+    push(harness, silence(100 * GST_MSECOND, 0));
+    gst_harness_push_event(harness, gst_event_new_eos());
+    g_autoptr(GstMessage) message = gst_bus_pop_filtered(bus, GST_MESSAGE_ERROR);
+    g_autoptr(GError) error = NULL;
+    gst_message_parse_error(message, &error, NULL);
+    fail_unless(strstr(error->message, "No composite video signal"));
+    close_harness(harness, bus);
+}
+GST_END_TEST
+
+GST_START_TEST(follows_a_drifting_clock)
+{
+    GstHarness *harness = open_harness(NULL);
+    g_autoptr(GstBuffer) loop = fields_of(&pal, 8, 0);
+    for (int i = 0; i < 6; i++) {
+        GstBuffer *buffer = gst_buffer_copy(loop);
+        GST_BUFFER_PTS(buffer) = i * (160 * GST_MSECOND + 16 * GST_USECOND);
+        push(harness, buffer);
+    }
+    for (int i = 0; i < 42; i++)
+        gst_buffer_unref(gst_harness_pull(harness));
+    assert_next_starts(harness, 840 * GST_MSECOND + 80 * GST_USECOND, false);
+    fail_unless(gst_harness_query_latency(harness) > 20 * GST_MSECOND);
+    fail_unless(gst_harness_query_latency(harness) < 40 * GST_MSECOND);
+    gst_harness_teardown(harness);
+}
+GST_END_TEST
+
+/* A sample in the white bar of the last field, in percent, after four more at this gain. */
+static int white_after(GstHarness *harness, double gain)
+{
+    size_t count = 0;
+    g_autofree float *volts = generator_make(&pal, 4, &count);
+    g_autoptr(GBytes) codes = generator_quantise(volts, count, SDTV_SAMPLE_S16LE, gain);
+    push(harness, gst_buffer_new_wrapped_bytes(codes));
+    int16_t white = 0;
+    for (GstBuffer *field; (field = gst_harness_try_pull(harness)); gst_buffer_unref(field))
+        gst_buffer_extract(field, 2 * (120 * 1135 + 260), &white, 2);
+    return (white * 100 + SDTV_FIELD_WHITE / 2) / SDTV_FIELD_WHITE;
+}
+
+GST_START_TEST(controls_act_while_playing)
+{
+    GstHarness *harness = open_harness(NULL);
+    g_object_set(harness->element, "hold-gain", TRUE, NULL);
+    fail_unless_equals_int(white_after(harness, 1), 100);
+    fail_unless_equals_int(white_after(harness, 0.8), 80);
+    g_signal_emit_by_name(harness->element, "measure-gain");
+    fail_unless_equals_int(white_after(harness, 0.8), 100);
+    g_object_set(harness->element, "offset", -4000.0, NULL);
+    fail_unless_equals_int(white_after(harness, 0.8), 0);
+    gst_harness_teardown(harness);
+}
+GST_END_TEST
+
+static Suite *cvbsgenlock_suite(void)
+{
+    Suite *suite = suite_create("cvbsgenlock");
+    TCase *cases = tcase_create("general");
+    suite_add_tcase(suite, cases);
+    tcase_add_test(cases, stamps_and_drains_at_eos);
+    tcase_add_test(cases, row_length_by_peer_or_property);
+    tcase_add_test(cases, renegotiates);
+    tcase_add_test(cases, flush_and_overrun_start_afresh);
+    tcase_add_test(cases, marks_a_gap_and_tells_of_lock);
+    tcase_add_test(cases, no_signal_is_an_error);
+    tcase_add_test(cases, follows_a_drifting_clock);
+    tcase_add_test(cases, controls_act_while_playing);
+    return suite;
+}
+
+GST_CHECK_MAIN(cvbsgenlock)
