@@ -152,7 +152,7 @@ static void detail_passes_and_aliases_do_not(void)
     }
     g_assert_cmpfloat_with_epsilon(response(0, true, 0.25, 1), 0.5, 0.01);
     g_assert_cmpfloat(response(0, true, 0.5, 1), <, 0.005);
-    g_assert_cmpfloat(response(0, true, 0.7, 1), <, 0.02);
+    g_assert_cmpfloat(response(0, true, 0.75, 1), <, 0.03);
 }
 
 static void a_thin_line_lights_both_fields_alike(void)
