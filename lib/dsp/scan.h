@@ -10,6 +10,8 @@
 /* Kernels that work on the scaler's own rows may read and write this many samples past the end. */
 #define SDTV_SCAN_SLACK 64
 
+#define SDTV_MAX_COLUMN_TAPS 512
+
 /* The source rows that make one output row. The weights sum to 1 << SDTV_TAP_SHIFT. */
 typedef struct {
     const uint8_t *const *rows;
@@ -65,7 +67,11 @@ typedef struct {
     void (*convert_ycc)(SdtvRow row, const SdtvYccMatrix *matrix, int count);
 
     /* The horizontal pass: out[x] is from in[starts[x]] on, with the x-th set of `n_taps` weights.
-     * `n_taps` is 8 or a multiple of 16, and `count` is a multiple of 16. */
+     * `n_taps` is 8 or a multiple of 16, and `count` is a multiple of 32. The starts never fall,
+     * and with 8 or 16 taps, those of 16 outputs span at most 3 * n_taps. The weights must have
+     * been through `arrange_weights`, which puts them in the order that this level reads them in.
+     */
+    void (*arrange_weights)(int16_t *weights, int n_taps, int count);
     void (*resample)(int16_t *out, const int16_t *in, const int32_t *starts, const int16_t *weights,
                      int n_taps, int count);
 } SdtvScanKernels;

@@ -128,8 +128,14 @@ static void resample(int16_t *out, const int16_t *in, const int32_t *starts, con
     }
 }
 
+static void arrange_weights(G_GNUC_UNUSED int16_t *weights, G_GNUC_UNUSED int n_taps,
+                            G_GNUC_UNUSED int count)
+{
+}
+
 void sdtv_scan_kernels_c(SdtvScanKernels *kernels)
 {
-    *kernels = (SdtvScanKernels){sum_bytes,   sum_byte_pairs, sum_words,   widen_rgb24, widen_rgb16,
-                                 split_pairs, convert_rgb,    convert_ycc, resample};
+    *kernels =
+        (SdtvScanKernels){sum_bytes,   sum_byte_pairs, sum_words,   widen_rgb24,     widen_rgb16,
+                          split_pairs, convert_rgb,    convert_ycc, arrange_weights, resample};
 }

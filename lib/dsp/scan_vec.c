@@ -8,25 +8,32 @@
 #define UNROLL 4
 #define BLOCK (UNROLL * LANES)
 
-#if VEC_BYTES == 32
-#define ZIP_LOW 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23
-#define ZIP_HIGH 8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31
+#define ZIP_4(first)                                                                               \
+    (first), (first) + LANES, (first) + 1, (first) + 1 + LANES, (first) + 2, (first) + 2 + LANES,  \
+        (first) + 3, (first) + 3 + LANES
+#if VEC_BYTES == 64
+#define ZIP(first) ZIP_4(first), ZIP_4((first) + 4), ZIP_4((first) + 8), ZIP_4((first) + 12)
+#elif VEC_BYTES == 32
+#define ZIP(first) ZIP_4(first), ZIP_4((first) + 4)
 #else
-#define ZIP_LOW 0, 8, 1, 9, 2, 10, 3, 11
-#define ZIP_HIGH 4, 12, 5, 13, 6, 14, 7, 15
+#define ZIP(first) ZIP_4(first)
 #endif
 
 /* For rows that are shorter than a block. */
-static SdtvScanKernels plain(void)
+static SdtvScanKernels narrower(void)
 {
     SdtvScanKernels kernels;
     sdtv_scan_kernels_c(&kernels);
+#if VEC_BYTES == 64
+    sdtv_scan_kernels_avx2(&kernels);
+#endif
     return kernels;
 }
 
 VEC_INLINE vi16 zip(vi16 a, vi16 b, int half)
 {
-    return half ? __builtin_shufflevector(a, b, ZIP_HIGH) : __builtin_shufflevector(a, b, ZIP_LOW);
+    return half ? __builtin_shufflevector(a, b, ZIP(LANES / 2))
+                : __builtin_shufflevector(a, b, ZIP(0));
 }
 
 VEC_INLINE vi16 splat_pair(int16_t first, int16_t second)
@@ -44,7 +51,9 @@ VEC_INLINE vu16 load_words(const uint8_t *from)
 /* A byte in the top half of each lane. */
 VEC_INLINE vu16 load_bytes_high(const uint8_t *from)
 {
-#if defined(__AVX2__)
+#if VEC_BYTES == 64
+    return (vu16)_mm512_cvtepu8_epi16(_mm256_loadu_si256((const __m256i *)from)) << 8;
+#elif defined(__AVX2__)
     return (vu16)_mm256_cvtepu8_epi16(_mm_loadu_si128((const __m128i *)from)) << 8;
 #elif defined(VEC_X86)
     return (vu16)_mm_unpacklo_epi8(_mm_setzero_si128(), _mm_loadl_epi64((const __m128i *)from));
@@ -95,37 +104,64 @@ VEC_INLINE vi16 column_value(vu16 sum)
     return (vi16)(sum >> 1) - SDTV_COLUMN_LIFT / 2;
 }
 
-/* A last block that would pass the end overlaps the one before it instead. */
+/* The taps in the form that the inner loop wants: those that add and then those that subtract, each
+ * weight twice in a word, which a load alone can spread over a vector. */
+typedef struct {
+    const uint8_t *rows[SDTV_MAX_COLUMN_TAPS];
+    int32_t weights[SDTV_MAX_COLUMN_TAPS];
+    int n_adding, n_taps;
+} SortedTaps;
+
+static void sort_taps(SortedTaps *sorted, const SdtvColumnTaps *taps)
+{
+    int front = 0, back = taps->n_taps;
+    for (int k = 0; k < taps->n_taps; k++) {
+        const int at = taps->weights[k] >= 0 ? front++ : --back;
+        sorted->rows[at] = taps->rows[k];
+        sorted->weights[at] = (int32_t)(2U * (unsigned)abs(taps->weights[k]) * 0x10001U);
+    }
+    sorted->n_adding = front;
+    sorted->n_taps = taps->n_taps;
+}
+
+VEC_INLINE void sum_block(int16_t *out, int16_t *odd, const SortedTaps *taps, int x, vu16 start,
+                          Samples samples, int shift)
+{
+    const int offset = samples == BYTES ? x : 2 * x;
+    vu16 sums[2 * UNROLL];
+    for (int i = 0; i < 2 * UNROLL; i++)
+        sums[i] = start;
+    for (int k = 0; k < taps->n_adding; k++)
+        add_row(sums, taps->rows[k] + offset, samples, shift, (vu16)vi32_splat(taps->weights[k]),
+                false);
+    for (int k = taps->n_adding; k < taps->n_taps; k++)
+        add_row(sums, taps->rows[k] + offset, samples, shift, (vu16)vi32_splat(taps->weights[k]),
+                true);
+    for (int i = 0; i < UNROLL; i++) {
+        vi16_store(out + x + i * LANES, column_value(sums[i]));
+        if (samples == BYTE_PAIRS)
+            vi16_store(odd + x + i * LANES,
+                       column_value(sums[UNROLL + i] - (sums[i] >> 8) + (SDTV_COLUMN_LIFT >> 8)));
+    }
+}
+
+/* The second block overlaps the first so that loads are aligned from there on, and a last block
+ * that would pass the end overlaps the one before it. */
 VEC_INLINE void sum_columns(int16_t *out, int16_t *odd, const SdtvColumnTaps *taps, int count,
                             Samples samples, int shift)
 {
+    SortedTaps sorted;
+    sort_taps(&sorted, taps);
     const vu16 start = vu16_splat(sdtv_column_start(taps));
-    for (int next = 0; next < count; next += BLOCK) {
-        const int x = MIN(next, count - BLOCK);
-        vu16 sums[2 * UNROLL];
-        for (int i = 0; i < 2 * UNROLL; i++)
-            sums[i] = start;
-        for (int k = 0; k < taps->n_taps; k++) {
-            const uint8_t *row = taps->rows[k] + (samples == BYTES ? x : 2 * x);
-            const int weight = 2 * taps->weights[k];
-            if (weight >= 0)
-                add_row(sums, row, samples, shift, vu16_splat((uint16_t)weight), false);
-            else
-                add_row(sums, row, samples, shift, vu16_splat((uint16_t)-weight), true);
-        }
-        for (int i = 0; i < UNROLL; i++) {
-            vi16_store(out + x + i * LANES, column_value(sums[i]));
-            if (samples == BYTE_PAIRS)
-                vi16_store(odd + x + i * LANES, column_value(sums[UNROLL + i] - (sums[i] >> 8) +
-                                                             (SDTV_COLUMN_LIFT >> 8)));
-        }
-    }
+    const int misalignment = (int)((uintptr_t)taps->rows[0] / (samples == BYTES ? 1 : 2) % LANES);
+    for (int next = -misalignment; next < count; next += BLOCK)
+        sum_block(out, odd, &sorted, CLAMP(next, 0, count - BLOCK), start, samples, shift);
 }
 
 static void sum_bytes(int16_t *out, const SdtvColumnTaps *taps, int count)
 {
     if (count < BLOCK)
-        plain().sum_bytes(out, taps, count);
+        narrower().sum_bytes(out, taps, count);
     else
         sum_columns(out, NULL, taps, count, BYTES, 0);
 }
@@ -133,7 +169,7 @@ static void sum_bytes(int16_t *out, const SdtvColumnTaps *taps, int count)
 static void sum_byte_pairs(int16_t *even, int16_t *odd, const SdtvColumnTaps *taps, int count)
 {
     if (count < BLOCK)
-        plain().sum_byte_pairs(even, odd, taps, count);
+        narrower().sum_byte_pairs(even, odd, taps, count);
     else
         sum_columns(even, odd, taps, count, BYTE_PAIRS, 8);
 }
@@ -141,7 +177,7 @@ static void sum_byte_pairs(int16_t *even, int16_t *odd, const SdtvColumnTaps *ta
 static void sum_words(int16_t *out, const SdtvColumnTaps *taps, int count, int shift)
 {
     if (count < BLOCK)
-        plain().sum_words(out, taps, count, shift);
+        narrower().sum_words(out, taps, count, shift);
     else
         sum_columns(out, NULL, taps, count, WORDS, shift);
 }
@@ -175,7 +211,7 @@ static void widen_rgb16(uint8_t *out, const uint8_t *in, int count)
                               zip((vi16)red_green, (vi16)blue, 1)};
         memcpy(out + 4 * x, wide, sizeof wide);
     }
-    plain().widen_rgb16(out + 4 * x, in + 2 * x, count - x);
+    narrower().widen_rgb16(out + 4 * x, in + 2 * x, count - x);
 }
 
 static void split_pairs(int16_t *first, int16_t *second, const int16_t *pairs, int count)
@@ -259,51 +295,103 @@ static void convert_ycc(SdtvRow row, const SdtvYccMatrix *shared, int count)
 }
 
 #ifdef __AVX2__
-/* In each half, lane i is the sum of that half of v[i]. */
-VEC_INLINE __m256i sum_halves(const vi32 v[4])
+/* In each 128-bit part, lane i is the sum of that part of v[i]. */
+VEC_INLINE vnative sum_parts(const vi32 v[4])
 {
-    const __m256i *n = (const __m256i *)v;
-    const __m256i a =
-        _mm256_add_epi32(_mm256_unpacklo_epi32(n[0], n[1]), _mm256_unpackhi_epi32(n[0], n[1]));
-    const __m256i b =
-        _mm256_add_epi32(_mm256_unpacklo_epi32(n[2], n[3]), _mm256_unpackhi_epi32(n[2], n[3]));
-    return _mm256_add_epi32(_mm256_unpacklo_epi64(a, b), _mm256_unpackhi_epi64(a, b));
+    const vnative *n = (const vnative *)v;
+    const vnative a = VEC_X86(add_epi32)(VEC_X86(unpacklo_epi32)(n[0], n[1]),
+                                         VEC_X86(unpackhi_epi32)(n[0], n[1]));
+    const vnative b = VEC_X86(add_epi32)(VEC_X86(unpacklo_epi32)(n[2], n[3]),
+                                         VEC_X86(unpackhi_epi32)(n[2], n[3]));
+    return VEC_X86(add_epi32)(VEC_X86(unpacklo_epi64)(a, b), VEC_X86(unpackhi_epi64)(a, b));
+}
+#endif
+
+#if VEC_BYTES == 64
+#define MAX_SHORT_TAPS 16
+
+/* Short filters run across the lanes, one output in each: pair k of 16 outputs, then pair k + 1. */
+static void arrange_weights(int16_t *weights, int n_taps, int count)
+{
+    for (int x = 0; x < count && n_taps <= MAX_SHORT_TAPS; x += 16, weights += 16 * n_taps) {
+        int16_t block[16 * MAX_SHORT_TAPS];
+        memcpy(block, weights, 16 * (size_t)n_taps * sizeof(int16_t));
+        for (int i = 0; i < 16; i++)
+            for (int k = 0; k < n_taps; k += 2)
+                memcpy(weights + 16 * k + 2 * i, block + i * n_taps + k, 2 * sizeof(int16_t));
+    }
 }
 
+/* All that 16 outputs need is in two registers, from which each pair of taps picks its samples. */
+VEC_INLINE vi32 resample_short(const int16_t *in, const int32_t *starts, const int16_t *weights,
+                               int n_taps)
+{
+    const vnative low = (vnative)vi16_load(in + starts[0]);
+    const vnative high = (vnative)vi16_load(in + starts[0] + LANES);
+    const vi32 firsts = vi32_load(starts) - starts[0];
+    vi16 places = (vi16)(firsts | (firsts + 1) << 16);
+    vi32 sums = {0};
+    for (int k = 0; k < n_taps; k += 2, places += 2) {
+        const vnative samples = n_taps == 8 ? _mm512_permutexvar_epi16((vnative)places, low)
+                                            : _mm512_permutex2var_epi16(low, (vnative)places, high);
+        sums += vi16_dot_pairs((vi16)samples, vi16_load(weights + 16 * k));
+    }
+    return sums;
+}
+
+/* The sums of parts 0 and 1 and of parts 2 and 3, of `a` and then of `b`. */
+VEC_INLINE vnative add_neighbours(vnative a, vnative b)
+{
+    return _mm512_add_epi32(_mm512_shuffle_i32x4(a, b, 0x88), _mm512_shuffle_i32x4(a, b, 0xdd));
+}
+
+VEC_INLINE vi32 sum_each(const vi32 v[VEC_LANES_32])
+{
+    return (vi32)add_neighbours(add_neighbours(sum_parts(v), sum_parts(v + 4)),
+                                add_neighbours(sum_parts(v + 8), sum_parts(v + 12)));
+}
+
+#elif VEC_BYTES == 32
+#define MAX_SHORT_TAPS 8
+
 /* With eight taps, a vector serves two outputs. */
-VEC_INLINE vi32 resample_eight_taps(const int16_t *in, const int32_t *starts,
-                                    const int16_t *weights)
+VEC_INLINE vi32 resample_short(const int16_t *in, const int32_t *starts, const int16_t *weights,
+                               int n_taps)
 {
     vi32 products[4];
     for (int i = 0; i < 4; i++) {
         const __m256i samples = _mm256_loadu2_m128i((const __m128i *)(in + starts[2 * i + 1]),
                                                     (const __m128i *)(in + starts[2 * i]));
-        products[i] = vi16_dot_pairs((vi16)samples, vi16_load(weights + i * LANES));
+        products[i] = vi16_dot_pairs((vi16)samples, vi16_load(weights + 2 * i * n_taps));
     }
-    return (vi32)_mm256_permutevar8x32_epi32(sum_halves(products),
+    return (vi32)_mm256_permutevar8x32_epi32(sum_parts(products),
                                              _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7));
 }
+
+VEC_INLINE vi32 sum_each(const vi32 v[VEC_LANES_32])
+{
+    const __m256i low = sum_parts(v), high = sum_parts(v + 4);
+    return (vi32)_mm256_blend_epi32(low, high, 0xf0) +
+           (vi32)_mm256_permute2x128_si256(low, high, 0x21);
+}
+
+#else
+#define sum_each vi32_sum_each
 #endif
 
 VEC_INLINE vi32 resample_vector(const int16_t *in, const int32_t *starts, const int16_t *weights,
                                 int n_taps)
 {
-#ifdef __AVX2__
-    if (n_taps == 8)
-        return resample_eight_taps(in, starts, weights);
+#ifdef MAX_SHORT_TAPS
+    if (n_taps <= MAX_SHORT_TAPS)
+        return resample_short(in, starts, weights, n_taps);
 #endif
     vi32 sums[VEC_LANES_32] = {0};
     for (int k = 0; k < n_taps; k += LANES)
         for (int i = 0; i < VEC_LANES_32; i++)
             sums[i] +=
                 vi16_dot_pairs(vi16_load(in + starts[i] + k), vi16_load(weights + i * n_taps + k));
-#ifdef __AVX2__
-    const __m256i low = sum_halves(sums), high = sum_halves(sums + 4);
-    return (vi32)_mm256_blend_epi32(low, high, 0xf0) +
-           (vi32)_mm256_permute2x128_si256(low, high, 0x21);
-#else
-    return vi32_sum_each(sums);
-#endif
+    return sum_each(sums);
 }
 
 VEC_INLINE void resample_row(int16_t *out, const int16_t *in, const int32_t *starts,
@@ -331,8 +419,10 @@ static void resample(int16_t *out, const int16_t *in, const int32_t *starts, con
         resample_row(out, in, starts, weights, 16, count);
     else if (n_taps == 32)
         resample_row(out, in, starts, weights, 32, count);
-    else
+    else if (n_taps % LANES == 0)
         resample_row(out, in, starts, weights, n_taps, count);
+    else
+        narrower().resample(out, in, starts, weights, n_taps, count);
 }
 
 void VEC_NAME(sdtv_scan_kernels)(SdtvScanKernels *kernels)
@@ -347,5 +437,8 @@ void VEC_NAME(sdtv_scan_kernels)(SdtvScanKernels *kernels)
     kernels->split_pairs = split_pairs;
     kernels->convert_rgb = convert_rgb;
     kernels->convert_ycc = convert_ycc;
+#if VEC_BYTES == 64
+    kernels->arrange_weights = arrange_weights;
+#endif
     kernels->resample = resample;
 }

@@ -2,8 +2,8 @@
 #include "scan/taps.h"
 
 #include "base/base.h"
+#include "dsp/dsp.h"
 #include "dsp/filter.h"
-#include "dsp/scan.h"
 
 #include <math.h>
 #include <string.h>
@@ -105,7 +105,7 @@ static void design_one(SdtvTaps *taps, const SdtvTapsParams *params, const Kerne
     int skipped = 0;
     while (weights[length - 1] == 0)
         length--;
-    while (weights[skipped] == 0)
+    while (!params->padded && weights[skipped] == 0)
         skipped++;
     length -= skipped;
     memmove(weights, weights + skipped, (size_t)length * sizeof(int16_t));
@@ -128,7 +128,7 @@ void sdtv_taps_design(SdtvTaps *taps, const SdtvTapsParams *params)
     taps->count = params->count;
     if (params->padded) {
         taps->stride = taps->stride <= 8 ? 8 : round_up(taps->stride, 16);
-        taps->count = round_up(taps->count, 16);
+        taps->count = round_up(taps->count, 32);
     }
     const size_t count = (size_t)taps->count, stride = (size_t)taps->stride;
     size_t *capacities = taps->capacities;
@@ -140,6 +140,8 @@ void sdtv_taps_design(SdtvTaps *taps, const SdtvTapsParams *params)
     taps->end = params->lowest + 1;
     for (int index = 0; index < taps->count; index++)
         design_one(taps, params, &kernel, index);
+    if (params->padded)
+        sdtv_dsp()->scan.arrange_weights(taps->weights, taps->stride, taps->count);
 }
 
 void sdtv_taps_clear(SdtvTaps *taps)

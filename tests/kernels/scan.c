@@ -4,7 +4,7 @@
 #include <string.h>
 
 #define MAX_COUNT 400
-#define MAX_TAPS 48
+#define MAX_TAPS 64
 #define LENGTH (2 * (MAX_COUNT + SDTV_SCAN_SLACK))
 
 typedef struct {
@@ -113,15 +113,17 @@ static void compare_matrices(const SdtvDsp *twin, const SdtvDsp *tuned)
 static void compare_resampling(const SdtvDsp *twin, const SdtvDsp *tuned)
 {
     for (int n_taps = 8; n_taps <= MAX_TAPS; n_taps += n_taps == 8 ? 8 : 16) {
-        for (int count = 16; count <= MAX_COUNT; count += 48) {
+        for (int count = 32; count <= MAX_COUNT; count += 32) {
             Output in, expected = {0}, got = {0};
             int16_t weights[MAX_COUNT * MAX_TAPS];
             int32_t starts[MAX_COUNT];
             randomise_within(in.planes[0], LENGTH, -8192, 24575);
             randomise_within(weights, count * n_taps, -20000 / n_taps, 60000 / n_taps);
+            const double pitch = g_test_rand_double_range(0, MIN(n_taps / 5.5, 780.0 / count));
             for (int x = 0; x < count; x++)
-                starts[x] = g_test_rand_int_range(0, LENGTH - n_taps);
+                starts[x] = (int32_t)(x * pitch + 1.5);
             twin->scan.resample(expected.planes[0], in.planes[0], starts, weights, n_taps, count);
+            tuned->scan.arrange_weights(weights, n_taps, count);
             tuned->scan.resample(got.planes[0], in.planes[0], starts, weights, n_taps, count);
             assert_same(&expected, &got, LENGTH, 0);
         }
