@@ -212,7 +212,8 @@ GstSdtvV4l2Status gst_sdtv_v4l2_status(const GstSdtvV4l2 *v4l2)
     status.signal = ask(v4l2, VIDIOC_ENUMINPUT, &input) &&
                     !(input.status & (V4L2_IN_ST_NO_POWER | V4L2_IN_ST_NO_SIGNAL));
     status.line_lock =
-        status.signal && !(input.status & (V4L2_IN_ST_NO_H_LOCK | V4L2_IN_ST_NO_V_LOCK));
+        status.signal &&
+        !(input.status & (V4L2_IN_ST_NO_H_LOCK | V4L2_IN_ST_NO_V_LOCK | V4L2_IN_ST_NO_STD_LOCK));
     status.colour =
         status.line_lock && !(input.status & (V4L2_IN_ST_NO_COLOR | V4L2_IN_ST_COLOR_KILL));
     return status;
