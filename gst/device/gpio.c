@@ -76,8 +76,10 @@ static bool direct(GstSdtvGpio *gpio, unsigned line, bool output, bool high, GEr
     g_strlcpy(request.consumer, gpio->consumer, sizeof request.consumer);
     request.config.flags = output ? GPIO_V2_LINE_FLAG_OUTPUT : GPIO_V2_LINE_FLAG_INPUT;
     request.config.num_attrs = output;
-    request.config.attrs[0] = (struct gpio_v2_line_config_attribute){
-        .attr = {.id = GPIO_V2_LINE_ATTR_ID_OUTPUT_VALUES, .values = high}, .mask = 1};
+    /* The kernel refuses an unused attribute that is not zero. */
+    if (output)
+        request.config.attrs[0] = (struct gpio_v2_line_config_attribute){
+            .attr = {.id = GPIO_V2_LINE_ATTR_ID_OUTPUT_VALUES, .values = high}, .mask = 1};
 
     Line *state = &gpio->lines[line];
     if (state->claimed) {
