@@ -8,6 +8,7 @@
 
 #define STATS_NAME "device-stats"
 #define READ_BYTES (1 << 20)
+#define DRAIN_LIMIT (5 * GST_SECOND)
 
 typedef struct {
     GstPad *pad;
@@ -228,44 +229,78 @@ static GstPadProbeReturn note_thread(GstPad *pad G_GNUC_UNUSED, GstPadProbeInfo 
     return GST_PAD_PROBE_OK;
 }
 
-/* Most applications stop at the first error, so what has been captured must reach the sinks before
- * it does. The end of the stream follows the error. */
-static void drain(GstSdtvDeviceBinPrivate *priv)
+typedef struct {
+    GstBin *bin;
+    GstMessage *message; /* atomic; NULL once it has been passed on */
+} HeldError;
+
+static gboolean pass_on(GstClock *clock G_GNUC_UNUSED, GstClockTime time G_GNUC_UNUSED,
+                        GstClockID id G_GNUC_UNUSED, gpointer data)
 {
-    if (g_atomic_pointer_get(&priv->streaming_thread) != g_thread_self())
-        return;
-    g_autoptr(GstQuery) query = gst_query_new_drain();
-    gst_pad_peer_query(priv->pad, query);
+    HeldError *held = data;
+    GstMessage *message = g_atomic_pointer_get(&held->message);
+    if (message && g_atomic_pointer_compare_and_exchange(&held->message, message, NULL))
+        GST_BIN_CLASS(gst_sdtv_device_bin_parent_class)->handle_message(held->bin, message);
+    return TRUE;
 }
 
-/* Stock elements often name neither the device nor what became of it. */
-static GstMessage *explain(GstSdtvDeviceBin *self, const GError *cause, const char *details)
+static void free_held_error(gpointer data)
+{
+    gst_object_unref(((HeldError *)data)->bin);
+    g_free(data);
+}
+
+/* Most applications stop at the first error, so what has been captured should reach the sinks
+ * before it does. But a sink that is paused, or that nobody empties, must not hide the error. */
+static void drain_then_pass_on(GstBin *bin, GstMessage *message)
+{
+    HeldError *held = g_new(HeldError, 1);
+    *held = (HeldError){gst_object_ref(bin), message};
+    g_autoptr(GstClock) clock = gst_system_clock_obtain();
+    GstClockID limit = gst_clock_new_single_shot_id(clock, gst_clock_get_time(clock) + DRAIN_LIMIT);
+    gst_clock_id_wait_async(limit, pass_on, held, free_held_error);
+    g_autoptr(GstQuery) query = gst_query_new_drain();
+    gst_pad_peer_query(PRIVATE(bin)->pad, query);
+    pass_on(clock, 0, limit, held);
+    gst_clock_id_unschedule(limit);
+    gst_clock_id_unref(limit);
+}
+
+/* Stock elements often name neither the device nor what became of it. NULL if it is not at fault.
+ */
+static GstMessage *explain(GstSdtvDeviceBin *self, GstMessage *message)
 {
     GstSdtvDeviceBinClass *class = GST_SDTV_DEVICE_BIN_GET_CLASS(self);
-    g_autofree char *name = g_filename_display_name(PRIVATE(self)->path);
+    g_autoptr(GError) cause = NULL;
     g_autoptr(GError) error = NULL;
-    if (!class->check || class->check(self, &error))
-        error = strstr(cause->message, name)
-                    ? g_error_copy(cause)
-                    : g_error_new(cause->domain, cause->code, "%s: %s", name, cause->message);
-    return gst_message_new_error(GST_OBJECT(self), error, details);
+    g_autofree char *details = NULL;
+    gst_message_parse_error(message, &cause, &details);
+    if (!class->check || class->check(self, &error)) {
+        /* A source posts this on behalf of whatever stopped it. */
+        if (g_error_matches(cause, GST_STREAM_ERROR, GST_STREAM_ERROR_FAILED))
+            return NULL;
+        g_autofree char *name = g_filename_display_name(PRIVATE(self)->path);
+        if (!strstr(cause->message, name))
+            g_prefix_error(&cause, "%s: ", name);
+    }
+    return gst_message_new_error(GST_OBJECT(self), error ? error : cause, details);
 }
 
 static void handle_message(GstBin *bin, GstMessage *message)
 {
-    GstSdtvDeviceBin *self = GST_SDTV_DEVICE_BIN(bin);
-    if (GST_MESSAGE_TYPE(message) == GST_MESSAGE_ERROR && PRIVATE(self)->path) {
-        g_autoptr(GError) cause = NULL;
-        g_autofree char *details = NULL;
-        gst_message_parse_error(message, &cause, &details);
-        /* A source posts STREAM_FAILED on behalf of whatever stopped it, which is no news. */
-        if (!g_error_matches(cause, GST_STREAM_ERROR, GST_STREAM_ERROR_FAILED)) {
-            drain(PRIVATE(self));
-            gst_message_unref(message);
-            message = explain(self, cause, details);
-        }
+    GstSdtvDeviceBinPrivate *priv = PRIVATE(bin);
+    GstMessage *explained = GST_MESSAGE_TYPE(message) == GST_MESSAGE_ERROR && priv->path
+                                ? explain(GST_SDTV_DEVICE_BIN(bin), message)
+                                : NULL;
+    if (explained) {
+        gst_message_unref(message);
+        message = explained;
     }
-    GST_BIN_CLASS(gst_sdtv_device_bin_parent_class)->handle_message(bin, message);
+    if (explained &&
+        g_atomic_pointer_compare_and_exchange(&priv->streaming_thread, g_thread_self(), NULL))
+        drain_then_pass_on(bin, message);
+    else
+        GST_BIN_CLASS(gst_sdtv_device_bin_parent_class)->handle_message(bin, message);
 }
 
 static void set_property(GObject *object, guint id, const GValue *value,

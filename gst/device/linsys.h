@@ -10,10 +10,6 @@
 /* Four words in five bytes, neither scrambled nor NRZI. */
 #define GST_SDTV_LINSYS_CAPS "video/x-sdi, stream-format = (string) linsys"
 
-/* What sdisrc gives and sdisink takes. */
-#define GST_SDTV_LINSYS_RASTER_CAPS                                                                \
-    "video/x-sdi, stream-format = (string) words, alignment = (string) frame"
-
 #define GST_SDTV_LINSYS_TX_EVENTS _IOR('=', 2, unsigned int)
 #define GST_SDTV_LINSYS_RX_EVENTS _IOR('=', 66, unsigned int)
 #define GST_SDTV_LINSYS_RX_CARRIER _IOR('=', 68, int)

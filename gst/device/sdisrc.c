@@ -11,6 +11,7 @@
  */
 #include "device/bars.h"
 #include "device/linsys.h"
+#include "sdi/caps.h"
 
 typedef struct {
     GstSdtvDeviceSrc parent;
@@ -77,7 +78,7 @@ static void gst_sdtv_sdi_src_class_init(GstSdtvSdiSrcClass *class)
                           gst_sdtv_standard_get_type(), SDTV_STANDARD_AUTO, GST_SDTV_PARAM_NULL));
     g_object_class_install_property(object_class, PROP_SIGNAL, gst_sdtv_param_spec_signal());
     gst_sdtv_device_bin_class_set_kind(class, GST_SDTV_KIND_SDI_RECEIVER,
-                                       gst_caps_from_string(GST_SDTV_LINSYS_RASTER_CAPS));
+                                       gst_caps_from_string(GST_SDTV_SDI_FRAME_CAPS));
     gst_element_class_set_static_metadata(
         GST_ELEMENT_CLASS(class), "SDI source", "Source/Video",
         "Rasters from a Linsys SDI receiver, a FIFO or a file, or colour bars", GST_SDTV_AUTHOR);

@@ -150,7 +150,11 @@ static GstFlowReturn chain(GstPad *pad, GstObject *parent, GstBuffer *buffer)
     gst_buffer_copy_into(out, in, GST_BUFFER_COPY_FLAGS | GST_BUFFER_COPY_TIMESTAMPS, 0, G_MAXSIZE);
     gst_sdtv_buffer_set_field_order(out, device_order(lines));
     gst_clear_buffer(&in);
-    return gst_pad_push(self->source, out);
+    const GstFlowReturn flow = gst_pad_push(self->source, out);
+    /* v4l2sink can fail without a word, and then nothing would name the device. */
+    if (flow == GST_FLOW_ERROR && !self->params.from_device)
+        GST_ELEMENT_FLOW_ERROR(self, flow);
+    return flow;
 }
 
 static gboolean handle_event(GstPad *pad, GstObject *parent, GstEvent *event)
