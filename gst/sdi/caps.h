@@ -12,11 +12,18 @@
 #define GST_SDTV_SDI_FRAME_CAPS                                                                    \
     GST_SDTV_SDI_FRAMES_OF(GST_SDTV_SDI_COMPONENT_RASTERS ", ntsc-4fsc, pal-4fsc")
 
+#define GST_SDTV_SDI_LONGEST_FRAME (40 * GST_MSECOND)
+
 GstCaps *gst_sdtv_sdi_frame_caps(const SdtvSdiRaster *raster);
 
 /* NULL and AUTO if the structure does not name one. */
 const SdtvSdiRaster *gst_sdtv_sdi_raster_from_structure(const GstStructure *structure);
 SdtvSdiPacking gst_sdtv_sdi_packing_from_structure(const GstStructure *structure);
+
+static inline bool gst_sdtv_sdi_is_framed(const GstStructure *structure)
+{
+    return g_strcmp0(gst_structure_get_string(structure, "alignment"), "frame") == 0;
+}
 
 /* As a `stream-format`; "unknown" for AUTO. */
 const char *gst_sdtv_sdi_packing_name(SdtvSdiPacking packing);

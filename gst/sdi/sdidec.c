@@ -4,7 +4,8 @@
  *
  * Takes the pictures out of SDI frames and checks their EDH, timing references and ancillary
  * packets. A field with errors posts an `sdi-errors` message, and a change in the incoming EDH
- * flags an `sdi-flags` one. A stream without EDH is no error.
+ * flags an `sdi-flags` one. A stream without EDH is no error. Captions, time code and other packets
+ * become metas. Composite rasters are decoded as cvbsdec does by default.
  *
  * |[
  * gst-launch-1.0 -m filesrc location=in.sdi ! sdiparse ! sdidec ! fakesink
@@ -14,7 +15,8 @@
  */
 #include "common/element.h"
 #include "common/pictures.h"
-#include "sdi/decoder.h"
+#include "sdi/ancillary.h"
+#include "sdi/colour.h"
 #include "sdi/monitor.h"
 
 G_DECLARE_FINAL_TYPE(GstSdtvSdiDec, gst_sdtv_sdi_dec, GST_SDTV, SDI_DEC, GstVideoDecoder)
@@ -23,6 +25,8 @@ struct _GstSdtvSdiDec {
     GstVideoDecoder parent;
     const SdtvSdiRaster *raster;
     SdtvSdiDecoder *decoder;
+    GstSdtvSdiDemodulator demodulator;
+    GArray *packets; /* of the frame in hand */
     GstVideoInfo info;
     bool field_is_open; /* the last frame's second one */
     GstClockTime last_time;
@@ -50,6 +54,7 @@ static GstCaps *picture_caps(const SdtvSdiRaster *raster)
 static GstFlowReturn drain(GstVideoDecoder *base)
 {
     GstSdtvSdiDec *self = GST_SDTV_SDI_DEC(base);
+    gst_sdtv_sdi_demodulator_stop(&self->demodulator);
     if (!self->field_is_open)
         return GST_FLOW_OK;
     SdtvSdiFieldReport report;
@@ -83,6 +88,13 @@ static gboolean negotiate(GstVideoDecoder *base)
     return GST_VIDEO_DECODER_CLASS(gst_sdtv_sdi_dec_parent_class)->negotiate(base);
 }
 
+static void keep_packet(void *packets, const SdtvSdiPacket *packet)
+{
+    if (gst_sdtv_sdi_packet_is_for_picture(packet) &&
+        ((GArray *)packets)->len < GST_SDTV_SDI_MAX_PACKETS)
+        g_array_append_vals(packets, packet, 1);
+}
+
 static gboolean set_format(GstVideoDecoder *base, GstVideoCodecState *state)
 {
     GstSdtvSdiDec *self = GST_SDTV_SDI_DEC(base);
@@ -94,6 +106,8 @@ static gboolean set_format(GstVideoDecoder *base, GstVideoCodecState *state)
     SdtvSdiDecoderParams params;
     sdtv_sdi_decoder_params_init(&params);
     params.format = raster->format;
+    params.on_packet = keep_packet;
+    params.user_data = self->packets;
     sdtv_sdi_decoder_free(self->decoder);
     self->decoder = sdtv_sdi_decoder_new(&params, NULL);
     self->raster = raster;
@@ -136,13 +150,19 @@ static GstFlowReturn decode(GstSdtvSdiDec *self, GstVideoCodecFrame *frame, cons
 {
     SdtvSdiFieldReport reports[2];
     GstVideoFrame output;
+    g_array_set_size(self->packets, 0);
     if (!frame->output_buffer) {
+        gst_sdtv_sdi_demodulator_stop(&self->demodulator);
         sdtv_sdi_decoder_decode(self->decoder, words, NULL, reports);
     } else if (gst_video_frame_map(&output, &self->info, frame->output_buffer,
                                    GST_MAP_WRITE | GST_VIDEO_FRAME_MAP_FLAG_NO_REF)) {
         const SdtvPicture picture = gst_sdtv_picture_from_frame(&output);
-        sdtv_sdi_decoder_decode(self->decoder, words, &picture, reports);
+        const bool composite = self->raster->composite;
+        sdtv_sdi_decoder_decode(self->decoder, words, composite ? NULL : &picture, reports);
+        if (composite)
+            gst_sdtv_sdi_demodulate(&self->demodulator, self->raster, words, &picture);
         gst_video_frame_unmap(&output);
+        gst_sdtv_sdi_packets_to_metas(self->packets, self->raster, frame->output_buffer);
         gst_sdtv_buffer_set_field_order(frame->output_buffer, sdtv_layout(picture.height)->order);
         if (GST_BUFFER_FLAG_IS_SET(frame->input_buffer, GST_BUFFER_FLAG_CORRUPTED))
             GST_BUFFER_FLAG_SET(frame->output_buffer, GST_BUFFER_FLAG_CORRUPTED);
@@ -202,6 +222,7 @@ static GstCaps *getcaps(GstVideoDecoder *base, GstCaps *filter)
 static gboolean start(GstVideoDecoder *base)
 {
     GstSdtvSdiDec *self = GST_SDTV_SDI_DEC(base);
+    self->packets = g_array_new(FALSE, FALSE, sizeof(SdtvSdiPacket));
     GST_OBJECT_LOCK(self);
     self->monitor = (GstSdtvSdiMonitor){0};
     GST_OBJECT_UNLOCK(self);
@@ -212,6 +233,8 @@ static gboolean stop(GstVideoDecoder *base)
 {
     GstSdtvSdiDec *self = GST_SDTV_SDI_DEC(base);
     g_clear_pointer(&self->decoder, sdtv_sdi_decoder_free);
+    g_clear_pointer(&self->packets, g_array_unref);
+    gst_sdtv_sdi_demodulator_stop(&self->demodulator);
     self->raster = NULL;
     self->field_is_open = false;
     return TRUE;
@@ -229,6 +252,7 @@ static void gst_sdtv_sdi_dec_class_init(GstSdtvSdiDecClass *klass)
     GObjectClass *object = G_OBJECT_CLASS(klass);
     GstElementClass *element = GST_ELEMENT_CLASS(klass);
     GstVideoDecoderClass *base = GST_VIDEO_DECODER_CLASS(klass);
+    gst_sdtv_sdi_register_ancillary_meta();
     object->get_property = get_property;
     g_object_class_install_property(object, PROP_STATS, gst_sdtv_param_spec_stats());
     gst_element_class_set_static_metadata(element, "SDI decoder", "Codec/Decoder/Video",

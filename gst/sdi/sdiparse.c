@@ -17,11 +17,11 @@
 /* This is no GstBaseParse, which counts on frames that start at a byte and gives up on a stream
  * after 2 MB, 60 ms, without one. */
 #include "common/element.h"
+#include "sdi/audio.h"
 #include "sdi/reader.h"
 #include "sdi/timeline.h"
 
 #define PULL_BYTES (256 * 1024)
-#define MAX_FRAME_DURATION (40 * GST_MSECOND)
 
 GST_DEBUG_CATEGORY_STATIC(sdiparse_debug);
 #define GST_CAT_DEFAULT sdiparse_debug
@@ -87,12 +87,28 @@ static void push_due_events(GstSdtvSdiParse *self)
         gst_pad_push_event(self->srcpad, self->waiting_events->data);
 }
 
-static void announce(GstSdtvSdiParse *self, const SdtvSdiRaster *raster)
+/* It makes decodebin plug sdiextract, so it is not said again of the frames that come from that. */
+static bool should_announce_audio(GstSdtvSdiParse *self, const SdtvSdiRaster *raster,
+                                  GstBuffer *frame)
+{
+    g_autoptr(GstCaps) input = gst_pad_get_current_caps(self->sinkpad);
+    GstMapInfo map;
+    if ((input && gst_sdtv_sdi_is_framed(gst_caps_get_structure(input, 0))) ||
+        !gst_buffer_map(frame, &map, GST_MAP_READ))
+        return false;
+    const bool found = sdtv_sdi_frame_has_audio(raster, (const uint16_t *)map.data);
+    gst_buffer_unmap(frame, &map);
+    return found;
+}
+
+static void announce(GstSdtvSdiParse *self, const SdtvSdiRaster *raster, GstBuffer *frame)
 {
     if (raster == self->raster)
         return;
     GST_INFO_OBJECT(self, "the raster is %s", raster->name);
     g_autoptr(GstCaps) caps = gst_sdtv_sdi_frame_caps(raster);
+    if (should_announce_audio(self, raster, frame))
+        gst_caps_set_simple(caps, "audio", G_TYPE_BOOLEAN, TRUE, NULL);
     gst_pad_push_event(self->srcpad, gst_event_new_caps(caps));
     if (!self->raster && !self->upstream_has_time)
         gst_element_post_message(GST_ELEMENT(self),
@@ -120,7 +136,7 @@ static GstFlowReturn push_frame(gpointer user_data, GstBuffer *buffer, const Sdt
                                 8 * self->first_byte + info->end_bit);
     GST_OBJECT_UNLOCK(self);
     self->had_frame = true;
-    announce(self, info->raster);
+    announce(self, info->raster, frame);
     push_due_events(self);
     if (!self->upstream_has_time) {
         const GstClockTime end = GST_BUFFER_PTS(frame) + GST_BUFFER_DURATION(frame);
@@ -400,7 +416,7 @@ static gboolean src_query(GstPad *pad, GstObject *parent, GstQuery *query)
     if (!gst_pad_query_default(pad, parent, query))
         return FALSE;
     if (GST_QUERY_TYPE(query) == GST_QUERY_LATENCY)
-        gst_sdtv_sdi_add_latency(query, MAX_FRAME_DURATION);
+        gst_sdtv_sdi_add_latency(query, GST_SDTV_SDI_LONGEST_FRAME);
     return TRUE;
 }
 

@@ -67,7 +67,7 @@ static GstCaps *transform_caps(G_GNUC_UNUSED GstBaseTransform *base, GstPadDirec
     g_autoptr(GstCaps) kept = gst_caps_copy(caps);
     for (guint i = 0; i < gst_caps_get_size(kept); i++)
         gst_structure_remove_fields(gst_caps_get_structure(kept, i), "stream-format", "alignment",
-                                    NULL);
+                                    "audio", NULL);
     g_autoptr(GstCaps) result = gst_caps_intersect_full(other, kept, GST_CAPS_INTERSECT_FIRST);
     return filter ? gst_caps_intersect_full(filter, result, GST_CAPS_INTERSECT_FIRST)
                   : gst_caps_ref(result);
@@ -149,8 +149,7 @@ static gboolean set_caps(GstBaseTransform *base, GstCaps *in, GstCaps *out)
     GST_OBJECT_LOCK(self);
     self->params.input = input;
     self->params.output = output;
-    self->params.starts_at_line_1 =
-        g_strcmp0(gst_structure_get_string(structure, "alignment"), "frame") == 0;
+    self->params.starts_at_line_1 = gst_sdtv_sdi_is_framed(structure);
     GST_OBJECT_UNLOCK(self);
     return TRUE;
 }
