@@ -6,9 +6,6 @@
 
 #include <string.h>
 
-/* Fixed, so that the bits do not depend on the machine. A bad byte costs a twelfth of a frame. */
-#define FFV1_SLICES "12"
-
 static GstPadProbeReturn describe_picture(GstPad *pad, GstPadProbeInfo *probe, gpointer caps)
 {
     GstVideoInfo info;
@@ -17,6 +14,7 @@ static GstPadProbeReturn describe_picture(GstPad *pad, GstPadProbeInfo *probe, g
     if (!gst_video_info_from_caps(&info, caps) ||
         !gst_buffer_map(probe->data, &map, GST_MAP_READWRITE))
         return GST_PAD_PROBE_OK;
+    matroska_raise_version(map.data, map.size);
     const bool described = matroska_describe_picture(map.data, map.size, &info);
     gst_buffer_unmap(probe->data, &map);
     if (described)
@@ -27,12 +25,8 @@ static GstPadProbeReturn describe_picture(GstPad *pad, GstPadProbeInfo *probe, g
     return GST_PAD_PROBE_OK;
 }
 
-static void add_archive(Chain *chain, const Encoding *encoding)
+static void add_matroska(Chain *chain, const Encoding *encoding)
 {
-    /* Slice CRCs select version 3. The element takes no thread count but 1 and all. */
-    chain_add(chain, "avenc_ffv1", "gop-size", "1", "coder", "range_tab", "slicecrc", "true",
-              "slices", FFV1_SLICES, "threads", encoding->threads == 1 ? NULL : "0", NULL);
-    chain_add(chain, "queue", "max-size-buffers", "4", NULL);
     chain_add(chain, "matroskamux", "writing-app", "sdtv " SDTV_VERSION, NULL);
     chain_probe(chain, "src", GST_PAD_PROBE_TYPE_BUFFER, describe_picture,
                 gst_caps_ref(encoding->caps), (GDestroyNotify)gst_caps_unref);
@@ -154,27 +148,6 @@ static void add_composite(Chain *chain, const Encoding *encoding)
     chain_filter(chain, caps);
 }
 
-/* y4menc knows only 8 bits. Rows of 720 or 960 words have no padding, so a frame goes as it is. */
-static GstBuffer *pack_y4m(GstBuffer *frame, const GstCaps *caps, bool is_first)
-{
-    GstVideoInfo info;
-    gst_video_info_from_caps(&info, caps);
-    GString *header = g_string_new(NULL);
-    const bool bottom_first =
-        GST_VIDEO_INFO_FIELD_ORDER(&info) == GST_VIDEO_FIELD_ORDER_BOTTOM_FIELD_FIRST;
-    if (is_first)
-        g_string_printf(header, "YUV4MPEG2 W%d H%d F%d:%d I%c A%d:%d C422p10 XCOLORRANGE=LIMITED\n",
-                        info.width, info.height, info.fps_n, info.fps_d,
-                        !GST_VIDEO_INFO_IS_INTERLACED(&info) ? 'p'
-                        : bottom_first                       ? 'b'
-                                                             : 't',
-                        info.par_n, info.par_d);
-    g_string_append(header, "FRAME\n");
-    g_autoptr(GBytes) bytes = g_string_free_to_bytes(header);
-    gst_buffer_set_size(frame, (gssize)info.size);
-    return gst_buffer_append(gst_buffer_new_wrapped_bytes(bytes), frame);
-}
-
 static void add_screen(Chain *chain, const Encoding *encoding)
 {
     add_deinterlacer(chain);
@@ -197,9 +170,10 @@ const Format screen_format = {.wanted = {.rows_525 = 480, .quick = true},
                               .add_sound = add_speakers};
 
 static const Format formats[] = {
-    {".mkv", .add_picture = add_archive, .add_sound = link_to_muxer},
+    {".mkv", .new_packer = ffv1_packer_new, .add_picture = add_matroska,
+     .add_sound = link_to_muxer},
     {".mp4", .wanted.rows_525 = 480, .add_picture = add_sharing, .add_sound = add_aac},
-    {".y4m", .pack = pack_y4m},
+    {".y4m", .new_packer = y4m_packer_new},
     {".png", .single_frame = true, .add_picture = add_still},
     {".tbc", .wanted.fields = true, .has_own_sink = true, .add_picture = add_tbc},
     {".sdi", .add_picture = add_serializer},

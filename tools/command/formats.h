@@ -3,6 +3,7 @@
 #pragma once
 
 #include "chain.h"
+#include "packers.h"
 #include "reader.h"
 
 #include <gst/video/video.h>
@@ -32,8 +33,8 @@ struct Format {
     void (*add_picture)(Chain *chain, const Encoding *encoding);
     void (*add_sound)(Chain *chain, GstElement *muxer);
 
-    /* For a format that needs no element: replaces a frame by its bytes. */
-    GstBuffer *(*pack)(GstBuffer *frame, const GstCaps *caps, bool is_first);
+    /* What the frames go through before the elements, or NULL. */
+    Packer *(*new_packer)(const GstCaps *caps, int threads);
 };
 
 /* By extension, with "-" for Y4M on standard output. */

@@ -5,6 +5,8 @@
 
 /* From RFC 9559. */
 enum {
+    ID_EBML = 0x1a45dfa3,
+    ID_DOC_TYPE_VERSION = 0x4287,
     ID_SEGMENT = 0x18538067,
     ID_TRACKS = 0x1654ae6b,
     ID_TRACK_ENTRY = 0xae,
@@ -26,6 +28,7 @@ enum {
     ID_PRIMARIES = 0x55bb,
     ID_VOID = 0xec,
 
+    VERSION_WITH_COLOUR = 4,
     INTERLACED = 1,
     PROGRESSIVE = 2,
     TOP_FIELD_FIRST = 1,
@@ -160,10 +163,11 @@ bool matroska_describe_picture(guint8 *header, size_t size, const GstVideoInfo *
         Span body;
         if (!take_element(&rest, &id, &body))
             return false;
-        if (id != ID_VIDEO && id != ID_NAME)
+        if (id == ID_VIDEO)
+            put_video(out, info);
+        else if (id != ID_NAME)
             g_byte_array_append(out, element, (guint)(body.end - element));
     }
-    put_video(out, info);
 
     const ptrdiff_t padding = track.end - track.start - (ptrdiff_t)out->len - 2;
     if (padding < 0 || padding > MAX_SHORT_SIZE)
@@ -173,4 +177,12 @@ bool matroska_describe_picture(guint8 *header, size_t size, const GstVideoInfo *
     memcpy(track.start, out->data, out->len);
     memset(track.start + out->len, 0, (size_t)padding);
     return true;
+}
+
+void matroska_raise_version(guint8 *header, size_t size)
+{
+    Span version = {header, header + size};
+    if (enter(&version, ID_EBML) && enter(&version, ID_DOC_TYPE_VERSION) &&
+        version.end > version.start)
+        version.end[-1] = MAX(version.end[-1], VERSION_WITH_COLOUR);
 }

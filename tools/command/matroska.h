@@ -6,6 +6,9 @@
 #include <gst/video/video.h>
 #include <stdbool.h>
 
-/* `header` is the start of a Matroska file, through its tracks, of which the first is the picture.
+/* `header` holds the start of a Segment, through its tracks, of which the first is the picture.
  * No other element moves. False, with nothing changed, if the track is absent or lacks the room. */
 bool matroska_describe_picture(guint8 *header, size_t size, const GstVideoInfo *info);
+
+/* If `header` starts a file, makes it state the version of Matroska that those elements came in. */
+void matroska_raise_version(guint8 *header, size_t size);

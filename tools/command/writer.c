@@ -17,10 +17,10 @@ struct Writer {
     Chain chain;
     const Format *format;
     char *path;
-    GstCaps *caps;
+    Packer *packer;
     GstElement *frames, *sound, *sink;
     int fd; /* -1 if the sink has its own */
-    guint64 n_frames;
+
     GAsyncQueue *endings; /* the messages that end the stream */
     atomic_bool has_failed;
 };
@@ -56,7 +56,11 @@ static void build(Writer *writer, const Encoding *encoding, const GstAudioInfo *
 {
     Chain *chain = &writer->chain;
     const Format *format = writer->format;
-    writer->frames = add_source(chain, encoding->caps);
+    if (format->new_packer &&
+        !(writer->packer = format->new_packer(encoding->caps, encoding->threads)))
+        set_first_error(&chain->error, STATUS_FAILED, "a %s file cannot hold pictures of this size",
+                        format->extension);
+    writer->frames = add_source(chain, writer->packer ? writer->packer->caps : encoding->caps);
     if (format->add_picture)
         format->add_picture(chain, encoding);
     GstElement *muxer = chain->last;
@@ -73,7 +77,8 @@ static void writer_free(Writer *writer)
 {
     chain_clear(&writer->chain);
     g_async_queue_unref(writer->endings);
-    gst_caps_unref(writer->caps);
+    if (writer->packer)
+        writer->packer->free(writer->packer);
     g_free(writer->path);
     g_free(writer);
 }
@@ -95,7 +100,7 @@ Writer *writer_open(const Encoding *encoding, const GstAudioInfo *sound, GError 
     Writer *writer = g_new(Writer, 1);
     *writer = (Writer){.format = encoding->format,
                        .path = g_strdup(encoding->path),
-                       .caps = gst_caps_ref(encoding->caps),
+
                        .fd = -1,
                        .endings = g_async_queue_new_full((GDestroyNotify)gst_message_unref)};
     chain_init(&writer->chain);
@@ -123,9 +128,11 @@ static bool wait_for_room(Writer *writer)
 
 bool writer_add_frame(Writer *writer, GstBuffer *frame)
 {
-    if (writer->format->pack)
-        frame = writer->format->pack(frame, writer->caps, writer->n_frames == 0);
-    writer->n_frames++;
+    if (writer->packer && !(frame = writer->packer->pack(writer->packer, frame))) {
+        writer->has_failed = true;
+        return false;
+    }
+
     gst_app_src_push_buffer(GST_APP_SRC(writer->frames), frame);
     return wait_for_room(writer);
 }
