@@ -7,7 +7,6 @@ project('gst-sdtv', 'c',
 cc = meson.get_compiler('c')
 add_project_arguments('-D_GNU_SOURCE', '-D_FILE_OFFSET_BITS=64', '-ffp-contract=off',
   '-fno-math-errno', '-DSDTV_VERSION="@0@"'.format(meson.project_version()), language: 'c')
-add_project_arguments(cc.get_supported_arguments('-fcx-limited-range'), language: 'c')
 if get_option('fuzzers')
   add_project_arguments('-fsanitize=fuzzer-no-link', language: 'c')
 endif

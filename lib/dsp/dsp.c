@@ -4,10 +4,11 @@
 #define INIT_C(family, Kernels) sdtv_##family##_kernels_c(&dsp->family);
 #define INIT_BASELINE(family, Kernels) sdtv_##family##_kernels_baseline(&dsp->family);
 #define INIT_AVX2(family, Kernels) sdtv_##family##_kernels_avx2(&dsp->family);
+#define INIT_AVX512(family, Kernels) sdtv_##family##_kernels_avx512(&dsp->family);
 
 const char *sdtv_cpu_level_name(SdtvCpuLevel level)
 {
-    static const char *const names[SDTV_CPU_N_LEVELS] = {"c", "baseline", "avx2"};
+    static const char *const names[SDTV_CPU_N_LEVELS] = {"c", "baseline", "avx2", "avx512"};
     return names[level];
 }
 
@@ -28,6 +29,16 @@ bool sdtv_dsp_init(SdtvDsp *dsp, SdtvCpuLevel level)
         dsp->level = SDTV_CPU_AVX2;
     }
 #endif
+#ifdef SDTV_HAVE_AVX512
+    if (level >= SDTV_CPU_AVX512 && dsp->level == SDTV_CPU_AVX2 &&
+        __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512dq") &&
+        __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512vbmi") &&
+        __builtin_cpu_supports("avx512vbmi2") && __builtin_cpu_supports("avx512vnni") &&
+        __builtin_cpu_supports("gfni") && __builtin_cpu_supports("vpclmulqdq")) {
+        SDTV_KERNEL_FAMILIES(INIT_AVX512)
+        dsp->level = SDTV_CPU_AVX512;
+    }
+#endif
 #ifdef SDTV_HAVE_ORC
     if (level >= SDTV_CPU_BASELINE && dsp->level <= SDTV_CPU_BASELINE) {
         sdtv_rows_kernels_orc(&dsp->rows);
@@ -45,7 +56,7 @@ static SdtvCpuLevel highest_level_allowed(void)
     for (SdtvCpuLevel level = 0; level < SDTV_CPU_N_LEVELS; level++)
         if (g_str_equal(mask, sdtv_cpu_level_name(level)))
             return level;
-    g_message("SDTV_CPU=%s is ignored: the levels are c, baseline and avx2", mask);
+    g_message("SDTV_CPU=%s is ignored: the levels are c, baseline, avx2 and avx512", mask);
     return SDTV_CPU_N_LEVELS - 1;
 }
 

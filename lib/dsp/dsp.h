@@ -16,6 +16,7 @@ typedef enum {
     SDTV_CPU_C,
     SDTV_CPU_BASELINE, /* SSE2 or NEON, and ORC */
     SDTV_CPU_AVX2,     /* with FMA, BMI2 and carry-less multiply */
+    SDTV_CPU_AVX512,   /* as in Ice Lake and Zen 4: with VBMI, VNNI, GFNI and VPCLMULQDQ */
     SDTV_CPU_N_LEVELS,
 } SdtvCpuLevel;
 
@@ -30,8 +31,10 @@ typedef enum {
 #define SDTV_DECLARE_FAMILY(family, Kernels)                                                       \
     void sdtv_##family##_kernels_c(Kernels *kernels);                                              \
     void sdtv_##family##_kernels_baseline(Kernels *kernels);                                       \
-    void sdtv_##family##_kernels_avx2(Kernels *kernels);
+    void sdtv_##family##_kernels_avx2(Kernels *kernels);                                           \
+    void sdtv_##family##_kernels_avx512(Kernels *kernels);
 SDTV_KERNEL_FAMILIES(SDTV_DECLARE_FAMILY)
+void sdtv_decode_comb_kernels_avx512(SdtvDecodeKernels *kernels);
 void sdtv_rows_kernels_orc(SdtvRowKernels *kernels);
 
 #define SDTV_FAMILY_MEMBER(family, Kernels) Kernels family;
@@ -40,7 +43,7 @@ typedef struct {
     SDTV_KERNEL_FAMILIES(SDTV_FAMILY_MEMBER)
 } SdtvDsp;
 
-/* The best table for this CPU, or a lower one if SDTV_CPU names it: c, baseline or avx2. */
+/* The best table for this CPU, or a lower one if SDTV_CPU names it: c, baseline, avx2 or avx512. */
 const SdtvDsp *sdtv_dsp(void);
 
 /* False if this build or this CPU lacks `level`. */

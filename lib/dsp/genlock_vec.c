@@ -1,24 +1,41 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
+#define VEC_WIDE
 #include "dsp/dsp.h"
 #include "dsp/vec.h"
+
+/* Outputs made at a time. */
+#define BATCH (VEC_BYTES == 16 ? 8 : 16)
+#define PREFETCH_SAMPLES 512
 
 VEC_INLINE vi32 round_saturated(vf32 values)
 {
     return vi32_round(vf32_min(vf32_max(values, vf32_splat(INT16_MIN)), vf32_splat(INT16_MAX)));
 }
 
+/* The products of up to a vector of taps, of which `left` remain. */
+VEC_INLINE vi32 dot(const int16_t *samples, const int16_t *row, G_GNUC_UNUSED int left)
+{
+#if VEC_BYTES == 64
+    if (left < VEC_LANES_16)
+        return (vi32)_mm512_zextsi256_si512(
+            _mm256_madd_epi16(_mm256_loadu_si256((const __m256i *)samples),
+                              _mm256_loadu_si256((const __m256i *)row)));
+#endif
+    return vi16_dot_pairs(vi16_load(samples), vi16_load(row));
+}
+
 VEC_INLINE vf32 filter_lanes(const int16_t *in, const int16_t *coefficients, int taps,
                              int phase_bits, uint64_t *position, uint64_t step)
 {
     vi32 sums[VEC_LANES_32];
-#pragma GCC unroll 8
+#pragma GCC unroll 16
     for (int lane = 0; lane < VEC_LANES_32; lane++, *position += step) {
         const int16_t *samples = in + (*position >> 32);
         const int16_t *row =
             coefficients + ((uint32_t)*position >> (32 - phase_bits)) * (size_t)taps;
-        sums[lane] = vi16_dot_pairs(vi16_load(samples), vi16_load(row));
+        sums[lane] = dot(samples, row, taps);
         for (int k = VEC_LANES_16; k < taps; k += VEC_LANES_16)
-            sums[lane] += vi16_dot_pairs(vi16_load(samples + k), vi16_load(row + k));
+            sums[lane] += dot(samples + k, row + k, taps - k);
     }
     return vf32_from_i32(vi32_sum_each(sums));
 }
@@ -26,22 +43,39 @@ VEC_INLINE vf32 filter_lanes(const int16_t *in, const int16_t *coefficients, int
 VEC_INLINE void resample_taps(int16_t *out, int count, const int16_t *in,
                               const SdtvFilterBank *bank, const SdtvResampleSpan *span, int taps)
 {
-    static const float ramp[8] = {0, 1, 2, 3, 4, 5, 6, 7};
+    static const float ramp[16] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
     const vf32 gain = vf32_splat(span->gain / SDTV_RESAMPLE_UNITY), tilt = vf32_splat(span->tilt);
     const vf32 offset = vf32_splat(span->offset);
     const int16_t *coefficients = bank->coefficients;
     const int phase_bits = bank->phase_bits;
     const uint64_t start = span->position, step = span->step;
-    for (int next = 0; next < count; next += VEC_LANES_16) {
-        const int i = MIN(next, count - VEC_LANES_16);
+    for (int next = 0; next < count; next += BATCH) {
+        const int i = MIN(next, count - BATCH);
         uint64_t position = start + (uint64_t)i * step;
-        const vf32 low = filter_lanes(in, coefficients, taps, phase_bits, &position, step);
-        const vf32 high = filter_lanes(in, coefficients, taps, phase_bits, &position, step);
-        const vf32 level = vf32_madd(vf32_load(ramp) + (float)i, tilt, offset);
-        vi16_store(out + i, vi16_narrow(round_saturated(vf32_madd(low, gain, level)),
-                                        round_saturated(vf32_madd(
-                                            high, gain, level + tilt * (float)VEC_LANES_32))));
+        /* Overlapping loads hide the stream from the CPU's own prefetcher. */
+        __builtin_prefetch(in + (position >> 32) + PREFETCH_SAMPLES);
+        __builtin_prefetch(in + (position >> 32) + PREFETCH_SAMPLES + 32);
+        vi32 halves[2];
+#pragma GCC unroll 2
+        for (int half = 0; half < BATCH / VEC_LANES_32; half++) {
+            const vf32 level =
+                vf32_madd(vf32_load(ramp) + (float)(i + half * VEC_LANES_32), tilt, offset);
+            halves[half] = round_saturated(vf32_madd(
+                filter_lanes(in, coefficients, taps, phase_bits, &position, step), gain, level));
+        }
+#if VEC_BYTES == 64
+        _mm256_storeu_si256((__m256i *)(out + i), _mm512_cvtepi32_epi16((vnative)halves[0]));
+#else
+        vi16_store(out + i, vi16_narrow(halves[0], halves[1]));
+#endif
     }
+}
+
+static __attribute__((noinline)) void resample_any(int16_t *out, int count, const int16_t *in,
+                                                   const SdtvFilterBank *bank,
+                                                   const SdtvResampleSpan *span)
+{
+    resample_taps(out, count, in, bank, span, bank->taps);
 }
 
 static void resample(int16_t *out, int count, const int16_t *in, const SdtvFilterBank *bank,
@@ -52,7 +86,7 @@ static void resample(int16_t *out, int count, const int16_t *in, const SdtvFilte
     else if (bank->taps == 32)
         resample_taps(out, count, in, bank, span, 32);
     else
-        resample_taps(out, count, in, bank, span, bank->taps);
+        resample_any(out, count, in, bank, span);
 }
 
 /* The compiler vectorises this well, once it knows that the two do not overlap. */

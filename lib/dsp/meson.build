@@ -14,7 +14,9 @@ levels = {}
 if get_option('simd')
   levels += {'baseline': []}
   if host_machine.cpu_family() == 'x86_64'
-    levels += {'avx2': ['-mavx2', '-mfma', '-mbmi', '-mbmi2', '-mpclmul']}
+    avx2 = ['-mavx2', '-mfma', '-mbmi', '-mbmi2', '-mpclmul']
+    levels += {'avx2': avx2, 'avx512': avx2 + ['-mavx512bw', '-mavx512dq', '-mavx512vl',
+      '-mavx512vbmi', '-mavx512vbmi2', '-mavx512vnni', '-mgfni', '-mvpclmulqdq']}
   endif
 endif
 

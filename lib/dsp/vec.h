@@ -1,12 +1,18 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Vectors of the CPU level's own width, so that one source builds for SSE2, AVX2 and NEON. */
+/* Vectors of the CPU level's own width, so that one source builds for SSE2, AVX2 and NEON. With
+ * AVX-512 they are 64 bytes only in a file that defines VEC_WIDE first. */
 #pragma once
 
 #include <glib.h>
 #include <stdint.h>
 #include <string.h>
 
-#if defined(__AVX2__)
+#if defined(__AVX512BW__) && defined(VEC_WIDE)
+#include <immintrin.h>
+#define VEC_BYTES 64
+#define VEC_X86(op) _mm512_##op
+typedef __m512i vnative;
+#elif defined(__AVX2__)
 #include <immintrin.h>
 #define VEC_BYTES 32
 #define VEC_X86(op) _mm256_##op
@@ -59,7 +65,7 @@ VEC_ACCESSORS(vu16, uint16_t)
 VEC_INLINE vf32 vf32_madd(vf32 a, vf32 b, vf32 c)
 {
 #if defined(__FMA__)
-    return _mm256_fmadd_ps(a, b, c);
+    return VEC_X86(fmadd_ps)(a, b, c);
 #elif defined(VEC_NEON)
     return vfmaq_f32(c, a, b);
 #else
@@ -132,7 +138,10 @@ VEC_INLINE vi32 vi16_dot_pairs(vi16 a, vi16 b)
 /* `low`'s lanes and then `high`'s, saturated. */
 VEC_INLINE vi16 vi16_narrow(vi32 low, vi32 high)
 {
-#if defined(__AVX2__)
+#if VEC_BYTES == 64
+    return (vi16)_mm512_permutexvar_epi64(_mm512_setr_epi64(0, 2, 4, 6, 1, 3, 5, 7),
+                                          _mm512_packs_epi32((vnative)low, (vnative)high));
+#elif defined(__AVX2__)
     return (vi16)_mm256_permute4x64_epi64(_mm256_packs_epi32((vnative)low, (vnative)high), 0xd8);
 #elif defined(VEC_X86)
     return (vi16)_mm_packs_epi32((vnative)low, (vnative)high);
@@ -151,7 +160,9 @@ VEC_INLINE vi16 vi16_narrow(vi32 low, vi32 high)
 /* VEC_LANES_32 values, widened. */
 VEC_INLINE vi32 vi32_load_i16(const int16_t *from)
 {
-#if defined(__AVX2__)
+#if VEC_BYTES == 64
+    return (vi32)_mm512_cvtepi16_epi32(_mm256_loadu_si256((const __m256i *)from));
+#elif defined(__AVX2__)
     return (vi32)_mm256_cvtepi16_epi32(_mm_loadu_si128((const __m128i *)from));
 #elif defined(VEC_X86)
     const __m128i narrow = _mm_loadl_epi64((const __m128i *)from);
@@ -163,24 +174,46 @@ VEC_INLINE vi32 vi32_load_i16(const int16_t *from)
 #endif
 }
 
-/* Lane i is the sum of the lanes of v[i]. */
-VEC_INLINE vi32 vi32_sum_each(const vi32 v[VEC_LANES_32])
+/* Within each 128 bits, lane i is the sum of the four lanes of v[i]. */
+VEC_INLINE vi32 vi32_sum_fours(const vi32 v[4])
 {
-#if defined(__AVX2__)
-    const __m256i *n = (const __m256i *)v;
-    const __m256i low =
-        _mm256_hadd_epi32(_mm256_hadd_epi32(n[0], n[1]), _mm256_hadd_epi32(n[2], n[3]));
-    const __m256i high =
-        _mm256_hadd_epi32(_mm256_hadd_epi32(n[4], n[5]), _mm256_hadd_epi32(n[6], n[7]));
-    return (vi32)_mm256_blend_epi32(low, high, 0xf0) +
-           (vi32)_mm256_permute2x128_si256(low, high, 0x21);
+#if defined(VEC_X86)
+    /* Faster than the horizontal adds. */
+    const vnative a = (vnative)((vi32)VEC_X86(unpacklo_epi32)((vnative)v[0], (vnative)v[1]) +
+                                (vi32)VEC_X86(unpackhi_epi32)((vnative)v[0], (vnative)v[1]));
+    const vnative b = (vnative)((vi32)VEC_X86(unpacklo_epi32)((vnative)v[2], (vnative)v[3]) +
+                                (vi32)VEC_X86(unpackhi_epi32)((vnative)v[2], (vnative)v[3]));
+    return (vi32)VEC_X86(unpacklo_epi64)(a, b) + (vi32)VEC_X86(unpackhi_epi64)(a, b);
 #elif defined(VEC_NEON)
     return vpaddq_s32(vpaddq_s32(v[0], v[1]), vpaddq_s32(v[2], v[3]));
 #else
-    const vi32 a = __builtin_shufflevector(v[0], v[1], 0, 4, 1, 5) +
-                   __builtin_shufflevector(v[0], v[1], 2, 6, 3, 7);
-    const vi32 b = __builtin_shufflevector(v[2], v[3], 0, 4, 1, 5) +
-                   __builtin_shufflevector(v[2], v[3], 2, 6, 3, 7);
-    return __builtin_shufflevector(a, b, 0, 1, 4, 5) + __builtin_shufflevector(a, b, 2, 3, 6, 7);
+    vi32 sums;
+    for (int i = 0; i < 4; i++)
+        sums[i] = v[i][0] + v[i][1] + v[i][2] + v[i][3];
+    return sums;
+#endif
+}
+
+#if VEC_BYTES == 64
+/* Each 128 bits are the sum of two neighbouring ones: a's, and then b's. */
+VEC_INLINE vi32 vi32_sum_quarters(vi32 a, vi32 b)
+{
+    return (vi32)_mm512_shuffle_i32x4((vnative)a, (vnative)b, 0x88) +
+           (vi32)_mm512_shuffle_i32x4((vnative)a, (vnative)b, 0xdd);
+}
+#endif
+
+/* Lane i is the sum of the lanes of v[i]. */
+VEC_INLINE vi32 vi32_sum_each(const vi32 v[VEC_LANES_32])
+{
+#if VEC_BYTES == 64
+    return vi32_sum_quarters(vi32_sum_quarters(vi32_sum_fours(v), vi32_sum_fours(v + 4)),
+                             vi32_sum_quarters(vi32_sum_fours(v + 8), vi32_sum_fours(v + 12)));
+#elif VEC_BYTES == 32
+    const vnative low = (vnative)vi32_sum_fours(v), high = (vnative)vi32_sum_fours(v + 4);
+    return (vi32)_mm256_blend_epi32(low, high, 0xf0) +
+           (vi32)_mm256_permute2x128_si256(low, high, 0x21);
+#else
+    return vi32_sum_fours(v);
 #endif
 }
