@@ -7,11 +7,12 @@
 #define COLORIMETRY_625 "2:4:16:3"
 #define COMMON_FIELDS                                                                              \
     "video/x-raw, format = (string) " GST_SDTV_PICTURE_FORMATS                                     \
-    ", chroma-site = cosited, colorimetry = (string) "
+    ", chroma-site = { cosited, mpeg2 }, colorimetry = (string) "
 
 static GstStructure *picture_structure(int width, const SdtvLayout *layout, bool wide)
 {
-    /* Much equipment knows 625-line pictures only as bt601, which differs in its primaries. */
+    /* Much equipment knows 625-line pictures only as bt601, which differs in its primaries, and
+     * co-sited 4:2:2 only as mpeg2, which is the same. */
     GstStructure *structure = gst_structure_new_from_string(
         layout->lines == 625 ? COMMON_FIELDS "{ \"" COLORIMETRY_625 "\", bt601 }"
                              : COMMON_FIELDS "bt601");
