@@ -77,6 +77,9 @@ void sdtv_timebase_measure(SdtvTimebase *timebase, const SdtvLineLock *lines,
         timebase->has_sync[i] = line->found;
     }
     settle(timebase, &series, timebase->noise_s);
+    /* Two edges tell the time at the pulse's middle, and a stretched line reaches that later. */
+    for (int i = 0; i < count; i++)
+        timebase->start[i] -= (timebase->length[i] / timebase->period - 1) * width / 2;
 }
 
 void sdtv_timebase_refine(SdtvTimebase *timebase, const SdtvSeries *lateness_s, double noise_s)
