@@ -205,7 +205,8 @@ static GstFlowReturn feed(GstSdtvDigitizer *self, GstSdtvDigitizerPad *pad, GstB
     const guint64 size = pad_inspect(pad, buffer);
     /* After a change of input, carry on from the same instant. */
     const GstClockTimeDiff overlap = self->position - pad_time(pad, 0);
-    const bool switched = self->clock_input != NO_INPUT && pad->input != self->clock_input && overlap > 0;
+    const bool switched =
+        self->clock_input != NO_INPUT && pad->input != self->clock_input && overlap > 0;
     const guint64 offset = switched ? MIN(pad_bytes_in(pad, (GstClockTime)overlap), size) : 0;
     GstFlowReturn flow = GST_FLOW_OK;
     if (self->core && (!gst_sdtv_chip_same_samples(&pad->info, &self->input) ||
