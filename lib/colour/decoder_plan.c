@@ -70,6 +70,8 @@ static void choose_filters(SdtvFieldPlan *plan, SdtvComb comb, SdtvFilterCache *
         return;
     }
     plan->basis = basis_for(cache, carrier, is_3d ? SDTV_MAX_BINS : SDTV_COMB_2D_BINS, is_3d);
+    if (comb == SDTV_COMB_2D)
+        plan->undot_tap = (int16_t)(8192 / fmax(1, 1 - cos(2 * G_PI * carrier)));
     if (comb != SDTV_COMB_NOTCH) {
         const double advance = round(field->advance * ADVANCE_STEPS) / ADVANCE_STEPS;
         plan->table = table_for(

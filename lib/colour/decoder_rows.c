@@ -32,6 +32,7 @@ struct SdtvRowWorker {
     Row recent[2][RECENT_ROWS];
     Row finished, no_colour;
     _Alignas(64) int16_t chroma[SDTV_DECODE_READ_BEFORE + WIDTH + SDTV_DECODE_READ_AFTER];
+    _Alignas(64) int16_t undotted[SDTV_DECODE_ROW_ROOM];
 };
 
 typedef struct {
@@ -42,7 +43,7 @@ typedef struct {
     int first, end; /* the rows to write */
 } Run;
 
-static const int16_t no_chroma[WIDTH];
+static const int16_t no_chroma[SDTV_DECODE_ROW_ROOM];
 
 SdtvRowWorker *sdtv_row_worker_new(int n_sources)
 {
@@ -197,6 +198,7 @@ static void finish_band(const Run *run, int band, int first, int end)
 {
     SdtvRowWorker *worker = run->worker;
     SdtvBand *out = worker->out[band & 1];
+    int16_t *chroma = worker->chroma + SDTV_DECODE_READ_BEFORE;
     const int top = BAND_ORIGIN + band * BAND;
     for (int row = MAX(first, top); row < MIN(end, top + BAND); row++) {
         if (run->job->n_sources > 1)
@@ -206,8 +208,11 @@ static void finish_band(const Run *run, int band, int first, int end)
             const SdtvBinRow *bins = &out[shown].rows[row - top];
             if (!is_picture(plan->field, row))
                 continue;
-            run->kernels->modulate(worker->chroma, bins, plan->basis, carrier_of(plan->field, row));
-            finish_row(run, shown, row, worker->chroma, bins);
+            run->kernels->modulate(chroma, bins, plan->basis, carrier_of(plan->field, row));
+            if (plan->undot_tap)
+                run->kernels->undot(worker->undotted, chroma,
+                                    sdtv_held_row(plan->field, plan->field->samples, row), plan->undot_tap);
+            finish_row(run, shown, row, plan->undot_tap ? worker->undotted : chroma, bins);
         }
     }
 }

@@ -20,6 +20,7 @@
 #define SDTV_GUIDE_BINS 6  /* from 0 Hz up: the shape of the luma, which chroma tends to share */
 #define SDTV_MAX_COLUMNS (SDTV_MAX_BINS + SDTV_GUIDE_BINS)
 #define SDTV_BAND_PASS_REACH 16
+#define SDTV_UNDOT_SLACK 6    /* the rounding of that kernel's quarter-scale sums */
 #define SDTV_COMB_FLOOR 1e-7f /* a power too small to see; white is 1 */
 
 /* Kernels read this far before and after a row's 720 pixels, and write that far after them. */
@@ -114,6 +115,12 @@ typedef struct {
     void (*colour)(int16_t *cb, int16_t *cr, const SdtvBinRow *in, const SdtvTileBasis *basis,
                    const float matrix[2][2]);
 
+    /* Tiles spread their errors, which show as dots along an edge that lies across the picture.
+     * Where `in` is a level and a steady carrier the true chroma is known: this keeps `chroma` as
+     * near to that as the level is flat, changing it by at most 3/4 of its own size. `tap` / 16384
+     * is the outer tap, up to 1/2, of the three that pass the level and stop the carrier. */
+    void (*undot)(int16_t *out, const int16_t *chroma, const int16_t *in, int16_t tap);
+
     /* (in - chroma) * gain + offset, for 720 pixels. */
     void (*luma)(int16_t *out, const int16_t *in, const int16_t *chroma, float gain, float offset);
 
@@ -137,3 +144,4 @@ static inline int sdtv_cycle_mean(const int16_t *in)
 void sdtv_decode_comb_kernels_c(SdtvDecodeKernels *kernels);
 void sdtv_decode_comb_kernels_baseline(SdtvDecodeKernels *kernels);
 void sdtv_decode_comb_kernels_avx2(SdtvDecodeKernels *kernels);
+void sdtv_decode_comb_kernels_avx512(SdtvDecodeKernels *kernels);

@@ -13,12 +13,17 @@ typedef struct {
     vf32 *power;
 } Tiles;
 
+typedef struct {
+    vf32 chroma, luma, chroma_per_guide;
+} Evidence;
+
 /* What all cells of one column weigh their own power against. */
 typedef struct {
     const SdtvCellWeights *weights;
     const vcf32 *cells;
     const vf32 *power, *mirror, *guide;
-    vf32 chroma, luma, all_chroma, all_luma, chroma_per_guide;
+    Evidence own;
+    vf32 all_chroma, all_luma;
 } Column;
 
 VEC_INLINE SdtvBinRow *row_of(SdtvBandPair bands, int field, int row)
@@ -83,20 +88,25 @@ VEC_INLINE vf32 common_power(const Column *column, int cell, bool is_3d)
                     column->mirror[is_3d ? column->weights[cell].mirror : (ROWS - cell) % ROWS]);
 }
 
-VEC_INLINE Column measure_column(const Tiles *tiles, int bin, bool is_3d)
+VEC_INLINE Column column_of(const Tiles *tiles, int bin)
 {
     const int n_bins = tiles->table->n_bins, n_cells = tiles->n_cells;
-    Column column = {
-        .weights = tiles->table->cells[bin],
+    return (Column){
+ .weights = tiles->table->cells[bin],
         .cells = tiles->cells + bin * n_cells,
         .power = tiles->power + bin * n_cells,
         .mirror = tiles->power + (n_bins - 1 - bin) * n_cells,
         .guide = tiles->power + (n_bins + ABS(bin - n_bins / 2)) * n_cells,
     };
+}
+
+VEC_INLINE Evidence measure_column(const Tiles *tiles, int bin, bool is_3d)
+{
+    const Column column = column_of(tiles, bin);
     /* Two sums of each kind, so that an addition need not wait for the last. */
     vf32 chroma[2] = {{0}}, luma[2] = {{0}}, guide[2] = {vf32_splat(SDTV_COMB_FLOOR)};
     UNROLL
-    for (int pair = 0; pair < n_cells; pair += 2) {
+    for (int pair = 0; pair < tiles->n_cells; pair += 2) {
         UNROLL
         for (int i = 0; i < 2; i++) {
             const SdtvCellWeights *w = &column.weights[pair + i];
@@ -107,11 +117,8 @@ VEC_INLINE Column measure_column(const Tiles *tiles, int bin, bool is_3d)
                 guide[i] += column.guide[pair + i];
         }
     }
-    column.chroma = chroma[0] + chroma[1];
-    column.luma = luma[0] + luma[1];
-    if (is_3d)
-        column.chroma_per_guide = column.chroma / (guide[0] + guide[1]);
-    return column;
+    chroma[0] += chroma[1];
+    return (Evidence){chroma[0], luma[0] + luma[1], is_3d ? chroma[0] / (guide[0] + guide[1]) : chroma[0]};
 }
 
 /* A cell's chroma, swapped for the inverse transform. */
@@ -119,12 +126,12 @@ VEC_INLINE vcf32 chroma_of(const Column *column, int cell, bool is_3d)
 {
     const SdtvCellWeights *w = &column->weights[cell];
     const vf32 common = common_power(column, cell, is_3d);
-    vf32 c = vf32_madd(column->chroma, vf32_splat(w->column_chroma), common + SDTV_COMB_FLOOR);
+    vf32 c = vf32_madd(column->own.chroma, vf32_splat(w->column_chroma), common + SDTV_COMB_FLOOR);
     c = vf32_madd(column->all_chroma, vf32_splat(w->tile_chroma), c);
     if (is_3d)
-        c = vf32_madd(column->chroma_per_guide * column->guide[w->guide],
+        c = vf32_madd(column->own.chroma_per_guide * column->guide[w->guide],
                       vf32_splat(w->guide_chroma), c);
-    vf32 l = vf32_madd(column->luma, vf32_splat(w->column_luma), column->all_luma * w->tile_luma);
+    vf32 l = vf32_madd(column->own.luma, vf32_splat(w->column_luma), column->all_luma * w->tile_luma);
     l = vf32_madd(column->power[cell], vf32_splat(w->own_luma), l);
     l = vf32_madd(common, vf32_splat(w->common_luma), l);
     c *= c;
@@ -190,7 +197,7 @@ VEC_INLINE void comb_tiles(const Tiles *tiles, SdtvBandPair out, SdtvBandPair in
     }
 
     /* The luma's floor keeps its square from being a denormal number, which is slow. */
-    Column columns[SDTV_MAX_BINS];
+    Evidence columns[SDTV_MAX_BINS];
     vf32 all_chroma = {0}, all_luma = vf32_splat(SDTV_COMB_FLOOR / 1024);
     for (int bin = 0; bin < n_bins; bin++) {
         columns[bin] = measure_column(tiles, bin, is_3d);
@@ -198,7 +205,8 @@ VEC_INLINE void comb_tiles(const Tiles *tiles, SdtvBandPair out, SdtvBandPair in
         all_luma += columns[bin].luma;
     }
     for (int bin = 0; bin < n_bins; bin++) {
-        Column column = columns[bin];
+        Column column = column_of(tiles, bin);
+        column.own = columns[bin];
         column.all_chroma = all_chroma;
         column.all_luma = all_luma;
         if (is_3d)

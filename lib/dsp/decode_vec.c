@@ -21,33 +21,47 @@ VEC_INLINE void store_samples(int16_t *out, vf32 low, vf32 high)
     vi16_store(out, vi16_narrow(vi32_round(low), vi32_round(high)));
 }
 
-VEC_INLINE void transpose(vf32 v[LANES])
+#if LANES == 16
+#define ZIP_LOW 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23
+#define ZIP_HIGH 8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31
+#elif LANES == 8 /* within each half, which is all that AVX2 does in one step */
+#define ZIP_LOW 0, 8, 1, 9, 4, 12, 5, 13
+#define ZIP_HIGH 2, 10, 3, 11, 6, 14, 7, 15
+#else
+#define ZIP_LOW 0, 4, 1, 5
+#define ZIP_HIGH 2, 6, 3, 7
+#endif
+
+VEC_INLINE void zip(vf32 *v, int count)
+{
+    UNROLL
+    for (int round = 0; round < __builtin_ctz((unsigned)count); round++) {
+        vf32 zipped[LANES];
+        UNROLL
+        for (int i = 0; i < count / 2; i++) {
+            zipped[2 * i] = __builtin_shufflevector(v[i], v[count / 2 + i], ZIP_LOW);
+            zipped[2 * i + 1] = __builtin_shufflevector(v[i], v[count / 2 + i], ZIP_HIGH);
+        }
+        UNROLL
+        for (int i = 0; i < count; i++)
+            v[i] = zipped[i];
+    }
+}
+
+/* Lane 0 of each vector, then lane 1 of each, and so on. `count` is LANES, or 8 of 16. */
+VEC_INLINE void transpose(vf32 *v, int count)
 {
 #if LANES == 8
-#define SHUFFLE(a, b, p, q, r, s)                                                                  \
-    __builtin_shufflevector(a, b, (p) % 4 + (p) / 4 * 8, (q) % 4 + (q) / 4 * 8,                    \
-                            (r) % 4 + (r) / 4 * 8, (s) % 4 + (s) / 4 * 8,                          \
-                            (p) % 4 + (p) / 4 * 8 + 4, (q) % 4 + (q) / 4 * 8 + 4,                  \
-                            (r) % 4 + (r) / 4 * 8 + 4, (s) % 4 + (s) / 4 * 8 + 4)
     UNROLL
     for (int i = 0; i < 4; i++) {
         const vf32 a = v[i], b = v[4 + i];
         v[i] = __builtin_shufflevector(a, b, 0, 1, 2, 3, 8, 9, 10, 11);
         v[4 + i] = __builtin_shufflevector(a, b, 4, 5, 6, 7, 12, 13, 14, 15);
     }
-#else
-#define SHUFFLE __builtin_shufflevector
+    count = 4;
+    zip(v + 4, count);
 #endif
-    UNROLL
-    for (int i = 0; i < LANES; i += 4) {
-        const vf32 a = SHUFFLE(v[i], v[i + 1], 0, 4, 1, 5), b = SHUFFLE(v[i], v[i + 1], 2, 6, 3, 7);
-        const vf32 c = SHUFFLE(v[i + 2], v[i + 3], 0, 4, 1, 5);
-        const vf32 d = SHUFFLE(v[i + 2], v[i + 3], 2, 6, 3, 7);
-        v[i] = SHUFFLE(a, c, 0, 1, 4, 5);
-        v[i + 1] = SHUFFLE(a, c, 2, 3, 6, 7);
-        v[i + 2] = SHUFFLE(b, d, 0, 1, 4, 5);
-        v[i + 3] = SHUFFLE(b, d, 2, 3, 6, 7);
-    }
+    zip(v, count);
 }
 
 VEC_INLINE vcf32 carrier_at(SdtvTileCarrier carrier, int lane)
@@ -68,19 +82,32 @@ VEC_INLINE vcf32 carrier_at(SdtvTileCarrier carrier, int lane)
     return vcf32_mul(root, root);
 }
 
+/* Left to itself GCC loads the value again for each use, and then waits on loads. */
+VEC_INLINE vf32 in_register(vf32 value)
+{
+#if defined(__AVX2__)
+    __asm__("" : "+v"(value));
+#endif
+    return value;
+}
+
 /* `n_out` rows of a matrix product, with every sum in a register. */
 VEC_INLINE void multiply_block(float *out, int out_stride, int n_out, const float *matrix,
                                int matrix_stride, const float *in, int n_in)
 {
     vf32 sums[4][PRODUCT_VECTORS] = {{{0}}};
     for (int j = 0; j < n_in; j++) {
+        vf32 values[PRODUCT_VECTORS];
+        UNROLL
+        for (int v = 0; v < PRODUCT_VECTORS; v++)
+            values[v] = in_register(vf32_load(in + j * SDTV_TILES + v * LANES));
         UNROLL
         for (int i = 0; i < n_out; i++) {
             const vf32 weight = vf32_splat(matrix[i * matrix_stride + j]);
             UNROLL
             for (int v = 0; v < PRODUCT_VECTORS; v++)
                 sums[i][v] =
-                    vf32_madd(vf32_load(in + j * SDTV_TILES + v * LANES), weight, sums[i][v]);
+                    vf32_madd(values[v], weight, sums[i][v]);
         }
     }
     UNROLL
@@ -118,7 +145,7 @@ static void analyse(SdtvBinRow *out, const int16_t *in, const SdtvTileBasis *bas
             UNROLL
             for (int i = 0; i < LANES; i++)
                 v[i] = vf32_load_i16(in + (lane + i) * HOP + n);
-            transpose(v);
+            transpose(v, LANES);
             UNROLL
             for (int i = 0; i < LANES; i++)
                 vf32_store(&pixels[n + i][LANES + lane], v[i]);
@@ -147,13 +174,28 @@ static void analyse(SdtvBinRow *out, const int16_t *in, const SdtvTileBasis *bas
     }
 }
 
-/* The place `n` in a hop of `size` gets the right half of one tile and the left half of the next.
- */
-VEC_INLINE vf32 overlap(WideLanes *even, WideLanes *odd, int n, int size, int lane)
+/* A hop of `size` samples is the right half of one tile and the left half of the next. */
+VEC_INLINE void overlap(int16_t *out, WideLanes *even, WideLanes *odd, int size, float offset)
 {
-    const vf32 right = vf32_load(&even[n][lane]) - vf32_load(&odd[n][lane]);
-    return n ? right + vf32_load(&even[size - n][lane + 1]) + vf32_load(&odd[size - n][lane + 1])
-             : right;
+    const int group = MIN(size, LANES), n_groups = size / group;
+    for (int lane = 0; lane < SDTV_TILES; lane += LANES) {
+        vf32 v[HOP];
+        UNROLL
+        for (int n = 0; n < size; n++) {
+            v[n] = vf32_load(&even[n][lane]) - vf32_load(&odd[n][lane]);
+            if (n)
+                v[n] += vf32_load(&even[size - n][lane + 1]) + vf32_load(&odd[size - n][lane + 1]);
+            if (offset != 0)
+                v[n] += offset;
+        }
+        UNROLL
+        for (int n = 0; n < size; n += group)
+            transpose(v + n, group);
+        UNROLL
+        for (int j = 0; j < size; j += 2)
+            store_samples(out + lane * size + j * LANES, v[j % n_groups * group + j / n_groups],
+                          v[(j + 1) % n_groups * group + (j + 1) / n_groups]);
+    }
 }
 
 static void modulate(int16_t *out, const SdtvBinRow *in, const SdtvTileBasis *basis,
@@ -174,22 +216,7 @@ static void modulate(int16_t *out, const SdtvBinRow *in, const SdtvTileBasis *ba
                  (const float *)basis->modulation[part], SDTV_MAX_BINS,
                  (const float *)(part ? turned.im : turned.re), basis->n_bins);
     }
-
-    for (int lane = 0; lane < SDTV_TILES; lane += LANES) {
-        vf32 v[HOP];
-        UNROLL
-        for (int n = 0; n < HOP; n++)
-            v[n] = overlap(parts[0], parts[1], n, HOP, lane);
-        UNROLL
-        for (int n = 0; n < HOP; n += LANES)
-            transpose(v + n);
-        /* Vector j of the output is part j % parts of the hop of lane j / parts. */
-        const int n_parts = HOP / LANES;
-        UNROLL
-        for (int j = 0; j < HOP; j += 2)
-            store_samples(out + lane * HOP + j * LANES, v[j % n_parts * LANES + j / n_parts],
-                          v[(j + 1) % n_parts * LANES + (j + 1) / n_parts]);
-    }
+    overlap(out, parts[0], parts[1], HOP, 0);
 }
 
 /* One of Cb and Cr: the real part of the bins times (weights[0] - i weights[1]). */
@@ -217,21 +244,7 @@ static void colour_plane(int16_t *out, const SdtvBinRow *in, const SdtvTileBasis
                  (const float *)basis->baseband[part] + part, G_N_ELEMENTS(folded[0]),
                  (const float *)(folded[part] + part), middle + 1 - part);
     }
-
-    for (int lane = 0; lane < SDTV_TILES; lane += LANES) {
-        vf32 v[SITES];
-        UNROLL
-        for (int n = 0; n < SITES; n++)
-            v[n] = overlap(parts[0], parts[1], n, SITES, lane) + SDTV_ROW_NO_CHROMA;
-        UNROLL
-        for (int n = 0; n < SITES; n += LANES)
-            transpose(v + n);
-        const int n_parts = SITES / LANES;
-        UNROLL
-        for (int j = 0; j < SITES; j += 2)
-            store_samples(out + lane * SITES + j * LANES, v[j % n_parts * LANES + j / n_parts],
-                          v[(j + 1) % n_parts * LANES + (j + 1) / n_parts]);
-    }
+    overlap(out, parts[0], parts[1], SITES, SDTV_ROW_NO_CHROMA);
 }
 
 static void colour(int16_t *cb, int16_t *cr, const SdtvBinRow *in, const SdtvTileBasis *basis,
@@ -239,6 +252,53 @@ static void colour(int16_t *cb, int16_t *cr, const SdtvBinRow *in, const SdtvTil
 {
     colour_plane(cb, in, basis, matrix[0]);
     colour_plane(cr, in, basis, matrix[1]);
+}
+
+/* a * b / 65536, rounded down. */
+VEC_INLINE vi16 multiply_high(vi16 a, int16_t b)
+{
+#if defined(VEC_X86)
+    return (vi16)VEC_X86(mulhi_epi16)((vnative)a, (vnative)vi16_splat(b));
+#else
+    for (int i = 0; i < VEC_LANES_16; i++)
+        a[i] = (int16_t)(a[i] * b >> 16);
+    return a;
+#endif
+}
+
+VEC_INLINE vi16 magnitude(vi16 a)
+{
+    return vi16_max(a, -a);
+}
+
+VEC_INLINE vi16 within(vi16 value, vi16 centre, vi16 reach)
+{
+    return vi16_min(vi16_max(value, centre - reach), centre + reach);
+}
+
+static void undot(int16_t *out, const int16_t *chroma, const int16_t *in, int16_t tap)
+{
+    enum { STEP = VEC_LANES_16 };
+    _Alignas(64) int16_t room[STEP + SDTV_DECODE_ROW_ROOM + STEP];
+    int16_t *levels = room + STEP;
+    for (int x = -2; x < SDTV_PICTURE_WIDTH + STEP; x = (x + STEP) / STEP * STEP)
+        vi16_store(levels + x, multiply_high(vi16_load(in + x - 1), tap) +
+                                   multiply_high(vi16_load(in + x), (int16_t)(16384 - 2 * tap)) +
+                                   multiply_high(vi16_load(in + x + 1), tap));
+
+    const vi16 most = vi16_splat(INT16_MAX >> 2);
+    for (int x = 0; x < SDTV_PICTURE_WIDTH; x += STEP) {
+        const vi16 level = vi16_load(levels + x), given = vi16_load(chroma + x) >> 2;
+        const vi16 slope = (magnitude(level - vi16_load(levels + x - 2)) >> 1) +
+                           magnitude(vi16_load(levels + x + 1) - vi16_load(levels + x - 1)) +
+                           (magnitude(level - vi16_load(levels + x + 2)) >> 1);
+        const vi16 size = (magnitude(vi16_load(chroma + x - 1) >> 2) >> 1) + magnitude(given) +
+                          (magnitude(vi16_load(chroma + x + 1) >> 2) >> 1);
+        const vi16 near = within(given, (vi16_load(in + x) >> 2) - level,
+                                 vi16_min(slope, most) + SDTV_UNDOT_SLACK);
+        const vi16 kept = within(near, given, (size >> 1) - (size >> 3));
+        vi16_store(out + x, within(kept, (vi16){0}, most) * 4 + (vi16_load(chroma + x) & 3));
+    }
 }
 
 static void luma(int16_t *out, const int16_t *in, const int16_t *chroma, float gain, float offset)
@@ -319,6 +379,7 @@ void VEC_NAME(sdtv_decode_kernels)(SdtvDecodeKernels *kernels)
     kernels->analyse = analyse;
     kernels->modulate = modulate;
     kernels->colour = colour;
+    kernels->undot = undot;
     kernels->luma = luma;
     kernels->band_pass = band_pass;
     kernels->average_rows = average_rows;
