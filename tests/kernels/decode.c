@@ -1,0 +1,129 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "base/base.h"
+#include "colour/comb_design.h"
+#include "support/checkasm.h"
+
+#include <string.h>
+
+#define WIDTH SDTV_PICTURE_WIDTH
+#define ROW_SIZE (SDTV_DECODE_READ_BEFORE + WIDTH + SDTV_DECODE_READ_AFTER)
+
+typedef struct {
+    int16_t luma[SDTV_DECODE_ROW_ROOM], undotted[SDTV_DECODE_ROW_ROOM];
+    int16_t band[SDTV_DECODE_ROW_ROOM], average[SDTV_DECODE_ROW_ROOM / 2];
+    SdtvLevelRange range;
+} SampleResults;
+
+static void run_on_samples(const SdtvDecodeKernels *kernels, SampleResults *out,
+                           const int16_t *const rows[5], int16_t tap)
+{
+    float taps[SDTV_BAND_PASS_REACH + 1];
+    sdtv_band_pass_design(taps, 0.3, 0.08);
+    kernels->luma(out->luma, rows[0], rows[1], 1.7f, 300);
+    kernels->undot(out->undotted, rows[0], rows[1], tap);
+    kernels->band_pass(out->band, rows[0], taps);
+    kernels->average_rows(out->average, rows);
+    out->range = kernels->level_range(rows[0]);
+}
+
+static void compare_samples(const SdtvDsp *twin, const SdtvDsp *tuned)
+{
+    for (int shift = 0; shift < 14; shift++) {
+        int16_t samples[5][ROW_SIZE];
+        const int16_t *rows[5];
+        checkasm_randomise(samples, sizeof samples);
+        for (int row = 0; row < 5; row++) {
+            for (int x = 0; x < ROW_SIZE; x++)
+                samples[row][x] = (int16_t)(samples[row][x] >> (row ? shift : shift / 2));
+            rows[row] = samples[row] + SDTV_DECODE_READ_BEFORE;
+        }
+        const int16_t tap = (int16_t)g_test_rand_int_range(4096, 8193);
+        SampleResults expected, got;
+        run_on_samples(&twin->decode, &expected, rows, tap);
+        run_on_samples(&tuned->decode, &got, rows, tap);
+        checkasm_assert_close_i16(expected.luma, got.luma, WIDTH, 1);
+        checkasm_assert_close_i16(expected.undotted, got.undotted, WIDTH, 0);
+        checkasm_assert_close_i16(expected.band, got.band, SDTV_DECODE_ROW_ROOM, 1);
+        checkasm_assert_close_i16(expected.average, got.average, WIDTH / 2, 0);
+        g_assert_cmpmem(&expected.range, sizeof got.range, &got.range, sizeof got.range);
+    }
+}
+
+static void assert_close_bins(const SdtvBinRow *twin, const SdtvBinRow *tuned, int n_columns)
+{
+    for (int column = 0; column < n_columns; column++) {
+        checkasm_assert_close_f32(twin->re[column], tuned->re[column], SDTV_TILES, 2e-4f);
+        checkasm_assert_close_f32(twin->im[column], tuned->im[column], SDTV_TILES, 2e-4f);
+    }
+}
+
+static void compare_tiles(const SdtvDsp *twin, const SdtvDsp *tuned)
+{
+    const SdtvDecodeKernels *kernels[] = {&twin->decode, &tuned->decode};
+    for (int round = 0; round < 8; round++) {
+        SdtvTileBasis basis;
+        sdtv_tile_basis_design(&basis, g_test_rand_double_range(0.25, 0.34),
+                               round % 2 ? SDTV_MAX_BINS : SDTV_COMB_2D_BINS, round % 2);
+        const SdtvTileCarrier carrier = {(float)g_test_rand_double(), (float)g_test_rand_double()};
+        const float matrix[2][2] = {{9000, -3000}, {2000, 8000}};
+        int16_t samples[ROW_SIZE], row[2][SDTV_DECODE_ROW_ROOM];
+        int16_t cb[2][SDTV_DECODE_ROW_ROOM / 2], cr[2][SDTV_DECODE_ROW_ROOM / 2];
+        SdtvBinRow bins[2];
+        checkasm_randomise(samples, sizeof samples);
+        for (int i = 0; i < 2; i++) {
+            kernels[i]->analyse(&bins[i], samples + SDTV_DECODE_READ_BEFORE, &basis, carrier);
+            kernels[i]->modulate(row[i], &bins[0], &basis, carrier);
+            kernels[i]->colour(cb[i], cr[i], &bins[0], &basis, matrix);
+        }
+        assert_close_bins(&bins[0], &bins[1], basis.n_columns);
+        checkasm_assert_close_i16(row[0], row[1], WIDTH, 2);
+        checkasm_assert_close_i16(cb[0], cb[1], WIDTH / 2, 1);
+        checkasm_assert_close_i16(cr[0], cr[1], WIDTH / 2, 1);
+    }
+}
+
+static SdtvBand *random_bands(int count)
+{
+    SdtvBand *bands = sdtv_alloc(count, sizeof *bands);
+    g_autoptr(GRand) random = g_rand_new_with_seed(g_test_rand_int());
+    for (size_t i = 0; i < count * sizeof *bands / sizeof(float); i++)
+        ((float *)bands)[i] = (float)g_rand_double_range(random, -1, 1);
+    return bands;
+}
+
+static void compare_comb(const SdtvDsp *twin, const SdtvDsp *tuned)
+{
+    const SdtvDecodeKernels *kernels[] = {&twin->decode, &tuned->decode};
+    const SdtvCombSpec specs[] = {{1, false, 227.5, 525},
+                                  {1, true, 283.7516, 625},
+                                  {SDTV_COMB_FIELDS, false, 227.5, 525},
+                                  {SDTV_COMB_FIELDS, true, 227.25, 525}};
+    g_autofree SdtvCombTable *table = g_new(SdtvCombTable, 1);
+    SdtvCombScratch *scratch = sdtv_alloc(1, sizeof *scratch);
+    SdtvBand *in = random_bands(2 * SDTV_COMB_FIELDS), *out = random_bands(8);
+    for (size_t s = 0; s < G_N_ELEMENTS(specs); s++) {
+        sdtv_comb_design(table, &specs[s]);
+        memcpy(out + 4, out, 4 * sizeof *out);
+        for (int i = 0; i < 2; i++) {
+            kernels[i]->comb((SdtvBandPair){out + 4 * i, out + 4 * i + 2},
+                             (SdtvBandPair){in, in + SDTV_COMB_FIELDS}, table, scratch);
+            if (table->n_fields > 1)
+                kernels[i]->hold_still(out + 4 * i, in, 3, table);
+        }
+        for (int band = 0; band < 4; band++)
+            for (int row = 0; row < SDTV_BAND_ROWS; row++)
+                assert_close_bins(&out[band].rows[row], &out[4 + band].rows[row], SDTV_MAX_COLUMNS);
+    }
+    sdtv_free(scratch);
+    sdtv_free(in);
+    sdtv_free(out);
+}
+
+int main(int argc, char **argv)
+{
+    g_test_init(&argc, &argv, NULL);
+    checkasm_add("decode-samples", compare_samples);
+    checkasm_add("decode-tiles", compare_tiles);
+    checkasm_add("decode-comb", compare_comb);
+    return g_test_run();
+}
