@@ -20,8 +20,12 @@
 #define MIN_LUMA_DISTANCE 0.14
 #define MAX_PHASE_SCATTER 0.06
 #define MAX_PHASE_SLIP 0.04
-/* The mean change of a thumbnail, of white. */
-#define CUT_THRESHOLD 0.06
+/* The mean change of a thumbnail's Y, U and V together, of white. */
+#define CUT_THRESHOLD 0.1
+#define BLOCK_WIDTH (SDTV_PICTURE_WIDTH / SDTV_THUMBNAIL_SIZE)
+#define BLOCK_ROWS_READ 4
+#define FIRST_BLOCK_ROW 28
+#define CARRIER_UNITY 1024
 
 static float within(float value, double low, double high, double otherwise)
 {
@@ -118,33 +122,53 @@ void sdtv_held_field_describe(SdtvHeldField *field, const SdtvFieldInfo *info, b
     field->continues = false;
 }
 
+/* Y, U and V of a block, from as many rows as it takes for luma to cancel out of the chroma. */
+static void measure_block(float yuv[3], const SdtvHeldField *field, int top, int left,
+                          const int16_t carrier[2][BLOCK_WIDTH])
+{
+    const double scale = 1.0 / (BLOCK_WIDTH * BLOCK_ROWS_READ * SDTV_FIELD_WHITE);
+    const double along =
+        (double)(field->raster->first_pixel + left) / field->raster->pixels_per_line;
+    yuv[0] = yuv[1] = yuv[2] = 0;
+    for (int row = top; row < top + BLOCK_ROWS_READ; row++) {
+        const int16_t *in = sdtv_held_row(field, field->samples, row) + left;
+        const SdtvLineInfo *line = &field->info.lines[row];
+        int level = 0, by_cosine = 0, by_sine = 0;
+        for (int x = 0; x < BLOCK_WIDTH; x++) {
+            level += in[x];
+            by_cosine += in[x] * carrier[0][x];
+            by_sine += in[x] * carrier[1][x];
+        }
+        const double angle = 2 * G_PI * wrap(line->carrier_phase + line->carrier_cycles * along);
+        const double cosine = cos(angle) * 2 / CARRIER_UNITY, sine = sin(angle) * 2 / CARRIER_UNITY;
+        const double sign = line->flags & SDTV_LINE_V_INVERTED ? -1 : 1;
+        yuv[0] += (float)(scale * level);
+        yuv[1] += (float)(scale * (by_sine * cosine + by_cosine * sine));
+        yuv[2] += (float)(scale * (by_cosine * cosine - by_sine * sine) * sign);
+    }
+}
+
 static void make_thumbnail(SdtvHeldField *field)
 {
-    enum {
-        WIDTH = SDTV_PICTURE_WIDTH / SDTV_THUMBNAIL_SIZE,
-        HEIGHT = 16,
-        FIRST_ROW = 22
-    };
-    for (int y = 0; y < SDTV_THUMBNAIL_SIZE; y++) {
-        for (int x = 0; x < SDTV_THUMBNAIL_SIZE; x++) {
-            int sum = 0;
-            for (int row = 0; row < HEIGHT; row++) {
-                const int16_t *in =
-                    sdtv_held_row(field, field->samples, FIRST_ROW + y * HEIGHT + row) + x * WIDTH;
-                for (int i = 0; i < WIDTH; i++)
-                    sum += in[i];
-            }
-            field->thumbnail[y][x] = (float)sum / (WIDTH * HEIGHT * SDTV_FIELD_WHITE);
-        }
+    int16_t carrier[2][BLOCK_WIDTH];
+    for (int x = 0; x < BLOCK_WIDTH; x++) {
+        const double angle = 2 * G_PI * field->cycles_per_line * x / field->raster->pixels_per_line;
+        carrier[0][x] = (int16_t)lround(CARRIER_UNITY * cos(angle));
+        carrier[1][x] = (int16_t)lround(CARRIER_UNITY * sin(angle));
     }
+    const int spacing = (field->raster->field_rows - FIRST_BLOCK_ROW) / SDTV_THUMBNAIL_SIZE;
+    for (int y = 0; y < SDTV_THUMBNAIL_SIZE; y++)
+        for (int x = 0; x < SDTV_THUMBNAIL_SIZE; x++)
+            measure_block(field->thumbnail[y * SDTV_THUMBNAIL_SIZE + x], field,
+                          FIRST_BLOCK_ROW + y * spacing, x * BLOCK_WIDTH, carrier);
 }
 
 static bool is_cut(const SdtvHeldField *field, const SdtvHeldField *previous)
 {
     double change = 0;
-    for (int y = 0; y < SDTV_THUMBNAIL_SIZE; y++)
-        for (int x = 0; x < SDTV_THUMBNAIL_SIZE; x++)
-            change += fabsf(field->thumbnail[y][x] - previous->thumbnail[y][x]);
+    for (int block = 0; block < SDTV_THUMBNAIL_SIZE * SDTV_THUMBNAIL_SIZE; block++)
+        for (int i = 0; i < 3; i++)
+            change += fabsf(field->thumbnail[block][i] - previous->thumbnail[block][i]);
     return change > CUT_THRESHOLD * SDTV_THUMBNAIL_SIZE * SDTV_THUMBNAIL_SIZE;
 }
 

@@ -21,7 +21,7 @@ typedef struct {
     double cycles_per_line;
     double advance; /* of the carrier from one row to the next, from 0 to 1 cycle */
     double burst_gain;
-    float thumbnail[SDTV_THUMBNAIL_SIZE][SDTV_THUMBNAIL_SIZE];
+    float thumbnail[SDTV_THUMBNAIL_SIZE * SDTV_THUMBNAIL_SIZE][3];
 } SdtvHeldField;
 
 /* The first of a row's 720 pixels. */

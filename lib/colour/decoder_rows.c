@@ -211,7 +211,8 @@ static void finish_band(const Run *run, int band, int first, int end)
             run->kernels->modulate(chroma, bins, plan->basis, carrier_of(plan->field, row));
             if (plan->undot_tap)
                 run->kernels->undot(worker->undotted, chroma,
-                                    sdtv_held_row(plan->field, plan->field->samples, row), plan->undot_tap);
+                                    sdtv_held_row(plan->field, plan->field->samples, row),
+                                    plan->undot_tap);
             finish_row(run, shown, row, plan->undot_tap ? worker->undotted : chroma, bins);
         }
     }

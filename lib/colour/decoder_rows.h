@@ -13,7 +13,7 @@ typedef struct {
     const SdtvTileBasis *basis; /* NULL for no colour */
     const SdtvCombTable *table; /* for 2D and 3D */
     const float *trap;          /* the notch's band-pass, or NULL */
-    int16_t undot_tap; /* for 2D, else 0 */
+    int16_t undot_tap;          /* for 2D, else 0 */
     float luma_gain, luma_offset;
     float matrix[2][2]; /* from (U, V) to (Cb, Cr) in a planar row */
 } SdtvFieldPlan;

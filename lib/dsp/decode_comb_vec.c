@@ -92,7 +92,7 @@ VEC_INLINE Column column_of(const Tiles *tiles, int bin)
 {
     const int n_bins = tiles->table->n_bins, n_cells = tiles->n_cells;
     return (Column){
- .weights = tiles->table->cells[bin],
+        .weights = tiles->table->cells[bin],
         .cells = tiles->cells + bin * n_cells,
         .power = tiles->power + bin * n_cells,
         .mirror = tiles->power + (n_bins - 1 - bin) * n_cells,
@@ -118,7 +118,8 @@ VEC_INLINE Evidence measure_column(const Tiles *tiles, int bin, bool is_3d)
         }
     }
     chroma[0] += chroma[1];
-    return (Evidence){chroma[0], luma[0] + luma[1], is_3d ? chroma[0] / (guide[0] + guide[1]) : chroma[0]};
+    return (Evidence){chroma[0], luma[0] + luma[1],
+                      is_3d ? chroma[0] / (guide[0] + guide[1]) : chroma[0]};
 }
 
 /* A cell's chroma, swapped for the inverse transform. */
@@ -131,7 +132,8 @@ VEC_INLINE vcf32 chroma_of(const Column *column, int cell, bool is_3d)
     if (is_3d)
         c = vf32_madd(column->own.chroma_per_guide * column->guide[w->guide],
                       vf32_splat(w->guide_chroma), c);
-    vf32 l = vf32_madd(column->own.luma, vf32_splat(w->column_luma), column->all_luma * w->tile_luma);
+    vf32 l =
+        vf32_madd(column->own.luma, vf32_splat(w->column_luma), column->all_luma * w->tile_luma);
     l = vf32_madd(column->power[cell], vf32_splat(w->own_luma), l);
     l = vf32_madd(common, vf32_splat(w->common_luma), l);
     c *= c;

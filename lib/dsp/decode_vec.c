@@ -106,8 +106,7 @@ VEC_INLINE void multiply_block(float *out, int out_stride, int n_out, const floa
             const vf32 weight = vf32_splat(matrix[i * matrix_stride + j]);
             UNROLL
             for (int v = 0; v < PRODUCT_VECTORS; v++)
-                sums[i][v] =
-                    vf32_madd(values[v], weight, sums[i][v]);
+                sums[i][v] = vf32_madd(values[v], weight, sums[i][v]);
         }
     }
     UNROLL
@@ -278,7 +277,9 @@ VEC_INLINE vi16 within(vi16 value, vi16 centre, vi16 reach)
 
 static void undot(int16_t *out, const int16_t *chroma, const int16_t *in, int16_t tap)
 {
-    enum { STEP = VEC_LANES_16 };
+    enum {
+        STEP = VEC_LANES_16
+    };
     _Alignas(64) int16_t room[STEP + SDTV_DECODE_ROW_ROOM + STEP];
     int16_t *levels = room + STEP;
     for (int x = -2; x < SDTV_PICTURE_WIDTH + STEP; x = (x + STEP) / STEP * STEP)

@@ -36,9 +36,9 @@ static GstHarness *harness_new(const char *description, SdtvStandard standard, c
 static GstBuffer *field_buffer(SdtvStandard standard, int index, uint32_t flags)
 {
     g_autoptr(SdtvField) field = field_new(&(FieldParams){standard, violet}, index);
-    GstBuffer *buffer = gst_buffer_new_memdup(
-        field->samples, sizeof(int16_t) * field->samples_per_line *
-                            sdtv_standard_info(standard)->raster->field_rows);
+    GstBuffer *buffer =
+        gst_buffer_new_memdup(field->samples, sizeof(int16_t) * field->samples_per_line *
+                                                  sdtv_standard_info(standard)->raster->field_rows);
     field->info->flags |= flags;
     *gst_sdtv_buffer_add_field_info(buffer) = *field->info;
     GST_BUFFER_PTS(buffer) = index * FIELD_TIME;
@@ -85,7 +85,8 @@ static void assert_colour(GstBuffer *picture, const GstVideoInfo *info, int y, i
     info->finfo->unpack_func(info->finfo, 0, wide, frame.data, frame.info.stride, 0, 200, 720);
     const bool is_8_bit = info->finfo->bits == 8;
     for (int i = 0; i < 3; i++)
-        ck_assert_int_eq(is_8_bit ? ((guint8(*)[4])wide)[300][1 + i] : (wide[300][1 + i] + 128) >> 8,
+        ck_assert_int_eq(is_8_bit ? ((guint8(*)[4])wide)[300][1 + i]
+                                  : (wide[300][1 + i] + 128) >> 8,
                          ((int[]){y, cb, cr})[i]);
     gst_video_frame_unmap(&frame);
     gst_buffer_unref(picture);
@@ -107,7 +108,8 @@ static const struct {
     int height, par_n, par_d;
     GstVideoFieldOrder order;
 } layouts[] = {
-    {NTSC, "video/x-raw", GST_VIDEO_FORMAT_UYVY, 480, 10, 11, GST_VIDEO_FIELD_ORDER_TOP_FIELD_FIRST},
+    {NTSC, "video/x-raw", GST_VIDEO_FORMAT_UYVY, 480, 10, 11,
+     GST_VIDEO_FIELD_ORDER_TOP_FIELD_FIRST},
     {PAL, "video/x-raw", GST_VIDEO_FORMAT_UYVY, 576, 12, 11, GST_VIDEO_FIELD_ORDER_TOP_FIELD_FIRST},
     {NTSC, "video/x-raw, height=486, format=v210", GST_VIDEO_FORMAT_v210, 486, 10, 11,
      GST_VIDEO_FIELD_ORDER_BOTTOM_FIELD_FIRST},

@@ -37,8 +37,8 @@ static void rows_are_the_lines_of_the_table(void)
         SdtvStandard standard;
         int height, row_of_line_23, step, first_row, last_row;
     } layouts[] = {
-        {NTSC, 480, 0, 1, 0, 479},  {NTSC, 486, 5, 1, 0, 485}, {NTSC, 525, 44, 1, 39, 524},
-        {NTSC, 240, 0, 2, 0, 239},  {PAL, 576, 0, 1, 0, 575},  {PAL, 625, 44, 1, 44, 619},
+        {NTSC, 480, 0, 1, 0, 479}, {NTSC, 486, 5, 1, 0, 485}, {NTSC, 525, 44, 1, 39, 524},
+        {NTSC, 240, 0, 2, 0, 239}, {PAL, 576, 0, 1, 0, 575},  {PAL, 625, 44, 1, 44, 619},
         {PAL, 288, 0, 2, 0, 287},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(layouts); i++) {
@@ -68,8 +68,10 @@ static void the_last_half_line_ends_in_black(void)
 static void slices_change_no_bit(void)
 {
     for (int i = 0; i < 6; i++) {
-        DecodeParams params = {{i % 2 ? PAL : NTSC, busy, i == 1 ? 1135 : 0}, (SdtvComb)(i / 2),
-                               i / 2 == SDTV_COMB_3D ? 10 : 2, i % 2 ? 625 : 486};
+        DecodeParams params = {{i % 2 ? PAL : NTSC, busy, i == 1 ? 1135 : 0},
+                               (SdtvComb)(i / 2),
+                               i / 2 == SDTV_COMB_3D ? 10 : 2,
+                               i % 2 ? 625 : 486};
         g_autofree Decoded *whole = decode_middle(&params);
         g_assert_cmpint(whole->frame.comb, ==, params.comb);
         for (params.n_slices = 2; params.n_slices < 70; params.n_slices = 4 * params.n_slices - 1) {
@@ -260,8 +262,8 @@ static SceneColour extremes(double x, double y, int field)
 static void no_picture_is_taken_for_a_dropout(void)
 {
     for (int i = 0; i < 4; i++) {
-        g_autofree Decoded *out =
-            decode_middle(&(DecodeParams){{i % 2 ? PAL : NTSC, extremes, .noise = i < 2 ? 0 : 0.1}});
+        g_autofree Decoded *out = decode_middle(
+            &(DecodeParams){{i % 2 ? PAL : NTSC, extremes, .noise = i < 2 ? 0 : 0.1}});
         g_assert_cmpint(out->frame.n_dropouts, ==, 0);
     }
 }

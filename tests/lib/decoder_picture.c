@@ -60,7 +60,8 @@ static void luma_is_flat_through_the_chroma_band(void)
         const DecodeError comb = error_with(main_standards[i], multiburst, SDTV_COMB_2D);
         g_assert_cmpfloat(comb.luma_rms, <, 0.3);
         g_assert_cmpfloat(comb.chroma_rms, <, 0.3);
-        g_assert_cmpfloat(error_with(main_standards[i], multiburst, SDTV_COMB_NOTCH).luma_rms, >, 9);
+        g_assert_cmpfloat(error_with(main_standards[i], multiburst, SDTV_COMB_NOTCH).luma_rms, >,
+                          9);
         assert_exact(error_with(main_standards[i], multiburst, SDTV_COMB_MONO));
     }
 }
@@ -81,7 +82,8 @@ static void a_moving_zone_plate_stays_grey(void)
 
 static SceneColour fine_detail(double x, double y, int field)
 {
-    return (SceneColour){0.5 + 0.1 * sin(x * x / 400 + y * y / 170) + 0.1 * sin(1.8 * x - x * y / 900),
+    return (SceneColour){0.5 + 0.1 * sin(x * x / 400 + y * y / 170) +
+                             0.1 * sin(1.8 * x - x * y / 900),
                          0.1 * sin(0.4 * x + y * y / 2000), 0.1 * sin(0.2 * x - 0.3 * y)};
 }
 
@@ -124,7 +126,7 @@ static SceneColour cut(double x, double y, int field)
     return field < 10 ? fine_detail(x, y, 0) : (SceneColour){0.2, 0, 0};
 }
 
-/* Only the colour changes, by 72 codes, so the cut is not found and the 3D comb must cope. */
+/* Only the colour changes, which no measure of brightness can see. */
 static SceneColour colour_cut(double x, double y, int field)
 {
     return field < 10 ? chequers(x, y, 0) : (SceneColour){0.5, 0, 0};
@@ -138,10 +140,8 @@ static void no_ghost_follows_a_cut(void)
             decode_all(&(DecodeParams){{main_standards[i % 2], scene}, SDTV_COMB_3D, 20});
         g_assert_cmpint(((Decoded *)frames->pdata[2])->frame.comb, ==, SDTV_COMB_3D);
         g_assert_cmpint(((Decoded *)frames->pdata[7])->frame.comb, ==, SDTV_COMB_3D);
-        for (int n = 5; n < 8; n++) {
-            const DecodeError error = decoded_error(frames->pdata[n], scene);
-            g_assert_cmpfloat(fmax(error.luma_peak, error.chroma_peak), <, scene == cut ? 0.5 : 5);
-        }
+        for (int n = 5; n < 8; n++)
+            assert_exact(decoded_error(frames->pdata[n], scene));
     }
 }
 
@@ -177,7 +177,8 @@ static void pal_averages_a_phase_error(void)
     }
 }
 
-/* The signal's noise is 4.7 codes, and a plain demodulator 1.3 MHz wide makes 4.1 of it in chroma. */
+/* The signal's noise is 4.7 codes, and a plain demodulator 1.3 MHz wide makes 4.1 of it in chroma.
+ */
 static void noise_is_not_made_worse(void)
 {
     for (int i = 0; i < 4; i++) {

@@ -69,9 +69,9 @@ DecodeError decoded_error(const Decoded *decoded, SceneFunc scene)
             const double chroma = x % 2 ? 0
                                         : hypot(decoded->cb[y][x / 2] / 4.0 - 128 - 224 * truth.cb,
                                                 decoded->cr[y][x / 2] / 4.0 - 128 - 224 * truth.cr);
-            error = (DecodeError){error.luma_rms + luma * luma, error.chroma_rms + chroma * chroma,
-                                  fmax(error.luma_peak, fabs(luma)),
-                                  fmax(error.chroma_peak, chroma)};
+            error =
+                (DecodeError){error.luma_rms + luma * luma, error.chroma_rms + chroma * chroma,
+                              fmax(error.luma_peak, fabs(luma)), fmax(error.chroma_peak, chroma)};
         }
     }
     error.luma_rms = sqrt(error.luma_rms / count);
