@@ -22,7 +22,8 @@
 #define MAX_PHASE_SLIP 0.04
 /* The mean change of a thumbnail's Y, U and V together, of white. */
 #define CUT_THRESHOLD 0.1
-#define BLOCK_WIDTH (SDTV_PICTURE_WIDTH / SDTV_THUMBNAIL_SIZE)
+#define BLOCK_WIDTH 48
+G_STATIC_ASSERT(BLOCK_WIDTH == SDTV_PICTURE_WIDTH / SDTV_THUMBNAIL_SIZE);
 #define BLOCK_ROWS_READ 4
 #define FIRST_BLOCK_ROW 28
 #define CARRIER_UNITY 1024
@@ -126,7 +127,7 @@ void sdtv_held_field_describe(SdtvHeldField *field, const SdtvFieldInfo *info, b
 static void measure_block(float yuv[3], const SdtvHeldField *field, int top, int left,
                           const int16_t carrier[2][BLOCK_WIDTH])
 {
-    const double scale = 1.0 / (BLOCK_WIDTH * BLOCK_ROWS_READ * SDTV_FIELD_WHITE);
+    const double scale = 1.0 / BLOCK_WIDTH / BLOCK_ROWS_READ / SDTV_FIELD_WHITE;
     const double along =
         (double)(field->raster->first_pixel + left) / field->raster->pixels_per_line;
     yuv[0] = yuv[1] = yuv[2] = 0;

@@ -1,4 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
+#define VEC_WIDE
+
 #include "dsp/decode_complex.h"
 #include "dsp/dsp.h"
 

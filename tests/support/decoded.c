@@ -66,9 +66,10 @@ DecodeError decoded_error(const Decoded *decoded, SceneFunc scene)
         for (int x = 24; x < 696; x++, count++) {
             const SceneColour truth = scene(x, y, (int)decoded->frame.first_field + y % 2);
             const double luma = decoded->y[y][x] / 4.0 - 16 - 219 * truth.y;
+            const int site = x / 2;
             const double chroma = x % 2 ? 0
-                                        : hypot(decoded->cb[y][x / 2] / 4.0 - 128 - 224 * truth.cb,
-                                                decoded->cr[y][x / 2] / 4.0 - 128 - 224 * truth.cr);
+                                        : hypot(decoded->cb[y][site] / 4.0 - 128 - 224 * truth.cb,
+                                                decoded->cr[y][site] / 4.0 - 128 - 224 * truth.cr);
             error =
                 (DecodeError){error.luma_rms + luma * luma, error.chroma_rms + chroma * chroma,
                               fmax(error.luma_peak, fabs(luma)), fmax(error.chroma_peak, chroma)};
