@@ -57,5 +57,8 @@ JsonArray *advice_for(JsonObject *report)
         advise_on_levels(advice, signal);
         advise_on_timing(advice, signal, raster);
     }
+    if (report_number(report_object(report, "sdi"), "errored-fields") > 0)
+        json_array_add_string_element(advice,
+                                      "The stream has bit errors: check the cable and its length.");
     return advice;
 }

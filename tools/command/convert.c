@@ -87,6 +87,17 @@ static void print_losses(JsonObject *report)
                 count - MAX_PRINTED_LOSSES);
 }
 
+static void print_repairs(JsonObject *report)
+{
+    const double dropouts = report_number(report_object(report, "decoder"), "dropouts");
+    if (dropouts > 0)
+        fprintf(stderr, "  Dropouts: %.0f\n", dropouts);
+    JsonObject *store = report_object(report, "frame-store");
+    if (store && strcmp(report_text(report, "kind"), "video") != 0)
+        fprintf(stderr, "  Timing:   %.0f frames dropped and %.0f repeated\n",
+                report_number(store, "dropped"), report_number(store, "repeated"));
+}
+
 static void print_output(JsonObject *output, const char *audio)
 {
     if (!report_flag(output, "whole")) {
@@ -113,6 +124,7 @@ static void print_summary(JsonObject *report)
     report_print_input(stderr, report);
     print_losses(report);
     report_print_advice(stderr, report);
+    print_repairs(report);
     double seconds = 0;
     for (guint i = 0; i < json_array_get_length(outputs); i++) {
         JsonObject *output = json_array_get_object_element(outputs, i);

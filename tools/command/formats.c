@@ -27,16 +27,22 @@ static GstPadProbeReturn describe_picture(GstPad *pad, GstPadProbeInfo *probe, g
 
 static void add_matroska(Chain *chain, const Encoding *encoding)
 {
-    chain_add(chain, "matroskamux", "writing-app", "sdtv " SDTV_VERSION, NULL);
+    chain_add(chain, "matroskamux", "name", "muxer", "writing-app", "sdtv " SDTV_VERSION, NULL);
     chain_probe(chain, "src", GST_PAD_PROBE_TYPE_BUFFER, describe_picture,
                 gst_caps_ref(encoding->caps), (GDestroyNotify)gst_caps_unref);
 }
 
-static void link_to_muxer(Chain *chain, GstElement *muxer)
+static void link_to_muxer(Chain *chain, const char *pad_name)
 {
-    if (!chain->error && !gst_element_link_pads(chain->last, NULL, muxer, "audio_%u"))
+    g_autoptr(GstElement) muxer = gst_bin_get_by_name(GST_BIN(chain->pipeline), "muxer");
+    if (!chain->error && !gst_element_link_pads(chain->last, NULL, muxer, pad_name))
         set_first_error(&chain->error, STATUS_FAILED, "%s does not take this sound",
                         GST_ELEMENT_NAME(muxer));
+}
+
+static void add_pcm(Chain *chain)
+{
+    link_to_muxer(chain, "audio_%u");
 }
 
 static GstPadProbeReturn drop_if_not_later(G_GNUC_UNUSED GstPad *pad, GstPadProbeInfo *probe,
@@ -95,18 +101,23 @@ static void add_sharing(Chain *chain, G_GNUC_UNUSED const Encoding *encoding)
     chain_add(chain, "queue", "max-size-buffers", "4", NULL);
     add_h264_encoder(chain);
     /* In fragments, so that what is written plays even if the end never is. */
-    chain_add(chain, "mp4mux", "fragment-duration", "2000", NULL);
+    chain_add(chain, "mp4mux", "name", "muxer", "fragment-duration", "2000", NULL);
 }
 
-static void add_aac(Chain *chain, GstElement *muxer)
+static void add_sound_converter(Chain *chain)
 {
-    chain_add(chain, "audioconvert", NULL);
+    chain_add(chain, "audioconvert", "dithering", "none", NULL);
     chain_add(chain, "audioresample", NULL);
+}
+
+static void add_aac(Chain *chain)
+{
+    add_sound_converter(chain);
     chain_filter(chain, gst_caps_from_string("audio/x-raw, rate = 48000, channels = [ 1, 2 ]"));
     chain_add(chain, "avenc_aac", "bitrate", "192000", NULL);
     /* The picture's encoder looks a long way ahead. */
     chain_add(chain, "queue", "max-size-buffers", "0", "max-size-time", "0", NULL);
-    link_to_muxer(chain, muxer);
+    link_to_muxer(chain, "audio_%u");
 }
 
 static void add_still(Chain *chain, const Encoding *encoding)
@@ -129,10 +140,18 @@ static void add_tbc(Chain *chain, const Encoding *encoding)
               encoding->force ? "true" : NULL, NULL);
 }
 
-static void add_serializer(Chain *chain, G_GNUC_UNUSED const Encoding *encoding)
+static void add_serializer(Chain *chain, const Encoding *encoding)
 {
     chain_add(chain, "sdienc", NULL);
+    if (encoding->has_sound) /* which is sure to come */
+        chain_add(chain, "sdiembed", "name", "muxer", "timeout", "3600000000000", NULL);
     chain_add(chain, "sdiserialize", NULL);
+}
+
+static void add_embedded_sound(Chain *chain)
+{
+    add_sound_converter(chain);
+    link_to_muxer(chain, "audio");
 }
 
 static void add_composite(Chain *chain, const Encoding *encoding)
@@ -157,10 +176,9 @@ static void add_screen(Chain *chain, const Encoding *encoding)
               encoding->is_live ? "false" : "true", NULL);
 }
 
-static void add_speakers(Chain *chain, G_GNUC_UNUSED GstElement *muxer)
+static void add_speakers(Chain *chain)
 {
-    chain_add(chain, "audioconvert", NULL);
-    chain_add(chain, "audioresample", NULL);
+    add_sound_converter(chain);
     chain_add(chain, "autoaudiosink", NULL);
 }
 
@@ -170,13 +188,13 @@ const Format screen_format = {.wanted = {.rows_525 = 480, .quick = true},
                               .add_sound = add_speakers};
 
 static const Format formats[] = {
-    {".mkv", .new_packer = ffv1_packer_new, .add_picture = add_matroska,
-     .add_sound = link_to_muxer},
+    {".mkv", .new_packer = ffv1_packer_new, .add_picture = add_matroska, .add_sound = add_pcm},
     {".mp4", .wanted.rows_525 = 480, .add_picture = add_sharing, .add_sound = add_aac},
     {".y4m", .new_packer = y4m_packer_new},
     {".png", .single_frame = true, .add_picture = add_still},
     {".tbc", .wanted.fields = true, .has_own_sink = true, .add_picture = add_tbc},
-    {".sdi", .add_picture = add_serializer},
+    {".sdi", .sound_needs_clock = true, .add_picture = add_serializer,
+     .add_sound = add_embedded_sound},
     {".u8", .sample_format = "U8", .add_picture = add_composite},
     {".s8", .sample_format = "S8", .add_picture = add_composite},
     {".u16", .sample_format = "U16LE", .add_picture = add_composite},

@@ -18,20 +18,20 @@ typedef struct {
     double sample_rate_hz;
     int threads;
     bool force;
-    bool is_live;
+    bool is_live, has_sound;
 } Encoding;
 
 struct Format {
     const char *extension;
     Wanted wanted;
     bool single_frame;
+    bool sound_needs_clock;    /* it has no time stamps to keep sound in step by */
     bool has_own_sink;         /* otherwise its bytes go to a file that the writer opens */
     const char *sample_format; /* of raw composite samples */
 
-    /* `add_picture` ends in the muxer, if there is one. `add_sound`, which is NULL for a format
-     * without sound, ends in what is linked to that. Either may be NULL. */
+    /* `add_sound` is NULL for a format without sound. It feeds the element named "muxer". */
     void (*add_picture)(Chain *chain, const Encoding *encoding);
-    void (*add_sound)(Chain *chain, GstElement *muxer);
+    void (*add_sound)(Chain *chain);
 
     /* What the frames go through before the elements, or NULL. */
     Packer *(*new_packer)(const GstCaps *caps, int threads);

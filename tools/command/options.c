@@ -9,7 +9,7 @@
 #include <string.h>
 
 #define MAX_HOURS 10000
-#define MAX_THREADS 256
+#define MAX_THREADS 64
 
 /* Digits with at most one point: no sign, exponent or "nan". Returns where they end, or NULL. */
 static const char *parse_decimal(const char *text, double *value)

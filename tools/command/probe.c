@@ -92,7 +92,8 @@ static void print_text(JsonObject *report)
     report_print_input(stdout, report);
     report_print_picture(stdout, report);
     report_print_advice(stdout, report);
-    if (report_object(report, "signal") && !report_text(report, "error") &&
+    if ((report_object(report, "signal") || report_object(report, "sdi")) &&
+        !report_text(report, "error") &&
         json_array_get_length(json_object_get_array_member(report, "advice")) == 0)
         puts("  The signal is healthy.");
 }

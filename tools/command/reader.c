@@ -25,7 +25,7 @@ struct Reader {
     bool must_seek, is_ending, is_over;
     int idle_polls;
     GstClockTime origin; /* a device's times count from its first frame */
-    GstClockTime duration;
+    GstClockTime position, duration;
     guint64 n_frames;
 
     GError *error;
@@ -72,10 +72,9 @@ static void read_stats(Reader *reader)
     }
     const GstStructure *signal = findings_stats(&reader->findings, "signal");
     const SdtvStandardInfo *stated = sdtv_standard_info((SdtvStandard)reader->tbc_standard);
-    reader->findings.standard = signal
-                                    ? g_intern_string(gst_structure_get_string(signal, "standard"))
-                                : stated ? stated->name
-                                         : NULL;
+    if (signal || stated)
+        reader->findings.standard =
+            signal ? g_intern_string(gst_structure_get_string(signal, "standard")) : stated->name;
 }
 
 static GstClockTime from_origin(const Reader *reader, GstClockTime time)
@@ -88,10 +87,13 @@ static void note_lock(Reader *reader, const GstStructure *status)
 {
     Findings *findings = &reader->findings;
     gboolean locked = FALSE;
-    GstClockTime time = 0;
+    GstClockTime time;
     gst_structure_get_boolean(status, "locked", &locked);
-    gst_structure_get_uint64(status, "timestamp", &time);
-    time = from_origin(reader, time);
+    /* A grabber's message has no time. */
+    time = gst_structure_get_uint64(status, "timestamp", &time) ? from_origin(reader, time)
+                                                                : reader->position;
+    if (locked)
+        findings->standard = g_intern_string(gst_structure_get_string(status, "standard"));
 
     GArray *losses = findings->losses;
     Loss *last = losses->len ? &g_array_index(losses, Loss, losses->len - 1) : NULL;
@@ -272,6 +274,7 @@ static void time_frame(Reader *reader, Frame *frame)
         reader->origin = time;
     frame->start = from_origin(reader, time);
     frame->end = frame->start + (GST_BUFFER_DURATION_IS_VALID(buffer) ? buffer->duration : 0);
+    reader->position = frame->end;
 }
 
 static bool is_in_range(Reader *reader, const Frame *frame)

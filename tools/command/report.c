@@ -177,6 +177,11 @@ void report_print_input(FILE *stream, JsonObject *report)
         fprintf(stream, "  Standard: %.0f lines\n", report_number(report, "lines"));
     if (signal)
         print_signal(stream, signal);
+    JsonObject *sdi = report_object(report, "sdi");
+    if (sdi)
+        fprintf(stream, "  SDI:      %.0f of %.0f fields had errors; %.0f carried EDH\n",
+                report_number(sdi, "errored-fields"), report_number(sdi, "fields"),
+                report_number(sdi, "edh-fields"));
 }
 
 void report_print_picture(FILE *stream, JsonObject *object)

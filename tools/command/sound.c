@@ -99,17 +99,24 @@ static bool start(Sound *sound, bool is_sdi, GError **error)
     return true;
 }
 
+static bool has_sound_to_reread(const Input *input)
+{
+    return (input->kind == INPUT_VIDEO || input->kind == INPUT_SDI) && input_size(input) >= 0 &&
+           !g_str_equal(input->path, "-");
+}
+
 Sound *sound_open(const Input *input, const Options *options, GError **error)
 {
     const bool is_own = !options->audio_path;
-    if (is_own &&
-        (input->kind != INPUT_VIDEO || input->name != input->path || input_size(input) < 0))
+    if (is_own && !has_sound_to_reread(input))
         return NULL;
     g_autoptr(Sound) sound = g_new0(Sound, 1);
     chain_init(&sound->chain);
     sound->path = is_own ? input->path : options->audio_path;
     sound->offset = options->audio_offset;
-    return start(sound, false, is_own ? NULL : error) ? g_steal_pointer(&sound) : NULL;
+    return start(sound, is_own && input->kind == INPUT_SDI, is_own ? NULL : error)
+               ? g_steal_pointer(&sound)
+               : NULL;
 }
 
 void sound_free(Sound *sound)

@@ -99,8 +99,8 @@ static void add_fields(const Plan *plan)
                   input->samples && input->samples->channels == 2 ? "yc" : NULL, NULL);
         add_queue(plan, FILE_QUEUE_BYTES);
     } else {
-        chain_add(plan->chain, "cvbssrc", "name", "device", "device", input->path, "format",
-                  input->sample_format, "sample-rate", plan->rate, NULL);
+        chain_add(plan->chain, "cvbssrc", "name", "device", "device", input->path, "gain", "-1",
+                  "format", input->sample_format, "sample-rate", plan->rate, NULL);
         add_queue(plan, DEVICE_QUEUE_BYTES);
     }
     add_genlock(plan, "signal");

@@ -77,14 +77,15 @@ static GstCaps *label_aspect(GstCaps *caps, Aspect aspect)
 static Encoding make_encoding(const Job *job, const Part *part)
 {
     const Options *options = job->options;
-    Encoding encoding = {job->format,
-                         part->path,
-                         part->caps,
-                         options->standard,
-                         options->sample_rate_hz,
-                         options->threads,
-                         options->force,
-                         !job->transfer->input->file};
+    Encoding encoding = {.format = job->format,
+                         .path = part->path,
+                         .caps = part->caps,
+                         .standard = options->standard,
+                         .sample_rate_hz = options->sample_rate_hz,
+                         .threads = options->threads,
+                         .force = options->force,
+                         .is_live = !job->transfer->input->file,
+                         .has_sound = job->sound};
     const Findings *findings = reader_findings(job->transfer->reader);
     const GstStructure *signal = findings_stats(findings, "signal");
     if (!encoding.standard && g_strcmp0(findings->standard, "secam") != 0)
@@ -211,7 +212,7 @@ bool transfer_run(Transfer *transfer, Input *input, const Options *options, cons
         transfer->sound_path = options->audio_path ? options->audio_path : input->path;
 
     Wanted wanted = format->wanted;
-    wanted.constant_rate |= options->clock_timing;
+    wanted.constant_rate = options->clock_timing || (sound && format->sound_needs_clock);
     Job job = {
         .transfer = transfer, .options = options, .format = format, .path = path, .sound = sound};
     progress_begin(&job.progress, options, !path);

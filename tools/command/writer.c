@@ -63,13 +63,13 @@ static void build(Writer *writer, const Encoding *encoding, const GstAudioInfo *
     writer->frames = add_source(chain, writer->packer ? writer->packer->caps : encoding->caps);
     if (format->add_picture)
         format->add_picture(chain, encoding);
-    GstElement *muxer = chain->last;
+
     if (!format->has_own_sink)
         writer->sink = chain_add(chain, "fdsink", "sync", "false", NULL);
     if (sound) {
         g_autoptr(GstCaps) caps = gst_audio_info_to_caps(sound);
         writer->sound = add_source(chain, caps);
-        format->add_sound(chain, muxer);
+        format->add_sound(chain);
     }
 }
 
