@@ -1,0 +1,29 @@
+if not (have_command and check_dep.found())
+  subdir_done()
+endif
+
+examples = [
+  executable('decode-library', '../../examples/decode_library.c', dependencies: sdtv_dep),
+  executable('decode-appsink', '../../examples/decode_appsink.c', dependencies: gst_deps)]
+
+release_test = {'env': test_env, 'timeout': 3600,
+  'depends': [command, plugin, libsdtv, make_capture, examples]}
+test('programs', python, args: ['-B', files('test_programs.py')], suite: 'release',
+  kwargs: release_test)
+foreach name : ['packages', 'git', 'subproject', 'options']
+  test(name, python, args: ['-B', files('test_builds.py'), 'Builds.test_' + name], suite: 'slow',
+    kwargs: release_test)
+endforeach
+
+# The manual and the pinned interface describe a full build.
+if have_devices
+  test('manual', python, args: ['-B', files('test_manual.py')], suite: 'release',
+    kwargs: release_test)
+
+  describe_plugin = executable('describe-plugin', 'describe_plugin.c', dependencies: gst_common_dep)
+  interface = {'env': test_env, 'depends': [command, plugin, libsdtv, describe_plugin]}
+  test('interface', python, args: ['-B', files('interface.py')], suite: 'release', timeout: 300,
+    kwargs: interface)
+  run_target('update-interface', command: [python, '-B', files('interface.py'), '--update'],
+    kwargs: interface)
+endif
