@@ -48,3 +48,17 @@ install_for_testing() {
     mapfile -t listed < <(grep -hv '^#' "$root"/tests/packages "$root"/tests/*/packages | grep .)
     install_for_building "${listed[@]}"
 }
+
+# configure_sanitized FOLDER SANITIZERS [MESON OPTION...]
+configure_sanitized() {
+    install_for_building clang libclang-rt-dev
+    CC=clang configure "$1" -Db_sanitize="$2" -Db_lundef=false -Doptimization=1 -Dorc=disabled "${@:3}"
+}
+
+sanitizer_environment() {
+    # The registry's scanner has no sanitizer in it, and could not load the plugin.
+    export GST_REGISTRY_FORK=no G_SLICE=always-malloc
+    export UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1
+    export LSAN_OPTIONS=suppressions=$root/tests/support/leaks.supp:print_suppressions=0
+    export TSAN_OPTIONS=suppressions=$root/tests/support/races.supp:ignore_noninstrumented_modules=1
+}

@@ -3,6 +3,8 @@
 #pragma once
 
 #include <gst/check/gstcheck.h>
+#include <stdbool.h>
+#include <stdint.h>
 
 /* Fails the test if the description does not parse. Paths go in with run_set(), not in the text. */
 GstElement *run_parse(const char *description);
