@@ -47,7 +47,7 @@ int sdtv_decoder_lookahead(const SdtvDecoderParams *params)
 
 static int16_t *new_plane(const SdtvRaster *raster)
 {
-    const int count = raster->pixels_per_line * (raster->field_rows + 1);
+    const int count = raster->pixels_per_line * (raster->field_rows + SDTV_HELD_SPARE_ROWS);
     return sdtv_alloc((size_t)count, sizeof(int16_t));
 }
 

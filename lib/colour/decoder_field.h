@@ -5,6 +5,8 @@
 #include <sdtv/decoder.h>
 
 #define SDTV_THUMBNAIL_SIZE 15
+/* Blank rows after a plane's last, which may be read. */
+#define SDTV_HELD_SPARE_ROWS 4
 
 typedef struct {
     const SdtvRaster *raster;

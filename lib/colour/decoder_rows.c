@@ -178,15 +178,17 @@ static int band_of(int row)
     return (row - BAND_ORIGIN + 4 * BAND) / BAND - 4;
 }
 
-/* Past its top and bottom the picture is continued with rows of the same phase. */
+/* Past its top and bottom the picture is continued with rows of the same phase; but not with
+ * the outermost, which may be half lines or hold data. */
 static void analyse_band(const Run *run, int band)
 {
     for (int source = 0; source < run->job->n_sources; source++) {
         const SdtvHeldField *field = run->job->sources[source];
         for (int i = 0; i < BAND; i++) {
             int row = BAND_ORIGIN + band * BAND + i;
-            while (!is_picture(field, row))
-                row += row < field->first_row ? PHASE_PERIOD : -PHASE_PERIOD;
+            const bool is_beyond = !is_picture(field, row);
+            while (is_beyond && (row <= field->first_row || row >= field->end_row - 1))
+                row += row <= field->first_row ? PHASE_PERIOD : -PHASE_PERIOD;
             run->kernels->analyse(&run->worker->in[band & 1][source].rows[i],
                                   sdtv_held_row(field, field->samples, row), run->job->plans->basis,
                                   carrier_of(field, row));

@@ -8,12 +8,19 @@
 #include <math.h>
 #include <string.h>
 
-/* No picture's luma goes beyond these fractions of white, even with overshoot or a ghost. */
-#define LOWEST_LUMA (-0.3)
-#define HIGHEST_LUMA 1.4
-#define NOISE_PEAKS 3.5
+/* A tape's dropout is a streak beyond any luma, even with overshoot or a ghost. A disc's is a burst
+ * of spikes beyond the swing of 100 % colour, which is a third. Both are fractions of white. */
+#define MOST_BELOW_BLACK 0.3
+#define MOST_ABOVE_WHITE 0.4
+#define MOST_SWING 0.42
+#define SPIKE_MARGIN 0.25
+#define SPIKE_REACH 4
+#define MEAN_NOISE_PEAKS 3.5
+#define SAMPLE_NOISE_PEAKS 9
+/* Pixels that are not searched: the next sync comes early on a tape's short line. */
+#define RIGHT_MARGIN 6
 /* Pixels: a dropout's flanks are within the legal range, and its level may pass through it. */
-#define FLANK 10
+#define FLANK 14
 #define LONGEST_LULL 32
 #define SEARCH_ROWS 8
 #define SAME_PHASE_CYCLES 0.05
@@ -31,13 +38,31 @@ static Damage damage_of(int start, int end)
     return start < end ? (UINT64_C(2) << (end - 1) / BLOCK) - (UINT64_C(1) << start / BLOCK) : 0;
 }
 
-static Damage find_in_row(const int16_t *in, int width, SdtvLevelRange legal)
+static bool exceeds(SdtvLevelRange legal, int low, int high)
+{
+    return low < legal.low || high > legal.high;
+}
+
+/* Colour that is too strong is as strong on the nearest rows of its phase; a spike is not. */
+static bool stands_alone(const int16_t *sample, int stride)
+{
+    const int margin = (int)(SPIKE_MARGIN * SDTV_FIELD_WHITE);
+    SdtvLevelRange around = SDTV_EMPTY_RANGE;
+    for (int x = -SPIKE_REACH; x <= SPIKE_REACH; x++) {
+        const int above = sample[x - stride], below = sample[x + stride];
+        around = sdtv_range_with(around, MIN(above, below), MAX(above, below));
+    }
+    return exceeds(around, *sample + margin, *sample - margin);
+}
+
+static Damage find_in_row(const int16_t *in, int stride, SdtvRowExtremes legal)
 {
     Damage damage = 0;
     int last = -2 * LONGEST_LULL;
-    for (int x = 0; x < width; x++) {
-        const int level = sdtv_cycle_mean(in + x);
-        if (level < legal.low || level > legal.high) {
+    for (int x = 0; x < SDTV_PICTURE_WIDTH - RIGHT_MARGIN; x++) {
+        const int mean = sdtv_cycle_mean(in + x);
+        if (exceeds(legal.means, mean, mean) ||
+            (exceeds(legal.samples, in[x], in[x]) && stands_alone(in + x, stride))) {
             damage |= damage_of(x - last <= LONGEST_LULL ? last : x - FLANK, x + FLANK);
             last = x;
         }
@@ -45,18 +70,28 @@ static Damage find_in_row(const int16_t *in, int width, SdtvLevelRange legal)
     return damage;
 }
 
+static SdtvLevelRange range_beyond(double below_black, double above_white)
+{
+    return (SdtvLevelRange){(int)(-below_black * SDTV_FIELD_WHITE),
+                            (int)((1 + above_white) * SDTV_FIELD_WHITE)};
+}
+
 static void find(const SdtvHeldField *field, Damage damage[SDTV_FIELD_MAX_ROWS])
 {
-    const double margin = NOISE_PEAKS * field->info.noise_level;
-    const SdtvLevelRange legal = {(int)((LOWEST_LUMA - margin) * SDTV_FIELD_WHITE),
-                                  (int)((HIGHEST_LUMA + margin) * SDTV_FIELD_WHITE)};
-    /* The last row may hold an equalising pulse, and a short line's sync may end any row. */
+    const double noise = field->info.noise_level;
+    const double swing = fmax(MOST_SWING / fmin(1, field->burst_gain), SAMPLE_NOISE_PEAKS * noise);
+    const SdtvRowExtremes legal = {range_beyond(swing, swing),
+                                   range_beyond(MOST_BELOW_BLACK + MEAN_NOISE_PEAKS * noise,
+                                                MOST_ABOVE_WHITE + MEAN_NOISE_PEAKS * noise)};
+    const int stride = field->raster->pixels_per_line * (field->standard->alternates ? 4 : 2);
+    /* The last row may hold an equalising pulse. */
     int n_rows = 0;
     for (int row = field->first_row; row < field->end_row - 1; row++) {
         const int16_t *in = sdtv_held_row(field, field->samples, row);
-        const SdtvLevelRange range = sdtv_dsp()->decode.level_range(in);
-        if (range.low < legal.low || range.high > legal.high)
-            damage[row] = find_in_row(in, SDTV_PICTURE_WIDTH - FLANK, legal);
+        const SdtvRowExtremes found = sdtv_dsp()->decode.extremes(in);
+        if (exceeds(legal.samples, found.samples.low, found.samples.high) ||
+            exceeds(legal.means, found.means.low, found.means.high))
+            damage[row] = find_in_row(in, stride, legal);
         n_rows += damage[row] != 0;
     }
     /* So many are the signal's own levels, and there would be nothing sound to mend them with. */

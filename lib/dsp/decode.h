@@ -95,6 +95,10 @@ typedef struct {
 } SdtvLevelRange;
 
 typedef struct {
+    SdtvLevelRange samples, means; /* the means are sdtv_cycle_mean()'s */
+} SdtvRowExtremes;
+
+typedef struct {
     void (*analyse)(SdtvBinRow *out, const int16_t *in, const SdtvTileBasis *basis,
                     SdtvTileCarrier carrier);
 
@@ -131,8 +135,8 @@ typedef struct {
     /* (-1 4 10 4 -1) / 16 down five rows of 360: nothing is left of what alternates. */
     void (*average_rows)(int16_t *out, const int16_t *const rows[5]);
 
-    /* Of sdtv_cycle_mean() over 720 pixels. */
-    SdtvLevelRange (*level_range)(const int16_t *in);
+    /* Over 720 pixels. */
+    SdtvRowExtremes (*extremes)(const int16_t *in);
 } SdtvDecodeKernels;
 
 /* Four samples are near enough one cycle of any subcarrier. */
@@ -140,6 +144,14 @@ static inline int sdtv_cycle_mean(const int16_t *in)
 {
     return (in[-1] >> 2) + (in[0] >> 2) + (in[1] >> 2) + (in[2] >> 2);
 }
+
+static inline SdtvLevelRange sdtv_range_with(SdtvLevelRange range, int low, int high)
+{
+    return (SdtvLevelRange){low < range.low ? low : range.low,
+                            high > range.high ? high : range.high};
+}
+
+#define SDTV_EMPTY_RANGE ((SdtvLevelRange){INT16_MAX, INT16_MIN})
 
 void sdtv_decode_comb_kernels_c(SdtvDecodeKernels *kernels);
 void sdtv_decode_comb_kernels_baseline(SdtvDecodeKernels *kernels);

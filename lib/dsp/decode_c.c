@@ -129,14 +129,15 @@ static void average_rows(int16_t *out, const int16_t *const rows[5])
             16);
 }
 
-static SdtvLevelRange level_range(const int16_t *in)
+static SdtvRowExtremes extremes(const int16_t *in)
 {
-    SdtvLevelRange range = {INT16_MAX, INT16_MIN};
+    SdtvRowExtremes found = {SDTV_EMPTY_RANGE, SDTV_EMPTY_RANGE};
     for (int x = 0; x < SDTV_PICTURE_WIDTH; x++) {
-        const int level = sdtv_cycle_mean(in + x);
-        range = (SdtvLevelRange){MIN(range.low, level), MAX(range.high, level)};
+        const int mean = sdtv_cycle_mean(in + x);
+        found.samples = sdtv_range_with(found.samples, in[x], in[x]);
+        found.means = sdtv_range_with(found.means, mean, mean);
     }
-    return range;
+    return found;
 }
 
 void sdtv_decode_kernels_c(SdtvDecodeKernels *kernels)
@@ -148,6 +149,6 @@ void sdtv_decode_kernels_c(SdtvDecodeKernels *kernels)
     kernels->luma = luma;
     kernels->band_pass = band_pass;
     kernels->average_rows = average_rows;
-    kernels->level_range = level_range;
+    kernels->extremes = extremes;
     sdtv_decode_comb_kernels_c(kernels);
 }

@@ -361,20 +361,35 @@ static void average_rows(int16_t *out, const int16_t *const rows[5])
     }
 }
 
-static SdtvLevelRange level_range(const int16_t *in)
+VEC_INLINE SdtvLevelRange range_of(vi16 lows, vi16 highs)
 {
-    vi16 low = vi16_splat(INT16_MAX), high = vi16_splat(INT16_MIN);
+    int16_t lanes[2][VEC_LANES_16], low = INT16_MAX, high = INT16_MIN;
+    vi16_store(lanes[0], lows);
+    vi16_store(lanes[1], highs);
+    /* As a loop it is vectorised; unrolled it is not. */
+#pragma GCC unroll 1
+    for (int i = 0; i < VEC_LANES_16; i++) {
+        low = MIN(low, lanes[0][i]);
+        high = MAX(high, lanes[1][i]);
+    }
+    return (SdtvLevelRange){low, high};
+}
+
+static SdtvRowExtremes extremes(const int16_t *in)
+{
+    vi16 low = vi16_splat(INT16_MAX), high = vi16_splat(INT16_MIN), low_mean = low,
+         high_mean = high;
     for (int x = 0; x < SDTV_PICTURE_WIDTH; x += VEC_LANES_16) {
         const int16_t *at = in + MIN(x, SDTV_PICTURE_WIDTH - VEC_LANES_16);
-        const vi16 level = (vi16_load(at - 1) >> 2) + (vi16_load(at) >> 2) +
-                           (vi16_load(at + 1) >> 2) + (vi16_load(at + 2) >> 2);
-        low = vi16_min(low, level);
-        high = vi16_max(high, level);
+        const vi16 sample = vi16_load(at);
+        const vi16 mean = (vi16_load(at - 1) >> 2) + (sample >> 2) + (vi16_load(at + 1) >> 2) +
+                          (vi16_load(at + 2) >> 2);
+        low = vi16_min(low, sample);
+        high = vi16_max(high, sample);
+        low_mean = vi16_min(low_mean, mean);
+        high_mean = vi16_max(high_mean, mean);
     }
-    SdtvLevelRange range = {INT16_MAX, INT16_MIN};
-    for (int i = 0; i < VEC_LANES_16; i++)
-        range = (SdtvLevelRange){MIN(range.low, low[i]), MAX(range.high, high[i])};
-    return range;
+    return (SdtvRowExtremes){range_of(low, high), range_of(low_mean, high_mean)};
 }
 
 void VEC_NAME(sdtv_decode_kernels)(SdtvDecodeKernels *kernels)
@@ -386,6 +401,6 @@ void VEC_NAME(sdtv_decode_kernels)(SdtvDecodeKernels *kernels)
     kernels->luma = luma;
     kernels->band_pass = band_pass;
     kernels->average_rows = average_rows;
-    kernels->level_range = level_range;
+    kernels->extremes = extremes;
     VEC_NAME(sdtv_decode_comb_kernels)(kernels);
 }

@@ -11,7 +11,7 @@
 typedef struct {
     int16_t luma[SDTV_DECODE_ROW_ROOM], undotted[SDTV_DECODE_ROW_ROOM];
     int16_t band[SDTV_DECODE_ROW_ROOM], average[SDTV_DECODE_ROW_ROOM / 2];
-    SdtvLevelRange range;
+    SdtvRowExtremes range;
 } SampleResults;
 
 static void run_on_samples(const SdtvDecodeKernels *kernels, SampleResults *out,
@@ -23,7 +23,7 @@ static void run_on_samples(const SdtvDecodeKernels *kernels, SampleResults *out,
     kernels->undot(out->undotted, rows[0], rows[1], tap);
     kernels->band_pass(out->band, rows[0], taps);
     kernels->average_rows(out->average, rows);
-    out->range = kernels->level_range(rows[0]);
+    out->range = kernels->extremes(rows[0]);
 }
 
 static void compare_samples(const SdtvDsp *twin, const SdtvDsp *tuned)

@@ -223,12 +223,15 @@ static void streak(SdtvField *field, int row, int start, int end, double level)
         field->samples[row * field->samples_per_line + i] = (int16_t)(level * SDTV_FIELD_WHITE);
 }
 
-/* Five in each field: one over three rows, one white, and one that only the source's list shows. */
+/* Six in each field: a streak over three rows, a white one, a burst of spikes as a disc gives, and
+ * one that only the source's list shows. */
 static void drop_out(SdtvField *field, int index)
 {
     for (int row = 80; row < 83; row++)
         streak(field, row, 300, 500, -0.6);
     streak(field, 120, 400, 420, 1.7);
+    for (int i = 0; i < 5; i++)
+        streak(field, 135, 500 + i, 501 + i, i % 3 ? 1.1 : -0.9);
     streak(field, 150, 600, 700, 0.1);
     field->info->dropouts[field->info->n_dropouts++] = (SdtvDropout){150, 600, 700};
 }
@@ -244,7 +247,7 @@ static void dropouts_are_counted_and_concealed(void)
         g_autofree Decoded *out = decode_middle(
             &(DecodeParams){sources[i / 2], .controls = &controls, .spoil = drop_out});
         const DecodeError error = decoded_error(out, violet);
-        g_assert_cmpint(out->frame.n_dropouts, ==, 10);
+        g_assert_cmpint(out->frame.n_dropouts, ==, 12);
         if (controls.conceal_dropouts)
             g_assert_cmpfloat(error.luma_peak + error.chroma_peak, <, 4);
         else
@@ -259,11 +262,17 @@ static SceneColour extremes(double x, double y, int field)
     return (int)y % 10 ? (SceneColour){0} : colours[(int)(x + 100) / 100 % 3];
 }
 
+/* A patch of colour half as strong again as any that is legal. */
+static SceneColour too_blue(double x, double y, int field)
+{
+    return (SceneColour){0.1, y > 100 && y < 160 ? 0.75 : 0, 0};
+}
+
 static void no_picture_is_taken_for_a_dropout(void)
 {
-    for (int i = 0; i < 4; i++) {
-        g_autofree Decoded *out = decode_middle(
-            &(DecodeParams){{i % 2 ? PAL : NTSC, extremes, .noise = i < 2 ? 0 : 0.1}});
+    for (int i = 0; i < 6; i++) {
+        g_autofree Decoded *out = decode_middle(&(DecodeParams){
+            {i % 2 ? PAL : NTSC, i < 4 ? extremes : too_blue, .noise = i / 2 == 1 ? 0.1 : 0}});
         g_assert_cmpint(out->frame.n_dropouts, ==, 0);
     }
 }
