@@ -20,7 +20,8 @@
 
 #define MAX_CHANNELS 4
 #define CHROMA_WIDTH (SDTV_PICTURE_WIDTH / 2)
-#define CHROMA_PADDED 368
+#define CHROMA_PADDED 384
+#define LUMA_PADDED 736
 #define LUMA_RANGE (876 << SDTV_ROW_SHIFT)
 #define CHROMA_RANGE (896 << SDTV_ROW_SHIFT)
 
@@ -54,6 +55,11 @@ struct SdtvEncoder {
     SdtvResampler *resampler; /* NULL when the samples are the grid's own */
     SdtvEncoderFilters filters;
     SdtvLineShapes *shapes;
+
+    /* Of the last frame's height and field order. */
+    SdtvLinePlan plans[625];
+    int planned_height;
+    SdtvFieldOrder planned_order;
 
     SdtvRow row;
     int16_t *stages[2], *luma, *line, *resampled, *interleaved;
@@ -149,7 +155,9 @@ SdtvEncoder *sdtv_encoder_new(const SdtvEncoderParams *params, GError **error)
         .shapes = sdtv_alloc(1, sizeof(SdtvLineShapes)),
     };
     if (rate.num != rate.den * SDTV_GRID_HZ || params->sample_phase > 0)
-        self->resampler = sdtv_ratio_value(rate) >= UNFILTERED_RATE_HZ ? sdtv_resampler_new_short() : sdtv_resampler_new(SDTV_GRID_HZ, sdtv_ratio_value(rate));
+        self->resampler = sdtv_ratio_value(rate) >= UNFILTERED_RATE_HZ
+                              ? sdtv_resampler_new_short()
+                              : sdtv_resampler_new(SDTV_GRID_HZ, sdtv_ratio_value(rate));
     sdtv_encoder_filters_init(&self->filters, sdtv_subcarrier_hz(standard));
     sdtv_line_shapes_init(self->shapes, standard,
                           modulated ? standard->sync_volts : COMPONENT_SYNC_VOLTS);
@@ -183,7 +191,7 @@ static const int16_t *extended(int16_t *row, int count)
     const int16_t first = row[0], last = row[count - 1];
     for (int k = 0; k < 16; k++)
         row[k - 16] = first;
-    for (int k = 0; k < 32; k++)
+    for (int k = 0; k < 48; k++)
         row[count + k] = last;
     return row;
 }
@@ -217,14 +225,14 @@ static void interpolate_luma(SdtvEncoder *self, const SdtvLinePlan *plan, bool n
     const SdtvMix levels = {.first = weight(swing, LUMA_RANGE),
                             .offset = (int16_t)lrint(middle * SDTV_ENCODE_VOLT)};
     int16_t *luma = self->stages[0];
-    self->kernels->mix(luma, self->row.y, self->row.y, levels, SDTV_PICTURE_WIDTH);
+    self->kernels->mix(luma, self->row.y, self->row.y, levels, LUMA_PADDED);
     if (notch) {
         self->kernels->filter(self->stages[1], extended(luma, SDTV_PICTURE_WIDTH),
-                              &self->filters.luma_notch, SDTV_PICTURE_WIDTH);
+                              &self->filters.luma_notch, LUMA_PADDED);
         luma = self->stages[1];
     }
     self->kernels->double_rate(self->luma, extended(luma, SDTV_PICTURE_WIDTH), &self->filters.sharp,
-                               SDTV_PICTURE_WIDTH);
+                               LUMA_PADDED);
 }
 
 /* Adds cb_volts * Cb + cr_volts * Cr, times the envelope. Without a low-pass it keeps all of
@@ -240,8 +248,7 @@ static void add_colour(SdtvEncoder *self, int16_t *picture, double cb_volts, dou
         kernels->filter(a, extended(b, CHROMA_WIDTH), low_pass, CHROMA_PADDED);
     kernels->double_rate(b, extended(a, CHROMA_WIDTH),
                          low_pass ? &self->filters.gentle : &self->filters.sharp, CHROMA_PADDED);
-    kernels->double_rate(a, extended(b, SDTV_PICTURE_WIDTH), &self->filters.coarse,
-                         SDTV_PICTURE_WIDTH);
+    kernels->double_rate(a, extended(b, SDTV_PICTURE_WIDTH), &self->filters.coarse, LUMA_PADDED);
     kernels->modulate(picture, a, envelope, SDTV_GRID_PICTURE);
 }
 
@@ -253,8 +260,7 @@ static void add_chroma(SdtvEncoder *self, int16_t *picture, const SdtvEncoderFra
     const double gain = frame->chroma_gain > 0 ? fmin(frame->chroma_gain, 1) : 0;
     const double swing = (self->white_volts - black_volts(self, plan)) * gain;
     const double u = swing * SDTV_CB_TO_U, v = swing * SDTV_CR_TO_V * (plan->v_inverted ? -1 : 1);
-    const double sine = sin(2 * G_PI * plan->carrier_phase);
-    const double cosine = cos(2 * G_PI * plan->carrier_phase);
+    const double sine = plan->carrier_sine, cosine = plan->carrier_cosine;
     const SdtvEnvelopes *envelopes = &self->shapes->windows[plan->window];
     const SdtvSymmetricFilter *low_pass =
         frame->chroma_bandpass ? &self->filters.chroma_narrow : &self->filters.chroma;
@@ -264,9 +270,10 @@ static void add_chroma(SdtvEncoder *self, int16_t *picture, const SdtvEncoderFra
 
 static void draw_burst(const SdtvEncoder *self, int16_t *line, const SdtvLinePlan *plan)
 {
-    const double from_u = !self->standard->alternates ? 0.5 : plan->v_inverted ? -0.375 : 0.375;
-    const double radians = 2 * G_PI * (plan->carrier_phase + from_u);
-    const float sine = (float)sin(radians), cosine = (float)cos(radians);
+    const float u = self->standard->alternates ? (float)-G_SQRT2 / 2 : -1;
+    const float v = !self->standard->alternates ? 0 : plan->v_inverted ? u : -u;
+    const float sine = u * plan->carrier_sine + v * plan->carrier_cosine;
+    const float cosine = u * plan->carrier_cosine - v * plan->carrier_sine;
     /* The bias makes truncation round, in a form that the compiler vectorises. */
     for (int i = 0; i < SDTV_GRID_BURST; i++)
         line[SDTV_GRID_BURST_START + i] =
@@ -351,7 +358,7 @@ static void make_room_for_data(SdtvLinePlan *plan, const SdtvRaster *raster, con
 static void encode_line(SdtvEncoder *self, const SdtvEncoderFrame *frame, int line_number,
                         double phase, int count, void *out)
 {
-    SdtvLinePlan plan = sdtv_line_plan(self->standard, frame, line_number);
+    SdtvLinePlan plan = self->plans[line_number - 1];
     make_room_for_data(&plan, self->standard->raster, &frame->vbi, line_number);
     if (plan.window != SDTV_WINDOW_NONE) {
         read_row(self, &frame->picture, plan.row);
@@ -370,6 +377,16 @@ static void encode_line(SdtvEncoder *self, const SdtvEncoderFrame *frame, int li
     self->kernels->store(out, samples, self->params.format, count * self->n_channels);
 }
 
+static void plan_frame(SdtvEncoder *self, const SdtvEncoderFrame *frame, int lines)
+{
+    if (frame->picture.height != self->planned_height || frame->field_order != self->planned_order)
+        for (int line = 1; line <= lines; line++)
+            self->plans[line - 1] = sdtv_line_plan(self->standard->raster, frame, line);
+    self->planned_height = frame->picture.height;
+    self->planned_order = frame->field_order;
+    sdtv_plan_colour(self->plans, lines, self->standard, frame->number);
+}
+
 size_t sdtv_encoder_encode(SdtvEncoder *self, const SdtvEncoderFrame *frame, void *out)
 {
     const SdtvRaster *raster = self->standard->raster;
@@ -380,6 +397,7 @@ size_t sdtv_encoder_encode(SdtvEncoder *self, const SdtvEncoderFrame *frame, voi
 
     const int lines = sdtv_frame_lines(raster, layout->height);
     const size_t stride = sdtv_sample_bytes(self->params.format) * (size_t)self->n_channels;
+    plan_frame(self, frame, lines);
     LineStart start = line_start(self, frame->number * lines);
     size_t written = 0;
     for (int line = 1; line <= lines; line++) {

@@ -4,6 +4,7 @@
 #include "base/layout.h"
 #include "dsp/encode.h"
 
+#include <complex.h>
 #include <math.h>
 
 /* A raised-cosine edge lasts this many times its rise from 10 to 90 %. */
@@ -163,25 +164,42 @@ static void plan_picture(SdtvLinePlan *plan, const SdtvRaster *raster,
         plan->window = SDTV_WINDOW_WHOLE;
 }
 
-SdtvLinePlan sdtv_line_plan(const SdtvStandardInfo *standard, const SdtvEncoderFrame *frame,
-                            int line)
+SdtvLinePlan sdtv_line_plan(const SdtvRaster *raster, const SdtvEncoderFrame *frame, int line)
 {
-    const SdtvRaster *raster = standard->raster;
     const int lines = sdtv_frame_lines(raster, frame->picture.height);
     const bool progressive = lines != raster->lines;
     SdtvLinePlan plan = {.window = SDTV_WINDOW_NONE, .row = -1};
     for (int half = 0; half < 2; half++)
         plan.pulses[half] =
             pulse_of(raster, 2 * (line - 1) + half, progressive ? 2 * lines : lines);
-    plan.has_burst = plan.pulses[0] == SDTV_PULSE_LINE &&
-                     (progressive || !is_burst_blanked(standard, frame->number, line));
     plan_picture(&plan, raster, frame, line, progressive);
+    return plan;
+}
 
+static double complex carrier_after(SdtvRatio cycles, int64_t lines)
+{
+    return cexp(2 * G_PI * I * (double)(lines * cycles.num % cycles.den) / (double)cycles.den);
+}
+
+void sdtv_plan_colour(SdtvLinePlan *plans, int lines, const SdtvStandardInfo *standard,
+                      int64_t frame_number)
+{
     /* PAL-M counts its phases from its first broad line. */
+    const SdtvRaster *raster = standard->raster;
     const int origin = standard->standard == SDTV_STANDARD_PAL_M ? raster->first_broad_line : 1;
     const SdtvRatio cycles = standard->cycles_per_line;
-    const int64_t count = frame->number % (2 * cycles.den) * lines + line - origin + 2 * cycles.den;
-    plan.v_inverted = standard->alternates && count % 2;
-    plan.carrier_phase = (double)(count * cycles.num % cycles.den) / (double)cycles.den;
-    return plan;
+    const int64_t lines_before =
+        frame_number % (2 * cycles.den) * lines + 1 - origin + 2 * cycles.den;
+    const double complex step = carrier_after(cycles, 1);
+    double complex carrier = carrier_after(cycles, lines_before);
+    for (int i = 0; i < lines; i++) {
+        SdtvLinePlan *plan = &plans[i];
+        plan->has_burst =
+            plan->pulses[0] == SDTV_PULSE_LINE &&
+            (lines != raster->lines || !is_burst_blanked(standard, frame_number, i + 1));
+        plan->v_inverted = standard->alternates && (lines_before + i) % 2;
+        plan->carrier_sine = (float)cimag(carrier);
+        plan->carrier_cosine = (float)creal(carrier);
+        carrier *= step;
+    }
 }

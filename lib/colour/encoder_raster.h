@@ -40,7 +40,7 @@ typedef struct {
     SdtvWindow window;   /* the part that carries picture */
     int row;             /* -1 for black */
     bool has_setup, has_burst, v_inverted;
-    double carrier_phase; /* at 0H, in cycles */
+    float carrier_sine, carrier_cosine; /* at 0H */
 } SdtvLinePlan;
 
 typedef struct {
@@ -59,9 +59,11 @@ void sdtv_line_shapes_init(SdtvLineShapes *shapes, const SdtvStandardInfo *stand
 
 int sdtv_frame_lines(const SdtvRaster *raster, int height);
 
-/* `line` counts from 1. */
-SdtvLinePlan sdtv_line_plan(const SdtvStandardInfo *standard, const SdtvEncoderFrame *frame,
-                            int line);
+/* All but the burst and the carrier, which alone change with the frame's number. `line` counts
+ * from 1. */
+SdtvLinePlan sdtv_line_plan(const SdtvRaster *raster, const SdtvEncoderFrame *frame, int line);
+void sdtv_plan_colour(SdtvLinePlan *plans, int lines, const SdtvStandardInfo *standard,
+                      int64_t frame_number);
 
 /* Raised-cosine edges centred on the two instants; `edge_us` is the whole length of each. */
 typedef struct {

@@ -23,7 +23,7 @@ typedef struct {
     int16_t offset;
 } SdtvMix;
 
-/* Counts are multiples of 16, but for `store`. Input levels stay within 14 bits and a sign. */
+/* Counts are multiples of 32, but for `store`. Input levels stay within 14 bits and a sign. */
 typedef struct {
     /* The weighted sum of two planar rows, each taken about SDTV_ROW_NO_CHROMA. */
     void (*mix)(int16_t *out, const int16_t *first, const int16_t *second, SdtvMix mix, int count);
@@ -34,6 +34,6 @@ typedef struct {
                         int count);
     /* line += in * envelope / 32768, saturated. */
     void (*modulate)(int16_t *line, const int16_t *in, const int16_t *envelope, int count);
-    /* Levels to samples, clipped. It touches exactly `count`, which is at least 16. */
+    /* Levels to samples, clipped. It touches exactly `count`, which is at least 32. */
     void (*store)(void *out, const int16_t *in, SdtvSampleFormat format, int count);
 } SdtvEncodeKernels;

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
+#define VEC_WIDE
 #include "dsp/dsp.h"
 #include "dsp/vec.h"
 
@@ -8,7 +9,7 @@ typedef uint8_t half_u8 __attribute__((vector_size(VEC_BYTES / 2)));
 VEC_INLINE vi16 scaled(vi16 value, vi16 fraction)
 {
 #if defined(__AVX2__)
-    return (vi16)_mm256_mulhrs_epi16((vnative)value, (vnative)fraction);
+    return (vi16)VEC_X86(mulhrs_epi16)((vnative)value, (vnative)fraction);
 #elif defined(VEC_X86)
     const vu16 high = (vu16)_mm_mulhi_epi16((vnative)value, (vnative)fraction);
     const vu16 low = (vu16)value * (vu16)fraction;
@@ -37,15 +38,18 @@ VEC_INLINE vi16 add_saturated(vi16 a, vi16 b)
 
 VEC_INLINE void store_interleaved(int16_t *out, vi16 even, vi16 odd)
 {
-#if VEC_LANES_16 == 16
-    vi16_store(out, __builtin_shufflevector(even, odd, 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6,
-                                            22, 7, 23));
-    vi16_store(out + 16, __builtin_shufflevector(even, odd, 8, 24, 9, 25, 10, 26, 11, 27, 12, 28,
-                                                 13, 29, 14, 30, 15, 31));
+#define ZIP_4(i)                                                                                   \
+    i, VEC_LANES_16 + i, i + 1, VEC_LANES_16 + i + 1, i + 2, VEC_LANES_16 + i + 2, i + 3,          \
+        VEC_LANES_16 + i + 3
+#if VEC_BYTES == 64
+#define ZIP(i) ZIP_4(i), ZIP_4(i + 4), ZIP_4(i + 8), ZIP_4(i + 12)
+#elif VEC_BYTES == 32
+#define ZIP(i) ZIP_4(i), ZIP_4(i + 4)
 #else
-    vi16_store(out, __builtin_shufflevector(even, odd, 0, 8, 1, 9, 2, 10, 3, 11));
-    vi16_store(out + 8, __builtin_shufflevector(even, odd, 4, 12, 5, 13, 6, 14, 7, 15));
+#define ZIP(i) ZIP_4(i)
 #endif
+    vi16_store(out, __builtin_shufflevector(even, odd, ZIP(0)));
+    vi16_store(out + VEC_LANES_16, __builtin_shufflevector(even, odd, ZIP(VEC_LANES_32)));
 }
 
 static void mix(int16_t *out, const int16_t *first, const int16_t *second, SdtvMix weights,

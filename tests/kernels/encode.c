@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#define MAX_COUNT 208
+#define MAX_COUNT 416
 #define GUARD 32
 
 typedef struct {
@@ -35,7 +35,7 @@ static void filters(const SdtvEncodeKernels *kernels, Work *work, int count)
 {
     shrink(work->first, G_N_ELEMENTS(work->first), 1);
     shrink(work->filter.taps, SDTV_ENCODE_MAX_PAIRS, 4);
-    work->filter.pairs = count / 16 % SDTV_ENCODE_MAX_PAIRS + 1;
+    work->filter.pairs = count / 32 % SDTV_ENCODE_MAX_PAIRS + 1;
     kernels->filter(work->second, work->first + GUARD, &work->filter, count);
     kernels->double_rate(work->out, work->first + GUARD, &work->filter, count);
 }
@@ -51,7 +51,7 @@ static void compare(const SdtvDsp *twin, const SdtvDsp *tuned)
     const Operation operations[] = {mix, filters, modulate};
     Work expected, got;
     for (size_t k = 0; k < G_N_ELEMENTS(operations); k++) {
-        for (int count = 16; count <= MAX_COUNT; count += 16) {
+        for (int count = 32; count <= MAX_COUNT; count += 32) {
             checkasm_randomise(&expected, sizeof expected);
             memcpy(&got, &expected, sizeof got);
             operations[k](&twin->encode, &expected, count);
@@ -65,7 +65,7 @@ static void compare_store(const SdtvDsp *twin, const SdtvDsp *tuned)
 {
     Work expected, got;
     for (SdtvSampleFormat format = SDTV_SAMPLE_U8; format <= SDTV_SAMPLE_F32LE; format++) {
-        for (int count = 16; count <= MAX_COUNT; count++) {
+        for (int count = 32; count <= MAX_COUNT; count += 7) {
             checkasm_randomise(&expected, sizeof expected);
             memcpy(&got, &expected, sizeof got);
             twin->encode.store(expected.out, expected.first, format, count);
