@@ -55,9 +55,9 @@ GST_ELEMENT_REGISTER_DEFINE(sdiextract, "sdiextract", GST_RANK_PRIMARY,
 static GstStaticPadTemplate templates[] = {
     GST_STATIC_PAD_TEMPLATE("sink", GST_PAD_SINK, GST_PAD_ALWAYS,
                             GST_STATIC_CAPS(GST_SDTV_SDI_FRAME_CAPS ", audio = (boolean) true")),
-    GST_STATIC_PAD_TEMPLATE("video", GST_PAD_SRC, GST_PAD_ALWAYS,
+    GST_STATIC_PAD_TEMPLATE("video", GST_PAD_SRC, GST_PAD_SOMETIMES,
                             GST_STATIC_CAPS(GST_SDTV_SDI_FRAME_CAPS)),
-    GST_STATIC_PAD_TEMPLATE("audio", GST_PAD_SRC, GST_PAD_ALWAYS,
+    GST_STATIC_PAD_TEMPLATE("audio", GST_PAD_SRC, GST_PAD_SOMETIMES,
                             GST_STATIC_CAPS(GST_SDTV_SDI_AUDIO_CAPS)),
 };
 
@@ -172,6 +172,47 @@ static void restart(GstSdtvSdiExtract *self)
     self->start_time = GST_CLOCK_TIME_NONE;
 }
 
+/* Each sink sends the same seek. */
+static gboolean src_event(GstPad *pad, GstObject *parent, GstEvent *event)
+{
+    GstSdtvSdiExtract *self = GST_SDTV_SDI_EXTRACT(parent);
+    if (GST_EVENT_TYPE(event) != GST_EVENT_SEEK)
+        return gst_pad_event_default(pad, parent, event);
+    const guint32 seqnum = gst_event_get_seqnum(event);
+    GST_OBJECT_LOCK(self);
+    const bool done = seqnum == self->seek_seqnum;
+    GST_OBJECT_UNLOCK(self);
+    if (done)
+        gst_event_unref(event);
+    else if (!gst_pad_push_event(self->sinkpad, event))
+        return FALSE;
+    GST_OBJECT_LOCK(self);
+    self->seek_seqnum = seqnum;
+    GST_OBJECT_UNLOCK(self);
+    return TRUE;
+}
+
+static GstPad *add_source_pad(GstSdtvSdiExtract *self, GstStaticPadTemplate *template)
+{
+    GstPad *pad = gst_pad_new_from_static_template(template, template->name_template);
+    gst_pad_set_event_function(pad, src_event);
+    gst_pad_use_fixed_caps(pad);
+    gst_flow_combiner_add_pad(self->combiner, pad);
+    gst_pad_set_active(pad, TRUE);
+    gst_element_add_pad(GST_ELEMENT(self), pad);
+    return pad;
+}
+
+/* Both always come, and then stay, but decodebin cannot take two pads that are there at once. */
+static void add_source_pads(GstSdtvSdiExtract *self)
+{
+    if (self->video_pad)
+        return;
+    self->video_pad = add_source_pad(self, &templates[1]);
+    self->audio_pad = add_source_pad(self, &templates[2]);
+    gst_element_no_more_pads(GST_ELEMENT(self));
+}
+
 static void start_stream(GstSdtvSdiExtract *self, GstPad *pad, GstEvent *upstream)
 {
     const char *upstream_id = NULL;
@@ -204,6 +245,8 @@ static gboolean sink_event(GstPad *pad, GstObject *parent, GstEvent *event)
 {
     GstSdtvSdiExtract *self = GST_SDTV_SDI_EXTRACT(parent);
     const GstEventType type = GST_EVENT_TYPE(event);
+    if (GST_EVENT_IS_SERIALIZED(event))
+        add_source_pads(self);
     if (type == GST_EVENT_CAPS || type == GST_EVENT_STREAM_START) {
         g_autoptr(GstEvent) owned = event;
         if (type == GST_EVENT_CAPS)
@@ -219,26 +262,6 @@ static gboolean sink_event(GstPad *pad, GstObject *parent, GstEvent *event)
         !GST_AUDIO_INFO_IS_VALID(&self->audio))
         return gst_pad_push_event(self->video_pad, event);
     return gst_pad_event_default(pad, parent, event);
-}
-
-/* Each sink sends the same seek. */
-static gboolean src_event(GstPad *pad, GstObject *parent, GstEvent *event)
-{
-    GstSdtvSdiExtract *self = GST_SDTV_SDI_EXTRACT(parent);
-    if (GST_EVENT_TYPE(event) != GST_EVENT_SEEK)
-        return gst_pad_event_default(pad, parent, event);
-    const guint32 seqnum = gst_event_get_seqnum(event);
-    GST_OBJECT_LOCK(self);
-    const bool done = seqnum == self->seek_seqnum;
-    GST_OBJECT_UNLOCK(self);
-    if (done)
-        gst_event_unref(event);
-    else if (!gst_pad_push_event(self->sinkpad, event))
-        return FALSE;
-    GST_OBJECT_LOCK(self);
-    self->seek_seqnum = seqnum;
-    GST_OBJECT_UNLOCK(self);
-    return TRUE;
 }
 
 static GstStateChangeReturn change_state(GstElement *element, GstStateChange transition)
@@ -292,16 +315,6 @@ static void gst_sdtv_sdi_extract_class_init(GstSdtvSdiExtractClass *klass)
     element->change_state = change_state;
 }
 
-static GstPad *add_source_pad(GstSdtvSdiExtract *self, GstStaticPadTemplate *template)
-{
-    GstPad *pad = gst_pad_new_from_static_template(template, template->name_template);
-    gst_pad_set_event_function(pad, src_event);
-    gst_pad_use_fixed_caps(pad);
-    gst_flow_combiner_add_pad(self->combiner, pad);
-    gst_element_add_pad(GST_ELEMENT(self), pad);
-    return pad;
-}
-
 static void gst_sdtv_sdi_extract_init(GstSdtvSdiExtract *self)
 {
     self->combiner = gst_flow_combiner_new();
@@ -311,6 +324,4 @@ static void gst_sdtv_sdi_extract_init(GstSdtvSdiExtract *self)
     gst_pad_set_event_function(self->sinkpad, sink_event);
     GST_PAD_SET_ACCEPT_INTERSECT(self->sinkpad);
     gst_element_add_pad(GST_ELEMENT(self), self->sinkpad);
-    self->video_pad = add_source_pad(self, &templates[1]);
-    self->audio_pad = add_source_pad(self, &templates[2]);
 }

@@ -136,11 +136,11 @@ static Step after_line(const SdtvSdiReceiver *self)
     return self->framer.line > self->framer.raster->lines ? STEP_FRAME_FULL : STEP_AGAIN;
 }
 
+/* What comes next may have begun anywhere in the line before, which was taken on trust. */
 static Step lose_lock(SdtvSdiReceiver *self)
 {
-    const int64_t half_a_line = bits_of(self, self->framer.raster->line_words / 2);
-    self->search_position = MAX(self->position - half_a_line, 0) / 8 * 8;
-    self->search_position = MAX(self->search_position, self->found_position / 8 * 8 + 8);
+    const int64_t line_before = self->position - bits_of(self, self->framer.raster->line_words);
+    self->search_position = MAX(line_before, self->found_position) / 8 * 8 + 8;
     self->state = STATE_SEARCHING;
     self->status.n_lock_losses++;
     return STEP_AGAIN;
@@ -162,9 +162,7 @@ static Step take_line(SdtvSdiReceiver *self, uint16_t *frame)
         const int next = next_line_words(self);
         if (self->position + bits_of(self, next + sdtv_sdi_after_trs(raster)) > self->queue_end)
             return STEP_STARVED;
-        uint16_t preamble[3];
-        read_words(self, preamble, next + trs_offset, G_N_ELEMENTS(preamble));
-        if (!sdtv_sdi_starts_trs(preamble, self->coding.packing))
+        if (peek_mark(self, next + trs_offset, true) == SDTV_SDI_NO_MARK)
             return lose_lock(self);
     }
     if (sdtv_sdi_framer_rejects(framer, mark))
