@@ -7,6 +7,8 @@
 #define LANES VEC_LANES_16
 #define UNROLL 4
 #define BLOCK (UNROLL * LANES)
+#define CACHE_LINE_BYTES 64
+#define PREFETCH_BYTES 512
 
 #define ZIP_4(first)                                                                               \
     (first), (first) + LANES, (first) + 1, (first) + 1 + LANES, (first) + 2, (first) + 2 + LANES,  \
@@ -90,6 +92,9 @@ VEC_INLINE void add_row(vu16 *sums, const uint8_t *row, Samples samples, int shi
     for (int i = 0; i < UNROLL; i++) {
         const vu16 loaded =
             samples == BYTES ? load_bytes_high(row + i * LANES) : load_words(row + i * VEC_BYTES);
+        /* The CPU does not see so many streams coming by itself. */
+        if (i * VEC_BYTES % CACHE_LINE_BYTES == 0)
+            __builtin_prefetch((const void *)((uintptr_t)row + PREFETCH_BYTES + (size_t)i * VEC_BYTES));
         const vu16 product = multiply_high(loaded << shift, weight);
         sums[i] = negative ? sums[i] - product : sums[i] + product;
         if (samples == BYTE_PAIRS) {
