@@ -97,9 +97,6 @@ GstCaps *gst_sdtv_scan_offer(const GstVideoInfo *like, const GstVideoInfo *sourc
                 aspect);
     if (like)
         prefer(offer, "format", GST_VIDEO_INFO_NAME(like));
-    /* In 4:2:2 these are the same, and DeckLink knows only the one name. */
-    prefer(offer, "chroma-site", "mpeg2");
-    prefer(offer, "chroma-site", "cosited");
     if (settings->controls.chroma_site == SDTV_CHROMA_CENTRED)
         prefer(offer, "chroma-site", "jpeg");
     return offer;

@@ -271,15 +271,18 @@ static void run_task(gpointer data)
     GstSdtvPacer *pacer = data;
     g_mutex_lock(&pacer->lock);
     const GstFlowReturn flow = pacer->flushing ? GST_FLOW_FLUSHING : step(pacer);
-    if (flow != GST_FLOW_OK && flow != GST_FLOW_NOT_LINKED) {
+    const bool stops = flow != GST_FLOW_OK && flow != GST_FLOW_NOT_LINKED;
+    if (stops) {
         pacer->flow = flow;
         g_cond_broadcast(&pacer->changed);
         gst_pad_pause_task(pacer->playout.pad);
     }
     g_mutex_unlock(&pacer->lock);
-    /* A source that has stalled would never hear of it. */
+    /* The task ends the stream as a source would, since one that has stalled will not. */
     if (flow == GST_FLOW_NOT_NEGOTIATED)
         GST_ELEMENT_FLOW_ERROR(pacer->playout.element, flow);
+    if (stops && flow != GST_FLOW_FLUSHING)
+        gst_pad_push_event(pacer->playout.pad, gst_event_new_eos());
 }
 
 /* With the lock held. */

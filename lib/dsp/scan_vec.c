@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
+#define VEC_WIDE
 #include "dsp/dsp.h"
 #include "dsp/vec.h"
 
@@ -94,7 +95,8 @@ VEC_INLINE void add_row(vu16 *sums, const uint8_t *row, Samples samples, int shi
             samples == BYTES ? load_bytes_high(row + i * LANES) : load_words(row + i * VEC_BYTES);
         /* The CPU does not see so many streams coming by itself. */
         if (i * VEC_BYTES % CACHE_LINE_BYTES == 0)
-            __builtin_prefetch((const void *)((uintptr_t)row + PREFETCH_BYTES + (size_t)i * VEC_BYTES));
+            __builtin_prefetch(
+                (const void *)((uintptr_t)row + PREFETCH_BYTES + (size_t)i * VEC_BYTES));
         const vu16 product = multiply_high(loaded << shift, weight);
         sums[i] = negative ? sums[i] - product : sums[i] + product;
         if (samples == BYTE_PAIRS) {
@@ -339,7 +341,8 @@ VEC_INLINE vi32 resample_short(const int16_t *in, const int32_t *starts, const i
     for (int k = 0; k < n_taps; k += 2, places += 2) {
         const vnative samples = n_taps == 8 ? _mm512_permutexvar_epi16((vnative)places, low)
                                             : _mm512_permutex2var_epi16(low, (vnative)places, high);
-        sums += vi16_dot_pairs((vi16)samples, vi16_load(weights + 16 * k));
+        sums =
+            (vi32)_mm512_dpwssd_epi32((vnative)sums, samples, (vnative)vi16_load(weights + 16 * k));
     }
     return sums;
 }

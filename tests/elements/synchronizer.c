@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The frame store with a live source, on a clock that only the test moves. */
+#include "support/gst_run.h"
 #include "support/gst_scan.h"
 
 #define MS GST_MSECOND
@@ -250,6 +251,15 @@ GST_START_TEST(force_live_paces_a_file_and_ends)
 }
 GST_END_TEST
 
+GST_START_TEST(ends_when_downstream_has_had_enough)
+{
+    g_autoptr(GstElement) pipeline =
+        run_parse("videotestsrc is-live=true ! scanconvert ! fakesink num-buffers=2");
+    g_autofree char *error = run_to_end(pipeline);
+    fail_if(error, "%s", error);
+}
+GST_END_TEST
+
 static Suite *synchronizer_suite(void)
 {
     Suite *suite = suite_create("synchronizer");
@@ -264,6 +274,7 @@ static Suite *synchronizer_suite(void)
     tcase_add_test(tests, frame_start_sets_the_phase);
     tcase_add_test(tests, reports_its_latency);
     tcase_add_test(tests, force_live_paces_a_file_and_ends);
+    tcase_add_test(tests, ends_when_downstream_has_had_enough);
     return suite;
 }
 
