@@ -1,10 +1,18 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "support/gst_scan.h"
 
+/* A message that waits on the element's own bus would keep the element alive for ever. */
+static GstBusSyncReply forget_source(GstBus *bus, GstMessage *message, gpointer data)
+{
+    gst_clear_object(&GST_MESSAGE_SRC(message));
+    return GST_BUS_PASS;
+}
+
 GstHarness *scan_harness(const char *element, const char *input, const char *output)
 {
     GstHarness *harness = gst_harness_new(element);
     g_autoptr(GstBus) bus = gst_bus_new();
+    gst_bus_set_sync_handler(bus, forget_source, NULL, NULL);
     gst_element_set_bus(harness->element, bus);
     gst_harness_set_live(harness, FALSE);
     if (output)
