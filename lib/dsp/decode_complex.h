@@ -5,7 +5,13 @@
 #include "dsp/decode.h"
 #include "dsp/vec.h"
 
+/* With a sanitizer's check on every access, unrolled transforms take minutes to compile. */
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__) ||                               \
+    g_macro__has_feature(address_sanitizer) || g_macro__has_feature(thread_sanitizer)
+#define UNROLL
+#else
 #define UNROLL _Pragma("GCC unroll 16")
+#endif
 
 typedef struct {
     vf32 re, im;

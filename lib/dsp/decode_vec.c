@@ -260,6 +260,8 @@ VEC_INLINE vi16 multiply_high(vi16 a, int16_t b)
 {
 #if defined(VEC_X86)
     return (vi16)VEC_X86(mulhi_epi16)((vnative)a, (vnative)vi16_splat(b));
+#elif defined(VEC_NEON)
+    return vqdmulhq_n_s16(a, b) >> 1;
 #else
     for (int i = 0; i < VEC_LANES_16; i++)
         a[i] = (int16_t)(a[i] * b >> 16);
