@@ -389,6 +389,7 @@ static gboolean sink_event(GstPad *pad, GstObject *parent, GstEvent *event)
         }
         self->position = self->segment.start;
         break;
+    case GST_EVENT_STREAM_START:
     case GST_EVENT_GAP:
     case GST_EVENT_SEGMENT_DONE:
         drain(self);

@@ -34,7 +34,6 @@ typedef enum {
     void sdtv_##family##_kernels_avx2(Kernels *kernels);                                           \
     void sdtv_##family##_kernels_avx512(Kernels *kernels);
 SDTV_KERNEL_FAMILIES(SDTV_DECLARE_FAMILY)
-void sdtv_decode_comb_kernels_avx512(SdtvDecodeKernels *kernels);
 void sdtv_rows_kernels_orc(SdtvRowKernels *kernels);
 
 #define SDTV_FAMILY_MEMBER(family, Kernels) Kernels family;

@@ -20,11 +20,14 @@ if get_option('simd')
   endif
 endif
 
+# Whatever a packager's flags, the kernels need the vectoriser.
+tuning = get_option('b_sanitize') == 'none' ? ['-O3'] : ['-DSDTV_SANITIZED', '-fno-unroll-loops']
+
 dsp_archives = []
 foreach level, flags : levels
   dsp_args += '-DSDTV_HAVE_' + level.to_upper()
   dsp_archives += static_library('sdtv-' + level, vector_sources,
-    c_args: lib_args + flags + ['-O3', '-DSDTV_VEC_LEVEL=' + level],
+    c_args: lib_args + flags + tuning + ['-DSDTV_VEC_LEVEL=' + level],
     include_directories: lib_includes,
     dependencies: lib_deps,
     gnu_symbol_visibility: 'hidden',

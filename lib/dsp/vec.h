@@ -31,7 +31,11 @@ typedef __m128i vnative;
 #endif
 
 #define VEC_NAME(name) G_PASTE(name##_, SDTV_VEC_LEVEL)
+#ifdef SDTV_SANITIZED /* with a check on every access, inlined kernels take minutes to compile */
+#define VEC_INLINE static inline
+#else
 #define VEC_INLINE static inline __attribute__((always_inline))
+#endif
 #define VEC_LANES_32 (VEC_BYTES >> 2)
 #define VEC_LANES_16 (VEC_BYTES >> 1)
 

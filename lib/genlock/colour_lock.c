@@ -218,6 +218,7 @@ static void time_lines_by_burst(SdtvColourLock *lock, SdtvTimebase *timebase, do
     const float sync_weight = MIN(0.4f, 0.4f * powf(lock->noise_cycles / MAX(scatter, 1e-4f), 2));
     SdtvSeries lateness = {.count = timebase->count};
     double before[SDTV_SERIES_MAX];
+    memcpy(before, timebase->start, sizeof before);
     for (int row = 0; row < timebase->count; row++) {
         const float deviation = sdtv_phase(lock->turned[row] * to_zero);
         const float size = sdtv_magnitude(lock->turned[row]);
@@ -226,7 +227,6 @@ static void time_lines_by_burst(SdtvColourLock *lock, SdtvTimebase *timebase, do
         lateness.value[row] = good ? deviation * seconds_per_cycle : 0;
         lateness.weight[row] = good ? 1 : timebase->has_sync[row] ? sync_weight : 0;
         lateness.is_break[row] = timebase->is_break[row];
-        before[row] = timebase->start[row];
     }
     sdtv_timebase_refine(timebase, &lateness, lock->noise_cycles * seconds_per_cycle);
     for (int row = 0; row < timebase->count; row++)

@@ -105,14 +105,14 @@ double sdtv_series_stiffness_for(double cycles_per_line)
 
 void sdtv_series_smooth(SdtvSeries *series, double stiffness)
 {
-    const int count = series->count;
+    const int count = CLAMP(series->count, 0, SDTV_SERIES_MAX);
     /* bend[i + 1] is the cost of curvature at line i. */
     double bend[SDTV_SERIES_MAX + 3] = {0};
     for (int i = 1; i + 1 < count; i++)
         bend[i + 1] = series->is_break[i] || series->is_break[i + 1] ? 0 : stiffness;
 
     /* The normal equations have five diagonals: factor them as L D L' and substitute. */
-    double near[SDTV_SERIES_MAX], far[SDTV_SERIES_MAX];
+    double near[SDTV_SERIES_MAX] = {0}, far[SDTV_SERIES_MAX] = {0};
     double pivot[2] = {0}, near_before = 0, far_before[2] = {0}, solved[2] = {0};
     for (int i = 0; i < count; i++) {
         const double weight = series->weight[i] + GUESS_WEIGHT;

@@ -139,6 +139,16 @@ GST_START_TEST(flush_and_overrun_start_afresh)
 }
 GST_END_TEST
 
+GST_START_TEST(a_new_stream_does_not_overtake_the_last_field)
+{
+    GstHarness *harness = open_harness(NULL);
+    push(harness, fields_of(&pal, 4, 0));
+    gst_harness_push_event(harness, gst_event_new_stream_start("second"));
+    fail_unless_equals_int(gst_harness_buffers_in_queue(harness), 4);
+    gst_harness_teardown(harness);
+}
+GST_END_TEST
+
 static void assert_lock_message(GstBus *bus, bool locked, const char *reason, GstClockTime near)
 {
     g_autoptr(GstMessage) message = gst_bus_pop_filtered(bus, GST_MESSAGE_ELEMENT);
@@ -245,6 +255,7 @@ static Suite *cvbsgenlock_suite(void)
     tcase_add_test(cases, renegotiates);
     tcase_add_test(cases, flush_and_overrun_start_afresh);
     tcase_add_test(cases, marks_a_gap_and_tells_of_lock);
+    tcase_add_test(cases, a_new_stream_does_not_overtake_the_last_field);
     tcase_add_test(cases, no_signal_is_an_error);
     tcase_add_test(cases, follows_a_drifting_clock);
     tcase_add_test(cases, controls_act_while_playing);
