@@ -101,6 +101,16 @@ static void test_flac_cut(gconstpointer ogg)
     g_assert_nonnull(strstr(opened.file->damage->message, "cut short"));
 }
 
+static void test_flac_concatenated(void)
+{
+    g_autoptr(GByteArray) bytes = container_flac(false, 16, 4096, 50000, 0);
+    g_autoptr(GByteArray) second = container_flac(false, 16, 4096, 20000, 0);
+    g_auto(Opened) opened = open_bytes(g_byte_array_append(bytes, second->data, second->len));
+    g_autofree guint8 *data = g_malloc(opened.samples->size);
+    opened.samples->read(opened.samples, 0, data, opened.samples->size);
+    g_assert_nonnull(opened.file->damage);
+}
+
 static void test_wav_lengths(void)
 {
     const int n_samples = 1000000;
@@ -133,6 +143,7 @@ int main(int argc, char **argv)
     g_test_add_data_func("/flac/corrupt-ogg", "ogg", test_flac_corrupt);
     g_test_add_data_func("/flac/cut", NULL, test_flac_cut);
     g_test_add_data_func("/flac/cut-ogg", "ogg", test_flac_cut);
+    g_test_add_func("/flac/concatenated", test_flac_concatenated);
     g_test_add_func("/wav/lengths", test_wav_lengths);
     g_test_add_func("/wav/ends", test_wav_ends);
     return g_test_run();

@@ -82,7 +82,7 @@ class Builds(CommandTest):
         self.check_example("build/program")
 
     def test_options(self) -> None:
-        """One after another, in the order that leaves the most still to be built."""
+        """Each goes off in turn and stays off. The tests are built last, when that is quickest."""
         off = {"tests": "disabled", "devices": "disabled", "orc": "disabled", "simd": "false",
                "tools": "disabled", "plugin": "disabled"}
         declared = re.findall(r"^option\('(\w+)'", (SOURCE / "meson_options.txt").read_text(), re.M)
@@ -90,12 +90,14 @@ class Builds(CommandTest):
         self.shell("meson", "setup", "build", SOURCE, "-Dwerror=true", *QUICK)
         for name, value in off.items():
             with self.subTest(name):
-                # The tests come back with the others off, as they must build without each part too.
-                self.shell("meson", "configure", "build", "-Dtests=auto", f"-D{name}={value}")
+                self.shell("meson", "setup", "--reconfigure", "build", SOURCE, "-Dtests=auto", f"-D{name}={value}")
+                self.shell("meson", "configure", "build", "-Dtests=disabled")
                 self.shell("ninja", "-C", "build")
                 if name == "simd":
                     self.shell("build/tools/sdtv", "convert", self.write("tape", short_capture()), "out.y4m")
                     self.assertEqual(frame_numbers(Path("out.y4m")), [1, 2, 3, 4])
+        self.shell("meson", "configure", "build", "-Dtests=enabled")
+        self.shell("ninja", "-C", "build")
 
 
 if __name__ == "__main__":

@@ -286,6 +286,9 @@ static size_t flac_read(Samples *samples, gint64 offset, void *data, size_t size
     const gint64 end = offset + (gint64)size;
     while ((window_end(flac) < end || window_end(flac) == samples->size) && extend_window(flac))
         drop_history(flac, offset);
+    if (samples->size >= 0 &&
+        window_end(flac) > samples->size) /* as when files were concatenated */
+        note_damage(flac, "the FLAC blocks are out of order");
     if (offset < flac->window_offset || offset >= window_end(flac))
         return 0;
     const size_t count = (size_t)(MIN(end, window_end(flac)) - offset);

@@ -79,8 +79,9 @@ static GstPadProbeReturn skip_draining(GstPad *pad, GstPadProbeInfo *probe,
 static void add_h264_encoder(Chain *chain)
 {
     if (is_installed("x264enc")) {
+        /* In a fragmented file, B-frames would make the picture late. */
         chain_add(chain, "x264enc", "pass", "qual", "quantizer", "18", "bitrate", "20000",
-                  "speed-preset", "fast", NULL);
+                  "speed-preset", "fast", "bframes", "0", NULL);
     } else if (is_installed("openh264enc")) {
         chain_add(chain, "openh264enc", "rate-control", "quality", "bitrate", "8000000", "qp-max",
                   "28", NULL);
@@ -169,6 +170,11 @@ static void add_composite(Chain *chain, const Encoding *encoding)
 
 static void add_screen(Chain *chain, const Encoding *encoding)
 {
+    /* Without a display autovideosink gets as far as trying this one, which then crashes. */
+    g_autoptr(GstElementFactory) direct_fb = gst_element_factory_find("dfbvideosink");
+    if (direct_fb)
+        gst_plugin_feature_set_rank(GST_PLUGIN_FEATURE(direct_fb), GST_RANK_NONE);
+
     add_deinterlacer(chain);
     chain_add(chain, "videoscale", NULL);
     chain_add(chain, "queue", "max-size-buffers", "3", NULL);
