@@ -112,7 +112,7 @@ static void pack(uint8_t *out, const uint16_t *words, size_t count)
 
 /* The scrambler is linear, so its output is its answer to the data from rest, XORed with what it
  * would have sent for zeros from the state that it was in. That lets STREAMS pieces run at once. */
-#define STREAMS 8
+#define STREAMS 5
 #define MAX_STREAM_BYTES (SDTV_SDI_MAX_SCRAMBLE_BYTES / STREAMS)
 #define STATES 1024
 
@@ -145,7 +145,7 @@ static void tabulate_free_run(void)
 }
 
 /* Each 64 bits from rest. Over GF(2), 1 / P(x) = P(x) P(x^2) P(x^4) ... */
-VEC_INLINE vu64 answer_from_rest(vu64 bits)
+VEC_INLINE vu64 expand_from_rest(vu64 bits)
 {
     bits ^= bits << 5 ^ bits << 9;
     bits ^= bits << 10 ^ bits << 18;
@@ -154,6 +154,17 @@ VEC_INLINE vu64 answer_from_rest(vu64 bits)
     for (int shift = 1; shift < 64; shift *= 2)
         bits ^= bits << shift;
     return bits;
+}
+
+VEC_INLINE vu64 answer_from_rest(vu64 bits)
+{
+#ifdef __VPCLMULQDQ__
+    const vnative impulse_answer = (vnative)expand_from_rest((vu64){1, 1, 1, 1});
+    return (vu64)_mm256_unpacklo_epi64(_mm256_clmulepi64_epi128((vnative)bits, impulse_answer, 0),
+                                       _mm256_clmulepi64_epi128((vnative)bits, impulse_answer, 1));
+#else
+    return expand_from_rest(bits);
+#endif
 }
 
 VEC_INLINE uint64_t chain_64(uint8_t *bytes, uint64_t state)

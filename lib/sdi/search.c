@@ -23,7 +23,7 @@ static bool is_trs(const SdtvSdiRaster *raster, const uint16_t *words, bool eav)
     if (!sdtv_sdi_is_preamble(words))
         return false;
     if (raster->composite)
-        return sdtv_sdi_is_low(words[3]);
+        return sdtv_sdi_read_mark(raster, words, true) >= sdtv_sdi_mark(raster, 1);
     const uint16_t xyz = sdtv_sdi_xyz_correct(words[3]);
     return xyz && sdtv_sdi_xyz_is_eav(xyz) == eav;
 }
@@ -100,6 +100,21 @@ bool sdtv_sdi_search(SdtvSdiLock *lock, const uint8_t *window, SdtvSdiPacking pa
     return false;
 }
 
+/* The lines of an analogue capture repeat too, so whatever passes for a TRS in one does so in all.
+ * But its samples use their high bits, and its flat parts are long runs of reserved codes. */
+static bool looks_digital(const SdtvSdiLock *lock, const uint8_t *window, uint16_t *words)
+{
+    const size_t count = (size_t)lock->raster->line_words;
+    sdtv_sdi_read_words(words, window, lock->bit, count, lock->coding);
+    size_t n_reserved = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (lock->coding.packing == SDTV_SDI_PACKING_WORDS && window[lock->bit / 8 + 2 * i + 1] > 3)
+            return false;
+        n_reserved += sdtv_sdi_is_reserved(words[i]);
+    }
+    return n_reserved <= count / 16;
+}
+
 bool sdtv_sdi_detect(SdtvSdiLock *lock, const uint8_t *data, size_t size)
 {
     G_STATIC_ASSERT(SDTV_ALLOC_SLACK_BYTES >= SDTV_SDI_READ_MARGIN_BYTES);
@@ -109,7 +124,8 @@ bool sdtv_sdi_detect(SdtvSdiLock *lock, const uint8_t *data, size_t size)
     for (size_t at = 0; !found && at + SDTV_SDI_SEARCH_WINDOW_BYTES <= size;
          at += SDTV_SDI_SEARCH_STEP_BYTES) {
         memcpy(window, data + at, SDTV_SDI_SEARCH_WINDOW_BYTES);
-        found = sdtv_sdi_search(lock, window, SDTV_SDI_PACKING_AUTO, scratch);
+        found = sdtv_sdi_search(lock, window, SDTV_SDI_PACKING_AUTO, scratch) &&
+                looks_digital(lock, window, scratch->words);
         if (found)
             lock->bit += 8 * at;
     }

@@ -30,5 +30,5 @@ static inline bool sdtv_sdi_starts_trs(const uint16_t *words, SdtvSdiPacking pac
 bool sdtv_sdi_search(SdtvSdiLock *lock, const uint8_t *window, SdtvSdiPacking packing,
                      SdtvSdiSearchScratch *scratch);
 
-/* The same for plain memory, of which it looks at the first `size` bytes. */
+/* The same for plain memory that may be anything, so it asks for more evidence. */
 bool sdtv_sdi_detect(SdtvSdiLock *lock, const uint8_t *data, size_t size);

@@ -24,6 +24,7 @@ struct SdtvSdiSerializer {
     SdtvSdiSerializerStatus status;
     uint64_t flag_end_position;
     unsigned anc_errors;
+    bool input_has_edh; /* in the last field */
     SdtvSdiFlywheel flywheel;
     SdtvSdiWriter writer;
     SdtvSdiCheckWords check;
@@ -37,6 +38,13 @@ void sdtv_sdi_serializer_params_init(SdtvSdiSerializerParams *params)
                                         .nrzi = true,
                                         .smpte = true,
                                         .sync_detect = true};
+}
+
+/* INSERT trusts a stream that brings its own packets to bring the next. */
+static bool needs_check_words(const SdtvSdiSerializer *self)
+{
+    return self->params.edh == SDTV_SDI_EDH_INSERT ? !self->input_has_edh
+                                                   : self->params.edh != SDTV_SDI_EDH_OFF;
 }
 
 static bool detects_sync(const SdtvSdiSerializer *self)
@@ -53,7 +61,7 @@ void sdtv_sdi_serializer_set_modes(SdtvSdiSerializer *self, const SdtvSdiSeriali
     self->params.sync_resets_scrambler = params->sync_resets_scrambler;
     if (self->params.output == SDTV_SDI_PACKING_SERIAL)
         self->writer.coding.code = (SdtvSdiLineCode){params->smpte, params->nrzi};
-    if (params->edh == SDTV_SDI_EDH_OFF || !detects_sync(self))
+    if (!needs_check_words(self) || !detects_sync(self))
         sdtv_sdi_check_words_break(&self->check);
     if (!detects_sync(self)) {
         self->flywheel = (SdtvSdiFlywheel){.position = self->flywheel.position};
@@ -106,7 +114,7 @@ static void pass(SdtvSdiSerializer *self, int count)
     SdtvSdiFlywheel *flywheel = &self->flywheel;
     while (count > 0) {
         const int step = MIN(count, words_left_in_line(flywheel));
-        if (flywheel->line && self->params.edh != SDTV_SDI_EDH_OFF)
+        if (flywheel->line && needs_check_words(self))
             sdtv_sdi_check_words_feed(&self->check, flywheel->raster, flywheel->line,
                                       flywheel->offset, self->stage + self->n_seen, step);
         sdtv_sdi_flywheel_advance(flywheel, step);
@@ -134,6 +142,7 @@ static void take_trs(SdtvSdiSerializer *self, uint16_t *trs, bool composite)
     if (verdict != SDTV_SDI_TRS_IN_PLACE)
         sdtv_sdi_check_words_break(&self->check);
     if (verdict == SDTV_SDI_TRS_NEW_POSITION) {
+        self->input_has_edh = false;
         status->new_sync_position = true;
         status->n_sync_positions++;
         if (self->params.sync_resets_scrambler) {
@@ -206,6 +215,7 @@ static void replace_edh(SdtvSdiSerializer *self, uint16_t *words)
     SdtvSdiFieldReport report = {.anc_errors = self->anc_errors};
     self->anc_errors = 0;
     sdtv_sdi_edh_check(raster, words, &edh, &report);
+    self->input_has_edh = report.has_edh;
     if (self->params.edh == SDTV_SDI_EDH_INSERT && report.has_edh)
         return;
     if (self->params.edh == SDTV_SDI_EDH_RELAY) {

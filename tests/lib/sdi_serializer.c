@@ -152,7 +152,7 @@ static void edh_modes(void)
     g_autoptr(GArray) forced = g_array_copy(in);
     model_insert_edh(forced, format);
     g_autoptr(GArray) inserted = g_array_copy(in);
-    memcpy(model_edh(inserted, format, 1050 + 272), model_edh(forced, format, 1050 + 272), 46);
+    memcpy(model_edh(inserted, format, 1050 + 272), model_edh(forced, format, 9), 46);
     g_autoptr(GArray) relayed = g_array_copy(forced);
     model_set_edh_flags(model_edh(relayed, format, 9), 0, UES, UES);
     model_set_edh_flags(model_edh(relayed, format, 272), 0, EDH, EDH);
