@@ -25,8 +25,6 @@ foreach name : ['', '-base', '-video', '-audio', '-rtp', '-app']
 endforeach
 have_devices = have_plugin and get_option('devices').require(host_machine.system() == 'linux').allowed()
 
-list_sources = [find_program('sh'), '-c', 'ls $0 2>/dev/null; true']
-
 subdir('lib')
 if have_plugin
   subdir('gst')

@@ -1,27 +1,39 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include <gst/gst.h>
-
-#define ELEMENTS(X)                                                                                \
-    X(cvbsparse)                                                                                   \
-    X(cvbsgenlock) X(cvbsdec) X(cvbsenc) X(tbcsrc) X(tbcsink) X(tvscale) X(framestore)             \
-        X(scanconvert) X(sdienc) X(sdiserialize) X(sdiparse) X(sdidec) X(sditestsrc) X(rtpsdipay)  \
-            X(rtpsdidepay) X(cvbssrc) X(tvsrc) X(tvsink) X(sdisrc) X(sdisink) X(tmc2072)           \
-                X(tmc22071a) X(tmc2376) X(clc021) X(sdiembed) X(sdiextract)
-
-#define FEATURES(X) X(gst_type_find_register_sdi) X(gst_device_provider_register_sdtvdeviceprovider)
-
-#define DECLARE(function) __attribute__((weak)) gboolean function(GstPlugin *plugin);
-#define DECLARE_ELEMENT(name) DECLARE(gst_element_register_##name)
-ELEMENTS(DECLARE_ELEMENT)
-FEATURES(DECLARE)
+#include "plugin.h"
 
 static gboolean plugin_init(GstPlugin *plugin)
 {
-    gboolean registered = TRUE;
-#define REGISTER(function) registered &= !function || function(plugin);
-#define REGISTER_ELEMENT(name) REGISTER(gst_element_register_##name)
-    ELEMENTS(REGISTER_ELEMENT)
-    FEATURES(REGISTER)
+    gboolean registered = GST_TYPE_FIND_REGISTER(sdi, plugin);
+    registered &= GST_ELEMENT_REGISTER(cvbsparse, plugin);
+    registered &= GST_ELEMENT_REGISTER(cvbsgenlock, plugin);
+    registered &= GST_ELEMENT_REGISTER(cvbsdec, plugin);
+    registered &= GST_ELEMENT_REGISTER(cvbsenc, plugin);
+    registered &= GST_ELEMENT_REGISTER(tbcsrc, plugin);
+    registered &= GST_ELEMENT_REGISTER(tbcsink, plugin);
+    registered &= GST_ELEMENT_REGISTER(tvscale, plugin);
+    registered &= GST_ELEMENT_REGISTER(framestore, plugin);
+    registered &= GST_ELEMENT_REGISTER(scanconvert, plugin);
+    registered &= GST_ELEMENT_REGISTER(sdienc, plugin);
+    registered &= GST_ELEMENT_REGISTER(sdiserialize, plugin);
+    registered &= GST_ELEMENT_REGISTER(sdiparse, plugin);
+    registered &= GST_ELEMENT_REGISTER(sdidec, plugin);
+    registered &= GST_ELEMENT_REGISTER(sditestsrc, plugin);
+    registered &= GST_ELEMENT_REGISTER(sdiembed, plugin);
+    registered &= GST_ELEMENT_REGISTER(sdiextract, plugin);
+    registered &= GST_ELEMENT_REGISTER(rtpsdipay, plugin);
+    registered &= GST_ELEMENT_REGISTER(rtpsdidepay, plugin);
+    registered &= GST_ELEMENT_REGISTER(tmc2072, plugin);
+    registered &= GST_ELEMENT_REGISTER(tmc22071a, plugin);
+    registered &= GST_ELEMENT_REGISTER(tmc2376, plugin);
+    registered &= GST_ELEMENT_REGISTER(clc021, plugin);
+#ifdef SDTV_HAVE_DEVICES
+    registered &= GST_ELEMENT_REGISTER(cvbssrc, plugin);
+    registered &= GST_ELEMENT_REGISTER(tvsrc, plugin);
+    registered &= GST_ELEMENT_REGISTER(tvsink, plugin);
+    registered &= GST_ELEMENT_REGISTER(sdisrc, plugin);
+    registered &= GST_ELEMENT_REGISTER(sdisink, plugin);
+    registered &= GST_DEVICE_PROVIDER_REGISTER(sdtvdeviceprovider, plugin);
+#endif
     return registered;
 }
 

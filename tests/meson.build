@@ -1,24 +1,37 @@
+library_tests = {
+  'lib': [
+    'base', 'cadence', 'chip_buses', 'chip_converter', 'chip_digitizers', 'decoder',
+    'decoder_picture', 'detect', 'encoder', 'genlock_controls', 'genlock_events', 'genlock_signals',
+    'genlock_time', 'scaler', 'sdi_audio', 'sdi_encoder', 'sdi_property', 'sdi_receiver',
+    'sdi_serializer', 'vbi'],
+  'kernels': [
+    'decode', 'encode', 'genlock', 'rows', 'scan', 'sdi']}
+plugin_tests = {
+  'elements': [
+    'clc021', 'cvbsdec', 'cvbsenc', 'cvbsgenlock', 'cvbsparse', 'digitizer_chips', 'framestore',
+    'sdi_receive', 'sdi_rtp', 'sdi_send', 'sdi_sound', 'synchronizer', 'tbcsink', 'tbcsrc',
+    'tmc2376', 'tvscale'],
+  'pipelines': [
+    'chips', 'encode', 'hacktv_capture', 'sdi_composite', 'storms', 'tv_output',
+    'vertical_interval']}
+
 test_includes = include_directories('.')
 test_args = ['-Wno-unused-parameter', '-Wno-missing-field-initializers', '-Wno-sign-compare']
 
-support_sources = []
-gst_support_sources = []
-foreach name : run_command(list_sources, 'support/*.c', check: true).stdout().split()
-  if name.startswith('support/gst_')
-    gst_support_sources += files(name)
-  else
-    support_sources += files(name)
-  endif
-endforeach
+support_sources = files(
+  'support/checkasm.c', 'support/chip_settings.c', 'support/decoded.c', 'support/fields.c',
+  'support/generator.c', 'support/locked.c', 'support/sdi_link.c', 'support/sdi_model.c')
+gst_support_sources = files(
+  'support/gst_chips.c', 'support/gst_peer.c', 'support/gst_run.c', 'support/gst_scan.c',
+  'support/gst_sdi.c', 'support/gst_tbc.c')
 support_dep = declare_dependency(
   link_with: static_library('support', support_sources, c_args: test_args,
     include_directories: test_includes, dependencies: sdtv_internal_dep),
   compile_args: test_args, include_directories: test_includes, dependencies: sdtv_internal_dep)
 
-foreach suite : ['lib', 'kernels']
-  foreach source : run_command(list_sources, suite / '*.c', check: true).stdout().split()
-    name = source.split('/')[1].split('.')[0]
-    test(name, executable(suite + '-' + name, source, dependencies: support_dep),
+foreach suite, names : library_tests
+  foreach name : names
+    test(name, executable(suite + '-' + name, suite / name + '.c', dependencies: support_dep),
       suite: suite, protocol: 'tap', timeout: 300)
   endforeach
 endforeach
@@ -40,18 +53,15 @@ if have_plugin and check_dep.found()
     'CK_DEFAULT_TIMEOUT': '120',
     'SDTV_BUILD_DIR': meson.project_build_root(),
     'SDTV_SOURCE_DIR': meson.project_source_root()})
-  foreach suite : ['elements', 'pipelines']
-    foreach source : run_command(list_sources, suite / '*.c', check: true).stdout().split()
-      name = source.split('/')[1].split('.')[0]
-      test(name, executable(suite + '-' + name, source, dependencies: gst_support_dep),
+  foreach suite, names : plugin_tests
+    foreach name : names
+      test(name, executable(suite + '-' + name, suite / name + '.c', dependencies: gst_support_dep),
         suite: suite, env: test_env, depends: plugin, timeout: 600)
     endforeach
   endforeach
 endif
 
-fs = import('fs')
-foreach folder : ['fuzz', 'bench', 'devices', 'command', 'release']
-  if fs.exists(folder / 'meson.build')
-    subdir(folder)
-  endif
-endforeach
+subdir('fuzz')
+subdir('devices')
+subdir('command')
+subdir('release')

@@ -12,6 +12,7 @@
 
 #include "chips/wires.h"
 #include "common/element.h"
+#include "plugin.h"
 #include "sdi/caps.h"
 
 #include <gst/base/gstbasetransform.h>
@@ -69,7 +70,6 @@ typedef GstBaseTransformClass GstSdtvClc021Class;
 
 GType gst_sdtv_clc021_get_type(void);
 G_DEFINE_TYPE(GstSdtvClc021, gst_sdtv_clc021, GST_TYPE_BASE_TRANSFORM)
-GST_ELEMENT_REGISTER_DECLARE(clc021)
 GST_ELEMENT_REGISTER_DEFINE(clc021, "clc021", GST_RANK_NONE, gst_sdtv_clc021_get_type())
 
 static GstStaticPadTemplate sink_template =

@@ -13,6 +13,7 @@
 
 #include "chips/digitizer_base.h"
 #include "common/element.h"
+#include "plugin.h"
 
 #define FIRST_ADDRESS 0x40
 #define LAST_ADDRESS 0x47
@@ -32,7 +33,6 @@ typedef GstSdtvDigitizerClass GstSdtvTmc2072Class;
 
 GType gst_sdtv_tmc2072_get_type(void);
 G_DEFINE_TYPE(GstSdtvTmc2072, gst_sdtv_tmc2072, gst_sdtv_digitizer_get_type())
-GST_ELEMENT_REGISTER_DECLARE(tmc2072)
 GST_ELEMENT_REGISTER_DEFINE(tmc2072, "tmc2072", GST_RANK_NONE, gst_sdtv_tmc2072_get_type())
 
 static SdtvTmc2072 *model_of(void *element)

@@ -13,6 +13,7 @@
 
 #include "chips/digitizer_base.h"
 #include "common/element.h"
+#include "plugin.h"
 
 enum {
     PROP_GPIO_LINES = 1,
@@ -40,7 +41,6 @@ typedef GstSdtvDigitizerClass GstSdtvTmc22071aClass;
 
 GType gst_sdtv_tmc22071a_get_type(void);
 G_DEFINE_TYPE(GstSdtvTmc22071a, gst_sdtv_tmc22071a, gst_sdtv_digitizer_get_type())
-GST_ELEMENT_REGISTER_DECLARE(tmc22071a)
 GST_ELEMENT_REGISTER_DEFINE(tmc22071a, "tmc22071a", GST_RANK_NONE, gst_sdtv_tmc22071a_get_type())
 
 static GstSdtvTmc22071a *self_of(void *element)

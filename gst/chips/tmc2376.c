@@ -13,6 +13,7 @@
 #include "chips/tmc2376_element.h"
 #include "chips/tmc2376_presets.h"
 #include "common/element.h"
+#include "plugin.h"
 
 #define DEFAULT_ADDRESS 0x4a
 #define BIPGEN_BIT 0x04u
@@ -28,7 +29,6 @@ typedef GstSdtvChipClass GstSdtvTmc2376Class;
 
 GType gst_sdtv_tmc2376_get_type(void);
 G_DEFINE_TYPE(GstSdtvTmc2376, gst_sdtv_tmc2376, gst_sdtv_chip_get_type())
-GST_ELEMENT_REGISTER_DECLARE(tmc2376)
 GST_ELEMENT_REGISTER_DEFINE(tmc2376, "tmc2376", GST_RANK_NONE, gst_sdtv_tmc2376_get_type())
 
 static GST_SDTV_DEFINE_ENUM(address_get_type, "GstSdtvTmc2376Address",

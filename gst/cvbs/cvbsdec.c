@@ -19,6 +19,7 @@
 #include "common/pictures.h"
 #include "cvbs/cvbsdec_controls.h"
 #include "cvbs/vbi_reader.h"
+#include "plugin.h"
 
 /* The decoder works at 13.5 MHz, so fields at that rate need no resampling. */
 #define PREFERRED_SINK_CAPS                                                                        \
@@ -51,7 +52,6 @@ struct _GstSdtvCvbsDec {
 };
 
 G_DEFINE_TYPE(GstSdtvCvbsDec, gst_sdtv_cvbs_dec, gst_sdtv_dec_controls_get_type())
-GST_ELEMENT_REGISTER_DECLARE(cvbsdec)
 GST_ELEMENT_REGISTER_DEFINE(cvbsdec, "cvbsdec", GST_RANK_MARGINAL, gst_sdtv_cvbs_dec_get_type())
 
 enum {

@@ -17,6 +17,7 @@
 #include "common/pictures.h"
 #include "common/samples.h"
 #include "cvbs/vbi_writer.h"
+#include "plugin.h"
 
 #include <gst/base/gstbasetransform.h>
 
@@ -46,7 +47,6 @@ struct _GstSdtvCvbsEnc {
 };
 
 G_DEFINE_TYPE(GstSdtvCvbsEnc, gst_sdtv_cvbs_enc, GST_TYPE_BASE_TRANSFORM)
-GST_ELEMENT_REGISTER_DECLARE(cvbsenc)
 GST_ELEMENT_REGISTER_DEFINE(cvbsenc, "cvbsenc", GST_RANK_NONE, gst_sdtv_cvbs_enc_get_type())
 
 enum {
@@ -104,7 +104,8 @@ static GstCaps *transform_caps(GstBaseTransform *base, GstPadDirection direction
         filtered(picture_caps(current_settings(GST_SDTV_CVBS_ENC(base)).standard), filter);
     if (filter && !gst_caps_is_empty(fitting))
         return fitting;
-    /* Pictures of the wrong height link, and get as far as set_caps(), which can say what is wrong. */
+    /* Pictures of the wrong height link, and get as far as set_caps(), which can say what is wrong.
+     */
     return gst_caps_merge(fitting, filtered(picture_caps(SDTV_STANDARD_AUTO), filter));
 }
 

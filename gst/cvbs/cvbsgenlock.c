@@ -16,6 +16,7 @@
 #include "common/locked.h"
 #include "cvbs/lock_report.h"
 #include "cvbs/no_signal.h"
+#include "plugin.h"
 
 /* A first field that comes later than the next whole frame could have follows a gap. */
 #define LEAST_GAP (100 * GST_MSECOND)
@@ -72,7 +73,6 @@ struct _GstSdtvGenlock {
 };
 
 G_DEFINE_TYPE(GstSdtvGenlock, gst_sdtv_genlock, GST_TYPE_ELEMENT)
-GST_ELEMENT_REGISTER_DECLARE(cvbsgenlock);
 GST_ELEMENT_REGISTER_DEFINE(cvbsgenlock, "cvbsgenlock", GST_RANK_MARGINAL,
                             gst_sdtv_genlock_get_type())
 

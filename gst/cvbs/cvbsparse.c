@@ -16,6 +16,7 @@
 #include "common/element.h"
 #include "cvbs/framer.h"
 #include "cvbs/no_signal.h"
+#include "plugin.h"
 
 #include <gst/audio/audio.h>
 #include <sdtv/genlock.h>
@@ -63,7 +64,6 @@ struct _GstSdtvParse {
 };
 
 G_DEFINE_TYPE(GstSdtvParse, gst_sdtv_parse, GST_TYPE_ELEMENT)
-GST_ELEMENT_REGISTER_DECLARE(cvbsparse);
 GST_ELEMENT_REGISTER_DEFINE(cvbsparse, "cvbsparse", GST_RANK_NONE, gst_sdtv_parse_get_type())
 
 static GST_SDTV_DEFINE_ENUM(format_get_type, "GstSdtvCaptureFormat",

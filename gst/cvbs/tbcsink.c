@@ -14,6 +14,7 @@
 #include "common/element.h"
 #include "common/locked.h"
 #include "cvbs/tbc_output.h"
+#include "plugin.h"
 
 #include <gst/base/gstbasesink.h>
 
@@ -39,7 +40,6 @@ struct _GstSdtvTbcSink {
 };
 
 G_DEFINE_TYPE(GstSdtvTbcSink, gst_sdtv_tbc_sink, GST_TYPE_BASE_SINK)
-GST_ELEMENT_REGISTER_DECLARE(tbcsink)
 GST_ELEMENT_REGISTER_DEFINE(tbcsink, "tbcsink", GST_RANK_NONE, gst_sdtv_tbc_sink_get_type())
 
 enum {

@@ -14,6 +14,7 @@
 #include "common/locked.h"
 #include "cvbs/tbc_sidecar.h"
 #include "genlock/colour_lock.h"
+#include "plugin.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -50,7 +51,6 @@ struct _GstSdtvTbcSrc {
 };
 
 G_DEFINE_TYPE(GstSdtvTbcSrc, gst_sdtv_tbc_src, GST_TYPE_PUSH_SRC)
-GST_ELEMENT_REGISTER_DECLARE(tbcsrc)
 GST_ELEMENT_REGISTER_DEFINE(tbcsrc, "tbcsrc", GST_RANK_NONE, gst_sdtv_tbc_src_get_type())
 
 enum {

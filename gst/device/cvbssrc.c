@@ -11,6 +11,7 @@
 #include "common/samples.h"
 #include "device/bars.h"
 #include "device/cxadc.h"
+#include "plugin.h"
 
 #include <sdtv/genlock.h>
 
@@ -41,7 +42,6 @@ enum {
 
 GType gst_sdtv_cvbs_src_get_type(void);
 G_DEFINE_TYPE(GstSdtvCvbsSrc, gst_sdtv_cvbs_src, GST_TYPE_SDTV_DEVICE_SRC)
-GST_ELEMENT_REGISTER_DECLARE(cvbssrc)
 GST_ELEMENT_REGISTER_DEFINE(cvbssrc, "cvbssrc", GST_RANK_NONE, gst_sdtv_cvbs_src_get_type())
 
 static Settings settings_of(GstSdtvDeviceBin *bin)

@@ -2,6 +2,7 @@
 /* Lists the hardware that the sources and sinks can use, for GstDeviceMonitor. */
 #include "common/element.h"
 #include "device/find.h"
+#include "plugin.h"
 
 typedef struct {
     GstDevice parent;
@@ -61,7 +62,6 @@ typedef GstDeviceProviderClass GstSdtvDeviceProviderClass;
 
 GType gst_sdtv_device_provider_get_type(void);
 G_DEFINE_TYPE(GstSdtvDeviceProvider, gst_sdtv_device_provider, GST_TYPE_DEVICE_PROVIDER)
-GST_DEVICE_PROVIDER_REGISTER_DECLARE(sdtvdeviceprovider);
 GST_DEVICE_PROVIDER_REGISTER_DEFINE(sdtvdeviceprovider, "sdtvdeviceprovider", GST_RANK_MARGINAL,
                                     gst_sdtv_device_provider_get_type())
 

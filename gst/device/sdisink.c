@@ -12,6 +12,7 @@
 #include "device/bin.h"
 #include "device/linsys.h"
 #include "device/writer.h"
+#include "plugin.h"
 #include "sdi/caps.h"
 
 typedef GstSdtvDeviceBin GstSdtvSdiSink;
@@ -19,7 +20,6 @@ typedef GstSdtvDeviceBinClass GstSdtvSdiSinkClass;
 
 GType gst_sdtv_sdi_sink_get_type(void);
 G_DEFINE_TYPE(GstSdtvSdiSink, gst_sdtv_sdi_sink, GST_TYPE_SDTV_DEVICE_BIN)
-GST_ELEMENT_REGISTER_DECLARE(sdisink)
 GST_ELEMENT_REGISTER_DEFINE(sdisink, "sdisink", GST_RANK_NONE, gst_sdtv_sdi_sink_get_type())
 
 static bool build_hardware(GstSdtvDeviceBin *bin, const char *path, GError **error)

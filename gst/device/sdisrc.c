@@ -11,6 +11,7 @@
  */
 #include "device/bars.h"
 #include "device/linsys.h"
+#include "plugin.h"
 #include "sdi/caps.h"
 
 typedef struct {
@@ -26,7 +27,6 @@ enum {
 
 GType gst_sdtv_sdi_src_get_type(void);
 G_DEFINE_TYPE(GstSdtvSdiSrc, gst_sdtv_sdi_src, GST_TYPE_SDTV_DEVICE_SRC)
-GST_ELEMENT_REGISTER_DECLARE(sdisrc)
 GST_ELEMENT_REGISTER_DEFINE(sdisrc, "sdisrc", GST_RANK_NONE, gst_sdtv_sdi_src_get_type())
 
 static bool build_hardware(GstSdtvDeviceBin *bin, const char *path, GError **error)

@@ -12,6 +12,7 @@
 #include "device/bin.h"
 #include "device/tvrows.h"
 #include "device/v4l2.h"
+#include "plugin.h"
 
 typedef struct {
     GstSdtvDeviceBin parent;
@@ -30,7 +31,6 @@ enum {
 
 GType gst_sdtv_tv_sink_get_type(void);
 G_DEFINE_TYPE(GstSdtvTvSink, gst_sdtv_tv_sink, GST_TYPE_SDTV_DEVICE_BIN)
-GST_ELEMENT_REGISTER_DECLARE(tvsink)
 GST_ELEMENT_REGISTER_DEFINE(tvsink, "tvsink", GST_RANK_NONE, gst_sdtv_tv_sink_get_type())
 
 static int lines_of(SdtvStandard standard)

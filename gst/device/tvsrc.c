@@ -12,6 +12,7 @@
 #include "device/bars.h"
 #include "device/tvrows.h"
 #include "device/v4l2.h"
+#include "plugin.h"
 
 #include <errno.h>
 
@@ -37,7 +38,6 @@ enum {
 
 GType gst_sdtv_tv_src_get_type(void);
 G_DEFINE_TYPE(GstSdtvTvSrc, gst_sdtv_tv_src, GST_TYPE_SDTV_DEVICE_SRC)
-GST_ELEMENT_REGISTER_DECLARE(tvsrc)
 GST_ELEMENT_REGISTER_DEFINE(tvsrc, "tvsrc", GST_RANK_NONE, gst_sdtv_tv_src_get_type())
 
 static void announce(GstSdtvTvSrc *self, GstSdtvV4l2Status status)

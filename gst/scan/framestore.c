@@ -12,6 +12,7 @@
  * ]|
  */
 #include "scan/framestore.h"
+#include "plugin.h"
 
 /* The last frame shown, one for each field of the next, and the one that decides it. */
 #define FRAMES_HELD 4
@@ -29,7 +30,6 @@ enum {
 };
 
 G_DEFINE_TYPE(GstSdtvFrameStore, gst_sdtv_frame_store, GST_TYPE_ELEMENT)
-GST_ELEMENT_REGISTER_DECLARE(framestore)
 GST_ELEMENT_REGISTER_DEFINE(framestore, "framestore", GST_RANK_NONE,
                             gst_sdtv_frame_store_get_type())
 

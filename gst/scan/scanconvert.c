@@ -10,6 +10,7 @@
  * cvbsenc ! fakesink
  * ]|
  */
+#include "plugin.h"
 #include "scan/framestore.h"
 
 typedef GstSdtvFrameStore GstSdtvScanConvert;
@@ -17,7 +18,6 @@ typedef GstSdtvFrameStoreClass GstSdtvScanConvertClass;
 
 GType gst_sdtv_scan_convert_get_type(void);
 G_DEFINE_TYPE(GstSdtvScanConvert, gst_sdtv_scan_convert, gst_sdtv_frame_store_get_type())
-GST_ELEMENT_REGISTER_DECLARE(scanconvert)
 GST_ELEMENT_REGISTER_DEFINE(scanconvert, "scanconvert", GST_RANK_NONE,
                             gst_sdtv_scan_convert_get_type())
 

@@ -10,6 +10,7 @@
  * fakesink
  * ]|
  */
+#include "plugin.h"
 #include "scan/scaling.h"
 
 #include <gst/video/gstvideofilter.h>
@@ -24,7 +25,6 @@ struct _GstSdtvTvScale {
 };
 
 G_DEFINE_TYPE(GstSdtvTvScale, gst_sdtv_tv_scale, GST_TYPE_VIDEO_FILTER)
-GST_ELEMENT_REGISTER_DECLARE(tvscale)
 GST_ELEMENT_REGISTER_DEFINE(tvscale, "tvscale", GST_RANK_NONE, gst_sdtv_tv_scale_get_type())
 
 static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE(

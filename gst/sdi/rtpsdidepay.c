@@ -14,6 +14,7 @@
  * Since: 0.1
  */
 #include "common/element.h"
+#include "plugin.h"
 #include "sdi/reader.h"
 #include "sdi/rtp.h"
 #include "sdi/timeline.h"

@@ -15,6 +15,7 @@
  */
 #include "common/element.h"
 #include "common/pictures.h"
+#include "plugin.h"
 #include "sdi/ancillary.h"
 #include "sdi/colour.h"
 #include "sdi/monitor.h"

@@ -16,6 +16,7 @@
 /* This is no GstAggregator, which waits for ever for a pad that is not live. */
 #include "common/element.h"
 #include "common/sound.h"
+#include "plugin.h"
 #include "sdi/caps.h"
 
 #include <gst/base/base.h>

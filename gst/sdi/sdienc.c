@@ -18,6 +18,7 @@
 #include "common/locked.h"
 #include "common/pictures.h"
 #include "cvbs/vbi_writer.h"
+#include "plugin.h"
 #include "sdi/ancillary.h"
 #include "sdi/colour.h"
 

@@ -16,6 +16,7 @@
  */
 #include "common/element.h"
 #include "common/sound.h"
+#include "plugin.h"
 #include "sdi/caps.h"
 
 #include <gst/base/base.h>

@@ -17,6 +17,7 @@
 /* This is no GstBaseParse, which counts on frames that start at a byte and gives up on a stream
  * after 2 MB, 60 ms, without one. */
 #include "common/element.h"
+#include "plugin.h"
 #include "sdi/audio.h"
 #include "sdi/reader.h"
 #include "sdi/timeline.h"

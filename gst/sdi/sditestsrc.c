@@ -13,6 +13,7 @@
  * Since: 0.1
  */
 #include "common/element.h"
+#include "plugin.h"
 #include "sdi/caps.h"
 
 #include <gst/base/base.h>

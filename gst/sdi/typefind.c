@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Claims a file only if three lines in a row have their timing references in place. */
+#include "plugin.h"
 #include "sdi/caps.h"
 #include "sdi/search.h"
 
@@ -23,8 +24,6 @@ static void find_sdi(GstTypeFind *find, G_GNUC_UNUSED gpointer user_data)
         }
     }
 }
-
-GST_TYPE_FIND_REGISTER_DECLARE(sdi);
 
 static gboolean register_finder(GstPlugin *plugin)
 {

@@ -1,13 +1,11 @@
-all_dsp = run_command(list_sources, '*.c', check: true).stdout().split()
-dsp_sources = []
-vector_sources = []
-foreach name : all_dsp
-  if name.endswith('_vec.c')
-    vector_sources += files(name)
-  elif name != 'rows_orc.c'
-    dsp_sources += files(name)
-  endif
-endforeach
+dsp_sources = files(
+  'decode_c.c', 'decode_comb_c.c', 'dsp.c', 'encode_c.c', 'filter.c', 'genlock_c.c', 'resampler.c',
+  'rows.c', 'rows_c.c', 'scan_c.c', 'sdi_c.c')
+
+# Built once for each level.
+vector_sources = files(
+  'decode_comb_vec.c', 'decode_vec.c', 'encode_vec.c', 'genlock_vec.c', 'rows_vec.c', 'scan_vec.c',
+  'sdi_vec.c')
 
 dsp_args = []
 levels = {}

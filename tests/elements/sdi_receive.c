@@ -118,6 +118,11 @@ GST_START_TEST(typefinder_claims_sdi_only)
     fail_unless(is_claimed(levels->data, levels->len, "stream-format=serial"));
     fail_unless(is_claimed(words->data + 77777, 100000, "stream-format=words"));
 
+    g_autoptr(GArray) samples_16 = g_array_copy(words);
+    for (guint i = 0; i < samples_16->len; i++)
+        model_words(samples_16)[i] |= 0x4000;
+    fail_if(is_claimed(samples_16->data, 100000, NULL));
+
     /* Timing references, but at no raster's spacing. */
     for (int line = 40; line > 0; line--)
         g_array_remove_range(words, (guint)line * 2304 - 100, 2);
@@ -129,7 +134,10 @@ GST_START_TEST(typefinder_claims_sdi_only)
         "videotestsrc num-buffers=1 pattern=checkers-2 ! video/x-raw,format=GRAY8,width=1728 ! "
         "appsink name=out",
         "audiotestsrc num-buffers=1 samplesperbuffer=90000 wave=square volume=1 ! appsink name=out",
-        "videotestsrc num-buffers=1 ! cvbsenc ! appsink name=out"};
+        "videotestsrc num-buffers=1 ! cvbsenc standard=pal-m ! "
+        "video/x-cvbs,format=S16LE,sample-rate=315000000/11 ! appsink name=out",
+        "videotestsrc num-buffers=1 ! cvbsenc ! video/x-cvbs,format=U16LE,sample-rate=157500000/11 "
+        "! appsink name=out"};
     for (size_t i = 0; i < G_N_ELEMENTS(others); i++) {
         g_autoptr(GstElement) pipeline = run_parse(others[i]);
         g_autoptr(GPtrArray) samples = run_collect(pipeline);

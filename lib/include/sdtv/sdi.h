@@ -107,7 +107,7 @@ typedef struct SdtvSdiSerializer SdtvSdiSerializer;
 
 typedef enum {
     SDTV_SDI_EDH_OFF,    /* what arrives goes out */
-    SDTV_SDI_EDH_INSERT, /* a packet is added where there is no sound one */
+    SDTV_SDI_EDH_INSERT, /* adds missing packets; one that follows a sound one has no valid CRC */
     SDTV_SDI_EDH_FORCE,  /* every packet is new, with no flag set */
     SDTV_SDI_EDH_RELAY,  /* every packet is new, and its flags tell of the errors that arrived */
 } SdtvSdiEdhMode;
