@@ -90,6 +90,14 @@ class Inputs(CommandTest):
         self.assertEqual((report["outputs"][0]["height"], report["outputs"][0]["pixel-aspect"]),
                          (486, "40/33"))
 
+    def test_sound_that_cannot_be_decoded_is_not_dropped_in_silence(self) -> None:
+        ffmpeg("-f", "lavfi", "-i", "testsrc=s=320x240:r=25:d=0.2", "-f", "lavfi", "-i", "sine=d=0.2",
+               "-c:v", "mjpeg", "-c:a", "flac", "clip.mkv")
+        no_decoder = {**os.environ, "GST_PLUGIN_FEATURE_RANK": "flacdec:NONE,avdec_flac:NONE"}
+        self.refused("cannot read the sound in clip.mkv.*only the pictures", "convert", "clip.mkv", "out.mkv",
+                     env=no_decoder)
+        self.assertEqual(len(pictures(Path("out.mkv"))), 5)
+
     def test_what_is_not_a_capture(self) -> None:
         ffmpeg("-f", "lavfi", "-i", "sine=d=0.1", "-ac", "6", "music.flac")
         os.mkdir("folder")

@@ -109,28 +109,37 @@ static int on_autoplug_select(G_GNUC_UNUSED GstElement *decoder, G_GNUC_UNUSED G
     return decodes && !is_media(caps, media) ? AUTOPLUG_EXPOSE : AUTOPLUG_TRY;
 }
 
-static void on_pad_added(G_GNUC_UNUSED GstElement *decoder, GstPad *pad, GstPad *next)
+static void on_pad_added(G_GNUC_UNUSED GstElement *demuxer, GstPad *pad, GstPad *next)
 {
     if (!gst_pad_is_linked(next))
         gst_pad_link(pad, next);
 }
 
-static void on_no_more_pads(GstElement *decoder, GstPad *next)
+static void on_no_more_pads(GstElement *demuxer, GstPad *next)
 {
     if (!gst_pad_is_linked(next))
-        GST_ELEMENT_ERROR(decoder, STREAM, CODEC_NOT_FOUND, ("No stream can be decoded"), (NULL));
+        GST_ELEMENT_ERROR(demuxer, STREAM, CODEC_NOT_FOUND,
+                          ("it has no such stream, or no decoder for it is installed"), (NULL));
 }
 
-void chain_add_decoder(Chain *chain, const char *media, const char *next, const char *name)
+void chain_add_later(Chain *chain, const char *factory, const char *name)
 {
-    GstElement *decoder = chain_add(chain, "decodebin", NULL);
+    GstElement *demuxer = chain->last;
     chain->last = NULL;
-    if (!chain_add(chain, next, "name", name, NULL))
+    if (!chain_add(chain, factory, "name", name, NULL))
         return;
     g_autoptr(GstPad) pad = gst_element_get_static_pad(chain->last, "sink");
-    g_signal_connect(decoder, "autoplug-select", G_CALLBACK(on_autoplug_select), (gpointer)media);
-    g_signal_connect(decoder, "pad-added", G_CALLBACK(on_pad_added), pad);
-    g_signal_connect(decoder, "no-more-pads", G_CALLBACK(on_no_more_pads), pad);
+    g_signal_connect(demuxer, "pad-added", G_CALLBACK(on_pad_added), pad);
+    g_signal_connect(demuxer, "no-more-pads", G_CALLBACK(on_no_more_pads), pad);
+}
+
+GstElement *chain_add_decoder(Chain *chain, const char *media)
+{
+    GstElement *decoder = chain_add(chain, "decodebin", NULL);
+    if (decoder)
+        g_signal_connect(decoder, "autoplug-select", G_CALLBACK(on_autoplug_select),
+                         (gpointer)media);
+    return decoder;
 }
 
 bool is_installed(const char *factory)

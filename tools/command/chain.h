@@ -28,9 +28,11 @@ void chain_link(Chain *chain, GstElement *element);
 void chain_probe(Chain *chain, const char *pad_name, GstPadProbeType type,
                  GstPadProbeCallback callback, gpointer data, GDestroyNotify free_data);
 
-/* Adds a decodebin that decodes only the first stream of `media`, "video/" or "audio/". The chain
- * goes on from `next`, which that stream feeds when it appears. */
-void chain_add_decoder(Chain *chain, const char *media, const char *next, const char *name);
+/* Adds an element that is fed by the first fitting pad that the last one makes as it runs. */
+void chain_add_later(Chain *chain, const char *factory, const char *name);
+
+/* Adds a decodebin that decodes only `media`, "video/" or "audio/". */
+GstElement *chain_add_decoder(Chain *chain, const char *media);
 
 bool is_installed(const char *factory);
 

@@ -19,6 +19,7 @@ struct Sound {
     GstClockTimeDiff offset;
     GstAudioInfo info;
     GError *damage;
+    atomic_bool is_expected; /* so failing to read it is a fault, and not a silent film */
 
     GstBuffer *held; /* the latest from the file */
     gint64 held_start, held_end;
@@ -29,7 +30,7 @@ struct Sound {
 static GstSample *pull(Sound *sound)
 {
     g_autoptr(GstBus) bus = gst_element_get_bus(sound->chain.pipeline);
-    while (!stop_signal()) {
+    do {
         GstSample *sample = gst_app_sink_try_pull_sample(sound->sink, POLL_MS * GST_MSECOND);
         g_autoptr(GstMessage) message = gst_bus_pop_filtered(bus, GST_MESSAGE_ERROR);
         if (message) {
@@ -43,7 +44,7 @@ static GstSample *pull(Sound *sound)
             return sample;
         if (sound->damage)
             gst_element_set_state(sound->chain.pipeline, GST_STATE_NULL);
-    }
+    } while (!stop_signal());
     return NULL;
 }
 
@@ -67,17 +68,27 @@ static void hold(Sound *sound, GstSample *sample)
     gst_buffer_replace(&sound->held, buffer);
 }
 
+static gboolean note_stream(G_GNUC_UNUSED GstElement *decoder, G_GNUC_UNUSED GstPad *pad,
+                            GstCaps *caps, Sound *sound)
+{
+    if (gst_caps_get_size(caps) > 0 &&
+        g_str_has_prefix(gst_structure_get_name(gst_caps_get_structure(caps, 0)), "audio/"))
+        sound->is_expected = true;
+    return TRUE;
+}
+
 static void add_decoder(Sound *sound, bool is_sdi)
 {
     Chain *chain = &sound->chain;
     chain_add(chain, "filesrc", "location", sound->path, NULL);
     if (is_sdi) {
+        /* decodebin would miss sound that begins after the first frame. */
         chain_add(chain, "sdiparse", NULL);
         chain_add(chain, "sdiextract", NULL);
-        chain_add(chain, "audioconvert", NULL);
-    } else {
-        chain_add_decoder(chain, "audio/", "audioconvert", NULL);
+    } else if (chain_add_decoder(chain, "audio/")) {
+        g_signal_connect(chain->last, "autoplug-continue", G_CALLBACK(note_stream), sound);
     }
+    chain_add_later(chain, "audioconvert", NULL);
     /* Only for a file that changes its rate on the way. */
     chain_add(chain, "audioresample", NULL);
     chain_add(chain, "appsink", "caps", SOUND_CAPS, "sync", "false", "max-buffers", "8", NULL);
@@ -91,9 +102,12 @@ static bool start(Sound *sound, bool is_sdi, GError **error)
         return fail(error, "%s", sound->chain.error->message);
     gst_element_set_state(sound->chain.pipeline, GST_STATE_PLAYING);
     g_autoptr(GstSample) first = pull(sound);
-    if (!first || !gst_audio_info_from_caps(&sound->info, gst_sample_get_caps(first)))
+    if (!first || !gst_audio_info_from_caps(&sound->info, gst_sample_get_caps(first))) {
+        if (!sound->is_expected || stop_signal())
+            return false;
         return sound->damage ? fail(error, "%s", sound->damage->message)
-                             : fail(error, "%s has no sound", sound->path);
+                             : fail(error, "the sound in %s is empty", sound->path);
+    }
     gst_app_sink_set_caps(sound->sink, gst_sample_get_caps(first));
     hold(sound, first);
     return true;
@@ -114,9 +128,9 @@ Sound *sound_open(const Input *input, const Options *options, GError **error)
     chain_init(&sound->chain);
     sound->path = is_own ? input->path : options->audio_path;
     sound->offset = options->audio_offset;
-    return start(sound, is_own && input->kind == INPUT_SDI, is_own ? NULL : error)
-               ? g_steal_pointer(&sound)
-               : NULL;
+    const bool is_sdi = is_own && input->kind == INPUT_SDI;
+    sound->is_expected = !is_own || is_sdi;
+    return start(sound, is_sdi, error) ? g_steal_pointer(&sound) : NULL;
 }
 
 void sound_free(Sound *sound)

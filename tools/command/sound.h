@@ -10,7 +10,7 @@
 typedef struct Sound Sound;
 
 /* The file that --audio names, or else the input's own sound. Gives NULL without an error if the
- * input has none. */
+ * input has none, and with one if it has some that cannot be read. */
 Sound *sound_open(const Input *input, const Options *options, GError **error);
 void sound_free(Sound *sound);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Sound, sound_free)

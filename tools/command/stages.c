@@ -154,7 +154,8 @@ static void add_video_file(const Plan *plan)
 {
     Chain *chain = plan->chain;
     add_bytes(plan);
-    chain_add_decoder(chain, "video/", "videoconvert", "video-file");
+    chain_add_decoder(chain, "video/");
+    chain_add_later(chain, "videoconvert", "video-file");
     GstElement *converter = chain->last;
     add_queue(plan, FILE_QUEUE_BYTES);
     chain_add(chain, "scanconvert", "name", "frame-store", "frame-start",

@@ -205,9 +205,10 @@ bool transfer_run(Transfer *transfer, Input *input, const Options *options, cons
 {
     *transfer = (Transfer){.input = input, .parts = g_array_new(FALSE, FALSE, sizeof(Part))};
     g_array_set_clear_func(transfer->parts, clear_part);
-    g_autoptr(Sound) sound = format->add_sound ? sound_open(input, options, error) : NULL;
-    if (options->audio_path && !sound)
-        return false;
+    g_autoptr(GError) sound_fault = NULL;
+    g_autoptr(Sound) sound = format->add_sound ? sound_open(input, options, &sound_fault) : NULL;
+    if (sound_fault && options->audio_path)
+        return fail(error, "%s", sound_fault->message);
     if (sound)
         transfer->sound_path = options->audio_path ? options->audio_path : input->path;
 
@@ -222,6 +223,8 @@ bool transfer_run(Transfer *transfer, Input *input, const Options *options, cons
     close_part(&job, error);
     reader_finish(transfer->reader, error);
     transfer->wall_seconds = progress_seconds(&job.progress);
+    if (sound_fault)
+        return fail(error, "%s; only the pictures were converted", sound_fault->message);
     if (sound && sound_damage(sound))
         return fail(error, "%s", sound_damage(sound)->message);
     return !*error;
