@@ -526,7 +526,7 @@ static void software_reset_pulses_one_chip_and_holds_the_other(void)
     }
 }
 
-/* Flutter and hum, then a higher level with block sync, then nothing. */
+/* Flutter and hum, a higher level, block sync for longer than the flywheel lasts, then nothing. */
 static GBytes *eventful_signal(void)
 {
     GeneratorParams params = {
@@ -534,11 +534,21 @@ static GBytes *eventful_signal(void)
     g_autoptr(GBytes) first = make_signal(params, 6);
     params.start_fields = 6;
     params.block_sync = true;
-    g_autoptr(GBytes) second = make_signal(params, 6);
+    g_autoptr(GBytes) second = make_signal(params, 8);
     GByteArray *both = g_bytes_unref_to_array(altered(first, 3, 6, 1.1f, 0));
     g_byte_array_append(both, g_bytes_get_data(second, NULL), (guint)g_bytes_get_size(second));
     g_autoptr(GBytes) whole = g_byte_array_free_to_bytes(both);
-    return altered(whole, 8, 12, 0, 0);
+    return altered(whole, 10, 14, 0, 0);
+}
+
+static void lock_outlasts_three_vertical_syncs(void)
+{
+    g_autoptr(GBytes) signal = eventful_signal();
+    g_autoptr(Rig) rig = rig_new(TMC22071A, "", signal);
+    run_to(rig, 8);
+    g_assert_true(rig->field.status.locked);
+    next_field(rig);
+    g_assert_false(rig->field.status.locked);
 }
 
 /* A hash of the output after one bit is inverted while running. */
@@ -548,7 +558,7 @@ static uint64_t outcome(const SdtvRegisterMap *map, GBytes *signal, unsigned add
     run_to(rig, 3);
     chip_write(&rig->chip, address, chip_read(&rig->chip, address) ^ bit);
     uint64_t hash = 0;
-    while (rig->position < 9.5 * NTSC_FIELD_SAMPLES * sizeof(float)) {
+    while (rig->position < 11.5 * NTSC_FIELD_SAMPLES * sizeof(float)) {
         next_field(rig);
         for (size_t i = 0; i + 8 <= 2 * rig->field.pixels; i += 8) {
             uint64_t word;
@@ -611,6 +621,7 @@ int main(int argc, char **argv)
     ADD(a_wide_loop_follows_a_tape);
     ADD(block_sync_needs_its_bit);
     ADD(software_reset_pulses_one_chip_and_holds_the_other);
+    ADD(lock_outlasts_three_vertical_syncs);
     ADD(every_tmc2072_bit_acts_or_is_listed);
     ADD(every_tmc22071a_bit_acts_or_is_listed);
     return g_test_run();
