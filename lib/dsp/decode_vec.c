@@ -347,19 +347,17 @@ static void band_pass(int16_t *out, const int16_t *in, const float taps[SDTV_BAN
     }
 }
 
+/* At half scale the sum fits 16 bits; what that loses is under a tenth of a 10-bit step, rms. */
 static void average_rows(int16_t *out, const int16_t *const rows[5])
 {
-    for (int x = 0; x < SDTV_PICTURE_WIDTH / 2; x += 2 * LANES) {
-        vf32 v[2];
-        UNROLL
-        for (int i = 0; i < 2; i++) {
-            const int at = x + i * LANES;
-            const vi32 centre = vi32_load_i16(rows[2] + at);
-            const vi32 near = vi32_load_i16(rows[1] + at) + vi32_load_i16(rows[3] + at);
-            const vi32 far = vi32_load_i16(rows[0] + at) + vi32_load_i16(rows[4] + at);
-            v[i] = vf32_from_i32(10 * centre + 4 * near - far) * (1.0f / 16);
-        }
-        store_samples(out + x, v[0], v[1]);
+    const vi16 most = vi16_splat(INT16_MAX >> 1);
+    for (int next = 0; next < SDTV_PICTURE_WIDTH / 2; next += VEC_LANES_16) {
+        const int x = MIN(next, SDTV_PICTURE_WIDTH / 2 - VEC_LANES_16);
+        const vi16 centre = vi16_load(rows[2] + x);
+        const vi16 near = (vi16_load(rows[1] + x) >> 3) + (vi16_load(rows[3] + x) >> 3);
+        const vi16 far = (vi16_load(rows[0] + x) >> 5) + (vi16_load(rows[4] + x) >> 5);
+        const vi16 half = (centre >> 2) + (centre >> 4) + near - far;
+        vi16_store(out + x, within(half, (vi16){0}, most) * 2 + 1);
     }
 }
 

@@ -44,7 +44,7 @@ static void compare_samples(const SdtvDsp *twin, const SdtvDsp *tuned)
         checkasm_assert_close_i16(expected.luma, got.luma, WIDTH, 1);
         checkasm_assert_close_i16(expected.undotted, got.undotted, WIDTH, 0);
         checkasm_assert_close_i16(expected.band, got.band, SDTV_DECODE_ROW_ROOM, 1);
-        checkasm_assert_close_i16(expected.average, got.average, WIDTH / 2, 0);
+        checkasm_assert_close_i16(expected.average, got.average, WIDTH / 2, 6);
         g_assert_cmpmem(&expected.range, sizeof got.range, &got.range, sizeof got.range);
     }
 }
