@@ -30,7 +30,24 @@ static const char *const pipelines[] = {
     TV "! sdienc ! sdiserialize ! queue ! sdiparse ! sdidec " PICTURES,
     TV "! sdienc ! rtpsdipay ! rtpsdidepay ! sdiparse ! sdidec " PICTURES,
     "sditestsrc num-buffers=5 ! clc021 ! fakesink",
+    "tbcsrc name=fields ! cvbsdec comb=3d " PICTURES,
+    "sditestsrc num-buffers=6 ! sdiembed name=embed ! sdiextract name=extract "
+    "audiotestsrc num-buffers=12 ! embed.audio extract.audio ! queue ! fakesink "
+    "extract.video ! queue ! sdidec " PICTURES,
+    "videotestsrc is-live=true num-buffers=8 ! scanconvert " PICTURES,
+    /* These need the device back ends. */
+    "cvbssrc device=none num-buffers=12 ! cvbsgenlock ! fakesink",
+    "tvsrc device=none num-buffers=5 ! fakesink",
+    "sdisrc device=none num-buffers=5 ! sdidec " PICTURES,
+    TV "! tvsink device=none video-sink=fakesink",
+    TV "! sdienc ! sdisink device=none",
 };
+
+static bool can_be_built(const char *description)
+{
+    g_autoptr(GstElementFactory) device = gst_element_factory_find("cvbssrc");
+    return device || !strstr(description, "device=");
+}
 
 /* PAL with stretches of NaN and infinity in it. */
 static char *write_capture(void)
@@ -42,6 +59,16 @@ static char *write_capture(void)
         volts[i] = i % 3 == 0 ? NAN : i % 3 == 1 ? INFINITY : -INFINITY;
     char *path = run_scratch_path("capture");
     fail_unless(g_file_set_contents(path, (const char *)volts, (gssize)(4 * count), NULL));
+    return path;
+}
+
+static char *write_tbc(const char *capture)
+{
+    char *path = run_scratch_path("fields.tbc");
+    g_autoptr(GstElement) writer = run_parse(CAPTURE "! cvbsgenlock ! tbcsink name=tbc");
+    run_set(writer, "in", "location", capture, NULL);
+    run_set(writer, "tbc", "location", path, "overwrite", TRUE, NULL);
+    fail_if(run_to_end(writer));
     return path;
 }
 
@@ -142,14 +169,18 @@ static void set_location(GstElement *pipeline, const char *name, const char *pat
 
 GST_START_TEST(survives)
 {
+    if (!can_be_built(pipelines[__i__]))
+        return;
     const char *seed = g_getenv("SDTV_TEST_SEED");
     g_autoptr(GRand) random =
         g_rand_new_with_seed(__i__ + 100 * (seed ? (guint32)g_ascii_strtoull(seed, NULL, 10) : 0));
     g_autoptr(GstElement) pipeline = run_parse(pipelines[__i__]);
-    g_autofree char *capture = strstr(pipelines[__i__], "name=in") ? write_capture() : NULL;
+    g_autofree char *capture = write_capture();
+    g_autofree char *fields = strstr(pipelines[__i__], "tbcsrc") ? write_tbc(capture) : NULL;
     g_autofree char *stormy = run_scratch_path("stormy.tbc"), *calm = run_scratch_path("calm.tbc");
     g_autoptr(GPtrArray) ours = our_elements(pipeline);
     set_location(pipeline, "in", capture);
+    set_location(pipeline, "fields", fields);
     set_location(pipeline, "tbc", stormy);
 
     gst_element_set_state(pipeline, GST_STATE_PLAYING);
@@ -166,12 +197,27 @@ GST_START_TEST(survives)
 }
 GST_END_TEST
 
+GST_START_TEST(leaves_no_element_out)
+{
+    GList *features = gst_registry_get_feature_list_by_plugin(gst_registry_get(), "sdtv");
+    fail_unless(features);
+    for (GList *feature = features; feature; feature = feature->next) {
+        bool is_used = !GST_IS_ELEMENT_FACTORY(feature->data);
+        for (size_t i = 0; i < G_N_ELEMENTS(pipelines); i++)
+            is_used |= strstr(pipelines[i], GST_OBJECT_NAME(feature->data)) != NULL;
+        fail_unless(is_used, "%s meets no storm", GST_OBJECT_NAME(feature->data));
+    }
+    gst_plugin_feature_list_free(features);
+}
+GST_END_TEST
+
 static Suite *storms_suite(void)
 {
     Suite *suite = suite_create("storms");
     TCase *cases = tcase_create("general");
     suite_add_tcase(suite, cases);
     tcase_add_loop_test(cases, survives, 0, G_N_ELEMENTS(pipelines));
+    tcase_add_test(cases, leaves_no_element_out);
     return suite;
 }
 
