@@ -53,6 +53,7 @@ struct _GstSdtvSdiEmbed {
     GstSegment audio_segment;
     bool audio_flushing, audio_ended, audio_stalled;
     bool video_flushing, video_ended;
+    bool seeking;              /* a flushing seek has yet to reach both sources */
     GstClockTime live_latency; /* ours and upstream's; NONE unless the pictures are live */
     guint64 n_frames, n_silent, n_late, n_crowded_out;
 };
@@ -164,7 +165,7 @@ static gboolean audio_query(GstPad *pad, GstObject *parent, GstQuery *query)
            gst_pad_query_default(pad, parent, query);
 }
 
-/* A live frame waits until it is due, and any other for as long as sound keeps coming. */
+/* A live frame waits until it is due, and any other for the time-out, unless sound has stalled. */
 static gint64 patience_us(GstSdtvSdiEmbed *self, GstClockTime running_time)
 {
     GstElement *element = GST_ELEMENT(self);
@@ -179,6 +180,9 @@ static gint64 patience_us(GstSdtvSdiEmbed *self, GstClockTime running_time)
 /* With the object lock held. Sound that is all too late for this frame is thrown out meanwhile. */
 static void wait_for_sound(GstSdtvSdiEmbed *self, gint64 end, GstClockTime running_time)
 {
+    /* The pictures start again first, while the queue still holds the sound from before. */
+    while (self->seeking && !self->video_flushing)
+        g_cond_wait(&self->changed, GST_OBJECT_GET_LOCK(self));
     const gint64 deadline = g_get_monotonic_time() + patience_us(self, running_time);
     while (self->queue.end < end && !self->audio_ended && !self->video_flushing) {
         if (self->queue.n_queued >= MAX_QUEUED_SAMPLES) {
@@ -297,11 +301,17 @@ static gboolean sink_event(GstBaseTransform *base, GstEvent *event)
 
 static gboolean src_event(GstBaseTransform *base, GstEvent *event)
 {
-    g_autoptr(GstEvent) seek =
-        GST_EVENT_TYPE(event) == GST_EVENT_SEEK ? gst_event_ref(event) : NULL;
-    const gboolean done = PARENT_CLASS->src_event(base, event);
-    if (seek && done)
-        gst_pad_push_event(GST_SDTV_SDI_EMBED(base)->audio_pad, g_steal_pointer(&seek));
+    GstSdtvSdiEmbed *self = GST_SDTV_SDI_EMBED(base);
+    if (GST_EVENT_TYPE(event) != GST_EVENT_SEEK)
+        return PARENT_CLASS->src_event(base, event);
+    g_autoptr(GstEvent) seek = event;
+    GstSeekFlags flags;
+    gst_event_parse_seek(seek, NULL, NULL, &flags, NULL, NULL, NULL, NULL);
+    set_flag(self, &self->seeking, flags & GST_SEEK_FLAG_FLUSH);
+    const gboolean done = PARENT_CLASS->src_event(base, gst_event_ref(seek));
+    if (done)
+        gst_pad_push_event(self->audio_pad, gst_event_ref(seek));
+    set_flag(self, &self->seeking, false);
     return done;
 }
 

@@ -91,7 +91,8 @@ static bool negotiate_audio(GstSdtvSdiExtract *self)
 
 static gboolean copy_sticky(G_GNUC_UNUSED GstPad *pad, GstEvent **event, gpointer audio_pad)
 {
-    if (GST_EVENT_TYPE(*event) > GST_EVENT_CAPS && GST_EVENT_TYPE(*event) != GST_EVENT_EOS)
+    const GstEventType type = GST_EVENT_TYPE(*event);
+    if (type > GST_EVENT_CAPS && type != GST_EVENT_EOS && type != GST_EVENT_STREAM_COLLECTION)
         gst_pad_store_sticky_event(audio_pad, *event);
     return TRUE;
 }
@@ -214,16 +215,30 @@ static void add_source_pads(GstSdtvSdiExtract *self)
     gst_element_no_more_pads(GST_ELEMENT(self));
 }
 
-static void start_stream(GstSdtvSdiExtract *self, GstPad *pad, GstEvent *upstream)
+/* Without a collection of ours, playbin3 waits for ever for the stream whose caps come last. */
+static void start_streams(GstSdtvSdiExtract *self, GstEvent *upstream)
 {
+    GstPad *const pads[] = {self->video_pad, self->audio_pad};
+    static const GstStreamType types[] = {GST_STREAM_TYPE_VIDEO, GST_STREAM_TYPE_AUDIO};
     const char *upstream_id = NULL;
-    guint group = gst_util_group_id_next();
+    guint group = GST_GROUP_ID_INVALID;
     gst_event_parse_stream_start(upstream, &upstream_id);
-    gst_event_parse_group_id(upstream, &group);
-    g_autofree char *id = g_strconcat(upstream_id, "/", GST_PAD_NAME(pad), NULL);
-    GstEvent *event = gst_event_new_stream_start(id);
-    gst_event_set_group_id(event, group);
-    gst_pad_push_event(pad, event);
+    if (!gst_event_parse_group_id(upstream, &group))
+        group = gst_util_group_id_next();
+    g_autoptr(GstStreamCollection) collection = gst_stream_collection_new(upstream_id);
+    for (guint i = 0; i < G_N_ELEMENTS(pads); i++) {
+        g_autofree char *id = g_strconcat(upstream_id, "/", GST_PAD_NAME(pads[i]), NULL);
+        GstStream *stream = gst_stream_new(id, NULL, types[i], GST_STREAM_FLAG_SELECT);
+        GstEvent *event = gst_event_new_stream_start(id);
+        gst_event_set_group_id(event, group);
+        gst_event_set_stream(event, stream);
+        gst_stream_collection_add_stream(collection, stream);
+        gst_pad_push_event(pads[i], event);
+    }
+    gst_element_post_message(GST_ELEMENT(self),
+                             gst_message_new_stream_collection(GST_OBJECT(self), collection));
+    for (guint i = 0; i < G_N_ELEMENTS(pads); i++)
+        gst_pad_push_event(pads[i], gst_event_new_stream_collection(collection));
     gst_flow_combiner_reset(self->combiner);
 }
 
@@ -248,13 +263,12 @@ static gboolean sink_event(GstPad *pad, GstObject *parent, GstEvent *event)
     const GstEventType type = GST_EVENT_TYPE(event);
     if (GST_EVENT_IS_SERIALIZED(event))
         add_source_pads(self);
-    if (type == GST_EVENT_CAPS || type == GST_EVENT_STREAM_START) {
+    if (type == GST_EVENT_CAPS || type == GST_EVENT_STREAM_START ||
+        type == GST_EVENT_STREAM_COLLECTION) {
         g_autoptr(GstEvent) owned = event;
-        if (type == GST_EVENT_CAPS)
-            return take_caps(self, owned);
-        start_stream(self, self->video_pad, owned);
-        start_stream(self, self->audio_pad, owned);
-        return TRUE;
+        if (type == GST_EVENT_STREAM_START)
+            start_streams(self, owned);
+        return type != GST_EVENT_CAPS || take_caps(self, owned);
     }
     if (type == GST_EVENT_FLUSH_STOP)
         restart(self);

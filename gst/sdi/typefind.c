@@ -9,6 +9,8 @@
 /* Just short of certain, which leaves rasters inside a container to the container's finder. */
 #define PROBABILITY GST_TYPE_FIND_NEARLY_CERTAIN
 
+/* `audio` keeps these caps apart from those of sdiparse's frames with sound. GstDiscoverer would
+ * take the two for one stream, and then free the description that it returns. */
 static void find_sdi(GstTypeFind *find, G_GNUC_UNUSED gpointer user_data)
 {
     for (guint size = SDTV_SDI_SEARCH_WINDOW_BYTES; size <= PEEK_BYTES;
@@ -16,10 +18,10 @@ static void find_sdi(GstTypeFind *find, G_GNUC_UNUSED gpointer user_data)
         const guint8 *data = gst_type_find_peek(find, 0, size);
         SdtvSdiLock lock;
         if (data && sdtv_sdi_detect(&lock, data, size)) {
-            gst_type_find_suggest_simple(find, PROBABILITY, "video/x-sdi", "stream-format",
-                                         G_TYPE_STRING,
-                                         gst_sdtv_sdi_packing_name(lock.coding.packing),
-                                         "alignment", G_TYPE_STRING, "none", NULL);
+            gst_type_find_suggest_simple(
+                find, PROBABILITY, "video/x-sdi", "stream-format", G_TYPE_STRING,
+                gst_sdtv_sdi_packing_name(lock.coding.packing), "alignment", G_TYPE_STRING, "none",
+                "audio", G_TYPE_STRING, "unknown", NULL);
             return;
         }
     }

@@ -157,26 +157,86 @@ GST_START_TEST(frames_without_sound_give_silence)
 }
 GST_END_TEST
 
-GST_START_TEST(playbin_finds_picture_and_sound)
+static char *write_file_with_sound(void)
 {
-    g_autofree char *path = run_scratch_path("stream"), *uri = gst_filename_to_uri(path, NULL);
+    g_autofree char *path = run_scratch_path("stream");
     g_autoptr(GstElement) writer = run_parse(
         "sditestsrc num-buffers=8 ! sdiembed name=embed ! sdiserialize ! filesink name=out "
         "audiotestsrc ! audio/x-raw,channels=2 ! embed.");
     run_set(writer, "out", "location", path, NULL);
     fail_if(run_to_end(writer));
+    return gst_filename_to_uri(path, NULL);
+}
 
-    g_autoptr(GstElement) player = run_parse("playbin video-sink=fakesink audio-sink=fakesink");
+static void assert_prerolls(GstElement *pipeline)
+{
+    fail_unless_equals_int(gst_element_get_state(pipeline, NULL, NULL, 60 * GST_SECOND),
+                           GST_STATE_CHANGE_SUCCESS);
+}
+
+GST_START_TEST(playbin_finds_picture_and_sound)
+{
+    g_autofree char *uri = write_file_with_sound();
+    g_autoptr(GstElement) player =
+        run_parse(__i__ ? "playbin3 video-sink=fakesink audio-sink=fakesink"
+                        : "playbin video-sink=fakesink audio-sink=fakesink");
     g_object_set(player, "uri", uri, NULL);
     gst_element_set_state(player, GST_STATE_PAUSED);
-    fail_unless_equals_int(gst_element_get_state(player, NULL, NULL, 60 * GST_SECOND),
-                           GST_STATE_CHANGE_SUCCESS);
-    int n_video = 0, n_audio = 0;
-    g_object_get(player, "n-video", &n_video, "n-audio", &n_audio, NULL);
-    fail_unless(n_video == 1 && n_audio == 1);
+    assert_prerolls(player);
+    for (int i = 0; i < 2; i++) {
+        g_autoptr(GstElement) sink = NULL;
+        g_object_get(player, i ? "audio-sink" : "video-sink", &sink, NULL);
+        fail_unless(gst_pad_has_current_caps(sink->sinkpads->data));
+    }
     fail_unless(
         gst_element_seek_simple(player, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH, 200 * GST_MSECOND));
     fail_if(run_to_end(player));
+}
+GST_END_TEST
+
+/* GstDiscoverer mishandles a container whose caps, less these two fields, agree with its file's. */
+GST_START_TEST(frames_with_sound_have_other_caps_than_their_file)
+{
+    g_autofree char *uri = write_file_with_sound();
+    g_autoptr(GstElement) pipeline =
+        run_parse("filesrc name=in ! typefind ! queue ! sdiparse name=parse ! fakesink");
+    g_autoptr(GstElement) source = gst_bin_get_by_name(GST_BIN(pipeline), "in");
+    g_autoptr(GstElement) parser = gst_bin_get_by_name(GST_BIN(pipeline), "parse");
+    gst_uri_handler_set_uri(GST_URI_HANDLER(source), uri, NULL);
+    gst_element_set_state(pipeline, GST_STATE_PAUSED);
+    assert_prerolls(pipeline);
+    g_autoptr(GstCaps) frames = gst_pad_get_current_caps(parser->srcpads->data);
+    g_autoptr(GstCaps) file =
+        gst_caps_make_writable(gst_pad_get_current_caps(parser->sinkpads->data));
+    gst_structure_remove_fields(gst_caps_get_structure(file, 0), "stream-format", "alignment",
+                                NULL);
+    fail_if(gst_caps_can_intersect(file, frames));
+    gst_element_set_state(pipeline, GST_STATE_NULL);
+}
+GST_END_TEST
+
+static GstPadProbeReturn delay_seek(GstPad *pad, GstPadProbeInfo *info, gpointer unused)
+{
+    if (GST_EVENT_TYPE(info->data) == GST_EVENT_SEEK)
+        g_usleep(200000);
+    return GST_PAD_PROBE_OK;
+}
+
+GST_START_TEST(a_seek_loses_no_sound)
+{
+    g_autoptr(GstElement) pipeline =
+        run_parse("sditestsrc code=4 ! sdiembed name=embed timeout=100000000000 ! fakesink "
+                  "audiotestsrc samplesperbuffer=9600 ! embed.");
+    g_autoptr(GstElement) embed = gst_bin_get_by_name(GST_BIN(pipeline), "embed");
+    g_autoptr(GstPad) audio = gst_element_get_static_pad(embed, "audio");
+    gst_pad_add_probe(audio, GST_PAD_PROBE_TYPE_EVENT_UPSTREAM, delay_seek, NULL, NULL);
+    gst_element_set_state(pipeline, GST_STATE_PAUSED);
+    assert_prerolls(pipeline);
+    fail_unless(
+        gst_element_seek_simple(pipeline, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH, GST_SECOND));
+    assert_prerolls(pipeline);
+    sdi_assert_stats(embed, "frames=(guint64)2, silent-samples=(guint64)0");
+    gst_element_set_state(pipeline, GST_STATE_NULL);
 }
 GST_END_TEST
 
@@ -192,8 +252,7 @@ GST_START_TEST(a_storm_of_states_and_seeks)
         gst_element_set_state(pipeline,
                               g_rand_int_range(random, GST_STATE_READY, GST_STATE_PLAYING + 1));
         if (i % 3 == 0)
-            fail_unless_equals_int(gst_element_get_state(pipeline, NULL, NULL, 60 * GST_SECOND),
-                                   GST_STATE_CHANGE_SUCCESS);
+            assert_prerolls(pipeline);
         if (i % 6 == 0)
             gst_element_seek_simple(pipeline, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH, i * GST_SECOND);
         run_set(pipeline, "embed", "bits", i % 2 ? 20 : 24, NULL);
@@ -212,7 +271,9 @@ static Suite *sdi_sound_suite(void)
     tcase_add_test(tests, sound_stays_in_step_for_an_hour);
     tcase_add_test(tests, missing_or_late_sound_never_stops_the_picture);
     tcase_add_test(tests, frames_without_sound_give_silence);
-    tcase_add_test(tests, playbin_finds_picture_and_sound);
+    tcase_add_loop_test(tests, playbin_finds_picture_and_sound, 0, 2);
+    tcase_add_test(tests, frames_with_sound_have_other_caps_than_their_file);
+    tcase_add_test(tests, a_seek_loses_no_sound);
     tcase_add_test(tests, a_storm_of_states_and_seeks);
     return suite;
 }
