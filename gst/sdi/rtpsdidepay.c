@@ -29,8 +29,9 @@ struct _GstSdtvRtpSdiDepay {
     GstSdtvSdiTimeline timeline;
     const SdtvSdiRaster *raster;
     GstClockTime time; /* of the packet in hand */
-    gint64 loss_start_bit,
-        loss_end_bit; /* of the joined stream, round all that was lately made up */
+    guint32 ssrc;
+    /* Of the joined stream, round all that was lately made up. */
+    gint64 loss_start_bit, loss_end_bit;
     guint lost_in_frame;
     bool warned;
     guint64 n_lost, n_refused; /* under the object lock */
@@ -138,6 +139,9 @@ static GstBuffer *process_rtp_packet(GstRTPBaseDepayload *base, GstRTPBuffer *rt
     }
     if (!self->joiner)
         start(self);
+    if (gst_rtp_buffer_get_ssrc(rtp) != self->ssrc)
+        sdtv_st2022_joiner_change_sender(self->joiner);
+    self->ssrc = gst_rtp_buffer_get_ssrc(rtp);
     self->time = GST_BUFFER_PTS(rtp->buffer);
     const guint lost = sdtv_st2022_joiner_push(
         self->joiner, &header, media, gst_rtp_buffer_get_seq(rtp), gst_rtp_buffer_get_marker(rtp));
@@ -228,5 +232,6 @@ static void gst_sdtv_rtp_sdi_depay_class_init(GstSdtvRtpSdiDepayClass *klass)
 
 static void gst_sdtv_rtp_sdi_depay_init(GstSdtvRtpSdiDepay *self)
 {
+    GST_RTP_BASE_DEPAYLOAD(self)->clock_rate = SDTV_ST2022_CLOCK_HZ;
     gst_pad_set_query_function(GST_RTP_BASE_DEPAYLOAD_SRCPAD(self), src_query);
 }

@@ -131,12 +131,26 @@ static void restart(GstSdtvRtpSdiPay *self)
     self->next_time = 0;
 }
 
+/* Frames from a stream of bytes have no times, and are counted from zero. */
+static GstEvent *in_time(GstEvent *event)
+{
+    GstSegment segment;
+    gst_event_copy_segment(event, &segment);
+    if (segment.format == GST_FORMAT_TIME)
+        return event;
+    gst_event_unref(event);
+    gst_segment_init(&segment, GST_FORMAT_TIME);
+    return gst_event_new_segment(&segment);
+}
+
 static gboolean sink_event(GstRTPBasePayload *base, GstEvent *event)
 {
     if (GST_EVENT_TYPE(event) == GST_EVENT_EOS)
         finish(GST_SDTV_RTP_SDI_PAY(base));
     else if (GST_EVENT_TYPE(event) == GST_EVENT_FLUSH_STOP)
         restart(GST_SDTV_RTP_SDI_PAY(base));
+    else if (GST_EVENT_TYPE(event) == GST_EVENT_SEGMENT)
+        event = in_time(event);
     return GST_RTP_BASE_PAYLOAD_CLASS(gst_sdtv_rtp_sdi_pay_parent_class)->sink_event(base, event);
 }
 

@@ -151,6 +151,7 @@ struct SdtvSt2022Joiner {
     void *user_data;
     const SdtvSdiRaster *raster;
     uint8_t *black; /* a frame */
+    bool follows;   /* the next packet is from the last one's sender */
     uint16_t next_sequence_number;
     int index; /* of the next packet in its frame */
 };
@@ -194,19 +195,25 @@ static void join(SdtvSt2022Joiner *self, const SdtvSdiRaster *raster, const uint
                    lead_bytes, SDTV_ST2022_NOT_SENT);
 }
 
+void sdtv_st2022_joiner_change_sender(SdtvSt2022Joiner *self)
+{
+    self->follows = false;
+}
+
 unsigned sdtv_st2022_joiner_push(SdtvSt2022Joiner *self, const SdtvSt2022Header *header,
                                  const uint8_t *media, uint16_t sequence_number, bool marker)
 {
     const unsigned lost =
-        self->raster ? (uint16_t)(sequence_number - self->next_sequence_number) : 0;
+        self->follows ? (uint16_t)(sequence_number - self->next_sequence_number) : 0;
     self->next_sequence_number = (uint16_t)(sequence_number + 1);
-    if (header->raster != self->raster || lost > SDTV_ST2022_MAX_MADE_UP) {
+    if (!self->follows || header->raster != self->raster || lost > SDTV_ST2022_MAX_MADE_UP) {
         join(self, header->raster, media);
     } else {
         /* Until a marker tells where we are, any packet will do: it only has to keep the count. */
         for (unsigned i = 0; i < lost; i++)
             emit(self, self->black + MAX(self->index, 0) * MEDIA_BYTES, SDTV_ST2022_LOST);
     }
+    self->follows = true;
     const int last = packets_per_frame(self->raster) - 1;
     if (marker)
         self->index = last;

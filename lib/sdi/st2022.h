@@ -63,6 +63,9 @@ typedef void (*SdtvSt2022BytesFunc)(void *user_data, const uint8_t *bytes, size_
 SdtvSt2022Joiner *sdtv_st2022_joiner_new(SdtvSt2022BytesFunc func, void *user_data);
 void sdtv_st2022_joiner_free(SdtvSt2022Joiner *joiner);
 
+/* The next packet is from another sender, whose sequence numbers are its own. */
+void sdtv_st2022_joiner_change_sender(SdtvSt2022Joiner *joiner);
+
 /* Packets come in order. Returns how many were lost just before this one. */
 unsigned sdtv_st2022_joiner_push(SdtvSt2022Joiner *joiner, const SdtvSt2022Header *header,
                                  const uint8_t *media, uint16_t sequence_number, bool marker);

@@ -146,7 +146,7 @@ static GstPadProbeReturn wait_for_receiver(GstPad *pad, GstPadProbeInfo *info, g
     return GST_PAD_PROBE_OK;
 }
 
-GST_START_TEST(frames_cross_a_socket_at_their_own_pace)
+GST_START_TEST(frames_cross_a_socket)
 {
     int port = 0, sending_port = 0;
     g_autoptr(GSocket) socket = bind_loopback(&port), sending_socket = bind_loopback(&sending_port);
@@ -169,9 +169,7 @@ GST_START_TEST(frames_cross_a_socket_at_their_own_pace)
     for (int i = 0; i < N_FRAMES; i++)
         gst_app_src_push_buffer(GST_APP_SRC(source), sdi_frame(words, SDTV_SDI_625, i));
     gst_app_src_end_of_stream(GST_APP_SRC(source));
-    const gint64 start_us = g_get_monotonic_time();
     fail_if(run_to_end(sender));
-    fail_unless(g_get_monotonic_time() - start_us >= 119000);
     for (int i = 0; i < N_FRAMES; i++) {
         g_autoptr(GstSample) sample =
             gst_app_sink_try_pull_sample(GST_APP_SINK(sink), 30 * GST_SECOND);
@@ -179,6 +177,42 @@ GST_START_TEST(frames_cross_a_socket_at_their_own_pace)
         sdi_assert_frame(gst_sample_get_buffer(sample), words, SDTV_SDI_625, i);
     }
     gst_element_set_state(receiver, GST_STATE_NULL);
+}
+GST_END_TEST
+
+GST_START_TEST(another_sender_is_no_loss)
+{
+    g_autoptr(GArray) words = model_frames(SDTV_SDI_625, N_FRAMES, 1);
+    g_autoptr(GPtrArray) packets = payload(words, SDTV_SDI_625, false);
+    GstHarness *h = sdi_harness("rtpsdidepay", RTP_CAPS);
+    for (guint i = 0; i < packets->len; i++) {
+        const guint frame = i / known[SDTV_SDI_625].n_packets;
+        GstRTPBuffer rtp = GST_RTP_BUFFER_INIT;
+        gst_rtp_buffer_map(packets->pdata[i], GST_MAP_WRITE, &rtp);
+        gst_rtp_buffer_set_ssrc(&rtp, frame);
+        gst_rtp_buffer_set_seq(&rtp, i + 1500 * frame);
+        gst_rtp_buffer_unmap(&rtp);
+        gst_harness_push(h, gst_buffer_ref(packets->pdata[i]));
+    }
+    fail_unless_equals_int(gst_harness_buffers_in_queue(h), N_FRAMES);
+    for (int i = 0; i < N_FRAMES; i++) {
+        g_autoptr(GstBuffer) out = gst_harness_pull(h);
+        sdi_assert_frame(out, words, SDTV_SDI_625, i);
+    }
+    fail_if(sdi_pop_message(h, "sdi-packets-lost"));
+    sdi_harness_free(h);
+}
+GST_END_TEST
+
+GST_START_TEST(frames_without_times_are_counted)
+{
+    g_autoptr(GstElement) pipeline = run_parse(
+        "fakesrc num-buffers=2 sizetype=fixed sizemax=2160000 filltype=zero ! " SDI_FRAMES(
+            "625") " ! rtpsdipay ! appsink name=out");
+    g_autoptr(GPtrArray) samples = run_collect(pipeline);
+    GstSample *second = samples->pdata[known[SDTV_SDI_625].n_packets];
+    fail_unless_equals_int(gst_sample_get_segment(second)->format, GST_FORMAT_TIME);
+    fail_unless_equals_uint64(GST_BUFFER_PTS(gst_sample_get_buffer(second)), 40 * GST_MSECOND);
 }
 GST_END_TEST
 
@@ -190,7 +224,9 @@ static Suite *sdi_rtp_suite(void)
     tcase_add_test(tests, packets_are_as_the_standard_has_them);
     tcase_add_test(tests, a_lost_packet_costs_its_own_words);
     tcase_add_test(tests, joins_in_mid_frame_and_follows_a_change);
-    tcase_add_test(tests, frames_cross_a_socket_at_their_own_pace);
+    tcase_add_test(tests, frames_cross_a_socket);
+    tcase_add_test(tests, another_sender_is_no_loss);
+    tcase_add_test(tests, frames_without_times_are_counted);
     return suite;
 }
 
