@@ -316,6 +316,14 @@ static bool plan_seek(GstSdtvSdiParse *self, GstEvent *event, GstSegment *segmen
     return true;
 }
 
+/* Upstream as well, where the task may be waiting for bytes. */
+static void flush_both_ways(GstSdtvSdiParse *self, GstEvent *event, guint32 seqnum)
+{
+    gst_event_set_seqnum(event, seqnum);
+    gst_pad_push_event(self->sinkpad, gst_event_ref(event));
+    gst_pad_push_event(self->srcpad, event);
+}
+
 static gboolean seek_by_pulling(GstSdtvSdiParse *self, GstEvent *event, GstSeekFlags flags)
 {
     GstSegment segment;
@@ -324,13 +332,13 @@ static gboolean seek_by_pulling(GstSdtvSdiParse *self, GstEvent *event, GstSeekF
         return FALSE;
     const guint32 seqnum = gst_event_get_seqnum(event);
     if (flags & GST_SEEK_FLAG_FLUSH)
-        push_numbered(self->srcpad, gst_event_new_flush_start(), seqnum);
+        flush_both_ways(self, gst_event_new_flush_start(), seqnum);
     gst_pad_pause_task(self->sinkpad);
     GST_PAD_STREAM_LOCK(self->sinkpad);
     /* A seek without a flush goes on from where the task has stopped by now. */
     plan_seek(self, event, &segment, &byte);
     if (flags & GST_SEEK_FLAG_FLUSH)
-        push_numbered(self->srcpad, gst_event_new_flush_stop(TRUE), seqnum);
+        flush_both_ways(self, gst_event_new_flush_stop(TRUE), seqnum);
     GST_OBJECT_LOCK(self);
     self->segment = segment;
     GST_OBJECT_UNLOCK(self);

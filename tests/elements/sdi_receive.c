@@ -280,6 +280,52 @@ GST_START_TEST(packets_become_metas)
 }
 GST_END_TEST
 
+typedef struct {
+    GArray *words;
+    guint64 offset;
+    GAsyncQueue *stalls;
+} Download;
+
+static gboolean move_download(GstAppSrc *source, guint64 offset, gpointer download)
+{
+    ((Download *)download)->offset = offset;
+    return TRUE;
+}
+
+/* What follows the second frame never comes. */
+static void download_more(GstAppSrc *source, guint size, gpointer data)
+{
+    Download *download = data;
+    if (download->offset > 4 * model_frame_words(SDTV_SDI_625)) {
+        g_async_queue_push(download->stalls, download);
+        return;
+    }
+    gst_app_src_push_buffer(source,
+                            gst_buffer_new_memdup(download->words->data + download->offset, size));
+    download->offset += size;
+}
+
+GST_START_TEST(parser_seeks_while_its_source_is_stalled)
+{
+    g_autoptr(GArray) words = model_frames(SDTV_SDI_625, 3, 1);
+    g_autoptr(GAsyncQueue) stalls = g_async_queue_new();
+    Download download = {words, 0, stalls};
+    g_autoptr(GstElement) pipeline =
+        run_parse("appsrc name=in stream-type=random-access size=6480000 ! sdiparse ! fakesink");
+    g_autoptr(GstElement) source = gst_bin_get_by_name(GST_BIN(pipeline), "in");
+    gst_app_src_set_callbacks(
+        GST_APP_SRC(source),
+        &(GstAppSrcCallbacks){.need_data = download_more, .seek_data = move_download}, &download,
+        NULL);
+    gst_element_set_state(pipeline, GST_STATE_PLAYING);
+    fail_unless(g_async_queue_timeout_pop(stalls, GST_TIME_AS_USECONDS(PATIENCE)));
+    fail_unless(gst_element_seek_simple(pipeline, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH, 0));
+    fail_unless_equals_int(gst_element_get_state(pipeline, NULL, NULL, PATIENCE),
+                           GST_STATE_CHANGE_SUCCESS);
+    gst_element_set_state(pipeline, GST_STATE_NULL);
+}
+GST_END_TEST
+
 static Suite *sdi_receive_suite(void)
 {
     Suite *suite = suite_create("sdi_receive");
@@ -294,6 +340,7 @@ static Suite *sdi_receive_suite(void)
     tcase_add_test(tests, decoder_counts_errors_by_field_and_second);
     tcase_add_test(tests, decoder_raises_no_alarm_at_a_flush);
     tcase_add_test(tests, packets_become_metas);
+    tcase_add_test(tests, parser_seeks_while_its_source_is_stalled);
     return suite;
 }
 
