@@ -9,8 +9,8 @@ library_tests = {
 plugin_tests = {
   'elements': [
     'clc021', 'cvbsdec', 'cvbsenc', 'cvbsgenlock', 'cvbsparse', 'digitizer_chips', 'framestore',
-    'sdi_receive', 'sdi_rtp', 'sdi_send', 'sdi_sound', 'synchronizer', 'tbcsink', 'tbcsrc',
-    'tmc2376', 'tvscale'],
+    'picture_inputs', 'sdi_receive', 'sdi_rtp', 'sdi_send', 'sdi_sound', 'synchronizer', 'tbcsink',
+    'tbcsrc', 'tmc2376', 'tvscale'],
   'pipelines': [
     'chips', 'encode', 'hacktv_capture', 'sdi_composite', 'storms', 'tv_output',
     'vertical_interval']}

@@ -6,25 +6,21 @@
  * choose the signal, the format and the sample rate; with no choice made, it is composite S16LE at
  * 27 MHz. Captions, time code and the aspect are written into the vertical interval.
  *
- * ## Example launch line
  * |[
  * gst-launch-1.0 videotestsrc num-buffers=50 ! cvbsenc standard=pal \
  *     ! video/x-cvbs,format=S8,sample-rate=27000000/1 ! filesink location=bars.s8
  * ]|
+ *
+ * Since: 0.1
  */
 #include "base/base.h"
 #include "common/element.h"
-#include "common/pictures.h"
 #include "common/samples.h"
 #include "cvbs/vbi_writer.h"
 #include "plugin.h"
-
-#include <gst/base/gstbasetransform.h>
+#include "scan/filter.h"
 
 #define DEFAULT_RATE_HZ 27000000
-
-GST_DEBUG_CATEGORY_STATIC(cvbsenc_debug);
-#define GST_CAT_DEFAULT cvbsenc_debug
 
 typedef struct {
     SdtvStandard standard;
@@ -104,8 +100,7 @@ static GstCaps *transform_caps(GstBaseTransform *base, GstPadDirection direction
         filtered(picture_caps(current_settings(GST_SDTV_CVBS_ENC(base)).standard), filter);
     if (filter && !gst_caps_is_empty(fitting))
         return fitting;
-    /* Pictures of the wrong height link, and get as far as set_caps(), which can say what is wrong.
-     */
+    /* Pictures of the wrong height get as far as set_caps(), which can say what is wrong. */
     return gst_caps_merge(fitting, filtered(picture_caps(SDTV_STANDARD_AUTO), filter));
 }
 
@@ -202,21 +197,13 @@ static gboolean copy_metadata(G_GNUC_UNUSED GstBaseTransform *base, GstBuffer *i
     return TRUE;
 }
 
-static void before_transform(GstBaseTransform *base, GstBuffer *buffer)
-{
-    const GstClockTime time =
-        gst_segment_to_stream_time(&base->segment, GST_FORMAT_TIME, GST_BUFFER_PTS(buffer));
-    if (GST_CLOCK_TIME_IS_VALID(time))
-        gst_object_sync_values(GST_OBJECT(base), time);
-}
-
 static SdtvEncoderFrame describe_frame(GstSdtvCvbsEnc *self, const GstVideoFrame *picture)
 {
     const Settings settings = current_settings(self);
     SdtvEncoderFrame frame;
     sdtv_encoder_frame_init(&frame);
     frame.number = self->frames++;
-    frame.picture = gst_sdtv_picture_from_frame(picture);
+    frame.picture = gst_sdtv_picture_within(picture, &self->pictures);
     frame.field_order = gst_sdtv_field_order(&self->pictures, picture->buffer);
     frame.luma_notch = settings.luma_notch;
     frame.chroma_bandpass = settings.chroma_bandpass;
@@ -235,10 +222,8 @@ static GstFlowReturn transform(GstBaseTransform *base, GstBuffer *in, GstBuffer 
     GstMapInfo map;
     if (!self->encoder)
         return GST_FLOW_NOT_NEGOTIATED;
-    if (!gst_video_frame_map(&picture, &self->pictures, in, GST_MAP_READ)) {
-        GST_ELEMENT_ERROR(self, STREAM, FORMAT, ("A picture is smaller than its caps say"), (NULL));
+    if (!gst_sdtv_input_map(GST_ELEMENT(self), &picture, &self->pictures, in))
         return GST_FLOW_ERROR;
-    }
     if (!gst_buffer_map(out, &map, GST_MAP_WRITE)) {
         gst_video_frame_unmap(&picture);
         GST_ELEMENT_ERROR(self, RESOURCE, WRITE, ("Cannot write to an output buffer"), (NULL));
@@ -345,7 +330,6 @@ static void install_properties(GObjectClass *object_class)
 
 static void gst_sdtv_cvbs_enc_class_init(GstSdtvCvbsEncClass *klass)
 {
-    GST_DEBUG_CATEGORY_INIT(cvbsenc_debug, "cvbsenc", 0, "Composite video encoder");
     install_properties(G_OBJECT_CLASS(klass));
 
     GstElementClass *element_class = GST_ELEMENT_CLASS(klass);
@@ -368,9 +352,11 @@ static void gst_sdtv_cvbs_enc_class_init(GstSdtvCvbsEncClass *klass)
     base_class->decide_allocation = decide_allocation;
     base_class->propose_allocation = propose_allocation;
     base_class->copy_metadata = copy_metadata;
-    base_class->before_transform = before_transform;
+    base_class->before_transform = gst_sdtv_filter_sync_controls;
     base_class->transform = transform;
     base_class->sink_event = sink_event;
+    base_class->src_event = gst_sdtv_filter_src_event;
+    base_class->query = gst_sdtv_filter_query;
     base_class->stop = stop;
 }
 

@@ -7,9 +7,11 @@
  * source does.
  *
  * |[
- * gst-launch-1.0 filesrc location=capture.u8 ! cvbsparse ! cvbsgenlock ! cvbsdec ! framestore !
- * fakesink
+ * gst-launch-1.0 filesrc location=capture.u8 ! cvbsparse ! cvbsgenlock ! cvbsdec \
+ *     ! framestore ! fakesink
  * ]|
+ *
+ * Since: 0.1
  */
 #include "scan/framestore.h"
 #include "plugin.h"

@@ -2,10 +2,10 @@
 #include "scan/pacer.h"
 
 #include "base/base.h"
+#include "scan/filter.h"
 
 #define MS (SDTV_NS_PER_SECOND / 1000)
-/* The longest frame. It covers the wait for the second field, and for a whole frame that is late.
- */
+/* The longest frame: the wait for the second field, or for a whole frame that is late. */
 #define OWN_LATENCY_NS (40 * MS)
 #define MAX_LATENCY_NS (3600 * SDTV_NS_PER_SECOND)
 /* How long a live source may take over its first frame before the output starts without it. */
@@ -409,13 +409,7 @@ GstFlowReturn gst_sdtv_pacer_take_buffer(GstSdtvPacer *pacer, GstBuffer *buffer)
         gst_buffer_unref(buffer);
         return GST_FLOW_NOT_NEGOTIATED;
     }
-    const GstVideoInfo *info = &pacer->intake.info;
-    if (!gst_buffer_get_video_meta(buffer) && gst_buffer_get_size(buffer) < info->size) {
-        GST_ELEMENT_ERROR(
-            pacer->playout.element, STREAM, FORMAT,
-            ("A buffer of %zu bytes does not hold the %dx%d picture that its caps describe",
-             gst_buffer_get_size(buffer), info->width, info->height),
-            (NULL));
+    if (!gst_sdtv_input_is_whole(pacer->playout.element, &pacer->intake.info, buffer)) {
         gst_buffer_unref(buffer);
         return GST_FLOW_ERROR;
     }

@@ -3,6 +3,7 @@
 
 #include "base/base.h"
 #include "scan/fallback.h"
+#include "scan/filter.h"
 #include "scan/matrix.h"
 
 #include <math.h>
@@ -116,14 +117,10 @@ static bool draw(const Canvas *canvas, SdtvCadencePicture picture, SdtvRows rows
                              ? gst_sdtv_scaling_prepare(&painter->scaling, painter->element,
                                                         &source, &painter->info, canvas->settings)
                              : plain_scaler(painter, source, canvas->scene->frozen);
-    if (!scaler)
-        return false;
     GstVideoFrame mapped;
-    if (!gst_video_frame_map(&mapped, &frame->info, frame->buffer, GST_MAP_READ)) {
-        GST_ELEMENT_ERROR(painter->element, RESOURCE, READ, ("Cannot read an input frame"), (NULL));
+    if (!scaler || !gst_sdtv_input_map(painter->element, &mapped, &frame->info, frame->buffer))
         return false;
-    }
-    const SdtvPicture in = gst_sdtv_picture_from_frame(&mapped);
+    const SdtvPicture in = gst_sdtv_picture_within(&mapped, &frame->info);
     sdtv_scaler_draw(scaler, &in, sdtv_field_rows(frame->order, picture.field), &canvas->picture,
                      rows, opacity);
     gst_video_frame_unmap(&mapped);
@@ -169,8 +166,8 @@ GstFlowReturn gst_sdtv_painter_paint(GstSdtvPainter *painter, const GstSdtvScene
                           (NULL));
         return GST_FLOW_ERROR;
     }
-    const bool drawn =
-        draw_scene(&(Canvas){painter, scene, settings, gst_sdtv_picture_from_frame(&mapped)});
+    const bool drawn = draw_scene(
+        &(Canvas){painter, scene, settings, gst_sdtv_picture_within(&mapped, &painter->info)});
     gst_video_frame_unmap(&mapped);
     if (!drawn)
         return GST_FLOW_ERROR;

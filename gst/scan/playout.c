@@ -6,8 +6,7 @@
 
 /* A longer hole in a file is a fault in its stamps, and is not filled with repeats. */
 #define MAX_GAP_NS (3600 * SDTV_NS_PER_SECOND)
-/* After this, a stalled interlaced picture is held as one field, or what moves in it would shake.
- */
+/* After this, a stalled picture is held as one field, or what moves in it would shake. */
 #define STILL_AFTER_NS (SDTV_NS_PER_SECOND / 4)
 
 #define RETURN_UNLESS_OK(call)                                                                     \

@@ -6,9 +6,11 @@
  * each field first, and then computes only that field's rows.
  *
  * |[
- * gst-launch-1.0 videotestsrc ! video/x-raw,width=1024,height=768,framerate=75/1 ! scanconvert !
- * cvbsenc ! fakesink
+ * gst-launch-1.0 videotestsrc ! video/x-raw,width=1024,height=768,framerate=75/1 \
+ *     ! scanconvert ! cvbsenc ! fakesink
  * ]|
+ *
+ * Since: 0.1
  */
 #include "plugin.h"
 #include "scan/framestore.h"

@@ -6,11 +6,14 @@
  * frame, with a flicker filter. Downstream caps choose the height.
  *
  * |[
- * gst-launch-1.0 videotestsrc ! tvscale overscan=0.05 ! video/x-raw,height=576 ! framestore !
- * fakesink
+ * gst-launch-1.0 videotestsrc ! tvscale overscan=0.05 ! video/x-raw,height=576 \
+ *     ! framestore ! fakesink
  * ]|
+ *
+ * Since: 0.1
  */
 #include "plugin.h"
+#include "scan/filter.h"
 #include "scan/scaling.h"
 
 #include <gst/video/gstvideofilter.h>
@@ -98,14 +101,18 @@ static gboolean set_info(GstVideoFilter *filter, GstCaps *input_caps,
     return gst_sdtv_scan_parse_caps(&self->input, input_caps);
 }
 
-/* Before the base class renegotiates, so that a controlled aspect changes on the right frame. */
+/* The base class would answer a short buffer with a picture of whatever its memory held. */
 static GstFlowReturn submit_input_buffer(GstBaseTransform *transform, gboolean discont,
                                          GstBuffer *buffer)
 {
-    const GstClockTime time =
-        gst_segment_to_stream_time(&transform->segment, GST_FORMAT_TIME, GST_BUFFER_PTS(buffer));
-    if (GST_CLOCK_TIME_IS_VALID(time))
-        gst_object_sync_values(GST_OBJECT(transform), time);
+    GstSdtvTvScale *self = GST_SDTV_TV_SCALE(transform);
+    if (GST_VIDEO_FILTER(self)->negotiated &&
+        !gst_sdtv_input_is_whole(GST_ELEMENT(self), &self->input, buffer)) {
+        gst_buffer_unref(buffer);
+        return GST_FLOW_ERROR;
+    }
+    /* Before the base class renegotiates, so that a controlled aspect changes on its own frame. */
+    gst_sdtv_filter_sync_controls(transform, buffer);
     return GST_BASE_TRANSFORM_CLASS(gst_sdtv_tv_scale_parent_class)
         ->submit_input_buffer(transform, discont, buffer);
 }
@@ -119,7 +126,8 @@ static GstFlowReturn transform_frame(GstVideoFilter *filter, GstVideoFrame *in, 
                                                   &filter->out_info, &settings);
     if (!scaler)
         return GST_FLOW_ERROR;
-    const SdtvPicture from = gst_sdtv_picture_from_frame(in), to = gst_sdtv_picture_from_frame(out);
+    const SdtvPicture from = gst_sdtv_picture_within(in, &self->input);
+    const SdtvPicture to = gst_sdtv_picture_within(out, &filter->out_info);
     sdtv_scaler_convert(scaler, &from, &to);
     gst_sdtv_buffer_set_field_order(out->buffer, gst_sdtv_field_order(&filter->out_info, NULL));
     return GST_FLOW_OK;
@@ -163,6 +171,8 @@ static void gst_sdtv_tv_scale_class_init(GstSdtvTvScaleClass *klass)
     transform_class->transform_caps = transform_caps;
     transform_class->fixate_caps = fixate_caps;
     transform_class->submit_input_buffer = submit_input_buffer;
+    transform_class->src_event = gst_sdtv_filter_src_event;
+    transform_class->query = gst_sdtv_filter_query;
     transform_class->stop = stop;
     GST_VIDEO_FILTER_CLASS(klass)->set_info = set_info;
     GST_VIDEO_FILTER_CLASS(klass)->transform_frame = transform_frame;

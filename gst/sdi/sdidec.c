@@ -14,8 +14,8 @@
  * Since: 0.1
  */
 #include "common/element.h"
-#include "common/pictures.h"
 #include "plugin.h"
+#include "scan/filter.h"
 #include "sdi/ancillary.h"
 #include "sdi/colour.h"
 #include "sdi/monitor.h"
@@ -157,7 +157,7 @@ static GstFlowReturn decode(GstSdtvSdiDec *self, GstVideoCodecFrame *frame, cons
         sdtv_sdi_decoder_decode(self->decoder, words, NULL, reports);
     } else if (gst_video_frame_map(&output, &self->info, frame->output_buffer,
                                    GST_MAP_WRITE | GST_VIDEO_FRAME_MAP_FLAG_NO_REF)) {
-        const SdtvPicture picture = gst_sdtv_picture_from_frame(&output);
+        const SdtvPicture picture = gst_sdtv_picture_within(&output, &self->info);
         const bool composite = self->raster->composite;
         sdtv_sdi_decoder_decode(self->decoder, words, composite ? NULL : &picture, reports);
         if (composite)

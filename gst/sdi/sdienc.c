@@ -16,13 +16,11 @@
 /* This is no GstVideoEncoder, because two locked fields make one frame. */
 #include "common/element.h"
 #include "common/locked.h"
-#include "common/pictures.h"
 #include "cvbs/vbi_writer.h"
 #include "plugin.h"
+#include "scan/filter.h"
 #include "sdi/ancillary.h"
 #include "sdi/colour.h"
-
-#include <gst/base/base.h>
 
 #define PICTURES(heights, rate)                                                                    \
     "video/x-raw, format = (string) " GST_SDTV_PICTURE_FORMATS ", width = (int) { 720, 960 }, "    \
@@ -162,7 +160,7 @@ static GstBuffer *new_frame(GstSdtvSdiEnc *self, GstMapInfo *map, GstClockTime t
 /* Returns how many packets found no room. */
 static size_t draw_picture(GstSdtvSdiEnc *self, uint16_t *words, const GstVideoFrame *input)
 {
-    const SdtvPicture picture = gst_sdtv_picture_from_frame(input);
+    const SdtvPicture picture = gst_sdtv_picture_within(input, &self->pictures);
     const SdtvFieldOrder order = gst_sdtv_field_order(&self->pictures, input->buffer);
     const SdtvSdiPacket *packets = (const SdtvSdiPacket *)self->list.packets->data;
     if (!self->raster->composite)
@@ -182,11 +180,8 @@ static size_t draw_picture(GstSdtvSdiEnc *self, uint16_t *words, const GstVideoF
 static GstFlowReturn encode_picture(GstSdtvSdiEnc *self, GstBuffer *in, GstBuffer **out)
 {
     GstVideoFrame input;
-    if ((!gst_buffer_get_video_meta(in) && gst_buffer_get_size(in) < self->pictures.size) ||
-        !gst_video_frame_map(&input, &self->pictures, in, GST_MAP_READ)) {
-        GST_ELEMENT_ERROR(self, STREAM, FORMAT, ("A buffer is too short for its picture"), (NULL));
+    if (!gst_sdtv_input_map(GST_ELEMENT(self), &input, &self->pictures, in))
         return GST_FLOW_ERROR;
-    }
     gst_sdtv_sdi_packets_from_metas(&self->list, self->raster, in);
     GstMapInfo map;
     *out = new_frame(self, &map, GST_BUFFER_PTS(in), GST_BUFFER_DURATION(in));
@@ -265,7 +260,7 @@ static gboolean sink_event(GstBaseTransform *base, GstEvent *event)
 
 static gboolean query(GstBaseTransform *base, GstPadDirection direction, GstQuery *query)
 {
-    if (!GST_BASE_TRANSFORM_CLASS(gst_sdtv_sdi_enc_parent_class)->query(base, direction, query))
+    if (!gst_sdtv_filter_query(base, direction, query))
         return FALSE;
     if (GST_QUERY_TYPE(query) != GST_QUERY_LATENCY)
         return TRUE;
@@ -311,11 +306,14 @@ static void gst_sdtv_sdi_enc_class_init(GstSdtvSdiEncClass *klass)
     base->propose_allocation = propose_allocation;
     base->generate_output = generate_output;
     base->sink_event = sink_event;
+    base->src_event = gst_sdtv_filter_src_event;
     base->query = query;
     base->start = start;
     base->stop = stop;
 }
 
-static void gst_sdtv_sdi_enc_init(G_GNUC_UNUSED GstSdtvSdiEnc *self)
+static void gst_sdtv_sdi_enc_init(GstSdtvSdiEnc *self)
 {
+    /* Without a transform function, the base class would let buffers in before their caps. */
+    gst_base_transform_set_passthrough(GST_BASE_TRANSFORM(self), FALSE);
 }

@@ -14,9 +14,8 @@
  */
 #include "common/element.h"
 #include "plugin.h"
+#include "scan/filter.h"
 #include "sdi/caps.h"
-
-#include <gst/base/base.h>
 
 G_DECLARE_FINAL_TYPE(GstSdtvSdiSerialize, gst_sdtv_sdi_serialize, GST_SDTV, SDI_SERIALIZE,
                      GstBaseTransform)
@@ -47,7 +46,7 @@ GST_ELEMENT_REGISTER_DEFINE(sdiserialize, "sdiserialize", GST_RANK_NONE,
 
 static GST_SDTV_DEFINE_ENUM(
     edh_mode_get_type, "GstSdtvSdiEdhMode", {SDTV_SDI_EDH_OFF, "Send what arrives", "off"},
-    {SDTV_SDI_EDH_INSERT, "Add a packet where there is no sound one", "insert"},
+    {SDTV_SDI_EDH_INSERT, "Add a packet where there is no intact one", "insert"},
     {SDTV_SDI_EDH_FORCE, "Make every packet anew, with no flag set", "force"},
     {SDTV_SDI_EDH_RELAY, "Check what arrives, and send its errors on as flags", "relay"})
 
@@ -152,6 +151,13 @@ static gboolean set_caps(GstBaseTransform *base, GstCaps *in, GstCaps *out)
     self->params.output = output;
     self->params.starts_at_line_1 = gst_sdtv_sdi_is_framed(structure);
     GST_OBJECT_UNLOCK(self);
+    return TRUE;
+}
+
+/* The base class would pass the query on, and so offer memory that is meant for the output. */
+static gboolean propose_allocation(G_GNUC_UNUSED GstBaseTransform *base,
+                                   G_GNUC_UNUSED GstQuery *decided, G_GNUC_UNUSED GstQuery *query)
+{
     return TRUE;
 }
 
@@ -307,8 +313,11 @@ static void gst_sdtv_sdi_serialize_class_init(GstSdtvSdiSerializeClass *klass)
     gst_element_class_add_static_pad_template(element, &src_template);
     base->transform_caps = transform_caps;
     base->set_caps = set_caps;
+    base->propose_allocation = propose_allocation;
     base->generate_output = generate_output;
     base->sink_event = sink_event;
+    base->src_event = gst_sdtv_filter_src_event;
+    base->query = gst_sdtv_filter_query;
     base->start = start;
     base->stop = stop;
 }
@@ -316,4 +325,6 @@ static void gst_sdtv_sdi_serialize_class_init(GstSdtvSdiSerializeClass *klass)
 static void gst_sdtv_sdi_serialize_init(GstSdtvSdiSerialize *self)
 {
     sdtv_sdi_serializer_params_init(&self->params);
+    /* Without a transform function, the base class would let buffers in before their caps. */
+    gst_base_transform_set_passthrough(GST_BASE_TRANSFORM(self), FALSE);
 }

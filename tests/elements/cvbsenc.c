@@ -184,15 +184,6 @@ GST_START_TEST(impossible_requests_are_named)
 }
 GST_END_TEST;
 
-GST_START_TEST(short_picture_is_an_error)
-{
-    GstHarness *harness = harness_new(PAL, "video/x-cvbs");
-    ck_assert_int_eq(gst_harness_push(harness, gst_buffer_new_allocate(NULL, 100, NULL)),
-                     GST_FLOW_ERROR);
-    gst_harness_teardown(harness);
-}
-GST_END_TEST;
-
 static Suite *cvbsenc_suite(void)
 {
     Suite *suite = suite_create("cvbsenc");
@@ -205,7 +196,6 @@ static Suite *cvbsenc_suite(void)
     tcase_add_test(tests, properties_act_while_playing);
     tcase_add_test(tests, gain_is_controllable);
     tcase_add_test(tests, impossible_requests_are_named);
-    tcase_add_test(tests, short_picture_is_an_error);
     return suite;
 }
 

@@ -206,6 +206,34 @@ GST_START_TEST(test_source_changes_raster_while_playing)
 }
 GST_END_TEST
 
+GST_START_TEST(serializer_is_not_pulled_or_sought_in_bytes)
+{
+    g_autoptr(GArray) words = model_frames(SDTV_SDI_625, 2, 1);
+    g_autofree char *path = run_scratch_path("words");
+    fail_unless(g_file_set_contents(path, words->data, 2 * (gssize)words->len, NULL));
+    g_autoptr(GstElement) pipeline =
+        run_parse("filesrc name=in ! sdiserialize name=send edh=off ! sdiparse ! appsink name=out");
+    g_autoptr(GstElement) serializer = gst_bin_get_by_name(GST_BIN(pipeline), "send");
+    run_set(pipeline, "in", "location", path, NULL);
+    gst_element_set_state(pipeline, GST_STATE_PAUSED);
+    gst_element_get_state(pipeline, NULL, NULL, GST_CLOCK_TIME_NONE);
+    fail_if(gst_element_query_duration(serializer, GST_FORMAT_BYTES, NULL));
+    fail_if(gst_element_seek_simple(serializer, GST_FORMAT_BYTES, GST_SEEK_FLAG_FLUSH, 1000));
+    g_autoptr(GPtrArray) samples = run_collect(pipeline);
+    fail_unless_equals_int(samples->len, 2);
+    for (int i = 0; i < 2; i++)
+        sdi_assert_frame(gst_sample_get_buffer(samples->pdata[i]), words, SDTV_SDI_625, i);
+}
+GST_END_TEST
+
+GST_START_TEST(encoder_refuses_buffers_without_caps)
+{
+    g_autoptr(GstElement) pipeline = run_parse("fakesrc sizetype=fixed ! sdienc ! fakesink");
+    g_autofree char *error = run_to_end(pipeline);
+    fail_unless(error);
+}
+GST_END_TEST
+
 static Suite *sdi_send_suite(void)
 {
     Suite *suite = suite_create("sdi_send");
@@ -219,6 +247,8 @@ static Suite *sdi_send_suite(void)
     tcase_add_test(tests, test_source_has_sixteen_patterns);
     tcase_add_test(tests, self_test_fails_with_a_fault);
     tcase_add_test(tests, test_source_changes_raster_while_playing);
+    tcase_add_test(tests, serializer_is_not_pulled_or_sought_in_bytes);
+    tcase_add_test(tests, encoder_refuses_buffers_without_caps);
     return suite;
 }
 
