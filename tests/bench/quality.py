@@ -22,8 +22,8 @@ BLACK = np.array([16, 128, 128], "f4")
 FRAMES, SCORED = 11, 4
 ROWS = [("cvbsenc", scene) for scene in ("still", "pan", "object", "zone plate", "titles", "noisy pan")]
 ROWS += [("hacktv", scene) for scene in ("still", "pan", "object", "titles")]
-CROPS = {"titles": (130, 40), "zone plate": (470, 60)}
-CROP_SIZE = (200, 170)
+CROPS = {"titles": (130, 80), "zone plate": (530, 64)}
+CROP_SIZE = (140, 120)
 Planes = list[np.ndarray]
 
 
