@@ -100,7 +100,9 @@ static void apply_settings(GstSdtvChip *chip, const char *text)
 static GstStructure *make_stats(GstSdtvChip *chip)
 {
     const GstSdtvChipClass *klass = GST_SDTV_CHIP_GET_CLASS(chip);
-    GstStructure *stats = gst_structure_new_empty("stats");
+    g_autofree char *element = g_ascii_strdown(klass->map->chip_name, -1);
+    g_autofree char *name = g_strconcat(element, "-stats", NULL);
+    GstStructure *stats = gst_structure_new_empty(name);
     uint64_t value = 0;
     for (int i = 0; i < klass->map->n_fields; i++) {
         const SdtvRegisterField *field = &klass->map->fields[i];

@@ -107,12 +107,12 @@ static GstStructure *make_stats(GstSdtvClc021 *self)
     const SdtvClc021Outputs *out = &self->outputs;
     if (!self->wires)
         return gst_structure_new(
-            "stats", "lock-detect", G_TYPE_BOOLEAN, out->lock_detect, "test-out", G_TYPE_BOOLEAN,
-            out->test_out, "pal", G_TYPE_BOOLEAN, out->pal, "h", G_TYPE_BOOLEAN, out->h, "v",
-            G_TYPE_BOOLEAN, out->v, "f", G_TYPE_BOOLEAN, out->f, "nsp", G_TYPE_BOOLEAN, out->nsp,
-            "anc", G_TYPE_BOOLEAN, out->anc, "sync-positions", G_TYPE_UINT64, out->n_sync_positions,
-            "anc-flags", G_TYPE_UINT64, out->n_ancillary_flags, NULL);
-    GstStructure *stats = gst_structure_new_empty("stats");
+            "clc021-stats", "lock-detect", G_TYPE_BOOLEAN, out->lock_detect, "test-out",
+            G_TYPE_BOOLEAN, out->test_out, "pal", G_TYPE_BOOLEAN, out->pal, "h", G_TYPE_BOOLEAN,
+            out->h, "v", G_TYPE_BOOLEAN, out->v, "f", G_TYPE_BOOLEAN, out->f, "nsp", G_TYPE_BOOLEAN,
+            out->nsp, "anc", G_TYPE_BOOLEAN, out->anc, "sync-positions", G_TYPE_UINT64,
+            out->n_sync_positions, "anc-flags", G_TYPE_UINT64, out->n_ancillary_flags, NULL);
+    GstStructure *stats = gst_structure_new_empty("clc021-stats");
     for (int pin = PIN_LOCK_DETECT; pin <= PIN_PAL; pin++)
         if (gst_sdtv_wires_has_pin(self->wires, pin))
             gst_structure_set(stats, pin_names[pin], G_TYPE_BOOLEAN,
@@ -232,6 +232,41 @@ static gboolean sink_event(GstBaseTransform *base, GstEvent *event)
     return GST_BASE_TRANSFORM_CLASS(gst_sdtv_clc021_parent_class)->sink_event(base, event);
 }
 
+static bool is_in_bytes(GstQuery *query)
+{
+    GstFormat format = GST_FORMAT_UNDEFINED;
+    if (GST_QUERY_TYPE(query) == GST_QUERY_DURATION)
+        gst_query_parse_duration(query, &format, NULL);
+    else if (GST_QUERY_TYPE(query) == GST_QUERY_POSITION)
+        gst_query_parse_position(query, &format, NULL);
+    else if (GST_QUERY_TYPE(query) == GST_QUERY_SEEKING)
+        gst_query_parse_seeking(query, &format, NULL, NULL, NULL);
+    return format == GST_FORMAT_BYTES;
+}
+
+/* An offset in the output is not one in the input, and each bit depends on all before it. So
+ * downstream may neither pull nor address bytes, which the base class would pass upstream. */
+static gboolean answer_query(GstBaseTransform *base, GstPadDirection direction, GstQuery *query)
+{
+    if (GST_QUERY_TYPE(query) == GST_QUERY_SCHEDULING) {
+        gst_query_add_scheduling_mode(query, GST_PAD_MODE_PUSH);
+        return TRUE;
+    }
+    return !is_in_bytes(query) &&
+           GST_BASE_TRANSFORM_CLASS(gst_sdtv_clc021_parent_class)->query(base, direction, query);
+}
+
+static gboolean src_event(GstBaseTransform *base, GstEvent *event)
+{
+    GstFormat format = GST_FORMAT_UNDEFINED;
+    if (GST_EVENT_TYPE(event) == GST_EVENT_SEEK)
+        gst_event_parse_seek(event, NULL, &format, NULL, NULL, NULL, NULL, NULL);
+    if (format != GST_FORMAT_BYTES)
+        return GST_BASE_TRANSFORM_CLASS(gst_sdtv_clc021_parent_class)->src_event(base, event);
+    gst_event_unref(event);
+    return FALSE;
+}
+
 static gboolean start(GstBaseTransform *base)
 {
     ((GstSdtvClc021 *)base)->model = sdtv_clc021_new();
@@ -304,6 +339,8 @@ static void gst_sdtv_clc021_class_init(GstSdtvClc021Class *klass)
     klass->transform_caps = transform_caps;
     klass->generate_output = generate_output;
     klass->sink_event = sink_event;
+    klass->src_event = src_event;
+    klass->query = answer_query;
     klass->start = start;
     klass->stop = stop;
 }

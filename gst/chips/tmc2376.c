@@ -31,12 +31,12 @@ GType gst_sdtv_tmc2376_get_type(void);
 G_DEFINE_TYPE(GstSdtvTmc2376, gst_sdtv_tmc2376, gst_sdtv_chip_get_type())
 GST_ELEMENT_REGISTER_DEFINE(tmc2376, "tmc2376", GST_RANK_NONE, gst_sdtv_tmc2376_get_type())
 
-static GST_SDTV_DEFINE_ENUM(address_get_type, "GstSdtvTmc2376Address",
-                            {0x4a, "7 bits, SA0 high", "0x4a"}, {0x6a, "7 bits, SA0 low", "0x6a"},
-                            {0x224, "10 bits, SA0 high", "0x224"},
-                            {0x276, "10 bits, SA0 low", "0x276"})
+static GType address_get_type(void);
+GST_SDTV_DEFINE_ENUM(address_get_type, "GstSdtvTmc2376Address", {0x4a, "7 bits, SA0 high", "0x4a"},
+                     {0x6a, "7 bits, SA0 low", "0x6a"}, {0x224, "10 bits, SA0 high", "0x224"},
+                     {0x276, "10 bits, SA0 low", "0x276"})
 
-    static void set_address(GstSdtvTmc2376 *self, unsigned address)
+static void set_address(GstSdtvTmc2376 *self, unsigned address)
 {
     gst_sdtv_chip_set_slave(&self->parent, sdtv_tmc2376_slave(&self->model, address <= 0x7f,
                                                               address == 0x4a || address == 0x224));

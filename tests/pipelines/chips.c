@@ -41,6 +41,28 @@ GST_START_TEST(the_serializers_pattern_is_received)
 }
 GST_END_TEST
 
+GST_START_TEST(a_files_offsets_do_not_pass_the_serializer)
+{
+    g_autofree char *path = run_scratch_path("words");
+    g_autoptr(GstElement) writer = run_parse("sditestsrc num-buffers=3 ! filesink name=file");
+    run_set(writer, "file", "location", path, NULL);
+    ck_assert_ptr_eq(run_to_end(writer), NULL);
+
+    g_autoptr(GstElement) pipeline =
+        run_parse("filesrc name=file ! clc021 name=chip ! sdiparse ! appsink name=out");
+    run_set(pipeline, "file", "location", path, NULL);
+    gst_element_set_state(pipeline, GST_STATE_PAUSED);
+    gst_element_get_state(pipeline, NULL, NULL, GST_CLOCK_TIME_NONE);
+    g_autoptr(GstElement) chip = gst_bin_get_by_name(GST_BIN(pipeline), "chip");
+    g_autoptr(GstPad) pad = gst_element_get_static_pad(chip, "src");
+    ck_assert_int_eq(GST_PAD_MODE(pad), GST_PAD_MODE_PUSH);
+    fail_if(gst_pad_query_duration(pad, GST_FORMAT_BYTES, NULL));
+    fail_if(gst_element_seek_simple(chip, GST_FORMAT_BYTES, GST_SEEK_FLAG_FLUSH, 1000));
+    g_autoptr(GPtrArray) samples = run_collect(pipeline);
+    ck_assert_uint_eq(samples->len, 3);
+}
+GST_END_TEST
+
 static void assert_refused(GstElement *chip, const char *text)
 {
     g_autoptr(GstBus) bus = gst_bus_new();
@@ -116,6 +138,7 @@ static Suite *chips_suite(void)
     suite_add_tcase(suite, tests);
     tcase_add_test(tests, colour_survives_the_converter_and_a_digitizer);
     tcase_add_test(tests, the_serializers_pattern_is_received);
+    tcase_add_test(tests, a_files_offsets_do_not_pass_the_serializer);
     tcase_add_test(tests, a_named_device_must_be_usable);
     tcase_add_test(tests, a_bad_setting_keeps_a_chip_from_starting);
     tcase_add_test(tests, storms_are_survived);

@@ -63,6 +63,9 @@ int chip_stat(GstElement *element, const char *name)
 {
     g_autoptr(GstStructure) stats = NULL;
     g_object_get(element, "stats", &stats, NULL);
+    g_autofree char *title =
+        g_strconcat(GST_OBJECT_NAME(gst_element_get_factory(element)), "-stats", NULL);
+    ck_assert_str_eq(gst_structure_get_name(stats), title);
     fail_unless(gst_structure_has_field(stats, name), "stats has no %s", name);
     g_auto(GValue) number = G_VALUE_INIT;
     g_value_transform(gst_structure_get_value(stats, name), g_value_init(&number, G_TYPE_INT));
