@@ -194,6 +194,17 @@ static void draw_black(const SdtvPicture *picture, SdtvRows rows)
         sdtv_picture_write_row(picture, row, (SdtvRow){luma, chroma, chroma});
 }
 
+/* The chip's encoder knows that V was taken on the odd pixels, and ours takes it to be on the even.
+ */
+static void resite_v(const SdtvPicture *picture, SdtvRows rows)
+{
+    for (int row = rows == SDTV_ROWS_ODD; row < picture->height; row += 2) {
+        uint16_t *v = (void *)(picture->planes[2] + row * picture->strides[2]);
+        for (int x = picture->width / 2 - 1; x > 0; x--)
+            v[x] = GUINT16_TO_LE((GUINT16_FROM_LE(v[x - 1]) + GUINT16_FROM_LE(v[x]) + 1) / 2);
+    }
+}
+
 void sdtv_converter_draw(SdtvConverter *converter, const SdtvTmc2376Settings *settings,
                          const SdtvConverterInput *input, int field)
 {
@@ -201,11 +212,14 @@ void sdtv_converter_draw(SdtvConverter *converter, const SdtvTmc2376Settings *se
                                 : input         ? &input->picture
                                                 : NULL;
     const SdtvRows rows = sdtv_field_rows(sdtv_layout(converter->picture.height)->order, field);
-    if (source && sdtv_converter_can_store(settings) &&
-        configure_scaler(converter, settings, input, source))
-        sdtv_scaler_draw(converter->scaler, source, SDTV_ROWS_ALL, &converter->picture, rows, 1);
-    else
+    if (!source || !sdtv_converter_can_store(settings) ||
+        !configure_scaler(converter, settings, input, source)) {
         draw_black(&converter->picture, rows);
+        return;
+    }
+    sdtv_scaler_draw(converter->scaler, source, SDTV_ROWS_ALL, &converter->picture, rows, 1);
+    if (settings->alternate_chroma)
+        resite_v(&converter->picture, rows);
 }
 
 size_t sdtv_converter_encode(SdtvConverter *converter, const SdtvTmc2376Settings *settings,

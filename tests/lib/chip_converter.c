@@ -318,7 +318,7 @@ static uint32_t paint_red_square(int x, int y)
     return paint_square(x, y) & 0xff0000;
 }
 
-static void faze_and_uvalt_move_the_sampling(void)
+static void faze_moves_the_picture_and_uvalt_does_not(void)
 {
     g_autofree Frame *plain = show_vga("", paint_red_square, SDTV_SIGNAL_YPBPR);
     g_autofree Frame *faze = show_vga("FAZE=1", paint_red_square, SDTV_SIGNAL_YPBPR);
@@ -326,7 +326,7 @@ static void faze_and_uvalt_move_the_sampling(void)
     g_assert_cmpfloat_with_epsilon(centre_of_light(plain, 0), 325.6, 0.1);
     g_assert_cmpfloat_with_epsilon(centre_of_light(plain, 0) - centre_of_light(faze, 0), 0.5, 0.05);
     g_assert_cmpfloat_with_epsilon(centre_of_light(plain, 1), centre_of_light(uvalt, 1), 0.05);
-    g_assert_cmpfloat_with_epsilon(centre_of_light(plain, 2) - centre_of_light(uvalt, 2), 1, 0.1);
+    g_assert_cmpfloat_with_epsilon(centre_of_light(plain, 2), centre_of_light(uvalt, 2), 0.05);
 }
 
 static double swing_of(const char *settings, Painter paint, int channel)
@@ -424,7 +424,7 @@ int main(int argc, char **argv)
     ADD(timings_are_named_given_or_guessed);
     ADD(the_status_tells_of_lock_and_of_an_early_start);
     ADD(the_window_pans_scales_and_zooms);
-    ADD(faze_and_uvalt_move_the_sampling);
+    ADD(faze_moves_the_picture_and_uvalt_does_not);
     ADD(the_filters_and_gains_act);
     ADD(the_chart_is_shown_after_a_reset);
     ADD(every_bit_acts_or_is_listed);
