@@ -6,7 +6,6 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#define STATS_NAME "device-stats"
 #define READ_BYTES (1 << 20)
 #define DRAIN_LIMIT (5 * GST_SECOND)
 
@@ -16,6 +15,7 @@ typedef struct {
     char *path;                /* NULL in software */
     int stream_fd;             /* lent to an fdsrc */
     gpointer streaming_thread; /* atomic; the last to have pushed a buffer */
+    int buffers_left;          /* the streaming thread's; -1 for no limit */
 
     /* Under the object lock. */
     char *device;
@@ -77,8 +77,8 @@ bool gst_sdtv_device_bin_filter(GstSdtvDeviceBin *self, GstCaps *caps, GError **
 
 bool gst_sdtv_device_bin_read_stream(GstSdtvDeviceBin *self, const char *path, GError **error)
 {
-    if (gst_sdtv_node_is(path, "video4linux"))
-        return gst_sdtv_node_refuse(error, path, "it is a V4L2 node, which tvsrc reads");
+    if (!gst_sdtv_check_stream(path, error))
+        return false;
     /* A blocking open of a FIFO would wait for its writer, where nothing can interrupt it. */
     const int fd = PRIVATE(self)->stream_fd =
         open(path, O_RDONLY | O_NONBLOCK | O_NOCTTY | O_CLOEXEC);
@@ -164,7 +164,6 @@ static bool build(GstSdtvDeviceBin *self, GError **error)
     GstSdtvDeviceBinClass *class = GST_SDTV_DEVICE_BIN_GET_CLASS(self);
     GST_OBJECT_LOCK(self);
     g_autofree char *device = g_strdup(priv->device);
-    const int num_buffers = priv->num_buffers;
     gst_structure_remove_all_fields(priv->stats);
     GST_OBJECT_UNLOCK(self);
 
@@ -178,8 +177,6 @@ static bool build(GstSdtvDeviceBin *self, GError **error)
         return false;
 
     const bool is_sink = kind_of(self)->is_sink;
-    if (!is_sink)
-        g_object_set(priv->first, "num-buffers", num_buffers, NULL);
     g_autoptr(GstPad) target =
         gst_element_get_static_pad(is_sink ? priv->first : priv->last, is_sink ? "sink" : "src");
     gst_ghost_pad_set_target(GST_GHOST_PAD(priv->pad), target);
@@ -202,12 +199,19 @@ static void tear_down(GstSdtvDeviceBin *self)
         close(priv->stream_fd);
     priv->stream_fd = -1;
     g_clear_pointer(&priv->path, g_free);
+    if (gst_sdtv_device_bin_has_signal(self))
+        gst_sdtv_device_bin_set_signal(GST_ELEMENT(self), false);
 }
 
 static GstStateChangeReturn change_state(GstElement *element, GstStateChange transition)
 {
     GstSdtvDeviceBin *self = GST_SDTV_DEVICE_BIN(element);
     const bool opening = transition == GST_STATE_CHANGE_NULL_TO_READY;
+    if (transition == GST_STATE_CHANGE_READY_TO_PAUSED) {
+        GST_OBJECT_LOCK(self);
+        PRIVATE(self)->buffers_left = PRIVATE(self)->num_buffers;
+        GST_OBJECT_UNLOCK(self);
+    }
     GError *error = NULL;
     GstStateChangeReturn result = GST_STATE_CHANGE_FAILURE;
     if (opening && !build(self, &error))
@@ -222,11 +226,18 @@ static GstStateChangeReturn change_state(GstElement *element, GstStateChange tra
     return result;
 }
 
-static GstPadProbeReturn note_thread(GstPad *pad G_GNUC_UNUSED, GstPadProbeInfo *info G_GNUC_UNUSED,
-                                     gpointer self)
+/* Buffers are counted as they leave: the reads of a file or a card bear no relation to them. */
+static GstFlowReturn pass_buffer(GstPad *pad, GstObject *ghost, GstBuffer *buffer)
 {
-    g_atomic_pointer_set(&PRIVATE(self)->streaming_thread, g_thread_self());
-    return GST_PAD_PROBE_OK;
+    GstSdtvDeviceBinPrivate *priv = PRIVATE(GST_OBJECT_PARENT(ghost));
+    g_atomic_pointer_set(&priv->streaming_thread, g_thread_self());
+    if (priv->buffers_left == 0) {
+        gst_buffer_unref(buffer);
+        return GST_FLOW_EOS;
+    }
+    priv->buffers_left -= priv->buffers_left > 0;
+    const GstFlowReturn flow = gst_proxy_pad_chain_default(pad, ghost, buffer);
+    return flow == GST_FLOW_OK && priv->buffers_left == 0 ? GST_FLOW_EOS : flow;
 }
 
 typedef struct {
@@ -266,8 +277,7 @@ static void drain_then_pass_on(GstBin *bin, GstMessage *message)
     gst_clock_id_unref(limit);
 }
 
-/* Stock elements often name neither the device nor what became of it. NULL if it is not at fault.
- */
+/* Stock elements often name neither the device nor its fate. NULL if it is not at fault. */
 static GstMessage *explain(GstSdtvDeviceBin *self, GstMessage *message)
 {
     GstSdtvDeviceBinClass *class = GST_SDTV_DEVICE_BIN_GET_CLASS(self);
@@ -334,13 +344,17 @@ static void constructed(GObject *object)
 {
     G_OBJECT_CLASS(gst_sdtv_device_bin_parent_class)->constructed(object);
     GstSdtvDeviceBinPrivate *priv = PRIVATE(object);
-    const bool is_sink = kind_of(GST_SDTV_DEVICE_BIN(object))->is_sink;
+    const GstSdtvKindInfo *kind = kind_of(GST_SDTV_DEVICE_BIN(object));
+    g_autofree char *stats_name = g_strconcat(kind->element, "-stats", NULL);
+    priv->stats = gst_structure_new_empty(stats_name);
+    const bool is_sink = kind->is_sink;
     const char *name = is_sink ? "sink" : "src";
     priv->pad = gst_ghost_pad_new_no_target_from_template(
         name, gst_element_get_pad_template(GST_ELEMENT(object), name));
     gst_element_add_pad(GST_ELEMENT(object), priv->pad);
+    g_autoptr(GstPad) inner = GST_PAD(gst_proxy_pad_get_internal(GST_PROXY_PAD(priv->pad)));
     if (!is_sink)
-        gst_pad_add_probe(priv->pad, GST_PAD_PROBE_TYPE_BUFFER, note_thread, object, NULL);
+        gst_pad_set_chain_function(inner, pass_buffer);
     gst_bin_set_suppressed_flags(GST_BIN(object), GST_ELEMENT_FLAG_SOURCE | GST_ELEMENT_FLAG_SINK);
     GST_OBJECT_FLAG_SET(object, is_sink ? GST_ELEMENT_FLAG_SINK : GST_ELEMENT_FLAG_SOURCE);
 }
@@ -354,10 +368,8 @@ static void finalize(GObject *object)
 
 static void gst_sdtv_device_bin_init(GstSdtvDeviceBin *self)
 {
-    *PRIVATE(self) = (GstSdtvDeviceBinPrivate){.stream_fd = -1,
-                                               .device = g_strdup("auto"),
-                                               .num_buffers = -1,
-                                               .stats = gst_structure_new_empty(STATS_NAME)};
+    *PRIVATE(self) =
+        (GstSdtvDeviceBinPrivate){.stream_fd = -1, .device = g_strdup("auto"), .num_buffers = -1};
 }
 
 static void gst_sdtv_device_bin_class_init(GstSdtvDeviceBinClass *class)
@@ -405,7 +417,7 @@ static void gst_sdtv_device_src_class_init(GstSdtvDeviceSrcClass *class)
     g_object_class_install_property(
         G_OBJECT_CLASS(class), PROP_NUM_BUFFERS,
         g_param_spec_int("num-buffers", "Buffers",
-                         "Reads, or frames where the device has them, until the end; -1 for none",
-                         -1, G_MAXINT, -1, GST_SDTV_PARAM_NULL));
+                         "Buffers to give before ending the stream; -1 for no limit", -1, G_MAXINT,
+                         -1, GST_SDTV_PARAM_READY));
     gst_type_mark_as_plugin_api(GST_TYPE_SDTV_DEVICE_SRC, 0);
 }

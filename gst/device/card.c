@@ -83,6 +83,10 @@ static ssize_t read_once(GstSdtvCard *self, const GstMapInfo *map, GError **erro
         return -1;
     }
     n_bytes = MAX(n_bytes, 0);
+    /* A pause does not interrupt the wait for data, and there is no running time during one. */
+    if (g_atomic_int_get(&self->paused) ||
+        g_atomic_int_compare_and_exchange(&self->resumed, TRUE, FALSE))
+        self->discarding = self->unanchored = true;
     if (!CLASS(self)->watch(self, time_us, (size_t)n_bytes, error))
         return -1;
     if (n_bytes > 0 && self->empty_us && !self->discarding)
@@ -93,8 +97,6 @@ static ssize_t read_once(GstSdtvCard *self, const GstMapInfo *map, GError **erro
 
 static GstFlowReturn read_block(GstSdtvCard *self, const GstMapInfo *map, size_t *size)
 {
-    if (g_atomic_int_compare_and_exchange(&self->resumed, TRUE, FALSE))
-        self->discarding = self->unanchored = true;
     /* Neither driver's poll() is of use to both: cxadc's always says that there is data. */
     for (GstClockTime pause = 0; gst_poll_wait(self->timer, pause) >= 0 || errno != EBUSY;) {
         GError *error = NULL;
@@ -194,8 +196,10 @@ static gboolean unlock_stop(GstBaseSrc *source)
 
 static GstStateChangeReturn change_state(GstElement *element, GstStateChange transition)
 {
+    GstSdtvCard *self = (GstSdtvCard *)element;
     if (transition == GST_STATE_CHANGE_PAUSED_TO_PLAYING)
-        g_atomic_int_set(&((GstSdtvCard *)element)->resumed, TRUE);
+        g_atomic_int_set(&self->resumed, TRUE);
+    g_atomic_int_set(&self->paused, GST_STATE_TRANSITION_NEXT(transition) != GST_STATE_PLAYING);
     return GST_ELEMENT_CLASS(gst_sdtv_card_parent_class)->change_state(element, transition);
 }
 

@@ -25,14 +25,14 @@ typedef struct {
     guint64 step_bytes, queue_bytes;
 
     guint64 position; /* bytes that the card has captured before the next one read */
-    bool discarding;  /* what it captured before PLAYING */
+    bool discarding;  /* what it captured while not PLAYING */
     bool unanchored;  /* how the count relates to the clock is not known */
 
     bool discont;
     gint64 empty_us; /* when the last read began, if it found nothing; else 0 */
     guint64 anchor_position, overruns;
     GstClockTime anchor_running_time, anchor_card_time, end_time, observed_time;
-    gint resumed; /* atomic */
+    gint paused, resumed; /* atomic */
     GstPoll *timer;
     GstClock *clock;
 } GstSdtvCard;

@@ -16,6 +16,17 @@ const GstSdtvKindInfo *gst_sdtv_kind_info(GstSdtvKind kind)
     return &kinds[kind];
 }
 
+bool gst_sdtv_check_stream(const char *path, GError **error)
+{
+    g_autoptr(GString) elements = g_string_new(NULL);
+    for (GstSdtvKind kind = 0; kind < GST_SDTV_N_KINDS; kind++)
+        if (gst_sdtv_node_is(path, kinds[kind].subsystem))
+            g_string_append_printf(elements, "%s%s", elements->len ? " or " : "",
+                                   kinds[kind].element);
+    return elements->len == 0 ||
+           gst_sdtv_node_refuse(error, path, "it is a device for %s", elements->str);
+}
+
 static void free_found(gpointer data)
 {
     GstSdtvFound *found = data;

@@ -23,6 +23,9 @@ typedef struct {
 
 const GstSdtvKindInfo *gst_sdtv_kind_info(GstSdtvKind kind);
 
+/* Refuses to treat a device of any of these kinds as a plain stream, and names its element. */
+bool gst_sdtv_check_stream(const char *path, GError **error);
+
 typedef struct {
     char *path;
     char *name; /* for people */

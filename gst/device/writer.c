@@ -68,8 +68,8 @@ static bool open_stream(GstSdtvWriter *self, GError **error)
         return gst_sdtv_node_fail(error, "open", self->path, errno);
     if (S_ISBLK(status.st_mode) || (S_ISREG(status.st_mode) && status.st_size > 0))
         return gst_sdtv_node_refuse(error, self->path, "what it holds would be overwritten");
-    if (gst_sdtv_node_is(self->path, "video4linux"))
-        return gst_sdtv_node_refuse(error, self->path, "it is a V4L2 node, which tvsink writes");
+    if (!gst_sdtv_check_stream(self->path, error))
+        return false;
     const int fd = open(self->path, O_WRONLY | O_NONBLOCK | O_NOCTTY | O_CLOEXEC);
     if (fd >= 0)
         adopt(self, fd);
@@ -234,8 +234,7 @@ static void gst_sdtv_writer_init(GstSdtvWriter *self)
 {
     self->poll = gst_poll_new(TRUE);
     gst_poll_fd_init(&self->node);
-    /* Waiting for the pipeline's clock as well would let the card's queue drift until it ran dry.
-     */
+    /* Waiting for the pipeline's clock too would let the card's queue drift until it ran dry. */
     gst_base_sink_set_sync(GST_BASE_SINK(self), FALSE);
 }
 

@@ -130,6 +130,7 @@ GST_START_TEST(bad_settings_are_never_written)
                         "at 16 bits");
     live_expect_refusal("cvbssrc name=dut sample-rate=50 ! fakesink", NODE, "not at 50 Hz");
     live_expect_refusal("cvbssrc name=dut format=s8 ! fakesink", NODE, "not s8");
+    live_expect_refusal("sdisrc name=dut ! fakesink", NODE, "for cvbssrc");
     cuse_set(SETTING("crystal"), 28);
     live_expect_refusal("cvbssrc name=dut ! fakesink", NODE, "crystal is set to 28 Hz");
     ck_assert_int_eq(card->opened_us, 0);

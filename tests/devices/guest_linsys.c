@@ -4,6 +4,7 @@
 #include "devices/guest.h"
 
 #include <errno.h>
+#include <gst/check/gsttestclock.h>
 #include <stdatomic.h>
 #include <sys/ioctl.h>
 
@@ -101,18 +102,26 @@ static void receive_buffers(int count)
     await_empty_reads();
 }
 
-GST_START_TEST(a_receiver_gives_whole_frames)
+/* Returns the frame that it receives, as words. */
+static GBytes *fit_receiver(void)
 {
     fit_card(true);
-    g_autoptr(GBytes) frame = live_collect(live_new(BARS(1) " ! appsink name=out", NULL));
+    GBytes *frame = live_collect(live_new(BARS(1) " ! appsink name=out", NULL));
     g_autoptr(GBytes) packed = live_pack_words(frame);
     for (int i = 0; i < 2; i++)
         memcpy(card->bytes + i * FRAME_BYTES, g_bytes_get_data(packed, NULL), FRAME_BYTES);
+    return frame;
+}
+
+GST_START_TEST(a_receiver_gives_whole_frames)
+{
+    g_autoptr(GBytes) frame = fit_receiver();
     GstElement *pipeline = live_play("sdisrc name=dut ! appsink name=out sync=false", NULL);
     await_empty_reads();
     fail_if(live_has_signal(pipeline));
     live_expect_refusal("sdisrc name=dut ! fakesink", RECEIVER, "busy");
     live_expect_refusal("sdisink name=dut", RECEIVER, "not a Linsys SDI transmitter");
+    live_expect_refusal("cvbssrc name=dut ! fakesink", RECEIVER, "for sdisrc");
 
     card->carrier = true;
     receive_buffers(4);
@@ -136,6 +145,31 @@ GST_START_TEST(a_receiver_gives_whole_frames)
     live_expect(pipeline, GST_MESSAGE_ERROR, RECEIVER, "unplugged");
     ck_assert_uint_ge(whole, 6);
     ck_assert_uint_eq(leaps, 1);
+    live_end(pipeline);
+}
+GST_END_TEST
+
+/* The pipeline's clock moves only by an hour's pause, in which the carrier comes. */
+GST_START_TEST(a_pause_is_not_in_the_time_stamps)
+{
+    g_bytes_unref(fit_receiver());
+    GstElement *pipeline = live_new("sdisrc name=dut ! appsink name=out sync=false", RECEIVER);
+    g_autoptr(GstClock) clock = gst_test_clock_new();
+    gst_pipeline_use_clock(GST_PIPELINE(pipeline), clock);
+    g_autoptr(GstElement) sink = gst_bin_get_by_name(GST_BIN(pipeline), "out");
+    g_object_set(sink, "async", FALSE, NULL);
+    gst_element_set_state(pipeline, GST_STATE_PLAYING);
+    await_empty_reads();
+    gst_element_set_state(pipeline, GST_STATE_PAUSED);
+    gst_test_clock_advance_time(GST_TEST_CLOCK(clock), 3600 * GST_SECOND);
+    card->carrier = true;
+    card->received += BUFFER_BYTES;
+    LIVE_AWAIT(card->position > 0);
+    LIVE_AWAIT(live_has_signal(pipeline));
+    gst_element_set_state(pipeline, GST_STATE_PLAYING);
+    receive_buffers(4);
+    g_autoptr(GstSample) sample = live_pull(pipeline);
+    ck_assert_uint_lt(GST_BUFFER_PTS(gst_sample_get_buffer(sample)), GST_SECOND);
     live_end(pipeline);
 }
 GST_END_TEST
@@ -203,6 +237,7 @@ TCase *linsys_case(void)
     TCase *tests = tcase_create("linsys");
     tcase_add_checked_fixture(tests, NULL, cuse_stop);
     tcase_add_test(tests, a_receiver_gives_whole_frames);
+    tcase_add_test(tests, a_pause_is_not_in_the_time_stamps);
     tcase_add_test(tests, a_transmitter_gets_the_packed_words);
     tcase_add_test(tests, a_short_clip_is_made_long_enough_to_start);
     tcase_add_test(tests, a_transmitter_reports_its_faults);

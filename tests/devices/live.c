@@ -122,7 +122,8 @@ void live_assert_stats(GstElement *pipeline, const char *fields)
     g_autoptr(GstElement) dut = gst_bin_get_by_name(GST_BIN(pipeline), "dut");
     g_autoptr(GstStructure) stats = NULL;
     g_object_get(dut, "stats", &stats, NULL);
-    g_autofree char *description = g_strjoin(", ", gst_structure_get_name(stats), fields, NULL);
+    g_autofree char *description =
+        g_strconcat(GST_OBJECT_NAME(gst_element_get_factory(dut)), "-stats, ", fields, NULL);
     g_autoptr(GstStructure) wanted = gst_structure_new_from_string(description);
     g_autofree char *text = gst_structure_to_string(stats);
     fail_unless(gst_structure_is_subset(stats, wanted), "%s lacks %s", text, fields);

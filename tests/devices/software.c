@@ -2,6 +2,8 @@
 /* The sources and sinks without hardware. */
 #include "devices/live.h"
 
+#include <gst/check/gsttestclock.h>
+
 #define CAPTURE " ! appsink name=out sync=false max-buffers=2"
 
 static const char *const standards[] = {"ntsc", "pal", "ntsc-j", "pal-m", "pal-n"};
@@ -70,6 +72,28 @@ GST_START_TEST(cvbssrc_takes_a_format_and_rate)
 }
 GST_END_TEST
 
+GST_START_TEST(cvbssrc_says_why_a_rate_will_not_do)
+{
+    GstElement *pipeline = live_new("cvbssrc name=dut sample-rate=0.1 ! fakesink", "none");
+    gst_element_set_state(pipeline, GST_STATE_PLAYING);
+    live_expect(pipeline, GST_MESSAGE_ERROR, "sample-rate", "too low");
+    live_end(pipeline);
+}
+GST_END_TEST
+
+GST_START_TEST(a_closed_source_has_no_signal)
+{
+    GstElement *pipeline = live_play(__i__ ? "tvsrc name=dut num-buffers=2" CAPTURE
+                                           : "sdisrc name=dut num-buffers=2" CAPTURE,
+                                     "none");
+    ck_assert_uint_eq(live_count_rest(pipeline), 2);
+    fail_unless(live_has_signal(pipeline));
+    gst_element_set_state(pipeline, GST_STATE_NULL);
+    fail_if(live_has_signal(pipeline));
+    live_end(pipeline);
+}
+GST_END_TEST
+
 GST_START_TEST(tvsink_shows_what_a_tv_would)
 {
     GstElement *pipeline = live_new(
@@ -91,10 +115,16 @@ GST_END_TEST
 
 GST_START_TEST(sdisink_takes_frames_at_their_rate)
 {
-    const gint64 start_us = g_get_monotonic_time();
-    GstElement *pipeline = live_play("sditestsrc code=7 num-buffers=5 ! sdisink name=dut", "none");
+    GstElement *pipeline = live_new("sditestsrc code=7 num-buffers=3 ! sdisink name=dut", "none");
+    g_autoptr(GstClock) clock = gst_test_clock_new();
+    gst_pipeline_use_clock(GST_PIPELINE(pipeline), clock);
+    gst_element_set_state(pipeline, GST_STATE_PLAYING);
+    /* The last wait is for the end of the last frame. */
+    for (guint64 frame = 0; frame <= 3; frame++) {
+        fail_unless(gst_test_clock_crank(GST_TEST_CLOCK(clock)));
+        ck_assert_uint_eq(gst_clock_get_time(clock), frame * 40 * GST_MSECOND);
+    }
     gst_message_unref(live_wait(pipeline, GST_MESSAGE_EOS));
-    ck_assert_int_ge(g_get_monotonic_time() - start_us, 5 * 40000);
     live_end(pipeline);
 }
 GST_END_TEST
@@ -166,6 +196,8 @@ static Suite *software_suite(void)
     tcase_add_loop_test(tests, cvbssrc_gives_bars, 0, 2);
     tcase_add_loop_test(tests, sdisrc_gives_bars, 0, 2);
     tcase_add_test(tests, cvbssrc_takes_a_format_and_rate);
+    tcase_add_test(tests, cvbssrc_says_why_a_rate_will_not_do);
+    tcase_add_loop_test(tests, a_closed_source_has_no_signal, 0, 2);
     tcase_add_loop_test(tests, tvsink_shows_what_a_tv_would, 0, 2);
     tcase_add_test(tests, sdisink_takes_frames_at_their_rate);
     tcase_add_loop_test(tests, a_named_device_never_falls_back, 0, G_N_ELEMENTS(uses));

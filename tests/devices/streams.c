@@ -93,6 +93,26 @@ GST_START_TEST(sdisrc_unpacks_whole_frames)
 }
 GST_END_TEST
 
+GST_START_TEST(num_buffers_counts_what_comes_out)
+{
+    g_autoptr(GBytes) words = live_collect(live_new(SDI_BARS COLLECT, NULL));
+    g_autoptr(GBytes) bytes = __i__ ? live_pack_words(words) : composite_bars();
+    g_autofree char *path = run_scratch_path("file");
+    fail_unless(g_file_set_contents(path, g_bytes_get_data(bytes, NULL),
+                                    (gssize)g_bytes_get_size(bytes), NULL));
+    GstElement *pipeline =
+        live_new(__i__ ? "sdisrc name=dut" COLLECT : "cvbssrc name=dut" COLLECT, path);
+    for (guint count = 0; count < 4; count++) {
+        run_set(pipeline, "dut", "num-buffers", count, NULL);
+        gst_element_set_state(pipeline, GST_STATE_PLAYING);
+        ck_assert_uint_eq(live_count_rest(pipeline), count);
+        gst_message_unref(live_wait(pipeline, GST_MESSAGE_EOS));
+        gst_element_set_state(pipeline, GST_STATE_NULL);
+    }
+    live_end(pipeline);
+}
+GST_END_TEST
+
 static int bytes_waiting(int fd)
 {
     int count = 0;
@@ -147,8 +167,7 @@ static const char *const users[] = {
     "sditestsrc ! sdisink name=dut",
 };
 
-/* First with nobody at the far end, then with somebody idle. A stop that blocked would never end.
- */
+/* With nobody at the far end, then with somebody idle. A stop that blocked would never end. */
 GST_START_TEST(it_stops_while_blocked)
 {
     g_autofree char *path = make_fifo();
@@ -194,6 +213,7 @@ static Suite *streams_suite(void)
     tcase_add_loop_test(tests, every_sample_arrives, 0, 2);
     tcase_add_test(tests, an_unstated_format_is_found);
     tcase_add_loop_test(tests, sdisrc_unpacks_whole_frames, 0, 2);
+    tcase_add_loop_test(tests, num_buffers_counts_what_comes_out, 0, 2);
     tcase_add_test(tests, sdisink_packs_through_short_writes);
     tcase_add_test(tests, a_reader_that_leaves_is_an_error_not_a_signal);
     tcase_add_loop_test(tests, it_stops_while_blocked, 0, 2 * G_N_ELEMENTS(users));
