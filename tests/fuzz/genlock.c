@@ -1,10 +1,12 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The input is a script that plays, cuts, scales and overwrites a few good signals, and works the
- * controls: random samples alone would never get past acquisition. */
+ * controls: random samples alone would never get past acquisition. The fields may be decoded. */
+#include "base/base.h"
 #include "fuzz/fuzz.h"
 #include "support/locked.h"
 
 #include <math.h>
+#include <sdtv/decoder.h>
 #include <string.h>
 
 #define RATE_HZ 10e6
@@ -38,7 +40,21 @@ static const float *good_signal(int index, size_t *count)
     return volts[index];
 }
 
-static void check(GPtrArray *fields)
+/* A decoder for each line count, or none. */
+typedef SdtvDecoder *Decoders[2];
+
+static void decode(SdtvDecoder *decoder, const LockedField *locked)
+{
+    static uint8_t pixels[625][2 * SDTV_PICTURE_WIDTH];
+    const SdtvPicture picture = {
+        SDTV_PIXEL_UYVY, SDTV_PICTURE_WIDTH, locked->raster->lines, {pixels[0]}, {sizeof *pixels}};
+    SdtvDecodedFrame frame;
+    sdtv_decoder_push(decoder, &locked->field);
+    while (sdtv_decoder_next(decoder, picture.height, &frame))
+        sdtv_decoder_draw(decoder, &picture);
+}
+
+static void check(GPtrArray *fields, Decoders decoders)
 {
     for (guint i = 0; i < fields->len; i++) {
         const LockedField *locked = fields->pdata[i];
@@ -50,6 +66,8 @@ static void check(GPtrArray *fields)
             g_assert_true(info->lines[row].carrier_phase >= 0 &&
                           info->lines[row].carrier_phase <= 1 &&
                           isfinite(info->lines[row].carrier_cycles));
+        if (decoders[0])
+            decode(decoders[locked->raster->lines == 625], locked);
     }
     g_ptr_array_set_size(fields, 0);
 }
@@ -84,6 +102,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     params.start_at_once = data[0] & 8;
     const int width = data[0] & 16 ? SDTV_MIN_SAMPLES_PER_LINE : 858;
     SdtvGenlock *genlock = sdtv_genlock_new(&params, NULL);
+    Decoders decoders = {0};
+    for (int i = 0; i < 2 && data[0] & 32; i++) {
+        SdtvDecoderParams wanted;
+        sdtv_decoder_params_init(&wanted, i ? 625 : 525);
+        wanted.comb = data[1] / 2 % 4;
+        decoders[i] = sdtv_decoder_new(&wanted, NULL);
+    }
     g_autoptr(GPtrArray) fields = locked_array_new();
     for (size_t at = 2, played = 0; at + STEP_BYTES <= size && played < MAX_SAMPLES;
          at += STEP_BYTES) {
@@ -98,11 +123,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         else
             played += play(genlock, step, data, size, width, fields);
         played += 1000;
-        check(fields);
+        check(fields, decoders);
     }
     locked_end(genlock, width, fields);
-    check(fields);
+    check(fields, decoders);
     sdtv_genlock_free(genlock);
+    sdtv_decoder_free(decoders[0]);
+    sdtv_decoder_free(decoders[1]);
     return 0;
 }
 
@@ -110,9 +137,11 @@ void fuzz_make_seeds(GPtrArray *seeds)
 {
     for (int kind = 0; kind < N_STEPS; kind++) {
         const uint8_t signal = (uint8_t)(kind % N_SIGNALS * N_STEPS);
-        const uint8_t script[] = {0,  0, signal, 0, 0,   170, 0,  0, (uint8_t)(N_STEPS + kind),
-                                  40, 9, 70,     1, 150, 0,   99, 0, 200,
-                                  0,  0};
+        const uint8_t steps[3][STEP_BYTES] = {{signal, 0, 0, 170, 0, 0},
+                                              {(uint8_t)(N_STEPS + kind), 40, 9, 70, 1, 150},
+                                              {0, 99, 0, 200, 0, 0}};
+        uint8_t script[2 + sizeof steps] = {kind < 4 ? 32 : 0, (uint8_t)(2 * kind)};
+        memcpy(script + 2, steps, sizeof steps);
         g_ptr_array_add(seeds, g_bytes_new(script, sizeof script));
     }
 }

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Time stamps do not drift. SDTV_TEST_SHORT cuts the hour short, for sanitizers and emulators. */
+/* Time stamps do not drift. SDTV_TEST_SHORT cuts the hour short, for sanitizers and emulators, and
+ * `-m thorough` makes it a day. */
 #include "support/locked.h"
 
 #include <stdlib.h>
@@ -49,7 +50,7 @@ static void assert_no_drift(double start_s, double seconds)
 
 static void an_hour_of_tape(void)
 {
-    assert_no_drift(0, g_getenv("SDTV_TEST_SHORT") ? 20 : 3600);
+    assert_no_drift(0, g_getenv("SDTV_TEST_SHORT") ? 20 : g_test_thorough() ? 86400 : 3600);
 }
 
 static void after_a_day_and_a_year(void)

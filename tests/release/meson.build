@@ -8,8 +8,10 @@ examples = [
 
 release_test = {'env': test_env, 'timeout': 3600,
   'depends': [command, plugin, libsdtv, make_capture, examples]}
-test('programs', python, args: ['-B', files('test_programs.py')], suite: 'release',
-  kwargs: release_test)
+foreach name : ['programs', 'limits']
+  test(name, python, args: ['-B', files('test_' + name + '.py')], suite: 'release',
+    kwargs: release_test)
+endforeach
 foreach name : ['packages', 'git', 'subproject', 'options']
   test(name, python, args: ['-B', files('test_builds.py'), 'Builds.test_' + name], suite: 'slow',
     kwargs: release_test)
