@@ -18,6 +18,8 @@
 
 /* The last frame shown, one for each field of the next, and the one that decides it. */
 #define FRAMES_HELD 4
+/* One more for each field. */
+#define FRAMES_HELD_TO_BLEND 6
 
 enum {
     PROP_FREEZE = 1,
@@ -106,14 +108,17 @@ static GstCaps *sink_caps(GstPad *pad, GstSdtvPlayout *playout, GstCaps *filter)
     return g_steal_pointer(&possible);
 }
 
-static gboolean propose_allocation(GstQuery *query)
+static gboolean propose_allocation(GstObject *self, GstQuery *query)
 {
     GstCaps *caps;
     GstVideoInfo info;
     gst_query_parse_allocation(query, &caps, NULL);
     if (!caps || !gst_video_info_from_caps(&info, caps))
         return FALSE;
-    gst_query_add_allocation_pool(query, NULL, (guint)info.size, FRAMES_HELD, 0);
+    GST_OBJECT_LOCK(self);
+    const guint held = pacer_of(self)->playout.settings.blend ? FRAMES_HELD_TO_BLEND : FRAMES_HELD;
+    GST_OBJECT_UNLOCK(self);
+    gst_query_add_allocation_pool(query, NULL, (guint)info.size, held, 0);
     gst_query_add_allocation_meta(query, GST_VIDEO_META_API_TYPE, NULL);
     return TRUE;
 }
@@ -121,7 +126,7 @@ static gboolean propose_allocation(GstQuery *query)
 static gboolean sink_query(GstPad *pad, GstObject *parent, GstQuery *query)
 {
     if (GST_QUERY_TYPE(query) == GST_QUERY_ALLOCATION)
-        return propose_allocation(query);
+        return propose_allocation(parent, query);
     /* These would have to wait their turn in the queue, and the output does not depend on them. */
     if (GST_QUERY_IS_SERIALIZED(query))
         return GST_QUERY_TYPE(query) == GST_QUERY_DRAIN;
@@ -143,6 +148,11 @@ static gboolean source_query(GstPad *pad, GstObject *parent, GstQuery *query)
 
 static gboolean source_event(GstPad *pad, GstObject *parent, GstEvent *event)
 {
+    /* A source whose stamps lag ours would be told that every frame is late, and send none. */
+    if (GST_EVENT_TYPE(event) == GST_EVENT_QOS && !gst_sdtv_pacer_keeps_stamps(pacer_of(parent))) {
+        gst_event_unref(event);
+        return TRUE;
+    }
     if (GST_EVENT_TYPE(event) == GST_EVENT_LATENCY) {
         GstClockTime latency;
         gst_event_parse_latency(event, &latency);
@@ -201,7 +211,10 @@ static void set_property(GObject *object, guint id, const GValue *value,
     else
         settings->force_live = g_value_get_boolean(value);
     const bool new_latency = settings->blend != before.blend || settings->latency != before.latency;
+    const bool holds_more = settings->blend && !before.blend;
     GST_OBJECT_UNLOCK(object);
+    if (holds_more)
+        gst_pad_push_event(pacer_of(object)->sink_pad, gst_event_new_reconfigure());
     if (new_latency)
         gst_element_post_message(GST_ELEMENT(object), gst_message_new_latency(GST_OBJECT(object)));
 }

@@ -115,6 +115,14 @@ static bool should_be_live(GstSdtvPacer *pacer)
            !(pacer->playing && running_time(pacer) == NO_TIME);
 }
 
+bool gst_sdtv_pacer_keeps_stamps(GstSdtvPacer *pacer)
+{
+    g_mutex_lock(&pacer->lock);
+    const bool keeps = pacer->pace == GST_SDTV_PACE_FILE && !pacer->shifted;
+    g_mutex_unlock(&pacer->lock);
+    return keeps;
+}
+
 bool gst_sdtv_pacer_query_latency(GstSdtvPacer *pacer, GstQuery *query)
 {
     if (!ask_source(pacer) && !settings_of(pacer).force_live)
@@ -379,6 +387,7 @@ static bool is_full(GstSdtvPacer *pacer, const GstSdtvStoredFrame *frame)
 static GstFlowReturn submit(GstSdtvPacer *pacer, Item item)
 {
     g_mutex_lock(&pacer->lock);
+    pacer->shifted = pacer->intake.shift_ns != 0;
     while (is_full(pacer, item.frame)) {
         pacer->intake.held_back = true;
         g_cond_wait(&pacer->changed, &pacer->lock);

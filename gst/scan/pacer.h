@@ -23,6 +23,7 @@ typedef struct {
     GCond changed;
     GstSdtvPace pace;
     bool source_is_live, playing, flushing;
+    bool shifted; /* the intake has moved the stamps */
     GstFlowReturn flow;
     GQueue items;
     GstClockID wait;
@@ -47,6 +48,9 @@ void gst_sdtv_pacer_stop(GstSdtvPacer *pacer);
 /* These take ownership. The event is a serialized one, and not a flush. */
 GstFlowReturn gst_sdtv_pacer_take_buffer(GstSdtvPacer *pacer, GstBuffer *buffer);
 bool gst_sdtv_pacer_take_event(GstSdtvPacer *pacer, GstEvent *event);
+
+/* Whether downstream's lateness, in a QoS event, says anything about the source's stamps. */
+bool gst_sdtv_pacer_keeps_stamps(GstSdtvPacer *pacer);
 
 bool gst_sdtv_pacer_query_latency(GstSdtvPacer *pacer, GstQuery *query);
 void gst_sdtv_pacer_set_pipeline_latency(GstSdtvPacer *pacer, GstClockTime latency);

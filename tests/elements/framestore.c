@@ -352,6 +352,44 @@ GST_START_TEST(survives_a_storm)
 }
 GST_END_TEST
 
+GST_START_TEST(lateness_is_passed_on_while_the_stamps_are_kept)
+{
+    GstHarness *harness = scan_harness("framestore", SCAN_PAL_INPUT, NULL);
+    scan_push(harness, 20, 20, 5000 * MS);
+    fail_unless(scan_passes_qos(harness));
+    scan_push(harness, 20, 20, 0);
+    fail_if(scan_passes_qos(harness));
+    gst_harness_teardown(harness);
+}
+GST_END_TEST
+
+static void count_return(gpointer n_held, GstMiniObject *frame)
+{
+    --*(guint *)n_held;
+}
+
+/* A source with a pool of a fixed size would wait for ever. */
+GST_START_TEST(holds_no_more_frames_than_it_asks_for)
+{
+    GstHarness *harness =
+        scan_harness("scanconvert", UYVY "width=64, height=48, framerate=240/1", PAL_OUTPUT);
+    g_object_set(harness->element, "blend", __i__, NULL);
+    g_autoptr(GstCaps) caps = gst_pad_get_current_caps(harness->srcpad);
+    g_autoptr(GstQuery) query = gst_query_new_allocation(caps, FALSE);
+    fail_unless(gst_pad_peer_query(harness->srcpad, query));
+    guint n_asked = 0, n_held = 0;
+    gst_query_parse_nth_allocation_pool(query, 0, NULL, NULL, &n_asked, NULL);
+    for (int n = 0; n < 60; n++) {
+        GstBuffer *frame = scan_frame(harness, 20, 20, n * GST_SECOND / 240);
+        gst_mini_object_weak_ref(GST_MINI_OBJECT(frame), count_return, &n_held);
+        n_held++;
+        gst_harness_push(harness, frame);
+        fail_unless(n_held <= n_asked, "%u frames are held", n_held);
+    }
+    gst_harness_teardown(harness);
+}
+GST_END_TEST
+
 static Suite *framestore_suite(void)
 {
     Suite *suite = suite_create("framestore");
@@ -370,6 +408,8 @@ static Suite *framestore_suite(void)
     tcase_add_test(tests, bad_buffers_and_caps_are_explained);
     tcase_add_test(tests, two_steps_give_what_one_does);
     tcase_add_loop_test(tests, survives_a_storm, 0, 3);
+    tcase_add_test(tests, lateness_is_passed_on_while_the_stamps_are_kept);
+    tcase_add_loop_test(tests, holds_no_more_frames_than_it_asks_for, 0, 2);
     return suite;
 }
 

@@ -184,6 +184,7 @@ GST_START_TEST(takes_stamps_from_another_epoch)
     for (int n = 1; n < 100; n++)
         send(rig, 20 + n, 5000 * GST_SECOND + n * FIELD, n * FIELD + SOURCE_LATENCY);
     assert_on_time(rig, 49);
+    fail_if(scan_passes_qos(rig->harness));
     for (int n = 0; n < 49; n++)
         fail_unless(ABS(rig->outputs[n].lumas[0] - 20 - 2 * n) <= 1);
 }

@@ -68,6 +68,14 @@ GPtrArray *scan_finish(GstHarness *harness)
     return frames;
 }
 
+bool scan_passes_qos(GstHarness *harness)
+{
+    const guint before = gst_harness_upstream_events_received(harness);
+    gst_harness_push_upstream_event(harness,
+                                    gst_event_new_qos(GST_QOS_TYPE_OVERFLOW, 1, 0, GST_SECOND));
+    return gst_harness_upstream_events_received(harness) > before;
+}
+
 void scan_assert_stats(GstHarness *harness, int in, int out, int dropped, int repeated)
 {
     g_autoptr(GstStructure) stats = NULL;

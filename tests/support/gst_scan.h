@@ -29,6 +29,9 @@ int scan_luma(GstBuffer *frame, int x, int y);
 /* Ends the stream, and returns the buffers that have not been pulled. */
 GPtrArray *scan_finish(GstHarness *harness);
 
+/* Whether a QoS event from downstream reaches the source. */
+bool scan_passes_qos(GstHarness *harness);
+
 void scan_assert_stats(GstHarness *harness, int in, int out, int dropped, int repeated);
 
 /* Whether the output caps have the fields in `fields`, such as "height=480". */
