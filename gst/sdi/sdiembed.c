@@ -54,7 +54,8 @@ struct _GstSdtvSdiEmbed {
     bool audio_flushing, audio_ended, audio_stalled;
     bool video_flushing, video_ended;
     bool seeking;              /* a flushing seek has yet to reach both sources */
-    GstClockTime live_latency; /* ours and upstream's; NONE unless the pictures are live */
+    GstClockTime live_latency; /* ours and upstream's; NONE unless a source is live */
+    bool video_is_live;
     guint64 n_frames, n_silent, n_late, n_crowded_out;
 };
 
@@ -174,7 +175,10 @@ static gint64 patience_us(GstSdtvSdiEmbed *self, GstClockTime running_time)
         return self->audio_stalled ? 0 : (gint64)GST_TIME_AS_USECONDS(self->settings.timeout);
     const GstClockTime due = (GstClockTime)element->base_time + running_time + self->live_latency;
     const GstClockTimeDiff left = GST_CLOCK_DIFF(gst_clock_get_time(element->clock), due);
-    return GST_TIME_AS_USECONDS(CLAMP(left, 0, (GstClockTimeDiff)self->live_latency));
+    /* Pictures that are not live come as early as downstream lets them. */
+    const GstClockTime most =
+        self->live_latency + (self->video_is_live ? 0 : self->settings.timeout);
+    return GST_TIME_AS_USECONDS(CLAMP(left, 0, (GstClockTimeDiff)most));
 }
 
 /* With the object lock held. Sound that is all too late for this frame is thrown out meanwhile. */
@@ -328,10 +332,13 @@ static void add_latency(GstSdtvSdiEmbed *self, GstQuery *query)
     const GstClockTime total =
         MAX(least, sound_is_live ? sound_least + GST_SDTV_SDI_LONGEST_FRAME : 0) +
         self->settings.latency;
-    self->live_latency = live ? total : GST_CLOCK_TIME_NONE;
+    self->live_latency = live || sound_is_live ? total : GST_CLOCK_TIME_NONE;
+    self->video_is_live = live;
     GST_OBJECT_UNLOCK(self);
     if (live)
         gst_sdtv_sdi_add_latency(query, total - least);
+    else if (sound_is_live)
+        gst_query_set_latency(query, TRUE, total, GST_CLOCK_TIME_NONE);
 }
 
 static gboolean query(GstBaseTransform *base, GstPadDirection direction, GstQuery *query)

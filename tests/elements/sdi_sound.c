@@ -107,6 +107,7 @@ static void picture_goes_on(bool live)
     g_object_set(video->element, "timeout", live ? 3600 * GST_SECOND : 10 * GST_MSECOND, "latency",
                  10 * GST_MSECOND, NULL);
     gst_harness_set_live(video, live);
+    gst_harness_set_live(audio, live);
     gst_harness_use_systemclock(video);
     gst_harness_set_src_caps_str(video, SDI_FRAMES("625"));
     for (int i = 0; i < 2; i++)
@@ -262,6 +263,26 @@ GST_START_TEST(a_storm_of_states_and_seeks)
 }
 GST_END_TEST
 
+GST_START_TEST(either_source_makes_it_live)
+{
+    GstHarness *video = gst_harness_new_with_padnames("sdiembed", "sink", "src");
+    GstHarness *audio = gst_harness_new_with_element(video->element, "audio", NULL);
+    gst_harness_set_live(video, __i__ & 1);
+    gst_harness_set_live(audio, __i__ >> 1);
+    gst_harness_set_upstream_latency(audio, 7 * GST_MSECOND);
+    g_autoptr(GstQuery) query = gst_query_new_latency();
+    fail_unless(gst_pad_peer_query(video->sinkpad, query));
+    gboolean live;
+    GstClockTime latency;
+    gst_query_parse_latency(query, &live, &latency, NULL);
+    const int expected_ms[] = {0, 40, 87, 87};
+    fail_unless_equals_int(live, __i__ != 0);
+    fail_unless_equals_uint64(latency, expected_ms[__i__] * GST_MSECOND);
+    gst_harness_teardown(audio);
+    gst_harness_teardown(video);
+}
+GST_END_TEST
+
 static Suite *sdi_sound_suite(void)
 {
     Suite *suite = suite_create("sdi_sound");
@@ -275,6 +296,7 @@ static Suite *sdi_sound_suite(void)
     tcase_add_test(tests, frames_with_sound_have_other_caps_than_their_file);
     tcase_add_test(tests, a_seek_loses_no_sound);
     tcase_add_test(tests, a_storm_of_states_and_seeks);
+    tcase_add_loop_test(tests, either_source_makes_it_live, 0, 4);
     return suite;
 }
 
