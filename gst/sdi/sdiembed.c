@@ -70,17 +70,20 @@ G_DEFINE_TYPE(GstSdtvSdiEmbed, gst_sdtv_sdi_embed, GST_TYPE_BASE_TRANSFORM)
 GST_ELEMENT_REGISTER_DEFINE(sdiembed, "sdiembed", GST_RANK_NONE, gst_sdtv_sdi_embed_get_type())
 #define PARENT_CLASS GST_BASE_TRANSFORM_CLASS(gst_sdtv_sdi_embed_parent_class)
 
-static GST_SDTV_DEFINE_ENUM(bits_get_type, "GstSdtvSdiAudioBits", {20, "20 bits", "20"},
-                            {24, "24 bits, with extended packets", "24"})
+// clang-format off
+static GST_SDTV_DEFINE_ENUM(bits_get_type, "GstSdtvSdiAudioBits",
+    {20, "20 bits", "20"},
+    {24, "24 bits, with extended packets", "24"})
 
-    static GstStaticPadTemplate templates[] = {
-        GST_STATIC_PAD_TEMPLATE("audio", GST_PAD_SINK, GST_PAD_ALWAYS,
-                                GST_STATIC_CAPS(GST_SDTV_SDI_AUDIO_CAPS)),
-        GST_STATIC_PAD_TEMPLATE("sink", GST_PAD_SINK, GST_PAD_ALWAYS,
-                                GST_STATIC_CAPS(GST_SDTV_SDI_FRAME_CAPS)),
-        GST_STATIC_PAD_TEMPLATE("src", GST_PAD_SRC, GST_PAD_ALWAYS,
-                                GST_STATIC_CAPS(GST_SDTV_SDI_FRAME_CAPS)),
+static GstStaticPadTemplate templates[] = {
+    GST_STATIC_PAD_TEMPLATE("audio", GST_PAD_SINK, GST_PAD_ALWAYS,
+                            GST_STATIC_CAPS(GST_SDTV_SDI_AUDIO_CAPS)),
+    GST_STATIC_PAD_TEMPLATE("sink", GST_PAD_SINK, GST_PAD_ALWAYS,
+                            GST_STATIC_CAPS(GST_SDTV_SDI_FRAME_CAPS)),
+    GST_STATIC_PAD_TEMPLATE("src", GST_PAD_SRC, GST_PAD_ALWAYS,
+                            GST_STATIC_CAPS(GST_SDTV_SDI_FRAME_CAPS)),
 };
+// clang-format on
 
 static void set_flag(GstSdtvSdiEmbed *self, bool *flag, bool value)
 {

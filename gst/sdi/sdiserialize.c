@@ -44,19 +44,21 @@ G_DEFINE_TYPE(GstSdtvSdiSerialize, gst_sdtv_sdi_serialize, GST_TYPE_BASE_TRANSFO
 GST_ELEMENT_REGISTER_DEFINE(sdiserialize, "sdiserialize", GST_RANK_NONE,
                             gst_sdtv_sdi_serialize_get_type())
 
-static GST_SDTV_DEFINE_ENUM(
-    edh_mode_get_type, "GstSdtvSdiEdhMode", {SDTV_SDI_EDH_OFF, "Send what arrives", "off"},
+// clang-format off
+static GST_SDTV_DEFINE_ENUM(edh_mode_get_type, "GstSdtvSdiEdhMode",
+    {SDTV_SDI_EDH_OFF, "Send what arrives", "off"},
     {SDTV_SDI_EDH_INSERT, "Add a packet where there is no intact one", "insert"},
     {SDTV_SDI_EDH_FORCE, "Make every packet anew, with no flag set", "force"},
     {SDTV_SDI_EDH_RELAY, "Check what arrives, and send its errors on as flags", "relay"})
 
-    static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE(
-        "sink", GST_PAD_SINK, GST_PAD_ALWAYS,
-        GST_STATIC_CAPS("video/x-sdi, stream-format = (string) { words, bytes, linsys }"));
+static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE(
+    "sink", GST_PAD_SINK, GST_PAD_ALWAYS,
+    GST_STATIC_CAPS("video/x-sdi, stream-format = (string) { words, bytes, linsys }"));
 static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE(
     "src", GST_PAD_SRC, GST_PAD_ALWAYS,
     GST_STATIC_CAPS("video/x-sdi, stream-format = (string) { serial, words, linsys, bytes }, "
                     "alignment = (string) none"));
+// clang-format on
 
 /* What is said of the raster holds on both sides. */
 static GstCaps *transform_caps(G_GNUC_UNUSED GstBaseTransform *base, GstPadDirection direction,

@@ -55,15 +55,17 @@ G_DEFINE_TYPE(GstSdtvSdiTestSrc, gst_sdtv_sdi_test_src, GST_TYPE_PUSH_SRC)
 GST_ELEMENT_REGISTER_DEFINE(sditestsrc, "sditestsrc", GST_RANK_NONE,
                             gst_sdtv_sdi_test_src_get_type())
 
-static GST_SDTV_DEFINE_ENUM(
-    fault_get_type, "GstSdtvSdiFault", {SDTV_SDI_FAULT_NONE, "None", "none"},
+// clang-format off
+static GST_SDTV_DEFINE_ENUM(fault_get_type, "GstSdtvSdiFault",
+    {SDTV_SDI_FAULT_NONE, "None", "none"},
     {SDTV_SDI_FAULT_STUCK_BIT, "A bit of the serializer's input stays high", "stuck-bit"},
     {SDTV_SDI_FAULT_PATTERN, "One word of the pattern is wrong", "pattern"},
     {SDTV_SDI_FAULT_LINE_BIT, "One bit of the serial output is wrong", "line-bit"})
 
-    static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE(
-        "src", GST_PAD_SRC, GST_PAD_ALWAYS,
-        GST_STATIC_CAPS(GST_SDTV_SDI_FRAMES_OF(GST_SDTV_SDI_COMPONENT_RASTERS)));
+static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE(
+    "src", GST_PAD_SRC, GST_PAD_ALWAYS,
+    GST_STATIC_CAPS(GST_SDTV_SDI_FRAMES_OF(GST_SDTV_SDI_COMPONENT_RASTERS)));
+// clang-format on
 
 static Settings copy_settings(GstSdtvSdiTestSrc *self)
 {

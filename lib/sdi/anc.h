@@ -47,6 +47,6 @@ bool sdtv_sdi_packet_append(const SdtvSdiRaster *raster, uint16_t *line_words,
 
 typedef void (*SdtvSdiPacketFunc)(void *user_data, const SdtvSdiPacket *packet);
 
-/* Calls `func`, unless it is NULL, for each sound packet of a line. Returns how many were not. */
+/* Calls `func`, unless it is NULL, for each intact packet of a line, and counts the others. */
 unsigned sdtv_sdi_packets_scan(const SdtvSdiRaster *raster, const uint16_t *line_words, int line,
                                SdtvSdiPacketFunc func, void *user_data);

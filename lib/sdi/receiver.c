@@ -211,7 +211,7 @@ static Step search(SdtvSdiReceiver *self, uint16_t *frame)
     return STEP_AGAIN;
 }
 
-/* A search needs three sound lines, so a stream's first lines may lie before what it found. */
+/* A search needs three intact lines, so a stream's first lines may lie before what it found. */
 static void lock_first(SdtvSdiReceiver *self)
 {
     const int64_t line_bits = bits_of(self, self->found.raster->line_words);

@@ -59,7 +59,7 @@ static bool receive(const SdtvSdiRaster *raster, uint16_t *frame, const uint8_t 
     return whole && info.raster == raster && !info.damaged;
 }
 
-static bool is_sound(const SdtvSdiRaster *raster, const uint16_t *frame, const uint16_t *signature)
+static bool is_intact(const SdtvSdiRaster *raster, const uint16_t *frame, const uint16_t *signature)
 {
     SdtvSdiDecoder *decoder =
         sdtv_sdi_decoder_new(&(SdtvSdiDecoderParams){.format = raster->format}, NULL);
@@ -87,7 +87,7 @@ bool sdtv_sdi_self_test(SdtvSdiFormat format, SdtvSdiPattern pattern, SdtvSdiFau
     /* Field 2's check words are not in this frame, so its words are compared instead. */
     const size_t second = (size_t)sdtv_sdi_line_start(raster, raster->lines / 2);
     return receive(raster, received, levels, size) &&
-           is_sound(raster, received, signatures[format][pattern]) &&
+           is_intact(raster, received, signatures[format][pattern]) &&
            memcmp(sent + second, received + second,
                   ((size_t)raster->frame_words - second) * sizeof *sent) == 0;
 }

@@ -107,7 +107,7 @@ typedef struct SdtvSdiSerializer SdtvSdiSerializer;
 
 typedef enum {
     SDTV_SDI_EDH_OFF,    /* what arrives goes out */
-    SDTV_SDI_EDH_INSERT, /* adds missing packets; one that follows a sound one has no valid CRC */
+    SDTV_SDI_EDH_INSERT, /* adds missing packets; the first after an intact one has no valid CRC */
     SDTV_SDI_EDH_FORCE,  /* every packet is new, with no flag set */
     SDTV_SDI_EDH_RELAY,  /* every packet is new, and its flags tell of the errors that arrived */
 } SdtvSdiEdhMode;
@@ -235,7 +235,7 @@ typedef struct {
 
 typedef struct {
     SdtvSdiFormat format;
-    /* Called for each sound packet but EDH; may be NULL. */
+    /* Called for each intact packet but EDH; may be NULL. */
     void (*on_packet)(void *user_data, const SdtvSdiPacket *packet);
     void *user_data;
     uint32_t reserved[8];
