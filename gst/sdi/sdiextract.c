@@ -129,7 +129,7 @@ static GstFlowReturn push_sound(GstSdtvSdiExtract *self, SdtvSdiAudioInfo info, 
     if (first)
         gst_pad_sticky_events_foreach(self->sinkpad, copy_sticky, self->audio_pad);
     GstBuffer *sound =
-        gst_buffer_new_allocate(NULL, (gsize)(info.n_samples * self->audio.bpf), NULL);
+        gst_buffer_new_allocate(NULL, (gsize)info.n_samples * (gsize)self->audio.bpf, NULL);
     GstMapInfo map;
     gst_buffer_map(sound, &map, GST_MAP_WRITE);
     sdtv_sdi_extractor_read(self->extractor, self->samples, self->audio.channels);

@@ -226,7 +226,7 @@ static Step lock(SdtvSdiReceiver *self, uint16_t *frame)
     const bool first = !framer->raster;
     if (line_is_missed(self, self->found_position))
         return lose_line(self, frame);
-    if (framer->raster != self->found.raster) {
+    if (first || framer->raster != self->found.raster) {
         if (framer->numbered)
             return STEP_FRAME_CUT;
         sdtv_sdi_framer_start(framer, self->found.raster);
