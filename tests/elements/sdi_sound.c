@@ -179,8 +179,8 @@ GST_START_TEST(playbin_finds_picture_and_sound)
 {
     g_autofree char *uri = write_file_with_sound();
     g_autoptr(GstElement) player =
-        run_parse(__i__ ? "playbin3 video-sink=fakesink audio-sink=fakesink"
-                        : "playbin video-sink=fakesink audio-sink=fakesink");
+        run_parse(__i__ ? "playbin3 flags=video+audio video-sink=fakesink audio-sink=fakesink"
+                        : "playbin flags=video+audio video-sink=fakesink audio-sink=fakesink");
     g_object_set(player, "uri", uri, NULL);
     gst_element_set_state(player, GST_STATE_PAUSED);
     assert_prerolls(player);

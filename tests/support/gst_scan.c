@@ -1,9 +1,15 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "support/gst_scan.h"
 
-/* A message that waits on the element's own bus would keep the element alive for ever. */
+/* A message that waits on the element's own bus would keep the element alive for ever. Two kinds
+ * also name it as their owner. */
 static GstBusSyncReply forget_source(GstBus *bus, GstMessage *message, gpointer data)
 {
+    if (message->type == GST_MESSAGE_STRUCTURE_CHANGE ||
+        message->type == GST_MESSAGE_STREAM_STATUS) {
+        gst_message_unref(message);
+        return GST_BUS_DROP;
+    }
     gst_clear_object(&GST_MESSAGE_SRC(message));
     return GST_BUS_PASS;
 }
