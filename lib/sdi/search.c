@@ -7,6 +7,7 @@
 #include <string.h>
 
 #define LINES_TO_LOCK 3
+#define BLOCK_WORDS 64
 
 static const SdtvSdiCoding codings[] = {
     {SDTV_SDI_PACKING_SERIAL, {true, true}},   {SDTV_SDI_PACKING_WORDS, {false, false}},
@@ -40,13 +41,30 @@ static bool lines_follow(const SdtvSdiRaster *raster, const uint16_t *trs)
     return true;
 }
 
+/* The first from `at` on, or else `end`. Whole blocks are tried without a branch, so that a file of
+ * nothing but reserved codes, such as zeros, is passed over as fast as any other. */
+static size_t find_preamble(const uint16_t *words, size_t at, size_t end)
+{
+    for (; at + BLOCK_WORDS <= end; at += BLOCK_WORDS) {
+        const uint16_t *block = words + at;
+        uint16_t found = 0;
+        for (int i = 0; i < BLOCK_WORDS; i++)
+            found |= (uint16_t)(sdtv_sdi_is_high(block[i]) &
+                                sdtv_sdi_is_low(block[i + 1] | block[i + 2]));
+        if (found)
+            break;
+    }
+    while (at < end && !sdtv_sdi_is_preamble(words + at))
+        at++;
+    return at;
+}
+
 /* The raster of the first line that starts within `starts` words, and in `*start` where. */
 static const SdtvSdiRaster *find_line(const uint16_t *words, size_t starts, SdtvSdiPacking packing,
                                       size_t *start)
 {
-    const SdtvSdiKernels *kernels = &sdtv_dsp()->sdi;
     const size_t end = starts + (size_t)sdtv_sdi_trs_offset(sdtv_sdi_raster(SDTV_SDI_NTSC_4FSC));
-    for (size_t at = 0; (at += kernels->count_plain(words + at, end - at)) < end; at++) {
+    for (size_t at = 0; (at = find_preamble(words, at, end)) < end; at++) {
         for (SdtvSdiFormat format = 0;
              format < SDTV_SDI_N_FORMATS && sdtv_sdi_starts_trs(words + at, packing); format++) {
             const SdtvSdiRaster *raster = sdtv_sdi_raster(format);
