@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "chips/clc021.h"
 
+#include "sdi/serializer.h"
+
 #include <string.h>
 
 #define NTSC_BARS 3 /* the two codes that run the self-test */
@@ -35,6 +37,7 @@ static void start(SdtvClc021 *chip)
 {
     const SdtvSdiSerializerParams params = serializer_params(&chip->inputs);
     chip->serializer = sdtv_sdi_serializer_new(&params, NULL);
+    sdtv_sdi_serializer_check_every_field(chip->serializer);
     chip->mid_word = false;
 }
 

@@ -1,4 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "sdi/serializer.h"
+
 #include "base/base.h"
 #include "dsp/dsp.h"
 #include "sdi/decoder.h"
@@ -25,6 +27,7 @@ struct SdtvSdiSerializer {
     uint64_t flag_end_position;
     unsigned anc_errors;
     bool input_has_edh; /* in the last field */
+    bool checks_every_field;
     SdtvSdiFlywheel flywheel;
     SdtvSdiWriter writer;
     SdtvSdiCheckWords check;
@@ -43,8 +46,14 @@ void sdtv_sdi_serializer_params_init(SdtvSdiSerializerParams *params)
 /* INSERT trusts a stream that brings its own packets to bring the next. */
 static bool needs_check_words(const SdtvSdiSerializer *self)
 {
-    return self->params.edh == SDTV_SDI_EDH_INSERT ? !self->input_has_edh
-                                                   : self->params.edh != SDTV_SDI_EDH_OFF;
+    return self->params.edh == SDTV_SDI_EDH_INSERT
+               ? !self->input_has_edh || self->checks_every_field
+               : self->params.edh != SDTV_SDI_EDH_OFF;
+}
+
+void sdtv_sdi_serializer_check_every_field(SdtvSdiSerializer *self)
+{
+    self->checks_every_field = true;
 }
 
 static bool detects_sync(const SdtvSdiSerializer *self)

@@ -8,7 +8,6 @@
 #define NTSC_LINE 1716
 #define NTSC_FRAME (525 * NTSC_LINE)
 #define EDH_CRC_WORD (271 * NTSC_LINE + 255) /* line 272's, before its SAV */
-#define EARLIER_EDH_CRC_WORD (8 * NTSC_LINE + 255)
 
 /* Undoes the channel code a bit at a time, as SMPTE 259M defines it. */
 static GArray *receive(GBytes *bytes, gboolean nrzi, gboolean scrambled)
@@ -108,7 +107,7 @@ GST_START_TEST(edh_is_inserted_kept_or_forced)
     g_autofree guint16 *bare = make_pattern(0, &count), *stale = make_pattern(0, &count);
     g_autofree guint16 *bars = make_pattern(3, &count);
     for (int i = -6; i < 17; i++) {
-        bare[EARLIER_EDH_CRC_WORD + i] = bare[EDH_CRC_WORD + i] = i & 1 ? 0x200 : 0x040;
+        bare[EDH_CRC_WORD + i] = i & 1 ? 0x200 : 0x040;
         stale[EDH_CRC_WORD + i] = bars[EDH_CRC_WORD + i];
     }
     fail_unless(has_check_words("clc021", bare));
