@@ -10,9 +10,9 @@ plugin_sources = files(
   'cvbs/cvbsparse.c', 'cvbs/framer.c', 'cvbs/lock_report.c', 'cvbs/tbc_json.c',
   'cvbs/tbc_json_index.c', 'cvbs/tbc_listing.c', 'cvbs/tbc_output.c', 'cvbs/tbc_sidecar.c',
   'cvbs/tbc_sqlite.c', 'cvbs/tbcsink.c', 'cvbs/tbcsrc.c', 'cvbs/vbi_reader.c', 'cvbs/vbi_writer.c',
-  'scan/carried.c', 'scan/controls.c', 'scan/filter.c', 'scan/formats.c', 'scan/framestore.c',
-  'scan/intake.c', 'scan/pacer.c', 'scan/painter.c', 'scan/playout.c', 'scan/scaling.c',
-  'scan/scanconvert.c', 'scan/tvscale.c',
+  'scan/carried.c', 'scan/controls.c', 'scan/formats.c', 'scan/framestore.c', 'scan/intake.c',
+  'scan/pacer.c', 'scan/painter.c', 'scan/playout.c', 'scan/scaling.c', 'scan/scanconvert.c',
+  'scan/tvscale.c',
   'sdi/ancillary.c', 'sdi/caps.c', 'sdi/colour.c', 'sdi/monitor.c', 'sdi/reader.c',
   'sdi/rtpsdidepay.c', 'sdi/rtpsdipay.c', 'sdi/sdidec.c', 'sdi/sdiembed.c', 'sdi/sdienc.c',
   'sdi/sdiextract.c', 'sdi/sdiparse.c', 'sdi/sdiserialize.c', 'sdi/sditestsrc.c', 'sdi/timeline.c',
@@ -31,8 +31,8 @@ endif
 
 # The command and the element tests use these too.
 gst_common = static_library('gstsdtv-common',
-  'common/element.c', 'common/locked.c', 'common/pictures.c', 'common/runner.c', 'common/samples.c',
-  'common/sound.c',
+  'common/element.c', 'common/filter.c', 'common/locked.c', 'common/pictures.c', 'common/runner.c',
+  'common/samples.c', 'common/sound.c',
   c_args: plugin_args,
   include_directories: gst_includes,
   dependencies: plugin_deps,

@@ -12,6 +12,7 @@
 
 #include "chips/wires.h"
 #include "common/element.h"
+#include "common/filter.h"
 #include "plugin.h"
 #include "sdi/caps.h"
 
@@ -232,41 +233,6 @@ static gboolean sink_event(GstBaseTransform *base, GstEvent *event)
     return GST_BASE_TRANSFORM_CLASS(gst_sdtv_clc021_parent_class)->sink_event(base, event);
 }
 
-static bool is_in_bytes(GstQuery *query)
-{
-    GstFormat format = GST_FORMAT_UNDEFINED;
-    if (GST_QUERY_TYPE(query) == GST_QUERY_DURATION)
-        gst_query_parse_duration(query, &format, NULL);
-    else if (GST_QUERY_TYPE(query) == GST_QUERY_POSITION)
-        gst_query_parse_position(query, &format, NULL);
-    else if (GST_QUERY_TYPE(query) == GST_QUERY_SEEKING)
-        gst_query_parse_seeking(query, &format, NULL, NULL, NULL);
-    return format == GST_FORMAT_BYTES;
-}
-
-/* An offset in the output is not one in the input, and each bit depends on all before it. So
- * downstream may neither pull nor address bytes, which the base class would pass upstream. */
-static gboolean answer_query(GstBaseTransform *base, GstPadDirection direction, GstQuery *query)
-{
-    if (GST_QUERY_TYPE(query) == GST_QUERY_SCHEDULING) {
-        gst_query_add_scheduling_mode(query, GST_PAD_MODE_PUSH);
-        return TRUE;
-    }
-    return !is_in_bytes(query) &&
-           GST_BASE_TRANSFORM_CLASS(gst_sdtv_clc021_parent_class)->query(base, direction, query);
-}
-
-static gboolean src_event(GstBaseTransform *base, GstEvent *event)
-{
-    GstFormat format = GST_FORMAT_UNDEFINED;
-    if (GST_EVENT_TYPE(event) == GST_EVENT_SEEK)
-        gst_event_parse_seek(event, NULL, &format, NULL, NULL, NULL, NULL, NULL);
-    if (format != GST_FORMAT_BYTES)
-        return GST_BASE_TRANSFORM_CLASS(gst_sdtv_clc021_parent_class)->src_event(base, event);
-    gst_event_unref(event);
-    return FALSE;
-}
-
 static gboolean start(GstBaseTransform *base)
 {
     ((GstSdtvClc021 *)base)->model = sdtv_clc021_new();
@@ -339,8 +305,8 @@ static void gst_sdtv_clc021_class_init(GstSdtvClc021Class *klass)
     klass->transform_caps = transform_caps;
     klass->generate_output = generate_output;
     klass->sink_event = sink_event;
-    klass->src_event = src_event;
-    klass->query = answer_query;
+    klass->src_event = gst_sdtv_filter_src_event;
+    klass->query = gst_sdtv_filter_query;
     klass->start = start;
     klass->stop = stop;
 }

@@ -34,7 +34,7 @@ GST_ELEMENT_REGISTER_DEFINE(tmc2376, "tmc2376", GST_RANK_NONE, gst_sdtv_tmc2376_
 static GType address_get_type(void);
 GST_SDTV_DEFINE_ENUM(address_get_type, "GstSdtvTmc2376Address", {0x4a, "7 bits, SA0 high", "0x4a"},
                      {0x6a, "7 bits, SA0 low", "0x6a"}, {0x224, "10 bits, SA0 high", "0x224"},
-                     {0x276, "10 bits, SA0 low", "0x276"})
+                     {0x276, "10 bits, SA0 low", "0x276"});
 
 static void set_address(GstSdtvTmc2376 *self, unsigned address)
 {

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "chips/tmc2376_element.h"
-#include "common/pictures.h"
+#include "common/filter.h"
 
 #define LONGEST_FRAME (40 * GST_MSECOND)
 #define FRAMES_HELD 4
@@ -71,11 +71,9 @@ static GstFlowReturn take_input(GstSdtvTmc2376 *self)
         return GST_FLOW_NOT_NEGOTIATED;
     if (!gst_sdtv_tmc2376_sense_input(self, &frame.input.timing))
         return GST_FLOW_ERROR;
-    if (!gst_video_frame_map(&frame.video, &self->pictures, buffer, GST_MAP_READ)) {
-        GST_ELEMENT_ERROR(self, STREAM, FORMAT, ("A picture is smaller than its caps say"), (NULL));
+    if (!gst_sdtv_input_map(GST_ELEMENT(self), &frame.video, &self->pictures, buffer))
         return GST_FLOW_ERROR;
-    }
-    frame.input.picture = gst_sdtv_picture_from_frame(&frame.video);
+    frame.input.picture = gst_sdtv_picture_within(&frame.video, &self->pictures);
     SdtvCadenceFrame timed = time_frame(self, buffer);
     timed.handle = g_rc_box_dup(sizeof frame, &frame);
     if (!self->has_begun)

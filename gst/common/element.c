@@ -22,7 +22,7 @@ GST_SDTV_DEFINE_ENUM(gst_sdtv_standard_get_type, "GstSdtvStandard",
                      {SDTV_STANDARD_PAL, "PAL-B, G and I", "pal"},
                      {SDTV_STANDARD_PAL_M, "PAL-M", "pal-m"},
                      {SDTV_STANDARD_PAL_N, "Argentina's PAL-N", "pal-n"},
-                     {SDTV_STANDARD_PAL_60, "PAL on 525 lines", "pal-60"})
+                     {SDTV_STANDARD_PAL_60, "PAL on 525 lines", "pal-60"});
 
 GParamSpec *gst_sdtv_param_spec_stats(void)
 {

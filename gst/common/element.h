@@ -22,7 +22,9 @@
         if (g_once_init_enter(&type))                                                              \
             g_once_init_leave(&type, gst_sdtv_register_enum(type_name, values));                   \
         return type;                                                                               \
-    }
+    }                                                                                              \
+    GType function(void)
+
 GType gst_sdtv_register_enum(const char *type_name, const GEnumValue *values);
 
 /* SdtvStandard. */

@@ -377,8 +377,8 @@ static void get_property(GObject *object, G_GNUC_UNUSED guint id, GValue *value,
     const Stats stats = GST_SDTV_CVBS_DEC(object)->stats;
     GST_OBJECT_UNLOCK(object);
     g_value_take_boxed(
-        value, gst_structure_new("application/x-cvbsdec-stats", "frames", G_TYPE_UINT64,
-                                 stats.frames, "frames-without-signal", G_TYPE_UINT64,
+        value, gst_structure_new("cvbsdec-stats", "frames", G_TYPE_UINT64, stats.frames,
+                                 "frames-without-signal", G_TYPE_UINT64,
                                  stats.frames_without_signal, "dropouts", G_TYPE_UINT64,
                                  stats.dropouts, "comb", gst_sdtv_comb_get_type(), stats.last.comb,
                                  "colour", G_TYPE_BOOLEAN, stats.last.has_colour, "chroma-gain",

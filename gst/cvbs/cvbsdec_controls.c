@@ -37,14 +37,14 @@ GST_SDTV_DEFINE_ENUM(gst_sdtv_comb_get_type, "GstSdtvComb",
                      {SDTV_COMB_2D, "Within each field", "2d"},
                      {SDTV_COMB_3D, "Across eight fields: the best picture", "3d"},
                      {SDTV_COMB_NOTCH, "Within each line", "notch"},
-                     {SDTV_COMB_MONO, "None: the whole signal is luma", "mono"})
+                     {SDTV_COMB_MONO, "None: the whole signal is luma", "mono"});
 
 static GType setup_get_type(void);
 GST_SDTV_DEFINE_ENUM(setup_get_type, "GstSdtvSetup",
                      {SDTV_SETUP_AUTO, "As the source states, or else as its standard has it",
                       "auto"},
                      {SDTV_SETUP_ON, "Black is 7.5 % above blanking", "on"},
-                     {SDTV_SETUP_OFF, "Black is at blanking", "off"})
+                     {SDTV_SETUP_OFF, "Black is at blanking", "off"});
 
 static void color_balance_init(GstColorBalanceInterface *interface);
 G_DEFINE_ABSTRACT_TYPE_WITH_CODE(GstSdtvDecControls, gst_sdtv_dec_controls, GST_TYPE_VIDEO_DECODER,

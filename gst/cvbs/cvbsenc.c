@@ -15,10 +15,10 @@
  */
 #include "base/base.h"
 #include "common/element.h"
+#include "common/filter.h"
 #include "common/samples.h"
 #include "cvbs/vbi_writer.h"
 #include "plugin.h"
-#include "scan/filter.h"
 
 #define DEFAULT_RATE_HZ 27000000
 

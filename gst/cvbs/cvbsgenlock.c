@@ -79,19 +79,19 @@ GST_ELEMENT_REGISTER_DEFINE(cvbsgenlock, "cvbsgenlock", GST_RANK_MARGINAL,
 static GST_SDTV_DEFINE_ENUM(polarity_get_type, "GstSdtvPolarity",
                             {SDTV_POLARITY_AUTO, "Found from the signal", "auto"},
                             {SDTV_POLARITY_NORMAL, "Sync is the lowest level", "normal"},
-                            {SDTV_POLARITY_INVERTED, "Sync is the highest level", "inverted"})
+                            {SDTV_POLARITY_INVERTED, "Sync is the highest level", "inverted"});
 
-    static GST_SDTV_DEFINE_ENUM(samples_per_line_get_type, "GstSdtvSamplesPerLine",
-                                {SAMPLES_AUTO, "What downstream prefers, or else 4fsc", "auto"},
-                                {SAMPLES_4FSC, "910 for 525 lines, 1135 for 625", "4fsc"},
-                                {780, "Square pixels for 525 lines", "780"},
-                                {858, "13.5 MHz for 525 lines", "858"},
-                                {864, "13.5 MHz for 625 lines", "864"},
-                                {944, "Square pixels for 625 lines", "944"},
-                                {960, "15 MHz for 625 lines", "960"})
+static GST_SDTV_DEFINE_ENUM(samples_per_line_get_type, "GstSdtvSamplesPerLine",
+                            {SAMPLES_AUTO, "What downstream prefers, or else 4fsc", "auto"},
+                            {SAMPLES_4FSC, "910 for 525 lines, 1135 for 625", "4fsc"},
+                            {780, "Square pixels for 525 lines", "780"},
+                            {858, "13.5 MHz for 525 lines", "858"},
+                            {864, "13.5 MHz for 625 lines", "864"},
+                            {944, "Square pixels for 625 lines", "944"},
+                            {960, "15 MHz for 625 lines", "960"});
 
-        static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE(
-            "sink", GST_PAD_SINK, GST_PAD_ALWAYS, GST_STATIC_CAPS(GST_SDTV_SAMPLES_CAPS));
+static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE(
+    "sink", GST_PAD_SINK, GST_PAD_ALWAYS, GST_STATIC_CAPS(GST_SDTV_SAMPLES_CAPS));
 static GstStaticPadTemplate source_template = GST_STATIC_PAD_TEMPLATE(
     "src", GST_PAD_SRC, GST_PAD_ALWAYS, GST_STATIC_CAPS(GST_SDTV_LOCKED_CAPS));
 

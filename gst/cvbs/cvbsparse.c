@@ -73,16 +73,14 @@ static GST_SDTV_DEFINE_ENUM(format_get_type, "GstSdtvCaptureFormat",
                             {SDTV_SAMPLE_U16LE, "Unsigned 16-bit", "u16le"},
                             {SDTV_SAMPLE_S16LE, "Signed 16-bit", "s16le"},
                             {SDTV_SAMPLE_F32LE, "32-bit float", "f32le"},
-                            {FORMAT_LDS, "Four 10-bit samples in five bytes", "lds"})
+                            {FORMAT_LDS, "Four 10-bit samples in five bytes", "lds"});
 
-    static GST_SDTV_DEFINE_ENUM(signal_get_type, "GstSdtvCaptureSignal",
-                                {SDTV_SIGNAL_COMPOSITE, "One channel of composite video",
-                                 "composite"},
-                                {SDTV_SIGNAL_YC, "S-video: luma and chroma, interleaved", "yc"})
+static GST_SDTV_DEFINE_ENUM(signal_get_type, "GstSdtvCaptureSignal",
+                            {SDTV_SIGNAL_COMPOSITE, "One channel of composite video", "composite"},
+                            {SDTV_SIGNAL_YC, "S-video: luma and chroma, interleaved", "yc"});
 
-        static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE("sink", GST_PAD_SINK,
-                                                                            GST_PAD_ALWAYS,
-                                                                            GST_STATIC_CAPS_ANY);
+static GstStaticPadTemplate sink_template =
+    GST_STATIC_PAD_TEMPLATE("sink", GST_PAD_SINK, GST_PAD_ALWAYS, GST_STATIC_CAPS_ANY);
 static GstStaticPadTemplate source_template = GST_STATIC_PAD_TEMPLATE(
     "src", GST_PAD_SRC, GST_PAD_ALWAYS, GST_STATIC_CAPS(GST_SDTV_SAMPLES_CAPS));
 static GstStaticCaps audio_caps = GST_STATIC_CAPS(

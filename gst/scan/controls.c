@@ -52,17 +52,17 @@ static const struct {
 static GST_SDTV_DEFINE_ENUM(fit_get_type, "GstSdtvFit",
     {SDTV_FIT_LETTERBOX, "Show the whole picture, in its own shape", "letterbox"},
     {SDTV_FIT_CROP, "Fill the screen, keeping the shape", "crop"},
-    {SDTV_FIT_STRETCH, "Fill the screen with the whole picture", "stretch"})
+    {SDTV_FIT_STRETCH, "Fill the screen with the whole picture", "stretch"});
 
 static GST_SDTV_DEFINE_ENUM(aspect_get_type, "GstSdtvScreenAspect",
     {GST_SDTV_ASPECT_ANY, "4:3, unless downstream or a television source says 16:9", "auto"},
     {GST_SDTV_ASPECT_4_3, "4:3", "4:3"},
-    {GST_SDTV_ASPECT_16_9, "16:9", "16:9"})
+    {GST_SDTV_ASPECT_16_9, "16:9", "16:9"});
 
 static GST_SDTV_DEFINE_ENUM(chroma_site_get_type, "GstSdtvChromaSite",
     {SDTV_CHROMA_COSITED, "On the even pixels, as in BT.601", "cosited"},
     {SDTV_CHROMA_CENTRED, "Half way between two pixels", "centred"},
-    {SDTV_CHROMA_ALTERNATING, "Cb on the even pixels and Cr on the odd", "alternating"})
+    {SDTV_CHROMA_ALTERNATING, "Cb on the even pixels and Cr on the odd", "alternating"});
 
 static double number(const SdtvScalerControls *controls, size_t index)
 // clang-format on

@@ -40,7 +40,7 @@ GST_ELEMENT_REGISTER_DEFINE(framestore, "framestore", GST_RANK_NONE,
 // clang-format off
 static GST_SDTV_DEFINE_ENUM(fallback_get_type, "GstSdtvFallback",
     {GST_SDTV_FALLBACK_BLACK, "Black", "black"},
-    {GST_SDTV_FALLBACK_BARS, "Colour bars", "bars"})
+    {GST_SDTV_FALLBACK_BARS, "Colour bars", "bars"});
 
 static GstStaticPadTemplate sink_template =
     GST_STATIC_PAD_TEMPLATE("sink", GST_PAD_SINK, GST_PAD_ALWAYS,

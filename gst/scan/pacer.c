@@ -2,7 +2,7 @@
 #include "scan/pacer.h"
 
 #include "base/base.h"
-#include "scan/filter.h"
+#include "common/filter.h"
 
 #define MS (SDTV_NS_PER_SECOND / 1000)
 /* The longest frame: the wait for the second field, or for a whole frame that is late. */

@@ -2,8 +2,8 @@
 #include "scan/painter.h"
 
 #include "base/base.h"
+#include "common/filter.h"
 #include "scan/fallback.h"
-#include "scan/filter.h"
 #include "scan/matrix.h"
 
 #include <math.h>

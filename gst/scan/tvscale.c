@@ -12,8 +12,8 @@
  *
  * Since: 0.1
  */
+#include "common/filter.h"
 #include "plugin.h"
-#include "scan/filter.h"
 #include "scan/scaling.h"
 
 #include <gst/video/gstvideofilter.h>

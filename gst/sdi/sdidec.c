@@ -14,8 +14,8 @@
  * Since: 0.1
  */
 #include "common/element.h"
+#include "common/filter.h"
 #include "plugin.h"
-#include "scan/filter.h"
 #include "sdi/ancillary.h"
 #include "sdi/colour.h"
 #include "sdi/monitor.h"

@@ -73,7 +73,7 @@ GST_ELEMENT_REGISTER_DEFINE(sdiembed, "sdiembed", GST_RANK_NONE, gst_sdtv_sdi_em
 // clang-format off
 static GST_SDTV_DEFINE_ENUM(bits_get_type, "GstSdtvSdiAudioBits",
     {20, "20 bits", "20"},
-    {24, "24 bits, with extended packets", "24"})
+    {24, "24 bits, with extended packets", "24"});
 
 static GstStaticPadTemplate templates[] = {
     GST_STATIC_PAD_TEMPLATE("audio", GST_PAD_SINK, GST_PAD_ALWAYS,

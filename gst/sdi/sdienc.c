@@ -15,10 +15,10 @@
 
 /* This is no GstVideoEncoder, because two locked fields make one frame. */
 #include "common/element.h"
+#include "common/filter.h"
 #include "common/locked.h"
 #include "cvbs/vbi_writer.h"
 #include "plugin.h"
-#include "scan/filter.h"
 #include "sdi/ancillary.h"
 #include "sdi/colour.h"
 

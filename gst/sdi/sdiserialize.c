@@ -13,8 +13,8 @@
  * Since: 0.1
  */
 #include "common/element.h"
+#include "common/filter.h"
 #include "plugin.h"
-#include "scan/filter.h"
 #include "sdi/caps.h"
 
 G_DECLARE_FINAL_TYPE(GstSdtvSdiSerialize, gst_sdtv_sdi_serialize, GST_SDTV, SDI_SERIALIZE,
@@ -49,7 +49,7 @@ static GST_SDTV_DEFINE_ENUM(edh_mode_get_type, "GstSdtvSdiEdhMode",
     {SDTV_SDI_EDH_OFF, "Send what arrives", "off"},
     {SDTV_SDI_EDH_INSERT, "Add a packet where there is no intact one", "insert"},
     {SDTV_SDI_EDH_FORCE, "Make every packet anew, with no flag set", "force"},
-    {SDTV_SDI_EDH_RELAY, "Check what arrives, and send its errors on as flags", "relay"})
+    {SDTV_SDI_EDH_RELAY, "Check what arrives, and send its errors on as flags", "relay"});
 
 static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE(
     "sink", GST_PAD_SINK, GST_PAD_ALWAYS,

@@ -60,7 +60,7 @@ static GST_SDTV_DEFINE_ENUM(fault_get_type, "GstSdtvSdiFault",
     {SDTV_SDI_FAULT_NONE, "None", "none"},
     {SDTV_SDI_FAULT_STUCK_BIT, "A bit of the serializer's input stays high", "stuck-bit"},
     {SDTV_SDI_FAULT_PATTERN, "One word of the pattern is wrong", "pattern"},
-    {SDTV_SDI_FAULT_LINE_BIT, "One bit of the serial output is wrong", "line-bit"})
+    {SDTV_SDI_FAULT_LINE_BIT, "One bit of the serial output is wrong", "line-bit"});
 
 static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE(
     "src", GST_PAD_SRC, GST_PAD_ALWAYS,

@@ -220,7 +220,7 @@ GST_START_TEST(a_short_picture_is_an_error)
     Rig rig = rig_start("tmc2376");
     rig.frame_bytes = 1000;
     push_grey(&rig, 0, 1);
-    chip_assert_message(rig.chip, GST_MESSAGE_ERROR, "smaller than its caps");
+    chip_assert_message(rig.chip, GST_MESSAGE_ERROR, "does not hold the");
     chip_harness_free(rig.harness);
 }
 GST_END_TEST

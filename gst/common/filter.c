@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "scan/filter.h"
+#include "common/filter.h"
 
 SdtvPicture gst_sdtv_picture_within(const GstVideoFrame *frame, const GstVideoInfo *info)
 {
