@@ -12,7 +12,7 @@ lib_sources = files(
   'genlock/series.c', 'genlock/sync.c', 'genlock/timebase.c',
   'colour/comb_design.c', 'colour/comb_fits.c', 'colour/decoder.c', 'colour/decoder_field.c',
   'colour/decoder_plan.c', 'colour/decoder_rows.c', 'colour/dropouts.c', 'colour/encoder.c',
-  'colour/encoder_filters.c', 'colour/encoder_raster.c', 'colour/tbc_read.c', 'colour/tbc_write.c',
+  'colour/encoder_filters.c', 'colour/encoder_raster.c', 'colour/tbc_paths.c', 'colour/tbc_read.c', 'colour/tbc_write.c',
   'colour/vbi_read.c', 'colour/vbi_write.c',
   'scan/cadence.c', 'scan/fallback.c', 'scan/geometry.c', 'scan/matrix.c', 'scan/reader.c',
   'scan/scaler.c', 'scan/taps.c',

@@ -4,8 +4,6 @@
 
 #include "cvbs/tbc_sidecar.h"
 
-#include <sqlite3.h>
-
 typedef struct {
     int phase_id, sync_confidence;
     double burst_ire;

@@ -9,41 +9,16 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#define BUSY_TIMEOUT_MS 2000
-
-/* An old chroma file or journal would be taken as part of the new set, so they count as its own. */
-enum {
-    SAMPLES,
-    CHROMA,
-    JSON,
-    DATABASE,
-    JOURNAL,
-    WRITE_AHEAD_LOG,
-    N_FILES
-};
-
 struct GstSdtvTbcOutput {
     SdtvTbcFormat format;
     GStrv paths;
-    int fds[DATABASE + 1];
+    int fds[SDTV_TBC_DATABASE + 1];
     sqlite3 *database;
     off_t json_ending; /* where it begins */
     guint n_fields;    /* listed */
     bool has_first;
     GstSdtvTbcEntry entries[2];
 };
-
-static GStrv paths_of(const char *tbc_path)
-{
-    GStrv paths = g_new0(char *, N_FILES + 1);
-    paths[SAMPLES] = g_strdup(tbc_path);
-    paths[CHROMA] = gst_sdtv_tbc_chroma_path(tbc_path);
-    paths[JSON] = gst_sdtv_tbc_sidecar_path(tbc_path, GST_SDTV_TBC_JSON);
-    paths[DATABASE] = gst_sdtv_tbc_sidecar_path(tbc_path, GST_SDTV_TBC_SQLITE);
-    paths[JOURNAL] = g_strconcat(paths[DATABASE], "-journal", NULL);
-    paths[WRITE_AHEAD_LOG] = g_strconcat(paths[DATABASE], "-wal", NULL);
-    return paths;
-}
 
 static bool refuse(const char *path, const char *reason, GError **error)
 {
@@ -63,8 +38,8 @@ static bool write_failed(const char *path, GError **error)
 
 bool gst_sdtv_tbc_output_check(const char *tbc_path, bool overwrite, GError **error)
 {
-    g_auto(GStrv) paths = paths_of(tbc_path);
-    for (int i = 0; i < N_FILES; i++) {
+    g_auto(GStrv) paths = sdtv_tbc_paths(tbc_path);
+    for (int i = 0; i < SDTV_TBC_N_FILES; i++) {
         struct stat status;
         if (stat(paths[i], &status) != 0)
             continue;
@@ -80,20 +55,19 @@ bool gst_sdtv_tbc_output_check(const char *tbc_path, bool overwrite, GError **er
 
 static bool create_files(GstSdtvTbcOutput *self, bool has_chroma, GError **error)
 {
-    for (int i = N_FILES - 1; i >= 0; i--)
+    for (int i = SDTV_TBC_N_FILES - 1; i >= 0; i--)
         if (unlink(self->paths[i]) != 0 && errno != ENOENT)
             return write_failed(self->paths[i], error);
-    for (int i = SAMPLES; i <= DATABASE; i++) {
-        if (i == CHROMA && !has_chroma)
+    for (int i = SDTV_TBC_SAMPLES; i <= SDTV_TBC_DATABASE; i++) {
+        if (i == SDTV_TBC_CHROMA && !has_chroma)
             continue;
         self->fds[i] = open(self->paths[i], O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
         if (self->fds[i] < 0)
             return write_failed(self->paths[i], error);
     }
-    if (sqlite3_open_v2(self->paths[DATABASE], &self->database, SQLITE_OPEN_READWRITE, NULL) !=
-        SQLITE_OK)
-        return refuse(self->paths[DATABASE], sqlite3_errmsg(self->database), error);
-    sqlite3_busy_timeout(self->database, BUSY_TIMEOUT_MS);
+    if (gst_sdtv_tbc_sqlite_connect(self->paths[SDTV_TBC_DATABASE], SQLITE_OPEN_READWRITE,
+                                    &self->database) != SQLITE_OK)
+        return refuse(self->paths[SDTV_TBC_DATABASE], sqlite3_errmsg(self->database), error);
     return true;
 }
 
@@ -105,8 +79,8 @@ GstSdtvTbcOutput *gst_sdtv_tbc_output_new(const char *tbc_path, bool overwrite,
         return NULL;
     GstSdtvTbcOutput *self = g_new0(GstSdtvTbcOutput, 1);
     self->format = *format;
-    self->paths = paths_of(tbc_path);
-    for (int i = SAMPLES; i <= DATABASE; i++)
+    self->paths = sdtv_tbc_paths(tbc_path);
+    for (int i = SDTV_TBC_SAMPLES; i <= SDTV_TBC_DATABASE; i++)
         self->fds[i] = -1;
     if (!create_files(self, has_chroma, error))
         g_clear_pointer(&self, gst_sdtv_tbc_output_free);
@@ -139,26 +113,27 @@ static bool list_in_json(GstSdtvTbcOutput *self, GError **error)
     gst_sdtv_tbc_json_add_frame(text, self->n_fields, self->entries);
     const size_t frame_length = text->len;
     gst_sdtv_tbc_json_add_ending(text, &self->format, self->n_fields + 2);
-    if (write_at(self, JSON, text->str, text->len, self->json_ending, error)) {
+    if (write_at(self, SDTV_TBC_JSON, text->str, text->len, self->json_ending, error)) {
         self->json_ending += (off_t)frame_length;
         return true;
     }
     gst_sdtv_tbc_json_add_ending(g_string_truncate(text, 0), &self->format, self->n_fields);
-    if (write_at(self, JSON, text->str, text->len, self->json_ending, NULL))
-        cut(self, JSON, self->json_ending + (off_t)text->len);
+    if (write_at(self, SDTV_TBC_JSON, text->str, text->len, self->json_ending, NULL))
+        cut(self, SDTV_TBC_JSON, self->json_ending + (off_t)text->len);
     return false;
 }
 
 static bool list_frame(GstSdtvTbcOutput *self, GError **error)
 {
     if (self->n_fields + 2 > GST_SDTV_TBC_MAX_FIELDS)
-        return refuse(self->paths[SAMPLES], "it has as many fields as can be read back", error);
+        return refuse(self->paths[SDTV_TBC_SAMPLES], "it has as many fields as can be read back",
+                      error);
     if (!list_in_json(self, error))
         return false;
     g_autofree char *message =
         gst_sdtv_tbc_sqlite_add_frame(self->database, &self->format, self->n_fields, self->entries);
     self->n_fields += 2;
-    return !message || refuse(self->paths[DATABASE], message, error);
+    return !message || refuse(self->paths[SDTV_TBC_DATABASE], message, error);
 }
 
 static size_t field_bytes(const GstSdtvTbcOutput *self)
@@ -175,8 +150,8 @@ bool gst_sdtv_tbc_output_write(GstSdtvTbcOutput *self, const SdtvTbcField *field
     self->has_first = false;
     const size_t size = field_bytes(self);
     const off_t offset = (off_t)(self->n_fields + second) * (off_t)size;
-    if (!write_at(self, SAMPLES, field->samples, size, offset, error) ||
-        (field->chroma && !write_at(self, CHROMA, field->chroma, size, offset, error)))
+    if (!write_at(self, SDTV_TBC_SAMPLES, field->samples, size, offset, error) ||
+        (field->chroma && !write_at(self, SDTV_TBC_CHROMA, field->chroma, size, offset, error)))
         return false;
     GstSdtvTbcEntry *entry = &self->entries[second];
     entry->phase_id = field->phase_id;
@@ -191,16 +166,17 @@ bool gst_sdtv_tbc_output_write(GstSdtvTbcOutput *self, const SdtvTbcField *field
 static void cut_unlisted(GstSdtvTbcOutput *self)
 {
     self->has_first = false;
-    for (int i = SAMPLES; i <= CHROMA; i++)
+    for (int i = SDTV_TBC_SAMPLES; i <= SDTV_TBC_CHROMA; i++)
         cut(self, i, (off_t)self->n_fields * (off_t)field_bytes(self));
 }
 
 bool gst_sdtv_tbc_output_finish(GstSdtvTbcOutput *self, GError **error)
 {
     if (self->n_fields == 0)
-        return refuse(self->paths[SAMPLES], "the stream ended before one whole frame", error);
+        return refuse(self->paths[SDTV_TBC_SAMPLES], "the stream ended before one whole frame",
+                      error);
     cut_unlisted(self);
-    for (int i = SAMPLES; i <= DATABASE; i++)
+    for (int i = SDTV_TBC_SAMPLES; i <= SDTV_TBC_DATABASE; i++)
         if (self->fds[i] >= 0 && fdatasync(self->fds[i]) != 0 && errno != EINVAL)
             return write_failed(self->paths[i], error);
     return true;
@@ -210,7 +186,7 @@ void gst_sdtv_tbc_output_free(GstSdtvTbcOutput *self)
 {
     sqlite3_close(self->database);
     cut_unlisted(self);
-    for (int i = SAMPLES; i <= DATABASE; i++) {
+    for (int i = SDTV_TBC_SAMPLES; i <= SDTV_TBC_DATABASE; i++) {
         if (self->fds[i] < 0)
             continue;
         close(self->fds[i]);

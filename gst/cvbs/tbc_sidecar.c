@@ -36,24 +36,6 @@ const char *gst_sdtv_tbc_system_name(SdtvStandard standard, GstSdtvTbcKind kind)
     return standard == SDTV_STANDARD_PAL ? "PAL" : "NTSC";
 }
 
-char *gst_sdtv_tbc_sidecar_path(const char *tbc_path, GstSdtvTbcKind kind)
-{
-    /* Absolute, because SQLite gives a meaning to names that begin with "file:". */
-    g_autofree char *folder = g_path_is_absolute(tbc_path) ? NULL : g_get_current_dir();
-    g_autofree char *name =
-        g_strconcat(tbc_path, kind == GST_SDTV_TBC_JSON ? ".json" : ".db", NULL);
-    return folder ? g_build_filename(folder, name, NULL) : g_steal_pointer(&name);
-}
-
-char *gst_sdtv_tbc_chroma_path(const char *tbc_path)
-{
-    const size_t length = strlen(tbc_path);
-    const bool suffixed = length >= 4 && g_ascii_strcasecmp(tbc_path + length - 4, ".tbc") == 0;
-    const size_t stem = suffixed ? length - 4 : length;
-    return g_strdup_printf("%.*s_chroma%s", (int)stem, tbc_path,
-                           suffixed ? tbc_path + stem : ".tbc");
-}
-
 bool gst_sdtv_tbc_fault(GError **error, const char *format, ...)
 {
     va_list arguments;
@@ -158,8 +140,8 @@ static gint64 time_changed(const char *path)
 
 GstSdtvTbcSidecar *gst_sdtv_tbc_sidecar_open(const char *tbc_path, GError **error)
 {
-    g_autofree char *json = gst_sdtv_tbc_sidecar_path(tbc_path, GST_SDTV_TBC_JSON);
-    g_autofree char *database = gst_sdtv_tbc_sidecar_path(tbc_path, GST_SDTV_TBC_SQLITE);
+    g_auto(GStrv) paths = sdtv_tbc_paths(tbc_path);
+    const char *json = paths[SDTV_TBC_JSON], *database = paths[SDTV_TBC_DATABASE];
     const gint64 json_time = time_changed(json), database_time = time_changed(database);
     if (json_time == G_MININT64 && database_time == G_MININT64) {
         g_set_error(error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NOT_FOUND,

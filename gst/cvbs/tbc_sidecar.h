@@ -6,6 +6,7 @@
 #include "colour/tbc.h"
 
 #include <gst/gst.h>
+#include <sqlite3.h>
 
 /* Over three days of video. */
 #define GST_SDTV_TBC_MAX_FIELDS (1 << 24)
@@ -38,10 +39,6 @@ typedef enum {
 const char *gst_sdtv_tbc_key_name(GstSdtvTbcKey key, GstSdtvTbcKind kind);
 const char *gst_sdtv_tbc_system_name(SdtvStandard standard, GstSdtvTbcKind kind);
 
-/* The files that go with NAME.tbc. */
-char *gst_sdtv_tbc_sidecar_path(const char *tbc_path, GstSdtvTbcKind kind);
-char *gst_sdtv_tbc_chroma_path(const char *tbc_path);
-
 typedef struct {
     bool is_first, is_padding;
 } GstSdtvTbcRecord;
@@ -71,6 +68,9 @@ bool gst_sdtv_tbc_sidecar_read(GstSdtvTbcSidecar *sidecar, guint index, GstSdtvT
 
 /* Posts the error on the bus, and frees it. */
 void gst_sdtv_tbc_post_error(GstElement *element, GError *error);
+
+/* As sqlite3_open_v2(), but any name is a file's, and a lock is waited for. */
+int gst_sdtv_tbc_sqlite_connect(const char *path, int mode, sqlite3 **handle);
 
 /* For the readers of each kind. */
 bool gst_sdtv_tbc_json_open(GstSdtvTbcSidecar *sidecar, GError **error);

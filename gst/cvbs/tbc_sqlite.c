@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "cvbs/tbc_sidecar.h"
 
-#include <sqlite3.h>
-
 #define MAX_VALUE_BYTES (1 << 20)
 #define BUSY_TIMEOUT_MS 2000
 #define MOST_FIELDS_TO_STEP_OVER 1000
@@ -143,20 +141,27 @@ static bool count_fields(GstSdtvTbcSidecar *sidecar, gint64 capture, GError **er
     return counted;
 }
 
+int gst_sdtv_tbc_sqlite_connect(const char *path, int mode, sqlite3 **handle)
+{
+    /* SQLite gives a meaning to names that begin with "file:". */
+    g_autofree char *plain = g_strconcat(g_path_is_absolute(path) ? "" : "./", path, NULL);
+    const int result = sqlite3_open_v2(plain, handle, mode, NULL);
+    return result == SQLITE_OK ? sqlite3_busy_timeout(*handle, BUSY_TIMEOUT_MS) : result;
+}
+
 static bool connect_to(Database *self, const char *path, GError **error)
 {
     /* A writer that was killed may have left a journal, and only a writer may roll that back. */
     g_autofree char *journal = g_strconcat(path, "-journal", NULL);
     const int mode =
         g_file_test(journal, G_FILE_TEST_EXISTS) ? SQLITE_OPEN_READWRITE : SQLITE_OPEN_READONLY;
-    if (sqlite3_open_v2(path, &self->handle, mode, NULL) != SQLITE_OK)
+    if (gst_sdtv_tbc_sqlite_connect(path, mode, &self->handle) != SQLITE_OK)
         return failed(self, error);
     /* The file is not trusted to compute anything: a view could run for ever. */
     sqlite3_db_config(self->handle, SQLITE_DBCONFIG_ENABLE_VIEW, 0, NULL);
     sqlite3_db_config(self->handle, SQLITE_DBCONFIG_TRUSTED_SCHEMA, 0, NULL);
     sqlite3_drop_modules(self->handle, NULL);
     sqlite3_limit(self->handle, SQLITE_LIMIT_LENGTH, MAX_VALUE_BYTES);
-    sqlite3_busy_timeout(self->handle, BUSY_TIMEOUT_MS);
     return true;
 }
 

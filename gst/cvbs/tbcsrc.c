@@ -101,13 +101,16 @@ static bool count_fields(GstSdtvTbcSrc *self, GError **error)
         const Plane *plane = &self->planes[i];
         const guint64 held = (guint64)MAX(lseek(plane->fd, 0, SEEK_END), 0) / field_bytes(self);
         g_autofree char *counts =
-            g_strdup_printf("%s holds %" G_GUINT64_FORMAT " whole fields, and %s lists %u fields",
+            g_strdup_printf("%s holds %" G_GUINT64_FORMAT " whole fields, and %s lists %u",
                             plane->path, held, self->sidecar->path, self->sidecar->n_fields);
         self->n_fields = (guint)MIN(self->n_fields, held);
         if (self->n_fields < 2)
             return gst_sdtv_tbc_fault(error, "There is no whole frame: %s", counts);
-        if (held != self->sidecar->n_fields)
-            GST_ELEMENT_WARNING(self, STREAM, FORMAT, ("%s; only those in both are read", counts),
+        /* Decoders list their fields some time after writing them, so only a lack is damage. */
+        if (held < self->sidecar->n_fields)
+            GST_ELEMENT_WARNING(self, RESOURCE, READ, ("%s; it is cut short", counts), (NULL));
+        else if (held > self->sidecar->n_fields)
+            GST_ELEMENT_WARNING(self, STREAM, FORMAT, ("%s; the rest are not read", counts),
                                 (NULL));
     }
     return true;
@@ -127,20 +130,18 @@ static bool read_plane(GstSdtvTbcSrc *self, const Plane *plane, guint index, GEr
     return true;
 }
 
-/* The same fields every time, so that what is read does not depend on where reading starts. */
-static bool probe(GstSdtvTbcSrc *self, GError **error)
+/* The same fields every time, so that what is read does not depend on where reading starts. A
+ * fault waits until its field is due, so that those before it are not lost. */
+static void probe(GstSdtvTbcSrc *self)
 {
     const guint count = MIN(self->n_fields, SDTV_TBC_PROBES);
     for (guint i = 0; i < count; i++) {
         const guint index = (2 * i + 1) * self->n_fields / (2 * count);
         GstSdtvTbcRecord record;
-        if (!gst_sdtv_tbc_sidecar_read(self->sidecar, index, &record, NULL, error) ||
-            !read_plane(self, &self->planes[0], index, error))
-            return false;
-        if (!record.is_padding)
+        if (gst_sdtv_tbc_sidecar_read(self->sidecar, index, &record, NULL, NULL) &&
+            !record.is_padding && read_plane(self, &self->planes[0], index, NULL))
             sdtv_tbc_reader_probe(self->reader, !record.is_first);
     }
-    return true;
 }
 
 static bool open_files(GstSdtvTbcSrc *self, const char *location, GError **error)
@@ -149,7 +150,8 @@ static bool open_files(GstSdtvTbcSrc *self, const char *location, GError **error
         g_set_error(error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NOT_FOUND, "No location is set");
         return false;
     }
-    g_autofree char *chroma = gst_sdtv_tbc_chroma_path(location);
+    g_auto(GStrv) paths = sdtv_tbc_paths(location);
+    const char *chroma = paths[SDTV_TBC_CHROMA];
     if (!open_plane(self, location, error) ||
         (g_file_test(chroma, G_FILE_TEST_EXISTS) && !open_plane(self, chroma, error)))
         return false;
@@ -160,7 +162,10 @@ static bool open_files(GstSdtvTbcSrc *self, const char *location, GError **error
     self->locked.samples_per_line = self->sidecar->format.width;
     self->reader = sdtv_tbc_reader_new(&self->sidecar->format);
     self->dropouts = g_array_new(FALSE, FALSE, sizeof(SdtvDropout));
-    return count_fields(self, error) && probe(self, error);
+    if (!count_fields(self, error))
+        return false;
+    probe(self);
+    return true;
 }
 
 static gboolean stop(GstBaseSrc *base)

@@ -4,6 +4,24 @@
 
 #include <sdtv/signal.h>
 
+/* Samples are unsigned, and a chroma file's are centred one below the middle. */
+#define SDTV_TBC_MIDDLE_CODE 32768
+#define SDTV_TBC_CHROMA_ZERO_CODE 32767
+
+/* An old journal would be applied to a new database, so SQLite's files count as part of the set. */
+enum {
+    SDTV_TBC_SAMPLES,
+    SDTV_TBC_CHROMA,
+    SDTV_TBC_JSON,
+    SDTV_TBC_DATABASE,
+    SDTV_TBC_JOURNAL,
+    SDTV_TBC_WRITE_AHEAD_LOG,
+    SDTV_TBC_N_FILES
+};
+
+/* The names of those files, whether or not they exist. Free them with g_strfreev(). */
+char **sdtv_tbc_paths(const char *tbc_path);
+
 /* What a sidecar says of all its fields. Levels are 16-bit codes and places are samples. */
 typedef struct {
     SdtvStandard standard; /* NTSC, PAL or PAL_M */

@@ -7,8 +7,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define MIDDLE_CODE 32768
-#define CHROMA_ZERO_CODE 32767
 #define MARGIN_SAMPLES 128
 
 /* Rows that have line syncs in either field of any standard; a multiple of four cancels burst. */
@@ -136,15 +134,16 @@ void sdtv_tbc_reader_probe(SdtvTbcReader *self, bool second_field)
 void sdtv_tbc_reader_convert(SdtvTbcReader *self, int16_t *plane, bool is_chroma, bool second_field)
 {
     const int width = self->format.width, count = width * self->raster->field_rows;
-    const double zero = is_chroma ? CHROMA_ZERO_CODE : self->blanking;
+    const double zero = is_chroma ? SDTV_TBC_CHROMA_ZERO_CODE : self->blanking;
     uint16_t *codes = self->memory;
     for (int i = 0; i < MARGIN_SAMPLES; i++)
         codes[i] = codes[MARGIN_SAMPLES + count + i] = (uint16_t)zero;
     for (int i = 0; i < count + 2 * MARGIN_SAMPLES; i++)
-        codes[i] ^= MIDDLE_CODE;
+        codes[i] ^= SDTV_TBC_MIDDLE_CODE;
 
     const double gain = SDTV_FIELD_WHITE / (self->format.white - self->blanking);
-    const SdtvResampleLevels levels = {(float)gain, (float)((MIDDLE_CODE - zero) * gain), 0};
+    const SdtvResampleLevels levels = {(float)gain, (float)((SDTV_TBC_MIDDLE_CODE - zero) * gain),
+                                       0};
     for (int row = 0; row < self->raster->field_rows; row++)
         sdtv_resampler_run(
             self->resampler, plane + row * width, width, (const int16_t *)self->input + row * width,

@@ -12,8 +12,6 @@
 #include <math.h>
 #include <string.h>
 
-#define MIDDLE_CODE 32768
-#define CHROMA_ZERO_CODE 32767
 #define MARGIN_SAMPLES 128
 
 /* At 525 lines, 0H lies this far into a row: then samples fall on the I and Q axes. */
@@ -46,11 +44,26 @@ struct SdtvTbcWriter {
 SdtvTbcFormat sdtv_tbc_format(SdtvStandard standard)
 {
     if (standard == SDTV_STANDARD_PAL)
-        return (SdtvTbcFormat){standard, 1135,  98,    138,   185,  1107,
-                               16384,    54016, 16384, false, false};
-    const int width = standard == SDTV_STANDARD_PAL_M ? 909 : 910;
-    return (SdtvTbcFormat){standard, width, 74,    110,          134,  894,
-                           18048,    51200, 15360, width == 910, false};
+        return (SdtvTbcFormat){.standard = standard,
+                               .width = 1135,
+                               .burst_start = 98,
+                               .burst_end = 138,
+                               .picture_start = 185,
+                               .picture_end = 1107,
+                               .black = 16384,
+                               .white = 54016,
+                               .blanking = 16384};
+    const bool is_ntsc = standard == SDTV_STANDARD_NTSC;
+    return (SdtvTbcFormat){.standard = standard,
+                           .width = is_ntsc ? 910 : 909,
+                           .burst_start = 74,
+                           .burst_end = 110,
+                           .picture_start = 134,
+                           .picture_end = is_ntsc ? 894 : 893,
+                           .black = 18048,
+                           .white = 51200,
+                           .blanking = 15360,
+                           .subcarrier_locked = is_ntsc};
 }
 
 SdtvTbcFormat sdtv_tbc_format_for_field(const SdtvFieldInfo *info)
@@ -224,7 +237,8 @@ static const uint16_t *convert_plane(SdtvTbcWriter *self, int plane, const int16
     memcpy(padded, in, (size_t)(self->input_width * rows) * sizeof *in);
     const SdtvResampleLevels levels = {
         .gain = (float)((self->format.white - self->format.blanking) / SDTV_FIELD_WHITE),
-        .offset = (float)((plane ? CHROMA_ZERO_CODE : self->format.blanking) - MIDDLE_CODE)};
+        .offset = (float)((plane ? SDTV_TBC_CHROMA_ZERO_CODE : self->format.blanking) -
+                          SDTV_TBC_MIDDLE_CODE)};
     for (int row = 0; row < rows; row++) {
         sdtv_resampler_run(self->resampler, out + row * width, width,
                            padded + row * self->input_width, self->positions[row],
@@ -234,7 +248,7 @@ static const uint16_t *convert_plane(SdtvTbcWriter *self, int plane, const int16
     }
     uint16_t *codes = (uint16_t *)out;
     for (int i = 0; i < width * rows; i++)
-        codes[i] ^= MIDDLE_CODE;
+        codes[i] ^= SDTV_TBC_MIDDLE_CODE;
     return codes;
 }
 

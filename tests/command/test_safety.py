@@ -43,8 +43,9 @@ class Files(CommandTest):
         os.symlink("tape.u8", "soft.mkv")
         self.convert("tape.u8", "in.tbc")
         self.write("sound.mkv", WORK)
+        os.link("tape.u8", "A_chroma.TBC")
         for arguments in (("tape.u8", "./tape.u8"), ("tape.u8", "hard.mkv"), ("tape.u8", "soft.mkv"),
-                          ("tape.u8", "out.mkv", "--report=tape.u8"),
+                          ("tape.u8", "out.mkv", "--report=tape.u8"), ("A_chroma.TBC", "A.TBC"),
                           ("in.tbc", "out.mkv", "--report=in.tbc.json"),
                           ("tape.u8", "sound.mkv", "--audio=sound.mkv"), ("-", "tape.u8")):
             with self.subTest(arguments), open("tape.u8", "rb") as redirected:
@@ -53,7 +54,8 @@ class Files(CommandTest):
         self.refused("both", "convert", "tape.u8", "out.mkv", "--report=./out.mkv", status=2)
 
     def test_any_name_works(self) -> None:
-        for name in (b"-a ! b=\"c\" 'd' %d $(e) \\ \n\xc3\xa9", b"latin-1 \xe9t\xe9"):
+        for name in (b"-a ! b=\"c\" 'd' %d $(e) \\ \n\xc3\xa9", b"latin-1 \xe9t\xe9",
+                     b"file:a?mode=memory#"):
             for locale in ("C", "C.UTF-8"):
                 environment = {**os.environ, "LC_ALL": locale}
                 os.link(b"tape.u8", name)

@@ -219,6 +219,25 @@ GST_START_TEST(faulty_json_is_named)
 }
 GST_END_TEST;
 
+static void count_buffer(GstElement *sink, GstBuffer *buffer, GstPad *pad, int *count)
+{
+    ++*count;
+}
+
+GST_START_TEST(fields_before_a_faulty_entry_are_read)
+{
+    g_autofree char *path = tbc_write_samples("partly", &ntsc, 6);
+    write_json(path, DOCUMENT(NTSC, FRAME "," FRAME ",{}," SECOND));
+    g_autoptr(GstElement) pipeline = tbc_pipeline(path, "fakesink name=out signal-handoffs=true");
+    g_autoptr(GstElement) sink = gst_bin_get_by_name(GST_BIN(pipeline), "out");
+    int count = 0;
+    g_signal_connect(sink, "handoff", G_CALLBACK(count_buffer), &count);
+    g_autofree char *error = run_to_end(pipeline);
+    fail_unless(error && strstr(error, "field 5 of 6"));
+    ck_assert_int_eq(count, 4);
+}
+GST_END_TEST;
+
 GST_START_TEST(faulty_database_is_named)
 {
     static const char *const cases[][2] = {
@@ -325,6 +344,7 @@ static Suite *tbcsrc_suite(void)
     tcase_add_test(tests, dropouts_from_either_sidecar);
     tcase_add_test(tests, json_as_others_write_it);
     tcase_add_test(tests, faulty_json_is_named);
+    tcase_add_test(tests, fields_before_a_faulty_entry_are_read);
     tcase_add_test(tests, faulty_database_is_named);
     tcase_add_test(tests, truncated_samples_are_read_with_a_warning);
     tcase_add_test(tests, seeks);

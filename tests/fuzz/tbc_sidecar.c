@@ -29,8 +29,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     g_autofree char *folder = g_dir_make_tmp("sdtv-fuzz-XXXXXX", NULL);
     g_autofree char *tbc = g_build_filename(folder, "a.tbc", NULL);
     const bool is_database = size >= 6 && memcmp(data, "SQLite", 6) == 0;
-    g_autofree char *path =
-        gst_sdtv_tbc_sidecar_path(tbc, is_database ? GST_SDTV_TBC_SQLITE : GST_SDTV_TBC_JSON);
+    g_auto(GStrv) paths = sdtv_tbc_paths(tbc);
+    const char *path = paths[is_database ? SDTV_TBC_DATABASE : SDTV_TBC_JSON];
     g_file_set_contents_full(path, size ? (const char *)data : "", (gssize)size,
                              G_FILE_SET_CONTENTS_NONE, 0600, NULL);
 

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "input.h"
 
+#include "colour/tbc.h"
 #include "genlock/detect.h"
 
 #include <sdtv/genlock.h>
@@ -39,17 +40,6 @@ static InputKind device_kind(const struct stat *status)
     return class && g_str_has_suffix(class, "/sdi") ? INPUT_SDI_CARD : INPUT_CAPTURE_CARD;
 }
 
-GStrv tbc_paths(const char *path)
-{
-    g_autofree char *stem = g_strndup(path, strlen(path) - (has_extension(path, ".tbc") ? 4 : 0));
-    GStrv paths = g_new0(char *, 5);
-    paths[0] = g_strdup(path);
-    paths[1] = g_strconcat(path, ".json", NULL);
-    paths[2] = g_strconcat(path, ".db", NULL);
-    paths[3] = g_strconcat(stem, "_chroma.tbc", NULL);
-    return paths;
-}
-
 static bool is_sidecar(const char *path)
 {
     if (!g_file_test(path, G_FILE_TEST_IS_REGULAR))
@@ -66,8 +56,9 @@ static bool is_sidecar(const char *path)
  * sidecar is reported as such. */
 static bool is_tbc(const char *path)
 {
-    g_auto(GStrv) paths = tbc_paths(path);
-    return is_sidecar(paths[1]) || is_sidecar(paths[2]) || has_extension(path, ".tbc");
+    g_auto(GStrv) paths = sdtv_tbc_paths(path);
+    return is_sidecar(paths[SDTV_TBC_JSON]) || is_sidecar(paths[SDTV_TBC_DATABASE]) ||
+           has_extension(path, ".tbc");
 }
 
 /* Playlists are left out on purpose: they would have decodebin open other files and the network. */

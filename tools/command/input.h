@@ -46,6 +46,3 @@ size_t input_read(Input *input, gint64 offset, void *data, size_t size);
 
 /* A source element for `size` of those bytes from `offset`, or for all the rest if it is -1. */
 GstElement *input_src_new(Input *input, gint64 offset, gint64 size);
-
-/* The files that make up a .tbc, whether or not they exist. The first is `path`. */
-GStrv tbc_paths(const char *path);

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "target.h"
 
+#include "colour/tbc.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
@@ -30,7 +32,7 @@ static bool is_file_at(const struct stat *status, const char *path)
 
 static bool is_an_input(const struct stat *status, const Input *input, const Options *options)
 {
-    g_auto(GStrv) parts = input->kind == INPUT_TBC ? tbc_paths(input->path) : NULL;
+    g_auto(GStrv) parts = input->kind == INPUT_TBC ? sdtv_tbc_paths(input->path) : NULL;
     for (char **part = parts; part && *part; part++)
         if (is_file_at(status, *part))
             return true;

@@ -3,6 +3,7 @@
 
 #include "base/base.h"
 #include "base/layout.h"
+#include "colour/tbc.h"
 #include "progress.h"
 #include "sound.h"
 #include "target.h"
@@ -28,8 +29,8 @@ static Part *last_part(const Transfer *transfer)
 bool transfer_check_output(const char *path, const Input *input, const Options *options,
                            GError **error)
 {
-    g_auto(GStrv) paths =
-        has_extension(path, ".tbc") ? tbc_paths(path) : g_strdupv((char *[]){(char *)path, NULL});
+    g_auto(GStrv) paths = has_extension(path, ".tbc") ? sdtv_tbc_paths(path)
+                                                      : g_strdupv((char *[]){(char *)path, NULL});
     for (char **each = paths; *each; each++) {
         if (!target_check(*each, input, options, error))
             return false;
