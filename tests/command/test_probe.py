@@ -55,7 +55,8 @@ class Probe(CommandTest):
         self.assertIn("noise", found["error"])
 
     def test_plot(self) -> None:
-        self.probe(self.write("tape", short_capture()), "--plot=plot.png")
+        """The capture ends within the last rows of a field, whose syncs are then missing."""
+        self.probe(self.write("tape", short_capture(fields=8.15)), "--plot=plot.png")
         rgb = ffmpeg("-i", "plot.png", "-pix_fmt", "rgb24", "-f", "rawvideo", "-")
 
         def near(column: int, row: int, x: float, y: float) -> list[bytes]:
@@ -75,6 +76,7 @@ class Probe(CommandTest):
         self.assertTrue(lit(0, 1, 320 - 400 * 0.1265, 240 - 400 * 0.375), "red's vector")
         self.assertFalse(lit(0, 1, 320 + 400 * 0.45, 240 - 400 * 0.375))
         self.assertTrue(any(lit(1, 1, x, 240) for x in range(100, 500, 10)), "even line timing")
+        self.assertFalse(any(red > 200 for red, _, _ in near(1, 1, 620, PANEL_HEIGHT - 5)), "lost syncs")
 
 
 class Play(CommandTest):

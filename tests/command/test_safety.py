@@ -10,7 +10,7 @@ import time
 import unittest
 from pathlib import Path
 
-from harness import (PATIENCE_S, SDTV, CommandTest, capture, ffprobe, flac, frame_numbers,
+from harness import (PATIENCE_S, SDTV, CommandTest, capture, ffmpeg, ffprobe, flac, frame_numbers,
                      short_capture)
 
 WORK = b"a day's work"
@@ -96,6 +96,18 @@ class Files(CommandTest):
             numbers = frame_numbers(Path(f"{name}.y4m"))
             self.assertEqual(numbers[:4], [1, 2, 3, 4])
             self.assertEqual(numbers[last - 1], last)
+
+    def test_a_file_that_is_cut_short_is_converted_and_reported(self) -> None:
+        self.convert(self.write("noisy", capture(first_field=1.6, fields=24, snr=35)), "in.tbc")
+        self.convert("in.tbc", "in.mkv", "--comb=2d")
+        ffmpeg("-i", "in.mkv", "-c:v", "mjpeg", "-movflags", "faststart", "in.mov", "-c:v", "mjpeg", "in.avi")
+        for name in ("in.tbc", "in.mkv", "in.mov", "in.avi"):
+            with self.subTest(name):
+                self.convert(name, "out.y4m", "-f", "--comb=2d")
+                os.truncate(name, os.path.getsize(name) * 3 // 4)
+                self.convert(name, "out.y4m", "-f", "--comb=2d", "--length=0.1")
+                self.refused(f"{name} is damaged: it is cut short", "convert", name, "out.y4m", "-f", "--comb=2d")
+                self.assertEqual(frame_numbers(Path("out.y4m"))[:4], [1, 2, 3, 4])
 
     def test_ctrl_c_leaves_a_finished_file(self) -> None:
         for number in (signal.SIGINT, signal.SIGTERM):

@@ -1,12 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* sdtv convert */
 #include "report.h"
+#include "summary.h"
 #include "target.h"
 #include "transfer.h"
 
 #include <string.h>
-
-#define MAX_PRINTED_LOSSES 10
 
 static JsonObject *describe_part(const Part *part, const Format *format)
 {
@@ -66,77 +65,6 @@ static JsonObject *describe(const Transfer *transfer, const Format *format, cons
     return report;
 }
 
-static TimeText time_member(JsonObject *object, const char *key)
-{
-    return time_text((GstClockTime)(report_number(object, key) * GST_SECOND));
-}
-
-static void print_losses(JsonObject *report)
-{
-    JsonArray *losses = json_object_get_array_member(report, "lock-losses");
-    const guint count = json_array_get_length(losses);
-    if (count == 0 && report_object(report, "signal"))
-        fputs("  Lock:     never lost\n", stderr);
-    for (guint i = 0; i < MIN(count, MAX_PRINTED_LOSSES); i++) {
-        JsonObject *loss = json_array_get_object_element(losses, i);
-        fprintf(stderr, "  Lock:     lost from %s to %s (%s)\n", time_member(loss, "start").text,
-                time_member(loss, "end").text, report_text(loss, "reason"));
-    }
-    if (count > MAX_PRINTED_LOSSES)
-        fprintf(stderr, "  Lock:     lost %u more times, which --report lists\n",
-                count - MAX_PRINTED_LOSSES);
-}
-
-static void print_repairs(JsonObject *report)
-{
-    const double dropouts = report_number(report_object(report, "decoder"), "dropouts");
-    if (dropouts > 0)
-        fprintf(stderr, "  Dropouts: %.0f\n", dropouts);
-    JsonObject *store = report_object(report, "frame-store");
-    if (store && strcmp(report_text(report, "kind"), "video") != 0)
-        fprintf(stderr, "  Timing:   %.0f frames dropped and %.0f repeated\n",
-                report_number(store, "dropped"), report_number(store, "repeated"));
-}
-
-static void print_output(JsonObject *output, const char *audio)
-{
-    if (!report_flag(output, "whole")) {
-        fprintf(stderr, "%s: incomplete; what could be written is kept\n",
-                report_text(output, "path"));
-        return;
-    }
-    const double frames = report_number(output, "frames");
-    fprintf(stderr, "%s: %.0f frame%s, from %s to %s of the input\n", report_text(output, "path"),
-            frames, frames == 1 ? "" : "s", time_member(output, "start").text,
-            time_member(output, "end").text);
-    report_print_picture(stderr, output);
-    if (report_number(output, "sample-rate") > 0)
-        fprintf(stderr, "  Samples:  %.9g MS/s\n", report_number(output, "sample-rate") / 1e6);
-    if (audio)
-        fprintf(stderr, "  Sound:    %s\n", audio);
-}
-
-static void print_summary(JsonObject *report)
-{
-    JsonArray *outputs = json_object_get_array_member(report, "outputs");
-    if (json_array_get_length(outputs) == 0)
-        return;
-    report_print_input(stderr, report);
-    print_losses(report);
-    report_print_advice(stderr, report);
-    print_repairs(report);
-    double seconds = 0;
-    for (guint i = 0; i < json_array_get_length(outputs); i++) {
-        JsonObject *output = json_array_get_object_element(outputs, i);
-        print_output(output, report_text(report, "audio"));
-        seconds += report_number(output, "end") - report_number(output, "start");
-    }
-    const double taken = report_number(report, "seconds-taken");
-    fprintf(stderr, "%s after %.1f s, at %.1f times real time.\n",
-            strcmp(report_text(report, "result"), "done") == 0 ? "Done" : "Stopped", taken,
-            seconds / taken);
-}
-
 static bool check_options(const Options *options, const Format *format, GError **error)
 {
     if (options->audio_path && !format->add_sound)
@@ -162,7 +90,7 @@ static bool convert(const Options *options, GError **error)
     transfer_run(&transfer, input, options, format, path, error);
     g_autoptr(JsonObject) report = describe(&transfer, format, *error);
     if (!options->quiet)
-        print_summary(report);
+        summary_print_conversion(report);
     if (options->report_path) {
         g_autofree char *json = report_json(json_node_init_object(json_node_alloc(), report));
         target_save(options->report_path, options->force, json, strlen(json), error);

@@ -2,6 +2,8 @@
 /* sdtv devices */
 #include "report.h"
 
+#include <stdio.h>
+
 static JsonObject *describe(GstDevice *device)
 {
     JsonObject *object = json_object_new();

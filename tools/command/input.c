@@ -3,6 +3,7 @@
 
 #include "colour/tbc.h"
 #include "genlock/detect.h"
+#include "mediatype.h"
 
 #include <sdtv/genlock.h>
 #include <string.h>
@@ -61,25 +62,6 @@ static bool is_tbc(const char *path)
            has_extension(path, ".tbc");
 }
 
-/* Playlists are left out on purpose: they would have decodebin open other files and the network. */
-static bool is_video_type(const char *type)
-{
-    static const char *const containers[] = {"application/ogg",
-                                             "application/mxf",
-                                             "application/x-3gp",
-                                             "application/x-yuv4mpeg",
-                                             "application/vnd.rn-realmedia",
-                                             NULL};
-    return g_str_has_prefix(type, "video/") || g_strv_contains(containers, type);
-}
-
-/* These have no signature, and a flat stretch of samples can pass for one. */
-static bool is_guessed_type(const char *type)
-{
-    return g_str_has_prefix(type, "video/mpeg") || g_str_has_prefix(type, "video/x-h26") ||
-           strcmp(type, "video/x-dv") == 0;
-}
-
 /* Looks for composite video in the middle of a file, or in the head of a pipe. */
 static bool finds_signal(Input *input, SdtvCaptureFormat *format)
 {
@@ -101,49 +83,14 @@ static bool finds_signal(Input *input, SdtvCaptureFormat *format)
     return result == SDTV_DETECT_FOUND;
 }
 
-typedef struct {
-    const File *file;
-    guint probability;
-    const char *type; /* interned */
-} Guess;
-
-static const guint8 *guess_peek(gpointer data, gint64 offset, guint size)
-{
-    const File *file = ((Guess *)data)->file;
-    return offset >= 0 && (guint64)offset + size <= file->head_size ? file->head + offset : NULL;
-}
-
-static void guess_suggest(gpointer data, guint probability, GstCaps *caps)
-{
-    Guess *guess = data;
-    if (probability > guess->probability) {
-        guess->probability = probability;
-        guess->type = g_intern_string(gst_structure_get_name(gst_caps_get_structure(caps, 0)));
-    }
-}
-
-/* GStreamer's helper would also load gst-libav's finders, which takes longer than a probe. */
-static const char *media_type(const File *file)
-{
-    Guess guess = {file, GST_TYPE_FIND_LIKELY - 1, ""};
-    GstTypeFind find = {.peek = guess_peek, .suggest = guess_suggest, .data = &guess};
-    GList *finders = gst_type_find_factory_get_list();
-    for (GList *each = finders; each && guess.probability < GST_TYPE_FIND_MAXIMUM;
-         each = each->next)
-        if (g_strcmp0(gst_plugin_feature_get_plugin_name(each->data), "libav") != 0)
-            gst_type_find_factory_call_function(each->data, &find);
-    gst_plugin_feature_list_free(finders);
-    return guess.type;
-}
-
 static InputKind typefind(Input *input)
 {
-    const char *type = media_type(input->file);
+    const char *type = media_type_of(input->file);
     if (strcmp(type, "video/x-sdi") == 0)
         return INPUT_SDI;
-    if (is_guessed_type(type) && finds_signal(input, &(SdtvCaptureFormat){0}))
+    if (media_type_is_guess(type) && finds_signal(input, &(SdtvCaptureFormat){0}))
         return INPUT_RAW;
-    return is_video_type(type) ? INPUT_VIDEO : INPUT_RAW;
+    return media_type_is_video(type) ? INPUT_VIDEO : INPUT_RAW;
 }
 
 static InputKind file_kind(Input *input, const Options *options)
@@ -197,6 +144,7 @@ static bool open_file(Input *input, const Options *options, GError **error)
     input->kind = file_kind(input, options);
     if (input->kind == INPUT_FLAC || input->kind == INPUT_OGG_FLAC || input->kind == INPUT_WAV)
         return open_container(input, error);
+    input->is_cut_short = input->kind == INPUT_VIDEO && media_is_cut_short(input->file);
     return true;
 }
 

@@ -21,8 +21,9 @@ typedef enum {
 typedef struct {
     const char *path, *name;
     InputKind kind;
-    File *file;       /* NULL for a device */
-    Samples *samples; /* for FLAC and WAV */
+    File *file;        /* NULL for a device */
+    Samples *samples;  /* for FLAC and WAV */
+    bool is_cut_short; /* which is a fault only for a range that reaches the end */
 
     /* Of a capture, from the options or its header. NULL and 0 leave them to be found. */
     const char *sample_format;

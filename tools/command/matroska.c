@@ -31,6 +31,7 @@ enum {
     VERSION_WITH_COLOUR = 4,
     INTERLACED = 1,
     PROGRESSIVE = 2,
+    /* Not 9 and 14, which name interleaved rows but which ffprobe reports as swapped fields. */
     TOP_FIELD_FIRST = 1,
     BOTTOM_FIELD_FIRST = 6,
     UNIT_ASPECT_RATIO = 3,
@@ -185,4 +186,18 @@ void matroska_raise_version(guint8 *header, size_t size)
     if (enter(&version, ID_EBML) && enter(&version, ID_DOC_TYPE_VERSION) &&
         version.end > version.start)
         version.end[-1] = MAX(version.end[-1], VERSION_WITH_COLOUR);
+}
+
+guint64 matroska_stated_size(guint8 *header, size_t size)
+{
+    Span rest = {header, header + size}, body;
+    guint64 id, length;
+    if (!take_element(&rest, &id, &body) || id != ID_EBML || !take_number(&rest, true, &id) ||
+        id != ID_SEGMENT)
+        return 0;
+    const guint8 *number = rest.start;
+    if (!take_number(&rest, false, &length))
+        return 0;
+    const guint64 unknown = (G_GUINT64_CONSTANT(1) << 7 * (rest.start - number)) - 1;
+    return length == unknown ? 0 : (guint64)(rest.start - header) + length;
 }

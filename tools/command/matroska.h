@@ -12,3 +12,7 @@ bool matroska_describe_picture(guint8 *header, size_t size, const GstVideoInfo *
 
 /* If `header` starts a file, makes it state the version of Matroska that those elements came in. */
 void matroska_raise_version(guint8 *header, size_t size);
+
+/* The size that a file which starts with `header` should have. 0 if it is not Matroska or does not
+ * say. */
+guint64 matroska_stated_size(guint8 *header, size_t size);

@@ -4,9 +4,10 @@
 #include "genlock/detect.h"
 #include "plot.h"
 #include "report.h"
+#include "summary.h"
 #include "target.h"
 
-#include <string.h>
+#include <stdio.h>
 
 #define FRAMES_TO_JUDGE 10
 /* Of a long capture only pieces are read, so that minutes of snow cost no time. */
@@ -87,17 +88,6 @@ static JsonObject *describe(const Look *look, const Input *input, const GError *
     return report;
 }
 
-static void print_text(JsonObject *report)
-{
-    report_print_input(stdout, report);
-    report_print_picture(stdout, report);
-    report_print_advice(stdout, report);
-    if ((report_object(report, "signal") || report_object(report, "sdi")) &&
-        !report_text(report, "error") &&
-        json_array_get_length(json_object_get_array_member(report, "advice")) == 0)
-        puts("  The signal is healthy.");
-}
-
 static bool check_plot(const Input *input, const Options *options, GError **error)
 {
     if (options->plot_path && !has_extension(options->plot_path, ".png"))
@@ -117,10 +107,11 @@ static bool probe(const Options *options, GError **error)
         g_autofree char *json = report_json(json_node_init_object(json_node_alloc(), report));
         fputs(json, stdout);
     } else if (look.picture) {
-        print_text(report);
+        summary_print_probe(report);
     }
     if (options->plot_path && look.picture) {
-        g_autoptr(GByteArray) png = plot_draw(look.picture, reader_last_field(look.reader), error);
+        g_autoptr(GByteArray) png =
+            plot_draw(look.picture, reader_recent_field(look.reader), error);
         if (png)
             target_save(options->plot_path, options->force, png->data, png->len, error);
     }

@@ -22,7 +22,7 @@ struct Reader {
     const Options *options;
     bool gives_fields;
 
-    bool must_seek, is_ending, is_over;
+    bool must_seek, is_ending, is_over, reached_end;
     int idle_polls;
     GstClockTime origin; /* a device's times count from its first frame */
     GstClockTime position, duration;
@@ -30,7 +30,7 @@ struct Reader {
 
     GError *error;
     Findings findings;
-    GstSample *last_field;
+    GstSample *fields[2]; /* the latest with a signal, and the one before */
     GstCaps *video_file_caps;
     atomic_int tbc_standard;
 };
@@ -40,41 +40,12 @@ static GstElement *element_named(const Reader *reader, const char *name)
     return gst_bin_get_by_name(GST_BIN(reader->chain.pipeline), name);
 }
 
-const GstStructure *findings_stats(const Findings *findings, const char *key)
-{
-    const GValue *value = gst_structure_get_value(findings->stats, key);
-    return value ? gst_value_get_structure(value) : NULL;
-}
-
-/* Without lock the levels mean nothing, so only the counts are taken. */
-static gboolean keep_level(GQuark field, const GValue *value, gpointer stats)
-{
-    if (!G_VALUE_HOLDS_UINT64(value))
-        gst_structure_set_value(stats, g_quark_to_string(field), value);
-    return TRUE;
-}
-
 static void read_stats(Reader *reader)
 {
-    const char *const keys[] = {"signal", "decoder", "sdi", "frame-store", "device"};
-    for (size_t i = 0; i < G_N_ELEMENTS(keys); i++) {
-        g_autoptr(GstElement) element = element_named(reader, keys[i]);
-        g_autoptr(GstStructure) stats = NULL;
-        if (element && g_object_class_find_property(G_OBJECT_GET_CLASS(element), "stats"))
-            g_object_get(element, "stats", &stats, NULL);
-        if (!stats)
-            continue;
-        const GstStructure *before = findings_stats(&reader->findings, keys[i]);
-        gboolean locked = TRUE;
-        if (before && gst_structure_get_boolean(stats, "locked", &locked) && !locked)
-            gst_structure_foreach(before, keep_level, stats);
-        gst_structure_set(reader->findings.stats, keys[i], GST_TYPE_STRUCTURE, stats, NULL);
-    }
-    const GstStructure *signal = findings_stats(&reader->findings, "signal");
+    findings_read_stats(&reader->findings, GST_BIN(reader->chain.pipeline));
     const SdtvStandardInfo *stated = sdtv_standard_info((SdtvStandard)reader->tbc_standard);
-    if (signal || stated)
-        reader->findings.standard =
-            signal ? g_intern_string(gst_structure_get_string(signal, "standard")) : stated->name;
+    if (stated)
+        reader->findings.standard = stated->name;
 }
 
 static GstClockTime from_origin(const Reader *reader, GstClockTime time)
@@ -83,35 +54,23 @@ static GstClockTime from_origin(const Reader *reader, GstClockTime time)
                                                                             : 0;
 }
 
+/* A grabber's message has no time. */
 static void note_lock(Reader *reader, const GstStructure *status)
 {
-    Findings *findings = &reader->findings;
-    gboolean locked = FALSE;
     GstClockTime time;
-    gst_structure_get_boolean(status, "locked", &locked);
-    /* A grabber's message has no time. */
-    time = gst_structure_get_uint64(status, "timestamp", &time) ? from_origin(reader, time)
-                                                                : reader->position;
-    if (locked)
-        findings->standard = g_intern_string(gst_structure_get_string(status, "standard"));
-
-    GArray *losses = findings->losses;
-    Loss *last = losses->len ? &g_array_index(losses, Loss, losses->len - 1) : NULL;
-    const bool is_open = last && !GST_CLOCK_TIME_IS_VALID(last->end);
-    if (locked && is_open) {
-        last->end = time;
-    } else if (!locked && !is_open && findings->n_losses++ < MAX_LISTED_LOSSES) {
-        const char *reason = g_intern_string(gst_structure_get_string(status, "reason"));
-        const Loss loss = {time, GST_CLOCK_TIME_NONE, reason ? reason : "unknown"};
-        g_array_append_val(losses, loss);
-    }
-    findings->locked = locked;
+    findings_note_lock(&reader->findings, status,
+                       gst_structure_get_uint64(status, "timestamp", &time)
+                           ? from_origin(reader, time)
+                           : reader->position);
 }
 
-static void print_warning(const Reader *reader, GstMessage *message)
+static void note_warning(const Reader *reader, GstMessage *message)
 {
     g_autoptr(GError) warning = NULL;
     gst_message_parse_warning(message, &warning, NULL);
+    if (reader->input->kind == INPUT_TBC &&
+        g_error_matches(warning, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_READ))
+        reader->input->is_cut_short = true;
     if (!reader->options->quiet &&
         !g_error_matches(warning, GST_STREAM_ERROR, GST_STREAM_ERROR_CODEC_NOT_FOUND))
         fprintf(stderr, "\rsdtv: warning: %s\n", warning->message);
@@ -125,7 +84,7 @@ static void read_messages(Reader *reader)
             g_autofree char *text = message_error_text(message);
             set_first_error(&reader->error, STATUS_FAILED, "%s: %s", reader->input->name, text);
         } else if (GST_MESSAGE_TYPE(message) == GST_MESSAGE_WARNING) {
-            print_warning(reader, message);
+            note_warning(reader, message);
         } else if (gst_message_has_name(message, "cvbs-lock")) {
             note_lock(reader, gst_message_get_structure(message));
         }
@@ -139,8 +98,9 @@ static GstPadProbeReturn keep_field(GstPad *pad, GstPadProbeInfo *probe, gpointe
     if (info && !(info->flags & SDTV_FIELD_NO_SIGNAL)) {
         g_autoptr(GstCaps) caps = gst_pad_get_current_caps(pad);
         g_autoptr(GstBuffer) copy = gst_buffer_copy_deep(probe->data);
-        g_clear_pointer(&reader->last_field, gst_sample_unref);
-        reader->last_field = gst_sample_new(copy, caps, NULL, NULL);
+        g_clear_pointer(&reader->fields[1], gst_sample_unref);
+        reader->fields[1] = reader->fields[0];
+        reader->fields[0] = gst_sample_new(copy, caps, NULL, NULL);
     }
     return GST_PAD_PROBE_OK;
 }
@@ -197,9 +157,8 @@ Reader *reader_new(Input *input, const Options *options, const Wanted *wanted, G
                        .options = options,
                        .gives_fields = wanted->fields,
                        .origin = input->file ? 0 : GST_CLOCK_TIME_NONE,
-                       .duration = GST_CLOCK_TIME_NONE,
-                       .findings = {.stats = gst_structure_new_empty("findings"),
-                                    .losses = g_array_new(FALSE, FALSE, sizeof(Loss))}};
+                       .duration = GST_CLOCK_TIME_NONE};
+    findings_init(&reader->findings);
     chain_init(&reader->chain);
     return start(reader, wanted, error) ? g_steal_pointer(&reader) : NULL;
 }
@@ -208,10 +167,10 @@ void reader_free(Reader *reader)
 {
     chain_clear(&reader->chain);
     g_clear_error(&reader->error);
-    g_clear_pointer(&reader->last_field, gst_sample_unref);
+    for (size_t i = 0; i < G_N_ELEMENTS(reader->fields); i++)
+        g_clear_pointer(&reader->fields[i], gst_sample_unref);
     gst_clear_caps(&reader->video_file_caps);
-    gst_structure_free(reader->findings.stats);
-    g_array_unref(reader->findings.losses);
+    findings_clear(&reader->findings);
     g_free(reader);
 }
 
@@ -306,7 +265,8 @@ static bool pull(Reader *reader, Frame *frame)
     frame->sample = gst_app_sink_try_pull_sample(reader->sink, POLL_MS * GST_MSECOND);
     if (!frame->sample) {
         reader->idle_polls += reader->error || reader->is_ending;
-        reader->is_over = gst_app_sink_is_eos(reader->sink) || reader->idle_polls > DRAIN_POLLS;
+        reader->reached_end = gst_app_sink_is_eos(reader->sink);
+        reader->is_over = reader->reached_end || reader->idle_polls > DRAIN_POLLS;
         return false;
     }
     reader->idle_polls = 0;
@@ -374,14 +334,17 @@ bool reader_finish(Reader *reader, GError **error)
         return fail(error, "%s", file->damage->message);
     if (stop_signal())
         return true;
+    if (reader->input->is_cut_short && reader->reached_end)
+        return fail(error, "%s is damaged: it is cut short", reader->input->name);
     if (reader->error)
         return fail(error, "%s", reader->error->message);
     return reader->n_frames > 0 || explain_no_frame(reader, error);
 }
 
-GstSample *reader_last_field(const Reader *reader)
+/* The input may end within its last field. */
+GstSample *reader_recent_field(const Reader *reader)
 {
-    return reader->last_field;
+    return reader->fields[1] ? reader->fields[1] : reader->fields[0];
 }
 
 const GstCaps *reader_video_file_caps(const Reader *reader)

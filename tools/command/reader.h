@@ -2,6 +2,7 @@
 /* The pipeline from an input to pictures or locked fields, cut to --start and --length. */
 #pragma once
 
+#include "findings.h"
 #include "input.h"
 
 typedef struct Reader Reader;
@@ -11,7 +12,7 @@ typedef struct {
     int rows_525;        /* unless --rows says otherwise; 0 for 486 */
     bool constant_rate;  /* through the frame store */
     bool quick;          /* the 2D comb rather than the 3D, unless --comb says otherwise */
-    bool keep_field;     /* for reader_last_field() */
+    bool keep_field;     /* for reader_recent_field() */
     gint64 offset, size; /* read only these bytes, if `size` is not 0 */
 } Wanted;
 
@@ -26,25 +27,6 @@ typedef enum {
     READ_END,
 } ReadResult;
 
-/* A stretch without lock. */
-typedef struct {
-    GstClockTime start, end; /* `end` is GST_CLOCK_TIME_NONE while it lasts */
-    const char *reason;      /* interned */
-} Loss;
-
-/* What the elements measured. */
-typedef struct {
-    /* The elements' `stats`, under "signal", "decoder", "sdi", "frame-store" and "device". The
-     * signal's levels are those last seen with lock. */
-    GstStructure *stats;
-    GArray *losses; /* the first MAX_LISTED_LOSSES */
-    guint64 n_losses;
-    const char *standard; /* NULL unless the input is composite */
-    bool locked;
-} Findings;
-
-#define MAX_LISTED_LOSSES 100000
-
 Reader *reader_new(Input *input, const Options *options, const Wanted *wanted, GError **error);
 void reader_free(Reader *reader);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Reader, reader_free)
@@ -57,15 +39,12 @@ GstClockTime reader_duration(const Reader *reader);
 
 const Findings *reader_findings(const Reader *reader);
 
-/* One element's part of the findings, or NULL. */
-const GstStructure *findings_stats(const Findings *findings, const char *key);
-
 /* Stops the pipeline. Fails if it ended in an error, if the input is damaged or if no frame came.
  */
 bool reader_finish(Reader *reader, GError **error);
 
 /* After reader_finish(), a recent locked field, or NULL. */
-GstSample *reader_last_field(const Reader *reader);
+GstSample *reader_recent_field(const Reader *reader);
 
 /* What a video file holds, before it is made a television picture; NULL for other inputs. */
 const GstCaps *reader_video_file_caps(const Reader *reader);

@@ -1,11 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* What was found, as JSON. The text for people is made from the JSON, so the two always agree. */
+/* What was found, as JSON. */
 #pragma once
 
 #include "reader.h"
 
 #include <json-glib/json-glib.h>
-#include <stdio.h>
 
 /* What `convert` and `probe` have in common: the input, its signal and advice. `caps` are those of
  * its frames, or NULL if none came. */
@@ -27,7 +26,3 @@ double report_number(JsonObject *object, const char *key);
 bool report_flag(JsonObject *object, const char *key);
 const char *report_text(JsonObject *object, const char *key);
 JsonObject *report_object(JsonObject *object, const char *key);
-
-void report_print_input(FILE *stream, JsonObject *report);
-void report_print_picture(FILE *stream, JsonObject *object);
-void report_print_advice(FILE *stream, JsonObject *report);

@@ -1,0 +1,32 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* What the elements of a pipeline measured. */
+#pragma once
+
+#include "common.h"
+
+/* A stretch without lock. */
+typedef struct {
+    GstClockTime start, end; /* `end` is GST_CLOCK_TIME_NONE while it lasts */
+    const char *reason;      /* interned */
+} Loss;
+
+typedef struct {
+    /* The elements' `stats`, under "signal", "decoder", "sdi", "frame-store" and "device". The
+     * signal's levels are those last seen with lock. */
+    GstStructure *stats;
+    GArray *losses;       /* up to a limit */
+    const char *standard; /* NULL unless the input is composite */
+    bool locked;
+} Findings;
+
+void findings_init(Findings *findings);
+void findings_clear(Findings *findings);
+
+/* From the elements that are named by those keys. */
+void findings_read_stats(Findings *findings, GstBin *pipeline);
+
+/* `status` is a `cvbs-lock` message's. */
+void findings_note_lock(Findings *findings, const GstStructure *status, GstClockTime time);
+
+/* One element's part, or NULL. */
+const GstStructure *findings_stats(const Findings *findings, const char *key);
