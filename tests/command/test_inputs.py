@@ -86,6 +86,8 @@ class Inputs(CommandTest):
         picture, sound = ffprobe("out.mkv")["streams"]
         self.assertEqual((picture["height"], picture["field_order"]), (576, "tt"))
         self.assertEqual(sound["sample_rate"], "44100")
+        piped = self.sdtv("convert", "-", "piped.mkv", input=Path("clip.avi").read_bytes())
+        self.assertIn(b"warning: any sound in standard input is left out", piped.stderr)
         report = self.convert("clip.avi", "out.y4m", "--standard=ntsc", "--aspect=16:9")
         self.assertEqual((report["outputs"][0]["height"], report["outputs"][0]["pixel-aspect"]),
                          (486, "40/33"))

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Each kind of output, as ffmpeg sees it, and the options that shape it."""
+import json
 import struct
 import subprocess
 import unittest
@@ -53,7 +54,8 @@ class Outputs(CommandTest):
                           stream["nb_read_frames"]), ("yuv422p10le", "bb", "10:11", "4"))
 
     def test_png_is_one_frame_in_square_pixels(self) -> None:
-        self.convert("ntsc", "out.PNG")
+        made = self.convert("ntsc", "out.PNG")["outputs"][0]
+        self.assertEqual((made["width"], made["pixel-aspect"]), (655, "1/1"))
         self.assertEqual(struct.unpack(">II", Path("out.PNG").read_bytes()[16:24]), (655, 486))
         self.assertEqual(Path("out.PNG").read_bytes().count(b"IHDR"), 1)
         rgb = ffmpeg("-i", "out.PNG", "-pix_fmt", "rgb24", "-f", "rawvideo", "-")
@@ -66,7 +68,8 @@ class Outputs(CommandTest):
         if not (has_element("x264enc") or has_element("openh264enc")):
             self.refused("needs x264enc", "convert", "ntsc", "out.mp4")
             self.skipTest("no H.264 encoder is installed")
-        self.convert("ntsc", "out.mp4", "--audio", "sound.wav")
+        made = self.convert("ntsc", "out.mp4", "--audio", "sound.wav")["outputs"][0]
+        self.assertEqual((made["frame-rate"], made["field-order"]), ("60000/1001", "progressive"))
         picture, sound = ffprobe("out.mp4")["streams"]
         self.assertEqual((picture["codec_name"], picture["pix_fmt"], picture["sample_aspect_ratio"],
                           sound["codec_name"]), ("h264", "yuv420p", "10:11", "aac"))
@@ -108,6 +111,16 @@ class Outputs(CommandTest):
         self.assertEqual((report["standard"], report["sample-rate"], report["signal"]["rate-guessed"]),
                          ("ntsc-j", 28636000, False))
 
+    def test_overrides_reach_a_tbcs_sidecar(self) -> None:
+        for source, name, options, wanted in (
+                ("ntsc", "a.tbc", (), (False, 18048)),
+                ("ntsc", "b.tbc", ("--aspect=16:9", "--setup=off"), (True, 15360)),
+                ("b.tbc", "c.tbc", (), (True, 15360)),
+                ("b.tbc", "d.tbc", ("--aspect=4:3", "--setup=on"), (False, 18048))):
+            self.convert(source, name, *options)
+            stated = json.loads(Path(f"{name}.json").read_text())["videoParameters"]
+            self.assertEqual((stated["isWidescreen"], stated["black16bIre"]), wanted)
+
     def test_no_conceal_leaves_dropouts(self) -> None:
         def dark_in_the_grey(*options: str) -> int:
             self.convert("worn", "out.y4m", "--force", *options)
@@ -119,6 +132,8 @@ class Outputs(CommandTest):
 
     def test_rows_of_the_other_raster(self) -> None:
         self.refused("--rows 576 does not suit", "convert", "ntsc", "out.mkv", "--rows=576")
+        self.convert("ntsc", "in.sdi", "--comb=2d")
+        self.refused("interlaced and cannot give --rows 240", "convert", "in.sdi", "out.mkv", "--rows=240")
 
     def test_a_change_of_raster_begins_another_file(self) -> None:
         self.write("both", short_capture() + short_capture(standard=PAL, fields=14))

@@ -38,6 +38,28 @@ class Files(CommandTest):
         self.sdtv("convert", self.write("zeros", bytes(3000000)), "old.mkv", "--force", status=1)
         self.assertEqual(Path("old.mkv").read_bytes(), WORK)
 
+    def test_force_keeps_the_old_file_if_the_encoder_refuses(self) -> None:
+        self.convert("tape.u8", "in.tbc")
+        self.write("old.u8", WORK)
+        for name in ("old.u8", "new.u8"):
+            report = self.convert("in.tbc", name, "--force", "--sample-rate=5", status=1)
+            self.assertEqual(report["outputs"], [])
+            self.assertIn("too low", report["error"])
+        self.assertEqual((Path("old.u8").read_bytes(), Path("new.u8").exists()), (WORK, False))
+
+    def test_force_leaves_nothing_of_a_longer_file(self) -> None:
+        self.convert("tape.u8", "new.png")
+        self.write("old.png", WORK * 200000)
+        self.write("old.png.report", WORK * 200000)
+        self.convert("tape.u8", "old.png", "--force")
+        self.assertEqual(Path("old.png").read_bytes(), Path("new.png").read_bytes())
+
+    def test_standard_output_is_written_from_where_it_stands(self) -> None:
+        with open("both", "wb", buffering=0) as file:
+            file.write(WORK)
+            subprocess.run([SDTV, "convert", "-q", "tape.u8", "-", "--length=0.05"], stdout=file, check=True)
+        self.assertTrue(Path("both").read_bytes().startswith(WORK + b"YUV4MPEG2 "))
+
     def test_an_input_is_never_written_to(self) -> None:
         os.link("tape.u8", "hard.mkv")
         os.symlink("tape.u8", "soft.mkv")
@@ -141,6 +163,9 @@ class CommandLine(CommandTest):
             self.refused(option.split("=")[0], "convert", "in", "out.mkv", option, status=2)
         self.refused("must end in one of .mkv", "convert", "in", "out.avi", status=2)
         self.refused("convert takes IN OUT", "convert", "in", status=2)
+        self.refused("does not suit --standard pal", "convert", "in", "out.mkv", "--rows=486", "--standard=pal",
+                     status=2)
+        self.refused("SDI is interlaced", "convert", "in", "out.sdi", "--rows=240", status=2)
         self.refused("not a command", "transmogrify", status=2)
 
     def test_help_shows_examples(self) -> None:
@@ -162,6 +187,8 @@ class CommandLine(CommandTest):
             process.stdout.read()
         self.assertRegex(os.read(terminal, 4096),
                          rb"\r\x1b\[K0:00:00\.\d\d of 0:00:00\.40  [\d.]+x  \d+ %  0:\d\d:\d\d left  locked: ntsc")
+        self.assertEqual(subprocess.run([SDTV, "convert", tape, "-"], stdout=far_end, stderr=far_end,
+                                        timeout=PATIENCE_S).returncode, 2, "pictures to a terminal")
         os.close(terminal)
         os.close(far_end)
 

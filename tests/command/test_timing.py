@@ -68,7 +68,7 @@ class Ranges(CommandTest):
     def test_ranges_join_through_the_frame_store(self) -> None:
         ffmpeg("-f", "lavfi", "-i", "color=s=64x48:r=24:d=3,geq=lum=16+2*N:cb=128:cr=128", "-c:v", "ffv1",
                "-g", "1", "film.mkv")
-        
+
         def frames(start: float, length: float) -> list[int]:
             self.convert("film.mkv", "part.y4m", "-f", f"--start={start}", f"--length={length}")
             return [each.luma(row, 4) for each in pictures(Path("part.y4m")) for row in (240, 241)]
@@ -147,7 +147,7 @@ class InStep(CommandTest):
         self.assertEqual(read_clock("out.mkv")[:4000], [0] * 4000)
 
     def test_sound_that_cannot_be_used(self) -> None:
-        self.refused("gone.wav", "convert", "tape", "out.mkv", "--audio=gone.wav")
+        self.refused("gone.wav: No such file", "convert", "tape", "out.mkv", "--audio=gone.wav")
         self.refused("cannot hold --audio", "convert", "tape", "out.y4m", "--audio=clock.wav", status=2)
 
 

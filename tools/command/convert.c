@@ -6,6 +6,7 @@
 #include "transfer.h"
 
 #include <string.h>
+#include <unistd.h>
 
 static JsonObject *describe_part(const Part *part, const Format *format)
 {
@@ -17,6 +18,7 @@ static JsonObject *describe_part(const Part *part, const Format *format)
     json_object_set_double_member(object, "start", time_seconds(part->start));
     json_object_set_double_member(object, "end", time_seconds(part->end));
     report_add_picture(object, part->caps);
+    report_add_picture(object, part->written_caps); /* if it was deinterlaced or scaled */
     int numerator, denominator;
     if (format->sample_format && part->written_caps &&
         gst_structure_get_fraction(gst_caps_get_structure(part->written_caps, 0), "sample-rate",
@@ -72,6 +74,10 @@ static bool check_options(const Options *options, const Format *format, GError *
     if (format->wanted.fields && (options->clock_timing || options->rows))
         return fail_usage(error, "a .tbc holds whole fields as they were captured, so it takes "
                                  "neither --timing=clock nor --rows");
+    if (format->is_sdi && options_are_progressive(options))
+        return fail_usage(error, "SDI is interlaced, so it cannot hold --rows %d", options->rows);
+    if (strcmp(options->paths[1], "-") == 0 && isatty(STDOUT_FILENO))
+        return fail_usage(error, "standard output is a terminal; send it to a file or a pipe");
     return true;
 }
 

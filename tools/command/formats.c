@@ -27,7 +27,9 @@ static GstPadProbeReturn describe_picture(GstPad *pad, GstPadProbeInfo *probe, g
 
 static void add_matroska(Chain *chain, const Encoding *encoding)
 {
-    chain_add(chain, "matroskamux", "name", "muxer", "writing-app", "sdtv " SDTV_VERSION, NULL);
+    /* The index is held in memory to the end, and would have an entry for every key frame. */
+    chain_add(chain, "matroskamux", "name", "muxer", "writing-app", "sdtv " SDTV_VERSION,
+              "min-index-interval", "1000000000", NULL);
     chain_probe(chain, "src", GST_PAD_PROBE_TYPE_BUFFER, describe_picture,
                 gst_caps_ref(encoding->caps), (GDestroyNotify)gst_caps_unref);
 }
@@ -80,11 +82,11 @@ static void add_h264_encoder(Chain *chain)
 {
     if (is_installed("x264enc")) {
         /* In a fragmented file, B-frames would make the picture late. */
-        chain_add(chain, "x264enc", "pass", "qual", "quantizer", "18", "bitrate", "20000",
-                  "speed-preset", "fast", "bframes", "0", NULL);
+        chain_add(chain, "x264enc", "name", "encoder", "pass", "qual", "quantizer", "18", "bitrate",
+                  "20000", "speed-preset", "fast", "bframes", "0", NULL);
     } else if (is_installed("openh264enc")) {
-        chain_add(chain, "openh264enc", "rate-control", "quality", "bitrate", "8000000", "qp-max",
-                  "28", NULL);
+        chain_add(chain, "openh264enc", "name", "encoder", "rate-control", "quality", "bitrate",
+                  "8000000", "qp-max", "28", NULL);
         chain_probe(chain, "sink", GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, skip_draining, NULL, NULL);
         chain_add(chain, "h264parse", NULL);
     } else {
@@ -96,7 +98,6 @@ static void add_h264_encoder(Chain *chain)
 
 static void add_sharing(Chain *chain, G_GNUC_UNUSED const Encoding *encoding)
 {
-
     add_deinterlacer(chain);
     chain_filter(chain, gst_caps_from_string("video/x-raw, format = I420"));
     chain_add(chain, "queue", "max-size-buffers", "4", NULL);
@@ -132,7 +133,7 @@ static void add_still(Chain *chain, const Encoding *encoding)
                                             (info.width * info.par_n + info.par_d / 2) / info.par_d,
                                             "height", G_TYPE_INT, info.height, "pixel-aspect-ratio",
                                             GST_TYPE_FRACTION, 1, 1, NULL));
-    chain_add(chain, "pngenc", NULL);
+    chain_add(chain, "pngenc", "name", "encoder", NULL);
 }
 
 static void add_tbc(Chain *chain, const Encoding *encoding)
@@ -199,8 +200,7 @@ static const Format formats[] = {
     {".y4m", .new_packer = y4m_packer_new},
     {".png", .single_frame = true, .add_picture = add_still},
     {".tbc", .wanted.fields = true, .has_own_sink = true, .add_picture = add_tbc},
-    {".sdi", .sound_needs_clock = true, .add_picture = add_serializer,
-     .add_sound = add_embedded_sound},
+    {".sdi", .is_sdi = true, .add_picture = add_serializer, .add_sound = add_embedded_sound},
     {".u8", .sample_format = "U8", .add_picture = add_composite},
     {".s8", .sample_format = "S8", .add_picture = add_composite},
     {".u16", .sample_format = "U16LE", .add_picture = add_composite},

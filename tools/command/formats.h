@@ -25,8 +25,8 @@ struct Format {
     const char *extension;
     Wanted wanted;
     bool single_frame;
-    bool sound_needs_clock;    /* it has no time stamps to keep sound in step by */
-    bool has_own_sink;         /* otherwise its bytes go to a file that the writer opens */
+    bool is_sdi;       /* always interlaced, and without time stamps to keep sound in step by */
+    bool has_own_sink; /* otherwise its bytes go to a file that the writer opens */
     const char *sample_format; /* of raw composite samples */
 
     /* `add_sound` is NULL for a format without sound. It feeds the element named "muxer". */

@@ -5,6 +5,8 @@
 #include <gst/base/gstbasesrc.h>
 
 #define BLOCK_BYTES (512 << 10)
+/* When it cannot seek, avidemux reads one part of its header for each buffer, however large. */
+#define DEMUXER_BLOCK_BYTES 4096
 
 G_DECLARE_FINAL_TYPE(SdtvInputSrc, sdtv_input_src, SDTV, INPUT_SRC, GstBaseSrc)
 
@@ -69,15 +71,17 @@ static void sdtv_input_src_class_init(SdtvInputSrcClass *class)
     base_class->fill = fill;
 }
 
-static void sdtv_input_src_init(SdtvInputSrc *self)
+static void sdtv_input_src_init(G_GNUC_UNUSED SdtvInputSrc *self)
 {
-    gst_base_src_set_blocksize(GST_BASE_SRC(self), BLOCK_BYTES);
 }
 
 GstElement *input_src_new(Input *input, gint64 offset, gint64 size)
 {
     SdtvInputSrc *self = g_object_new(sdtv_input_src_get_type(), NULL);
     const gint64 rest = input_size(input) < 0 ? -1 : MAX(input_size(input) - offset, 0);
+    gst_base_src_set_blocksize(GST_BASE_SRC(self), input->kind == INPUT_VIDEO && rest < 0
+                                                       ? DEMUXER_BLOCK_BYTES
+                                                       : BLOCK_BYTES);
     self->input = input;
     self->offset = offset;
     self->size = size < 0 ? rest : rest < 0 ? size : MIN(size, rest);

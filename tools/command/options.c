@@ -211,6 +211,19 @@ static GOptionGroup *make_group(Options *options, OptionGroups groups)
     return group;
 }
 
+bool options_are_progressive(const Options *options)
+{
+    return options->rows && sdtv_layout(options->rows)->order == SDTV_FIELD_ORDER_PROGRESSIVE;
+}
+
+int options_standard_lines(const Options *options)
+{
+    for (int i = 1; i <= SDTV_N_STANDARDS; i++)
+        if (g_strcmp0(sdtv_standard_info((SdtvStandard)i)->name, options->standard) == 0)
+            return sdtv_standard_info((SdtvStandard)i)->raster->lines;
+    return 0;
+}
+
 bool options_parse(Options *options, const Command *command, int argc, char **argv, GError **error)
 {
     *options = (Options){.start = GST_CLOCK_TIME_NONE, .length = GST_CLOCK_TIME_NONE};
@@ -225,6 +238,10 @@ bool options_parse(Options *options, const Command *command, int argc, char **ar
     if ((options->paths ? g_strv_length(options->paths) : 0) != command->n_operands)
         return fail_usage(error, "%s takes %s", command->name,
                           command->n_operands ? command->operands : "no file");
+    if (options->rows && options->standard &&
+        sdtv_layout(options->rows)->lines != options_standard_lines(options))
+        return fail_usage(error, "--rows %d does not suit --standard %s, which has %d lines",
+                          options->rows, options->standard, options_standard_lines(options));
     return true;
 }
 

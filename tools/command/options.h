@@ -42,6 +42,12 @@ static inline GstClockTime options_start(const Options *options)
     return GST_CLOCK_TIME_IS_VALID(options->start) ? options->start : 0;
 }
 
+/* Whether --rows asks for a frame from each field. */
+bool options_are_progressive(const Options *options);
+
+/* 525 or 625, or 0 without --standard. */
+int options_standard_lines(const Options *options);
+
 typedef enum {
     OPTIONS_SIGNAL = 1 << 0,
     OPTIONS_PICTURE = 1 << 1, /* with sound and length */

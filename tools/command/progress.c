@@ -41,7 +41,6 @@ static char *lock_status(const Progress *progress, const Findings *findings)
 
 static GstClockTime range_end(const Options *options, const Reader *reader)
 {
-
     return GST_CLOCK_TIME_IS_VALID(options->length)
                ? MIN(options_start(options) + options->length, reader_duration(reader))
                : reader_duration(reader);

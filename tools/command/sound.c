@@ -3,8 +3,10 @@
 
 #include "chain.h"
 
+#include <errno.h>
 #include <gst/app/app.h>
 #include <math.h>
+#include <unistd.h>
 
 /* Stamps that are nearer than this to the count of samples are taken for rounding. */
 #define STAMP_TOLERANCE_MS 40
@@ -113,17 +115,26 @@ static bool start(Sound *sound, bool is_sdi, GError **error)
     return true;
 }
 
-static bool has_sound_to_reread(const Input *input)
+static bool may_hold_sound(const Input *input)
 {
-    return (input->kind == INPUT_VIDEO || input->kind == INPUT_SDI) && input_size(input) >= 0 &&
-           !g_str_equal(input->path, "-");
+    return input->kind == INPUT_VIDEO || input->kind == INPUT_SDI || input->kind == INPUT_SDI_CARD;
+}
+
+bool sound_is_out_of_reach(const Input *input)
+{
+    return may_hold_sound(input) && (input_size(input) < 0 || g_str_equal(input->path, "-"));
 }
 
 Sound *sound_open(const Input *input, const Options *options, GError **error)
 {
     const bool is_own = !options->audio_path;
-    if (is_own && !has_sound_to_reread(input))
+    if (is_own && (!may_hold_sound(input) || sound_is_out_of_reach(input)))
         return NULL;
+    if (!is_own && access(options->audio_path, R_OK) != 0) {
+        set_first_error(error, STATUS_FAILED, "cannot open %s: %s", options->audio_path,
+                        g_strerror(errno));
+        return NULL;
+    }
     g_autoptr(Sound) sound = g_new0(Sound, 1);
     chain_init(&sound->chain);
     sound->path = is_own ? input->path : options->audio_path;

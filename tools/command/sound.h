@@ -15,6 +15,9 @@ Sound *sound_open(const Input *input, const Options *options, GError **error);
 void sound_free(Sound *sound);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Sound, sound_free)
 
+/* An input's own sound is read by opening it again, which a pipe or a card does not allow. */
+bool sound_is_out_of_reach(const Input *input);
+
 const GstAudioInfo *sound_info(const Sound *sound);
 
 /* Times are those of the capture. This one becomes 0 in the stamps of what is read. */

@@ -111,9 +111,8 @@ static int lines_for(const Options *options, const GstVideoInfo *info)
 {
     if (options->rows)
         return sdtv_layout(options->rows)->lines;
-    for (int i = 1; i <= SDTV_N_STANDARDS; i++)
-        if (g_strcmp0(sdtv_standard_info((SdtvStandard)i)->name, options->standard) == 0)
-            return sdtv_standard_info((SdtvStandard)i)->raster->lines;
+    if (options->standard)
+        return options_standard_lines(options);
     if (info->fps_n == 0)
         return info->height == 576 ? 625 : 525;
     const double rate_hz = (double)info->fps_n / info->fps_d;
@@ -180,6 +179,10 @@ static void add_grabber(const Plan *plan)
 
 static void add_sdi(const Plan *plan)
 {
+    if (options_are_progressive(plan->options))
+        set_first_error(&plan->chain->error, STATUS_FAILED,
+                        "%s is SDI, which is interlaced and cannot give --rows %d",
+                        plan->input->name, plan->options->rows);
     if (plan->input->file) {
         add_bytes(plan);
     } else {

@@ -82,9 +82,8 @@ bool target_is_same(const char *path, const char *other)
 int target_open(const char *path, bool force, GError **error)
 {
     struct stat status;
-    const int creation = stat(path, &status) == 0 && is_stream(&status) ? 0
-                         : force                                        ? O_CREAT | O_TRUNC
-                                                                        : O_CREAT | O_EXCL;
+    const bool is_there = stat(path, &status) == 0 && is_stream(&status);
+    const int creation = is_there ? 0 : O_CREAT | (force ? 0 : O_EXCL);
     const int fd = is_standard_stream(path)
                        ? dup(STDOUT_FILENO)
                        : open(path, O_WRONLY | O_CLOEXEC | O_NOCTTY | creation, 0666);
@@ -93,7 +92,14 @@ int target_open(const char *path, bool force, GError **error)
     return fd;
 }
 
-bool target_write(int fd, const char *path, const void *data, size_t size, GError **error)
+bool target_empty(int fd, const char *path, GError **error)
+{
+    struct stat status;
+    return is_standard_stream(path) || (fstat(fd, &status) == 0 && !S_ISREG(status.st_mode)) ||
+           ftruncate(fd, 0) == 0 || cannot_write(path, error);
+}
+
+static bool write_all(int fd, const char *path, const void *data, size_t size, GError **error)
 {
     for (size_t done = 0; done < size;) {
         const ssize_t count = write(fd, (const guint8 *)data + done, size - done);
@@ -116,6 +122,6 @@ bool target_save(const char *path, bool force, const void *data, size_t size, GE
     const int fd = target_open(path, force, error);
     if (fd < 0)
         return false;
-    const bool written = target_write(fd, path, data, size, error);
+    const bool written = target_empty(fd, path, error) && write_all(fd, path, data, size, error);
     return target_close(fd, path, error) && written;
 }

@@ -11,11 +11,11 @@ bool target_check(const char *path, const Input *input, const Options *options, 
 /* Whether two paths, which need not exist, name one file. */
 bool target_is_same(const char *path, const char *other);
 
-/* Returns a descriptor, or -1. Without `force`, a file that has appeared since the check is kept.
- */
+/* Returns a descriptor, or -1. Without `force` it fails if a file has appeared since the check. */
 int target_open(const char *path, bool force, GError **error);
 
-bool target_write(int fd, const char *path, const void *data, size_t size, GError **error);
+/* A file that is being replaced keeps its content until this. */
+bool target_empty(int fd, const char *path, GError **error);
 
 /* Waits for the disk, since some file systems report a lack of space no sooner. */
 bool target_close(int fd, const char *path, GError **error);

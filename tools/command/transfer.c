@@ -4,11 +4,13 @@
 #include "base/base.h"
 #include "base/layout.h"
 #include "colour/tbc.h"
+#include "common/locked.h"
 #include "progress.h"
 #include "sound.h"
 #include "target.h"
 #include "writer.h"
 
+#include <stdio.h>
 #include <string.h>
 
 typedef struct {
@@ -72,6 +74,20 @@ static GstCaps *label_aspect(GstCaps *caps, Aspect aspect)
                             (int)ratio.num * SDTV_PICTURE_WIDTH, (int)ratio.den * info.width, NULL);
     }
     return labelled;
+}
+
+/* A .tbc's sidecars take these from its fields. */
+static void label_field(SdtvFieldInfo *info, const Options *options)
+{
+    if (options->aspect != ASPECT_AUTO)
+        info->flags = (info->flags & ~(uint32_t)SDTV_FIELD_WIDESCREEN) |
+                      (options->aspect == ASPECT_16_9 ? SDTV_FIELD_WIDESCREEN : 0);
+    if (options->setup) {
+        const SdtvStandardInfo *ntsc = sdtv_standard_info(SDTV_STANDARD_NTSC);
+        info->flags |= SDTV_FIELD_BLACK_KNOWN;
+        info->black_level =
+            g_str_equal(options->setup, "on") ? (float)(ntsc->black_volts / ntsc->white_volts) : 0;
+    }
 }
 
 /* A capture is encoded again in its own standard and at its own rate. */
@@ -140,9 +156,13 @@ static bool close_part(Job *job, GError **error)
 {
     if (!job->writer)
         return true;
-    Part *part = last_part(job->transfer);
-    part->is_whole = writer_close(g_steal_pointer(&job->writer), &part->written_caps, error);
-    return part->is_whole;
+    Written written;
+    const bool is_whole = writer_close(g_steal_pointer(&job->writer), &written, error);
+    last_part(job->transfer)->is_whole = is_whole;
+    last_part(job->transfer)->written_caps = written.caps;
+    if (!written.is_begun)
+        g_array_remove_index(job->transfer->parts, job->transfer->parts->len - 1);
+    return is_whole;
 }
 
 /* Other changes, such as that of the aspect, keep the first label. */
@@ -178,6 +198,9 @@ static bool write_frame(Job *job, const Frame *frame, GError **error)
     GST_BUFFER_DTS(buffer) = GST_CLOCK_TIME_NONE;
     /* Muxers leave out a frame that is flagged as a gap. */
     GST_BUFFER_FLAGS(buffer) &= ~(guint)GST_BUFFER_FLAG_GAP;
+    SdtvFieldInfo *field = gst_sdtv_buffer_get_field_info(buffer);
+    if (field)
+        label_field(field, job->options);
     part->n_buffers++;
     part->end = frame->end;
     return writer_add_frame(job->writer, buffer) && !job->format->single_frame;
@@ -210,11 +233,14 @@ bool transfer_run(Transfer *transfer, Input *input, const Options *options, cons
     g_autoptr(Sound) sound = format->add_sound ? sound_open(input, options, &sound_fault) : NULL;
     if (sound_fault && options->audio_path)
         return fail(error, "%s", sound_fault->message);
+    if (!sound && format->add_sound && sound_is_out_of_reach(input) && !options->quiet)
+        fprintf(stderr, "sdtv: warning: any sound in %s is left out, as it is not a file\n",
+                input->name);
     if (sound)
         transfer->sound_path = options->audio_path ? options->audio_path : input->path;
 
     Wanted wanted = format->wanted;
-    wanted.constant_rate = options->clock_timing || (sound && format->sound_needs_clock);
+    wanted.constant_rate = options->clock_timing || (sound && format->is_sdi);
     Job job = {
         .transfer = transfer, .options = options, .format = format, .path = path, .sound = sound};
     progress_begin(&job.progress, options, !path);

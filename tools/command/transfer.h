@@ -7,7 +7,7 @@
 /* One output file. A change between 525 and 625 lines begins another. */
 typedef struct {
     char *path;
-    GstCaps *caps, *written_caps; /* of the frames, and of the bytes if known */
+    GstCaps *caps, *written_caps; /* of the frames, and as in Written */
     guint64 n_buffers;            /* frames, or fields for a .tbc */
     GstClockTime start, end;      /* in the input */
     bool is_whole;                /* it was finished without a fault */

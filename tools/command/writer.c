@@ -19,7 +19,9 @@ struct Writer {
     char *path;
     Packer *packer;
     GstElement *frames, *sound, *sink;
-    int fd; /* -1 if the sink has its own */
+    int fd;      /* -1 if the sink has its own */
+    off_t start; /* standard output may be a file that holds something already */
+    bool is_begun;
 
     GAsyncQueue *endings; /* the messages that end the stream */
     atomic_bool has_failed;
@@ -83,6 +85,22 @@ static void writer_free(Writer *writer)
     g_free(writer);
 }
 
+/* Not before there are bytes to write, so that an encoder's refusal costs no old file. */
+static GstPadProbeReturn begin_file(G_GNUC_UNUSED GstPad *pad, G_GNUC_UNUSED GstPadProbeInfo *probe,
+                                    gpointer data)
+{
+    Writer *writer = data;
+    g_autoptr(GError) error = NULL;
+    if (!target_empty(writer->fd, writer->path, &error)) {
+        GST_ELEMENT_ERROR(writer->sink, RESOURCE, WRITE, (NULL), ("%s", error->message));
+        return GST_PAD_PROBE_DROP;
+    }
+    if (writer->start > 0) /* fdsink went back to 0 */
+        lseek(writer->fd, writer->start, SEEK_SET);
+    writer->is_begun = true;
+    return GST_PAD_PROBE_REMOVE;
+}
+
 static bool open_file(Writer *writer, bool force, GError **error)
 {
     if (writer->chain.error)
@@ -91,7 +109,11 @@ static bool open_file(Writer *writer, bool force, GError **error)
         return true;
     if ((writer->fd = target_open(writer->path, force, error)) < 0)
         return false;
+    writer->start = lseek(writer->fd, 0, SEEK_CUR);
     g_object_set(writer->sink, "fd", writer->fd, NULL);
+    gst_pad_add_probe(GST_BASE_SINK_PAD(writer->sink),
+                      GST_PAD_PROBE_TYPE_BUFFER | GST_PAD_PROBE_TYPE_BUFFER_LIST, begin_file,
+                      writer, NULL);
     return true;
 }
 
@@ -100,7 +122,6 @@ Writer *writer_open(const Encoding *encoding, const GstAudioInfo *sound, GError 
     Writer *writer = g_new(Writer, 1);
     *writer = (Writer){.format = encoding->format,
                        .path = g_strdup(encoding->path),
-
                        .fd = -1,
                        .endings = g_async_queue_new_full((GDestroyNotify)gst_message_unref)};
     chain_init(&writer->chain);
@@ -196,7 +217,15 @@ static bool close_file(const Writer *writer, bool written, GError **error)
     return target_close(writer->fd, writer->path, error) && written;
 }
 
-bool writer_close(Writer *writer, GstCaps **written_caps, GError **error)
+static GstCaps *written_caps(const Writer *writer)
+{
+    g_autoptr(GstElement) encoder = gst_bin_get_by_name(GST_BIN(writer->chain.pipeline), "encoder");
+    GstElement *last = encoder ? encoder : writer->sink;
+    g_autoptr(GstPad) pad = last ? gst_element_get_static_pad(last, "sink") : NULL;
+    return pad ? gst_pad_get_current_caps(pad) : NULL;
+}
+
+bool writer_close(Writer *writer, Written *result, GError **error)
 {
     gst_app_src_end_of_stream(GST_APP_SRC(writer->frames));
     if (writer->sound)
@@ -204,9 +233,9 @@ bool writer_close(Writer *writer, GstCaps **written_caps, GError **error)
     g_autoptr(GstMessage) ending = writer->has_failed
                                        ? g_async_queue_timeout_pop(writer->endings, POLL_MS * 1000)
                                        : g_async_queue_pop(writer->endings);
-    g_autoptr(GstPad) pad = writer->sink ? gst_element_get_static_pad(writer->sink, "sink") : NULL;
-    *written_caps = pad ? gst_pad_get_current_caps(pad) : NULL;
+    result->caps = written_caps(writer);
     gst_element_set_state(writer->chain.pipeline, GST_STATE_NULL);
+    result->is_begun = writer->is_begun || !writer->sink;
 
     /* A sink that finishes its files as it stops may fail only now. */
     g_autoptr(GstMessage) late = g_async_queue_try_pop(writer->endings);

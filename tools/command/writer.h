@@ -20,5 +20,10 @@ bool writer_add_sound(Writer *writer, GstBuffer *sound);
 /* For a window. */
 void writer_set_title(Writer *writer, const char *title);
 
-/* Finishes the output and frees the writer. `*written_caps` is set to what went into the file. */
-bool writer_close(Writer *writer, GstCaps **written_caps, GError **error);
+typedef struct {
+    GstCaps *caps; /* of what went to the element named "encoder", or else to the file; or NULL */
+    bool is_begun; /* false if nothing reached the file */
+} Written;
+
+/* Finishes the output and frees the writer. */
+bool writer_close(Writer *writer, Written *result, GError **error);
