@@ -95,6 +95,10 @@ class Files(CommandTest):
         for name in ("full.mkv", "full.y4m", "full.sdi"):
             os.symlink("/dev/full", name)
             self.refused(f"cannot write {name}: No space left", "convert", "tape.u8", name)
+        self.refused("cannot write a.png: File too large", "convert", "tape.u8", "a.png", "--report=a.json",
+                     preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0)),
+                     env={**os.environ, "GST_REGISTRY_UPDATE": "no"})
+        self.assertEqual(list(Path().glob("a.*")), [])
         self.refused("cannot write gone/out.mkv: No such file", "convert", "tape.u8", "gone/out.mkv")
 
     def test_running_out_of_room_keeps_what_was_converted(self) -> None:

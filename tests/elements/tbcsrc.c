@@ -214,6 +214,10 @@ GST_START_TEST(faulty_json_is_named)
         write_json(path, cases[k][0]);
         assert_error(path, ".json", cases[k][1]);
     }
+    g_autofree char *spaces = g_strnfill(1 << 20, ' ');
+    g_autofree char *swollen = g_strdup_printf(DOCUMENT(NTSC, FIRST ",{%s}"), spaces);
+    write_json(path, swollen);
+    assert_error(path, ".json", "field 2 of 2: its entry is longer than");
     g_remove(path);
     assert_error(path, "", "No such file");
 }
@@ -248,6 +252,9 @@ GST_START_TEST(faulty_database_is_named)
         {"DELETE FROM field_record WHERE field_id = 1", "number_of_sequential_fields is 2"},
         {"UPDATE field_record SET field_id = 5 WHERE field_id = 1",
          "field 2 of 2: field_record has no row"},
+        {"WITH n(i) AS (SELECT 0 UNION ALL SELECT i + 1 FROM n WHERE i < 65536)"
+         " INSERT INTO drop_outs SELECT 7, 0, 1, 2, 1 FROM n",
+         "more than 65536 dropouts"},
         {"DROP TABLE field_record; CREATE VIEW field_record AS WITH n(capture_id) AS"
          " (SELECT 7 UNION ALL SELECT 7 FROM n) SELECT * FROM n",
          ""},

@@ -14,6 +14,11 @@ static bool is_standard_stream(const char *path)
     return strcmp(path, "-") == 0;
 }
 
+const char *target_name(const char *path)
+{
+    return is_standard_stream(path) ? "standard output" : path;
+}
+
 static bool is_stream(const struct stat *status)
 {
     return S_ISFIFO(status->st_mode) || S_ISCHR(status->st_mode) || S_ISSOCK(status->st_mode);
@@ -45,8 +50,7 @@ static bool cannot_write(const char *path, GError **error)
 {
     if (errno == EEXIST)
         return fail(error, "%s exists already; --force replaces it", path);
-    return fail(error, "cannot write %s: %s",
-                is_standard_stream(path) ? "to standard output" : path, g_strerror(errno));
+    return fail(error, "cannot write %s: %s", target_name(path), g_strerror(errno));
 }
 
 bool target_check(const char *path, const Input *input, const Options *options, GError **error)
@@ -58,8 +62,7 @@ bool target_check(const char *path, const Input *input, const Options *options, 
         return (errno == ENOENT && access(folder, W_OK | X_OK) == 0) || cannot_write(path, error);
     }
     if (!S_ISSOCK(status.st_mode) && is_an_input(&status, input, options))
-        return fail(error, "%s is an input, and is never written to",
-                    is_stdout ? "standard output" : path);
+        return fail(error, "%s is an input, and is never written to", target_name(path));
     if (is_stdout || is_stream(&status))
         return true;
     errno = S_ISDIR(status.st_mode) ? EISDIR : EEXIST;
@@ -110,11 +113,15 @@ static bool write_all(int fd, const char *path, const void *data, size_t size, G
     return true;
 }
 
-bool target_close(int fd, const char *path, GError **error)
+bool target_close(int fd, const char *path, bool written, GError **error)
 {
+    struct stat status;
+    if (!written && !is_standard_stream(path) && lstat(path, &status) == 0 &&
+        S_ISREG(status.st_mode) && status.st_size == 0)
+        unlink(path);
     const bool synced =
         fsync(fd) == 0 || errno == EINVAL || errno == ENOTSUP || cannot_write(path, error);
-    return (close(fd) == 0 || cannot_write(path, error)) && synced;
+    return (close(fd) == 0 || cannot_write(path, error)) && synced && written;
 }
 
 bool target_save(const char *path, bool force, const void *data, size_t size, GError **error)
@@ -123,5 +130,5 @@ bool target_save(const char *path, bool force, const void *data, size_t size, GE
     if (fd < 0)
         return false;
     const bool written = target_empty(fd, path, error) && write_all(fd, path, data, size, error);
-    return target_close(fd, path, error) && written;
+    return target_close(fd, path, written, error);
 }

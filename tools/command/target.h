@@ -8,6 +8,9 @@
  * if it cannot be made. Pipes and character devices need no --force. "-" is standard output. */
 bool target_check(const char *path, const Input *input, const Options *options, GError **error);
 
+/* For messages. */
+const char *target_name(const char *path);
+
 /* Whether two paths, which need not exist, name one file. */
 bool target_is_same(const char *path, const char *other);
 
@@ -17,8 +20,9 @@ int target_open(const char *path, bool force, GError **error);
 /* A file that is being replaced keeps its content until this. */
 bool target_empty(int fd, const char *path, GError **error);
 
-/* Waits for the disk, since some file systems report a lack of space no sooner. */
-bool target_close(int fd, const char *path, GError **error);
+/* Waits for the disk, since some file systems report a lack of space no sooner. Unless
+ * `written`, it fails, and removes a file that is empty. */
+bool target_close(int fd, const char *path, bool written, GError **error);
 
 /* Opens, writes and closes. */
 bool target_save(const char *path, bool force, const void *data, size_t size, GError **error);

@@ -192,7 +192,8 @@ static bool is_window_closed(GstMessage *message)
 static bool explain_ending(const Writer *writer, GstMessage *message, GError **error)
 {
     if (!message)
-        return fail(error, "cannot write %s", writer->path);
+        return writer->path ? fail(error, "cannot write %s", target_name(writer->path))
+                            : fail(error, "cannot play");
     if (GST_MESSAGE_TYPE(message) == GST_MESSAGE_EOS)
         return true;
     if (is_screen_fault(message))
@@ -203,18 +204,8 @@ static bool explain_ending(const Writer *writer, GstMessage *message, GError **e
                                 : message_error_text(message);
     if (writer->format == &screen_format)
         return is_window_closed(message) || fail(error, "cannot play: %s", text);
-    return writer->sink ? fail(error, "cannot write %s: %s", writer->path, text)
+    return writer->sink ? fail(error, "cannot write %s: %s", target_name(writer->path), text)
                         : fail(error, "%s", text);
-}
-
-static bool close_file(const Writer *writer, bool written, GError **error)
-{
-    struct stat status;
-    const bool is_empty = lstat(writer->path, &status) == 0 && S_ISREG(status.st_mode) &&
-                          status.st_size == 0 && strcmp(writer->path, "-") != 0;
-    if (!written && is_empty)
-        unlink(writer->path);
-    return target_close(writer->fd, writer->path, error) && written;
 }
 
 static GstCaps *written_caps(const Writer *writer)
@@ -243,7 +234,7 @@ bool writer_close(Writer *writer, Written *result, GError **error)
         explain_ending(writer, ending, error) &&
         (!late || writer->format == &screen_format || explain_ending(writer, late, error));
     if (writer->fd >= 0)
-        written = close_file(writer, written, error);
+        written = target_close(writer->fd, writer->path, written, error);
     writer_free(writer);
     return written;
 }
