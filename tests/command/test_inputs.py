@@ -100,6 +100,12 @@ class Inputs(CommandTest):
                      env=no_decoder)
         self.assertEqual(len(pictures(Path("out.mkv"))), 5)
 
+    def test_a_video_file_past_the_limits(self) -> None:
+        for name, source, reason in (("wide.mkv", "s=20000x16:d=0.1", "width is 20000"),
+                                     ("fast.mov", "s=64x64:r=100000:d=0.001", "framerate is 100000/1")):
+            ffmpeg("-f", "lavfi", "-i", f"color={source}", "-c:v", "mjpeg", name)
+            self.refused(f"{reason}, but must be within", "convert", name, "out.mkv")
+
     def test_what_is_not_a_capture(self) -> None:
         ffmpeg("-f", "lavfi", "-i", "sine=d=0.1", "-ac", "6", "music.flac")
         os.mkdir("folder")

@@ -149,18 +149,39 @@ static GstPadProbeReturn choose_raster(G_GNUC_UNUSED GstPad *pad, GstPadProbeInf
     return GST_PAD_PROBE_REMOVE;
 }
 
+/* Negotiation would fail too, but without naming the limit. */
+static gboolean check_limits(GstElement *decoder, G_GNUC_UNUSED GstPad *pad, GstCaps *caps,
+                             GstElement *scaler)
+{
+    const char *const keys[] = {"width", "height", "framerate"};
+    g_autoptr(GstPad) sink = gst_element_get_static_pad(scaler, "sink");
+    g_autoptr(GstCaps) limits = gst_pad_get_pad_template_caps(sink);
+    for (size_t i = 0; gst_caps_is_fixed(caps) && i < G_N_ELEMENTS(keys); i++) {
+        const GValue *value = gst_structure_get_value(gst_caps_get_structure(caps, 0), keys[i]);
+        const GValue *range = gst_structure_get_value(gst_caps_get_structure(limits, 0), keys[i]);
+        if (!value || !range || gst_value_intersect(NULL, value, range))
+            continue;
+        g_autofree char *found = gst_value_serialize(value), *allowed = gst_value_serialize(range);
+        GST_ELEMENT_ERROR(decoder, STREAM, FORMAT,
+                          ("its %s is %s, but must be within %s", keys[i], found, allowed), (NULL));
+        return FALSE;
+    }
+    return TRUE;
+}
+
 static void add_video_file(const Plan *plan)
 {
     Chain *chain = plan->chain;
     add_bytes(plan);
-    chain_add_decoder(chain, "video/");
+    GstElement *decoder = chain_add_decoder(chain, "video/");
     chain_add_later(chain, "videoconvert", "video-file");
     GstElement *converter = chain->last;
     add_queue(plan, FILE_QUEUE_BYTES);
-    chain_add(chain, "scanconvert", "name", "frame-store", "frame-start",
-              frame_start(plan->options), "n-threads", plan->threads, NULL);
+    GstElement *scaler = chain_add(chain, "scanconvert", "name", "frame-store", "frame-start",
+                                   frame_start(plan->options), "n-threads", plan->threads, NULL);
     if (!chain_add(chain, "capsfilter", NULL))
         return;
+    g_signal_connect(decoder, "autoplug-continue", G_CALLBACK(check_limits), scaler);
     const RasterChoice choice = {plan->options, *plan->wanted, chain->last};
     g_autoptr(GstPad) pad = gst_element_get_static_pad(converter, "sink");
     gst_pad_add_probe(pad, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, choose_raster,
