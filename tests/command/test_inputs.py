@@ -6,8 +6,8 @@ import unittest
 import wave
 from pathlib import Path
 
-from harness import (CXADC_HZ, CommandTest, ffmpeg, ffprobe, flac, frame_numbers, pictures,
-                     short_capture, widen)
+from harness import (CXADC_HZ, CommandTest, ffmpeg, ffprobe, flac, frame_numbers, has_element,
+                     pictures, short_capture, tool, widen)
 
 FRAMES = [1, 2, 3, 4]
 
@@ -105,6 +105,17 @@ class Inputs(CommandTest):
                                      ("fast.mov", "s=64x64:r=100000:d=0.001", "framerate is 100000/1")):
             ffmpeg("-f", "lavfi", "-i", f"color={source}", "-c:v", "mjpeg", name)
             self.refused(f"{reason}, but must be within", "convert", name, "out.mkv")
+
+    def test_y4m_is_read_rightly_or_not_at_all(self) -> None:
+        if not has_element("y4mdec"):
+            self.skipTest("y4mdec is not installed")
+        self.convert(self.write("tape", short_capture()), "deep.y4m", "--comb=2d")
+        ffmpeg("-i", "deep.y4m", "-pix_fmt", "yuv422p", "plain.y4m")
+        self.check("plain.y4m", "video", None)
+        if b"I422_10LE" in tool("gst-inspect-1.0", "y4mdec"):
+            self.check("deep.y4m", "video", None)
+        else:
+            self.refused("Y4M of more than 8 bits", "convert", "deep.y4m", "out.mkv")
 
     def test_what_is_not_a_capture(self) -> None:
         ffmpeg("-f", "lavfi", "-i", "sine=d=0.1", "-ac", "6", "music.flac")

@@ -144,8 +144,10 @@ static bool open_file(Input *input, const Options *options, GError **error)
     input->kind = file_kind(input, options);
     if (input->kind == INPUT_FLAC || input->kind == INPUT_OGG_FLAC || input->kind == INPUT_WAV)
         return open_container(input, error);
-    input->is_cut_short = input->kind == INPUT_VIDEO && media_is_cut_short(input->file);
-    return true;
+    if (input->kind != INPUT_VIDEO)
+        return true;
+    input->is_cut_short = media_is_cut_short(input->file);
+    return media_check_depth(input->file, error);
 }
 
 Input *input_open(const char *path, const Options *options, GError **error)

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #define BOX_HEADER_BYTES 8
+#define Y4M_HEADER_BYTES 256
 
 typedef struct {
     const File *file;
@@ -58,6 +59,22 @@ bool media_type_is_guess(const char *type)
 {
     return g_str_has_prefix(type, "video/mpeg") || g_str_has_prefix(type, "video/x-h26") ||
            strcmp(type, "video/x-dv") == 0;
+}
+
+/* y4mdec 1.22 takes deeper samples for 8-bit ones, and fails only after a frame of rubbish. */
+bool media_check_depth(const File *file, GError **error)
+{
+    if (!file_head_has(file, 0, "YUV4MPEG2 "))
+        return true;
+    g_autofree char *header =
+        g_strndup((const char *)file->head, MIN(file->head_size, Y4M_HEADER_BYTES));
+    if (!g_regex_match_simple("^[^\\n]* C\\d+p\\d", header, G_REGEX_RAW, 0))
+        return true;
+    g_autoptr(GstElementFactory) decoder = gst_element_factory_find("y4mdec");
+    g_autoptr(GstCaps) deep = gst_caps_from_string("video/x-raw, format = I422_10LE");
+    return (decoder && gst_element_factory_can_src_any_caps(decoder, deep)) ||
+           fail(error, "%s is Y4M of more than 8 bits, which this GStreamer cannot read",
+                file->name);
 }
 
 /* An MP4 or QuickTime file is a row of boxes, each led by its length. */

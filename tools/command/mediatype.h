@@ -12,5 +12,8 @@ bool media_type_is_video(const char *type);
 /* Such a type has no signature, and a flat stretch of samples can pass for it. */
 bool media_type_is_guess(const char *type);
 
+/* Fails for samples that the installed decoder would misread. */
+bool media_check_depth(const File *file, GError **error);
+
 /* Whether a Matroska, MP4 or AVI file is shorter than it says. Demuxers take that for its end. */
 bool media_is_cut_short(File *file);
