@@ -36,13 +36,15 @@ class Inputs(CommandTest):
         with wave.open("made.wav", "wb") as file:
             file.setparams((1, 2, round(CXADC_HZ), 0, "NONE", ""))
             file.writeframes(widen(samples))
+        ffmpeg("-i", "made.wav", "-rf64", "always", "-c:a", "pcm_s24le", "rf64.wav")
         for name, data, kind, sample_format in (
                 ("a.flac", samples, "raw", "u8"),
                 ("b.u8", widen(samples), "raw", "s16le"),
                 ("c.wav", pack_lds(samples), "raw", "lds"),
                 ("d.mkv", flac(samples), "flac", "s8"),
                 ("e", flac(widen(samples), "--sign=signed", "--bps=16", "--ogg"), "ogg-flac", "s16le"),
-                ("f.tbc", Path("made.wav").read_bytes(), "wav", "s16le")):
+                ("f.tbc", Path("made.wav").read_bytes(), "wav", "s16le"),
+                ("g", Path("rf64.wav").read_bytes(), "wav", "s16le")):
             with self.subTest(name):
                 self.check(self.write(name, data), kind, sample_format)
                 self.check("-", kind, sample_format, feed=data)

@@ -2,6 +2,7 @@
 """Ranges, the two timings, and sound that stays in step."""
 import array
 import random
+import struct
 import unittest
 import wave
 from pathlib import Path
@@ -91,6 +92,22 @@ class Ranges(CommandTest):
     def test_start_past_the_end(self) -> None:
         self.write("raw", capture(**TAPE))
         self.refused("past the end of raw, which lasts 0:00:03", "convert", "raw", "out.mkv", "--start=1:00")
+
+    def test_a_range_far_into_a_sparse_file(self) -> None:
+        """The WAV header's length has wrapped, as that of a real capture over 4 GB does."""
+        tape = capture(**TAPE)
+        for name, seconds in (("raw", 25 * 3600), ("wav", 400)):
+            far = round(seconds * RATE_HZ)
+            size = (far + len(tape)) % 2**32
+            header = struct.pack("<4sI8sIHHIIHH4sI", b"RIFF", size + 36, b"WAVEfmt ", 16, 1, 1, int(RATE_HZ),
+                                 int(RATE_HZ), 1, 8, b"data", size) if name == "wav" else b""
+            with self.subTest(name):
+                with open(name, "wb") as file:
+                    file.write(header + tape)
+                    file.seek(len(header) + far)
+                    file.write(tape)
+                self.assertEqual(self.cut(name, [seconds + 2.1, seconds + 2.2], *QUICK),
+                                 [frame for frame in range(95) if 2.1 <= true_start(frame) < 2.2])
 
     def test_sound_joins_to_the_sample(self) -> None:
         self.write("raw", capture(**TAPE))
