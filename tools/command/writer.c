@@ -34,9 +34,10 @@ static bool is_screen_fault(GstMessage *message)
            g_strcmp0(GST_MESSAGE_SRC_NAME(message), "screen") == 0;
 }
 
-static GstBusSyncReply on_message(G_GNUC_UNUSED GstBus *bus, GstMessage *message, gpointer data)
+static GstBusSyncReply on_message(G_GNUC_UNUSED GstBus *bus, GstMessage *dropped, gpointer data)
 {
     Writer *writer = data;
+    g_autoptr(GstMessage) message = dropped;
     if (GST_MESSAGE_TYPE(message) == GST_MESSAGE_ERROR || is_screen_fault(message))
         writer->has_failed = true;
     else if (GST_MESSAGE_TYPE(message) != GST_MESSAGE_EOS)
