@@ -30,6 +30,8 @@ class Probe(CommandTest):
                                  ({"snr": 18}, "noisy")):
             said = self.sdtv("probe", self.write("tape", short_capture(**settings))).stdout
             self.assertIn(advice, said.decode())
+        said = self.sdtv("probe", "--standard=pal", self.write("tape", short_capture())).stdout
+        self.assertIn(b"--standard, leave it out", said)
 
     def test_a_long_capture_is_sampled(self) -> None:
         """Five gigabytes, all holes but for a signal three quarters of the way in."""

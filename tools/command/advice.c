@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "advice.h"
 
+#include "base/base.h"
 #include "report.h"
 
 #include <math.h>
@@ -12,6 +13,7 @@
 #define MIN_SNR_DB 30
 #define MIN_BURST_LEVEL 0.5
 #define MAX_SPEED_ERROR 0.003
+#define SAME_RATE 0.0005
 #define MAX_LOST_LINES_A_FIELD 5
 
 static void advise_on_levels(JsonArray *advice, JsonObject *signal)
@@ -33,11 +35,18 @@ static void advise_on_levels(JsonArray *advice, JsonObject *signal)
             advice, "The colour burst is weak: look for a long cable or a filter in the path.");
 }
 
+static double speed_error(JsonObject *signal, const SdtvRaster *raster)
+{
+    return fabs(report_number(signal, "line-rate") / sdtv_ratio_value(raster->line_rate) - 1);
+}
+
 static void advise_on_timing(JsonArray *advice, JsonObject *signal, const SdtvRaster *raster)
 {
-    const double speed = report_number(signal, "line-rate") * (double)raster->line_rate.den /
-                         (double)raster->line_rate.num;
-    if (fabs(speed - 1) > MAX_SPEED_ERROR)
+    if (speed_error(signal, sdtv_raster(raster->lines == 525 ? 625 : 525)) < SAME_RATE)
+        json_array_add_string_element(
+            advice, "The line rate is that of the other line count: if you gave --standard, leave "
+                    "it out.");
+    else if (speed_error(signal, raster) > MAX_SPEED_ERROR)
         json_array_add_string_element(
             advice, "The line rate is off the standard's. If the source is not a console or an "
                     "off-speed tape, give the true --sample-rate.");
