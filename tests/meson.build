@@ -43,7 +43,10 @@ check_dep = dependency('gstreamer-check-1.0', include_type: 'system',
 if have_plugin and check_dep.found()
   gst_support_deps = [support_dep, gst_common_dep, check_dep,
     dependency('gstreamer-controller-1.0', include_type: 'system')]
+  # Built always, so that it is checked, but linked only under ThreadSanitizer.
+  stand_ins = static_library('thread-sanitizer', 'support/thread_sanitizer.c', dependencies: gst_deps)
   gst_support_dep = declare_dependency(
+    link_whole: get_option('b_sanitize') == 'thread' ? stand_ins : [],
     link_with: static_library('gst-support', gst_support_sources, dependencies: gst_support_deps),
     dependencies: gst_support_deps)
   test_deps = [gst_support_dep]

@@ -60,5 +60,5 @@ sanitizer_environment() {
     export GST_REGISTRY_FORK=no G_SLICE=always-malloc
     export UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1:suppressions=$root/tests/support/undefined.supp
     export LSAN_OPTIONS=suppressions=$root/tests/support/leaks.supp:print_suppressions=0
-    export TSAN_OPTIONS=suppressions=$root/tests/support/races.supp:ignore_noninstrumented_modules=1
+    export TSAN_OPTIONS=ignore_noninstrumented_modules=1
 }
