@@ -28,18 +28,31 @@ static double synthesis_window(double at)
     return sqrt(hann(at)) / (pow(hann(at), 1.5) + pow(1 - hann(at), 1.5));
 }
 
+static void set_weight(SdtvWeightPair *pairs, int index, long weight)
+{
+    for (size_t lane = (size_t)index % 2; lane < G_N_ELEMENTS(pairs->lanes); lane += 2)
+        pairs[index / 2].lanes[lane] = (int16_t)weight;
+}
+
+static long to_weight(double value)
+{
+    return lround(value * (1 << SDTV_WEIGHT_SHIFT));
+}
+
 /* The sample at the centre is folded on to itself, and so counts twice. */
 static void design_analysis(SdtvTileBasis *basis, int column, double cycles_per_pixel)
 {
-    double window[HOP], flat_response = 0;
+    double window[HOP], flat_response = 0, sum = 0;
     for (int n = 0; n < HOP; n++) {
-        window[n] = hann(0.5 + 0.5 * n / HOP) * (n ? 1 : 0.5) / HOP;
-        flat_response += 2 * window[n] * cos(TURN * cycles_per_pixel * n);
+        window[n] = hann(0.5 + 0.5 * n / HOP) * (n ? 1 : 0.5);
+        flat_response += 2 * window[n] * cos(TURN * cycles_per_pixel * n) / HOP;
     }
     for (int n = 0; n < HOP; n++) {
-        const double angle = TURN * cycles_per_pixel * n, scale = window[n] / SDTV_FIELD_WHITE;
-        basis->analysis[0][column][n] = (float)(scale * (cos(angle) - flat_response));
-        basis->analysis[1][column][n] = (float)(scale * -sin(angle));
+        /* Rounding the running sum leaves the total at 0, so that grey has no chroma at all. */
+        const double angle = TURN * cycles_per_pixel * n, before = sum;
+        sum += window[n] * (cos(angle) - flat_response);
+        set_weight(basis->analysis[column][0], n, to_weight(sum) - to_weight(before));
+        set_weight(basis->analysis[column][1], n, to_weight(-window[n] * sin(angle)));
     }
 }
 
@@ -48,8 +61,7 @@ void sdtv_tile_basis_design(SdtvTileBasis *basis, double cycles_per_pixel, int n
 {
     const int middle = n_bins / 2;
     const double spacing = 0.5 / HOP;
-    basis->n_bins = n_bins;
-    basis->n_columns = n_bins + with_guide * SDTV_GUIDE_BINS;
+    *basis = (SdtvTileBasis){.n_bins = n_bins, .n_columns = n_bins + with_guide * SDTV_GUIDE_BINS};
     for (int k = 0; k < basis->n_columns; k++)
         design_analysis(basis, k,
                         k < n_bins ? cycles_per_pixel + (k - middle) * spacing
@@ -58,12 +70,14 @@ void sdtv_tile_basis_design(SdtvTileBasis *basis, double cycles_per_pixel, int n
         const double window = synthesis_window(0.5 + n * spacing);
         for (int k = 0; k < n_bins; k++) {
             const double angle = TURN * (cycles_per_pixel + (k - middle) * spacing) * n;
-            basis->modulation[0][n][k] = (float)(window * cos(angle) * SDTV_FIELD_WHITE);
-            basis->modulation[1][n][k] = (float)(window * sin(angle) * SDTV_FIELD_WHITE);
+            set_weight(basis->modulation[n][0], k, to_weight(window * cos(angle)));
+            set_weight(basis->modulation[n][1], k, to_weight(window * sin(angle)));
         }
         for (int k = 0; k <= middle && n % 2 == 0; k++) {
-            basis->baseband[0][n / 2][k] = (float)(window * cos(TURN * k * spacing * n));
-            basis->baseband[1][n / 2][k] = (float)(window * sin(TURN * k * spacing * n));
+            const double angle = TURN * k * spacing * n;
+            set_weight(basis->baseband[n / 2][0], k, to_weight(window * cos(angle)));
+            if (k > 0)
+                set_weight(basis->baseband[n / 2][1], k - 1, to_weight(window * sin(angle)));
         }
     }
 }

@@ -4,8 +4,6 @@
 
 #include "dsp/decode.h"
 
-#define SDTV_COMB_2D_BINS 9
-
 #define SDTV_FIT_FEATURES 11
 #define SDTV_FIT_HIDDEN 12
 #define SDTV_FIT_WEIGHTS 9

@@ -66,7 +66,7 @@ SdtvDecoder *sdtv_decoder_new(const SdtvDecoderParams *params, GError **error)
     }
 
     const bool is_3d = params->comb == SDTV_COMB_3D;
-    SdtvDecoder *decoder = g_new0(SdtvDecoder, 1);
+    SdtvDecoder *decoder = sdtv_alloc(1, sizeof *decoder);
     decoder->params = *params;
     decoder->raster = raster;
     sdtv_decoder_controls_init(&decoder->controls);
@@ -90,7 +90,7 @@ void sdtv_decoder_free(SdtvDecoder *decoder)
         sdtv_free(decoder->fields[i].chroma);
     }
     sdtv_resampler_free(decoder->resampler);
-    g_free(decoder);
+    sdtv_free(decoder);
 }
 
 static double limit(double value, double neutral)

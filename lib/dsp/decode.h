@@ -7,17 +7,18 @@
  * shuffles between reading a row and writing it. */
 #pragma once
 
-#include <stdbool.h>
-#include <stdint.h>
+#include <sdtv/signal.h>
 
-#define SDTV_TILES 48      /* tile t is centred on pixel 16 t; the last two are spare */
-#define SDTV_TILE_HOP 16   /* pixels */
-#define SDTV_BAND_ROWS 8   /* a tile is two bands high */
-#define SDTV_TILE_ROWS 16  /* of one field */
-#define SDTV_COMB_FIELDS 8 /* in a 3D tile; the first is a frame's second field */
-#define SDTV_COMB_SHOWN 3  /* this field and the next are the frame that comes out */
-#define SDTV_MAX_BINS 11   /* 422 kHz apart, the middle one on the subcarrier */
-#define SDTV_GUIDE_BINS 6  /* from 0 Hz up: the shape of the luma, which chroma tends to share */
+#define SDTV_TILES 48       /* tile t is centred on pixel 16 t; the last two are spare */
+#define SDTV_TILE_HOP 16    /* pixels */
+#define SDTV_BAND_ROWS 8    /* a tile is two bands high */
+#define SDTV_TILE_ROWS 16   /* of one field */
+#define SDTV_COMB_FIELDS 8  /* in a 3D tile; the first is a frame's second field */
+#define SDTV_COMB_SHOWN 3   /* this field and the next are the frame that comes out */
+#define SDTV_MAX_BINS 11    /* 422 kHz apart, the middle one on the subcarrier */
+#define SDTV_COMB_2D_BINS 9 /* the only other number of them */
+#define SDTV_GUIDE_BINS 6   /* from 0 Hz up: the shape of the luma, which chroma tends to share */
+#define SDTV_MAX_BIN_PAIRS ((SDTV_MAX_BINS + 1) / 2)
 #define SDTV_MAX_COLUMNS (SDTV_MAX_BINS + SDTV_GUIDE_BINS)
 #define SDTV_BAND_PASS_REACH 16
 #define SDTV_UNDOT_SLACK 6    /* the rounding of that kernel's quarter-scale sums */
@@ -44,13 +45,28 @@ typedef struct {
     float phase, step;
 } SdtvTileCarrier;
 
-/* Windowed cosines and sines, by distance from the tile's centre. */
+/* Two weights, repeated so that a vector of them needs no broadcast. */
+typedef struct {
+    _Alignas(32) int16_t lanes[16];
+} SdtvWeightPair;
+
+#define SDTV_WEIGHT_SHIFT 13
+/* From a sum of weighted samples to a bin, in which white is 1. */
+#define SDTV_ANALYSIS_SCALE (1.0f / (SDTV_TILE_HOP << SDTV_WEIGHT_SHIFT) / SDTV_FIELD_WHITE)
+
+/* Windowed cosines and sines, by distance from the tile's centre. Weights not in use are 0. */
 typedef struct {
     int n_bins, n_columns;
-    float analysis[2][SDTV_MAX_COLUMNS][SDTV_TILE_HOP];
-    float modulation[2][SDTV_TILE_HOP][SDTV_MAX_BINS];
-    float baseband[2][SDTV_TILE_HOP / 2][SDTV_MAX_BINS / 2 + 1]; /* even pixels; bins from 0 Hz */
+    SdtvWeightPair analysis[SDTV_MAX_COLUMNS][2][SDTV_TILE_HOP / 2];
+    SdtvWeightPair modulation[SDTV_TILE_HOP][2][SDTV_MAX_BIN_PAIRS];
+    /* For even pixels. The cosines start at 0 Hz, and the sines one bin above. */
+    SdtvWeightPair baseband[SDTV_TILE_HOP / 2][2][SDTV_MAX_BIN_PAIRS];
 } SdtvTileBasis;
+
+static inline float sdtv_weight(const SdtvWeightPair *pairs, int index)
+{
+    return pairs[index / 2].lanes[index % 2];
+}
 
 /* Chroma has two equal sidebands and luma seldom has, so the power that a bin has in `common` with
  * its mirror image is evidence of chroma. A bin is kept by c^2 / (c^2 + l^2), where
@@ -153,6 +169,9 @@ static inline SdtvLevelRange sdtv_range_with(SdtvLevelRange range, int low, int 
 
 #define SDTV_EMPTY_RANGE ((SdtvLevelRange){INT16_MAX, INT16_MIN})
 
+void sdtv_decode_tile_kernels_baseline(SdtvDecodeKernels *kernels);
+void sdtv_decode_tile_kernels_avx2(SdtvDecodeKernels *kernels);
+void sdtv_decode_tile_kernels_avx512(SdtvDecodeKernels *kernels);
 void sdtv_decode_comb_kernels_c(SdtvDecodeKernels *kernels);
 void sdtv_decode_comb_kernels_baseline(SdtvDecodeKernels *kernels);
 void sdtv_decode_comb_kernels_avx2(SdtvDecodeKernels *kernels);

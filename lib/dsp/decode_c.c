@@ -6,6 +6,7 @@
 #include <math.h>
 
 #define HOP SDTV_TILE_HOP
+#define WEIGHT_UNITY (1 << SDTV_WEIGHT_SHIFT)
 
 static int16_t to_sample(float value)
 {
@@ -26,10 +27,11 @@ static void analyse(SdtvBinRow *out, const int16_t *in, const SdtvTileBasis *bas
         for (int k = 0; k < basis->n_columns; k++) {
             float re = 0, im = 0;
             for (int n = 0; n < HOP; n++) {
-                re += basis->analysis[0][k][n] * (float)(centre[n] + centre[-n]);
-                im += basis->analysis[1][k][n] * (float)(centre[n] - centre[-n]);
+                re += sdtv_weight(basis->analysis[k][0], n) * (float)(centre[n] + centre[-n]);
+                im += sdtv_weight(basis->analysis[k][1], n) * (float)(centre[n] - centre[-n]);
             }
-            const float complex bin = (re + I * im) * (k < basis->n_bins ? turn : 1);
+            const float complex bin =
+                (re + I * im) * SDTV_ANALYSIS_SCALE * (k < basis->n_bins ? turn : 1);
             out->re[k][tile] = crealf(bin);
             out->im[k][tile] = cimagf(bin);
         }
@@ -42,12 +44,12 @@ static void modulate(int16_t *out, const SdtvBinRow *in, const SdtvTileBasis *ba
     float sums[(SDTV_TILES + 1) * HOP] = {0};
     for (int tile = 0; tile < SDTV_TILES; tile++) {
         float *centre = sums + (tile + 1) * HOP;
-        const float complex turn = carrier_at(carrier, tile);
+        const float complex turn = carrier_at(carrier, tile) * SDTV_FIELD_WHITE / WEIGHT_UNITY;
         for (int k = 0; k < basis->n_bins; k++) {
             const float complex bin = (in->re[k][tile] + I * in->im[k][tile]) * turn;
             for (int n = 0; n < HOP; n++) {
-                const float even = basis->modulation[0][n][k] * crealf(bin);
-                const float odd = basis->modulation[1][n][k] * cimagf(bin);
+                const float even = sdtv_weight(basis->modulation[n][0], k) * crealf(bin);
+                const float odd = sdtv_weight(basis->modulation[n][1], k) * cimagf(bin);
                 centre[n] += even - odd;
                 centre[-n] += n ? even + odd : 0;
             }
@@ -63,11 +65,11 @@ static float complex baseband_at(const SdtvBinRow *in, const SdtvTileBasis *basi
     const int middle = basis->n_bins / 2;
     float complex sum = 0;
     for (int k = -middle; k <= middle && ABS(n) < HOP / 2; k++) {
-        const float sine = basis->baseband[1][ABS(n)][ABS(k)];
+        const float sine = k ? sdtv_weight(basis->baseband[ABS(n)][1], ABS(k) - 1) : 0;
         sum += (in->re[middle + k][tile] + I * in->im[middle + k][tile]) *
-               (basis->baseband[0][ABS(n)][ABS(k)] + I * (n * k < 0 ? -sine : sine));
+               (sdtv_weight(basis->baseband[ABS(n)][0], ABS(k)) + I * (n * k < 0 ? -sine : sine));
     }
-    return sum;
+    return sum / WEIGHT_UNITY;
 }
 
 static void colour(int16_t *cb, int16_t *cr, const SdtvBinRow *in, const SdtvTileBasis *basis,

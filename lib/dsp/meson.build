@@ -4,8 +4,8 @@ dsp_sources = files(
 
 # Built once for each level.
 vector_sources = files(
-  'decode_comb_vec.c', 'decode_vec.c', 'encode_vec.c', 'genlock_vec.c', 'rows_vec.c', 'scan_vec.c',
-  'sdi_vec.c')
+  'decode_comb_vec.c', 'decode_tiles_vec.c', 'decode_vec.c', 'encode_vec.c', 'genlock_vec.c',
+  'rows_vec.c', 'scan_vec.c', 'sdi_vec.c')
 
 dsp_args = []
 levels = {}

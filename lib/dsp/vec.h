@@ -161,6 +161,25 @@ VEC_INLINE vi16 vi16_narrow(vi32 low, vi32 high)
 #endif
 }
 
+/* Lanes 2i and 2i + 1 are first[i] and second[i], saturated. */
+VEC_INLINE vi16 vi16_pair_up(vi32 first, vi32 second)
+{
+#if defined(VEC_X86)
+    const vnative both = VEC_X86(packs_epi32)((vnative)first, (vnative)second);
+    return (vi16)VEC_X86(unpacklo_epi16)(both, VEC_X86(unpackhi_epi64)(both, both));
+#elif defined(VEC_NEON)
+    const int16x4x2_t zipped = vzip_s16(vqmovn_s32(first), vqmovn_s32(second));
+    return vcombine_s16(zipped.val[0], zipped.val[1]);
+#else
+    vi16 pairs;
+    for (int i = 0; i < VEC_LANES_32; i++) {
+        pairs[2 * i] = (int16_t)CLAMP(first[i], INT16_MIN, INT16_MAX);
+        pairs[2 * i + 1] = (int16_t)CLAMP(second[i], INT16_MIN, INT16_MAX);
+    }
+    return pairs;
+#endif
+}
+
 /* VEC_LANES_32 values, widened. */
 VEC_INLINE vi32 vi32_load_i16(const int16_t *from)
 {

@@ -76,9 +76,9 @@ static void compare_tiles(const SdtvDsp *twin, const SdtvDsp *tuned)
             kernels[i]->colour(cb[i], cr[i], &bins[0], &basis, matrix);
         }
         assert_close_bins(&bins[0], &bins[1], basis.n_columns);
-        checkasm_assert_close_i16(row[0], row[1], WIDTH, 2);
-        checkasm_assert_close_i16(cb[0], cb[1], WIDTH / 2, 1);
-        checkasm_assert_close_i16(cr[0], cr[1], WIDTH / 2, 1);
+        checkasm_assert_close_i16(row[0], row[1], WIDTH, 8);
+        checkasm_assert_close_i16(cb[0], cb[1], WIDTH / 2, 5);
+        checkasm_assert_close_i16(cr[0], cr[1], WIDTH / 2, 5);
     }
 }
 
