@@ -14,7 +14,8 @@ typedef struct {
     int phase_bits;
 } SdtvFilterBank;
 
-/* Output i is gain * (the taps from input position + i * step on) + offset + i * tilt. */
+/* Output i is gain * (the taps from input position + i * step on) + offset + i * tilt. That
+ * must fit 32 bits, and is saturated to 16. */
 typedef struct {
     uint64_t position, step; /* samples, with 32 bits of fraction */
     float gain, offset, tilt;

@@ -55,16 +55,16 @@ VEC_INLINE void resample_taps(int16_t *out, int count, const int16_t *in,
         /* Overlapping loads hide the stream from the CPU's own prefetcher. */
         __builtin_prefetch(in + (position >> 32) + PREFETCH_SAMPLES);
         __builtin_prefetch(in + (position >> 32) + PREFETCH_SAMPLES + 32);
+        vf32 level = vf32_madd(vf32_load(ramp) + (float)i, tilt, offset);
         vi32 halves[2];
 #pragma GCC unroll 2
         for (int half = 0; half < BATCH / VEC_LANES_32; half++) {
-            const vf32 level =
-                vf32_madd(vf32_load(ramp) + (float)(i + half * VEC_LANES_32), tilt, offset);
-            halves[half] = round_saturated(vf32_madd(
+            halves[half] = vi32_round(vf32_madd(
                 filter_lanes(in, coefficients, taps, phase_bits, &position, step), gain, level));
+            level += tilt * VEC_LANES_32;
         }
 #if VEC_BYTES == 64
-        _mm256_storeu_si256((__m256i *)(out + i), _mm512_cvtepi32_epi16((vnative)halves[0]));
+        _mm256_storeu_si256((__m256i *)(out + i), _mm512_cvtsepi32_epi16((vnative)halves[0]));
 #else
         vi16_store(out + i, vi16_narrow(halves[0], halves[1]));
 #endif

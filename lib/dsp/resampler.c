@@ -9,6 +9,7 @@
 
 #define MAX_TAPS 256
 #define ONE_SAMPLE 4294967296.0
+#define MAX_GAIN 8192 /* so that no result passes 32 bits */
 #define KAISER_BETA 5.4
 
 struct SdtvResampler {
@@ -94,6 +95,12 @@ int sdtv_resampler_reach(const SdtvResampler *resampler)
     return resampler->bank.taps / 2 + 1;
 }
 
+/* NaN gives the lower limit. */
+static float bounded(float value, float limit)
+{
+    return value > -limit ? MIN(value, limit) : -limit;
+}
+
 void sdtv_resampler_run(const SdtvResampler *resampler, int16_t *out, int count, const int16_t *in,
                         double position, double step, SdtvResampleLevels levels)
 {
@@ -103,9 +110,9 @@ void sdtv_resampler_run(const SdtvResampler *resampler, int16_t *out, int count,
     const SdtvResampleSpan span = {
         .position = (uint64_t)((position - whole + half_phase) * ONE_SAMPLE),
         .step = (uint64_t)llround(step * ONE_SAMPLE),
-        .gain = levels.gain,
-        .offset = levels.offset,
-        .tilt = levels.tilt,
+        .gain = bounded(levels.gain, MAX_GAIN),
+        .offset = bounded(levels.offset, MAX_GAIN * INT16_MAX),
+        .tilt = bounded(levels.tilt, INT16_MAX),
     };
     resampler->kernels->resample(out, count, in + (ptrdiff_t)whole - (bank->taps / 2 - 1), bank,
                                  &span);
