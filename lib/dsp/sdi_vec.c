@@ -156,15 +156,35 @@ VEC_INLINE vu64 expand_from_rest(vu64 bits)
     return bits;
 }
 
-VEC_INLINE vu64 answer_from_rest(vu64 bits)
+#ifdef __AVX2__
+__attribute__((target("vpclmulqdq"))) static void multiply_from_rest(uint8_t *bytes, size_t count)
 {
-#ifdef __VPCLMULQDQ__
     const vnative impulse_answer = (vnative)expand_from_rest((vu64){1, 1, 1, 1});
-    return (vu64)_mm256_unpacklo_epi64(_mm256_clmulepi64_epi128((vnative)bits, impulse_answer, 0),
-                                       _mm256_clmulepi64_epi128((vnative)bits, impulse_answer, 1));
-#else
-    return expand_from_rest(bits);
+#pragma GCC unroll 4
+    for (size_t i = 0; i < count; i += VEC_BYTES) {
+        const vnative bits = (vnative)vu64_load(bytes + i);
+        _mm256_storeu_si256(
+            (vnative *)(bytes + i),
+            _mm256_unpacklo_epi64(_mm256_clmulepi64_epi128(bits, impulse_answer, 0),
+                                  _mm256_clmulepi64_epi128(bits, impulse_answer, 1)));
+    }
+}
 #endif
+
+VEC_INLINE void answer_from_rest(uint8_t *bytes, size_t count)
+{
+#ifdef __AVX2__
+    /* Many CPUs without AVX-512 have this too. */
+    if (__builtin_cpu_supports("vpclmulqdq")) {
+        multiply_from_rest(bytes, count);
+        return;
+    }
+#endif
+#pragma GCC unroll 4
+    for (size_t i = 0; i < count; i += VEC_BYTES) {
+        const vu64 answer = expand_from_rest(vu64_load(bytes + i));
+        memcpy(bytes + i, &answer, sizeof answer);
+    }
 }
 
 VEC_INLINE uint64_t chain_64(uint8_t *bytes, uint64_t state)
@@ -177,11 +197,7 @@ VEC_INLINE uint64_t chain_64(uint8_t *bytes, uint64_t state)
 static unsigned scramble(uint8_t *bytes, size_t count, unsigned history)
 {
     const size_t whole = count / VEC_BYTES * VEC_BYTES;
-#pragma GCC unroll 4
-    for (size_t i = 0; i < whole; i += VEC_BYTES) {
-        const vu64 answer = answer_from_rest(vu64_load(bytes + i));
-        memcpy(bytes + i, &answer, sizeof answer);
-    }
+    answer_from_rest(bytes, whole);
 
     const size_t length = whole / VEC_BYTES / STREAMS * VEC_BYTES;
     uint64_t states[STREAMS] = {0};
