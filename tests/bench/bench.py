@@ -2,9 +2,10 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Measures each job's CPU time and memory, beside a peer where one is installed.
 
-    tests/bench/bench.py [decode] [scan] [encode] [sdi] [threads] [convert] [hostile] [memory]
+    tests/bench/bench.py [decode] [baseline] [scan] [encode] [sdi] [threads] [convert] [hostile] [memory]
 
-Run it from an idle machine after building in build/. Each figure is the best of three runs.
+Run it from an idle machine after building in build/. It needs GNU time.
+Each figure is the best of five runs.
 """
 import os
 import random
@@ -22,6 +23,7 @@ SDTV = str(BUILD / "tools" / "sdtv")
 PAL_FRAMES = ("format=UYVY,width=720,height=576,framerate=25/1,pixel-aspect-ratio=12/11,"
               "interlace-mode=interleaved")
 LOOP_FRAMES = 12
+ROUNDS = 5
 
 
 @dataclass(frozen=True)
@@ -51,24 +53,28 @@ PAL = Capture("pal", 576, 25, "S16LE", "40000000/1", ("pal2d", "transform3d"))
 
 
 def run_once(command: str | list[str]) -> Cost:
+    """Through GNU time, as a child of this process would count its memory too."""
     began = time.monotonic()
     words = command.split() if isinstance(command, str) else command
-    with subprocess.Popen(words, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL,
-                          stderr=subprocess.DEVNULL) as child:
+    with subprocess.Popen(["time", "-f", "%M", "-o", "peak", *words], stdin=subprocess.DEVNULL,
+                          stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as child:
         _, status, usage = os.wait4(child.pid, 0)
         child.returncode = os.waitstatus_to_exitcode(status)
     if child.returncode:
         sys.exit(f"failed: {' '.join(words)}")
-    return Cost(usage.ru_utime + usage.ru_stime, time.monotonic() - began, usage.ru_maxrss / 1024)
+    return Cost(usage.ru_utime + usage.ru_stime, time.monotonic() - began,
+                int(Path("peak").read_text()) / 1024)
 
 
-def run(command: str | list[str]) -> Cost:
-    costs = [run_once(command) for _ in range(3)]
-    return Cost(min(c.cpu_s for c in costs), min(c.wall_s for c in costs), costs[0].peak_mb)
+def race(*commands: str | list[str]) -> list[Cost]:
+    """They take turns, so that a change in the machine's speed falls on all alike."""
+    rounds = [[run_once(command) for command in commands] for _ in range(ROUNDS)]
+    return [Cost(min(c.cpu_s for c in costs), min(c.wall_s for c in costs), costs[0].peak_mb)
+            for costs in zip(*rounds)]
 
 
-def gst(pipeline: str) -> Cost:
-    return run(f"gst-launch-1.0 -q {pipeline} ! fakesink")
+def gst(pipeline: str) -> str:
+    return f"gst-launch-1.0 -q {pipeline} ! fakesink"
 
 
 def frozen(caps: str, frames: int) -> str:
@@ -77,10 +83,15 @@ def frozen(caps: str, frames: int) -> str:
             f" ! video/x-raw,{caps}")
 
 
-def report(job: str, frames: int, ours: Cost, peer: str = "", peer_fps: float = 0) -> None:
-    fps = frames / ours.cpu_s
-    beside = f"; {peer} {peer_fps:.1f}, so {fps / peer_fps:.2f} times" if peer_fps else ""
-    print(f"{job}: {fps:.0f} frames a CPU second in {ours.peak_mb:.0f} MB{beside}", flush=True)
+def compare(job: str, frames: int, ours: str, peer_name: str, peer: str, peer_frames: int = 0) -> None:
+    """The peer is left out if it is not installed."""
+    cost, *others = race(ours, *([peer] if shutil.which(peer.split()[0]) else []))
+    fps = frames / cost.cpu_s
+    said = f"{job}: {fps:.0f} frames a CPU second in {cost.peak_mb:.0f} MB"
+    for other in others:
+        peer_fps = (peer_frames or frames) / other.cpu_s
+        said += f"; {peer_name} {peer_fps:.1f} in {other.peak_mb:.0f} MB, so {fps / peer_fps:.2f} times"
+    print(said, flush=True)
 
 
 def repeat_to(path: str, loop: bytes, count: int) -> None:
@@ -99,56 +110,63 @@ def make_capture(capture: Capture, frames: int) -> None:
     repeat_to(f"{capture.name}.raw", Path("loop.raw").read_bytes(), frames // LOOP_FRAMES)
 
 
+def decoding(capture: Capture, comb: str, between: str = "", threads: int = 1) -> str:
+    return (f"{capture.source()} ! cvbsgenlock ! {between} cvbsdec comb={comb} n-threads={threads}"
+            " ! video/x-raw,format=UYVY")
+
+
 def decode() -> None:
     for capture in (NTSC, PAL):
-        for comb, peer, frames in zip(("2d", "3d"), capture.peers, (480, 120)):
+        for comb, peer, frames in zip(("2d", "3d"), capture.peers, (480, 192)):
+            make_capture(capture, frames // 4)
+            run_once([SDTV, "convert", "--force", f"{capture.name}.raw", "peer.tbc"])
             make_capture(capture, frames)
-            ours = gst(f"{capture.source()} ! cvbsgenlock ! cvbsdec comb={comb} ! video/x-raw,format=UYVY")
-            peer_fps = 0.0
-            if shutil.which("ld-chroma-decoder"):
-                make_capture(capture, frames // 2)
-                run_once([SDTV, "convert", "--force", f"{capture.name}.raw", "peer.tbc"])
-                theirs = run(f"ld-chroma-decoder -q -t 1 -f {peer} -p yuv peer.tbc /dev/null")
-                peer_fps = frames // 2 / theirs.cpu_s
-            report(f"decode {capture.name} {comb}", frames, ours, peer, peer_fps)
+            compare(f"decode {capture.name} {comb}", frames, gst(decoding(capture, comb)), peer,
+                    f"ld-chroma-decoder -q -t 1 -f {peer} -p yuv peer.tbc /dev/null",
+                    frames // 4)
+
+
+def baseline() -> None:
+    for capture in (NTSC, PAL):
+        make_capture(capture, 240)
+        (cost,) = race("env SDTV_CPU=baseline " + gst(decoding(capture, "2d")))
+        print(f"decode {capture.name} 2d at baseline: {240 / capture.frame_rate / cost.cpu_s:.1f} times real time",
+              flush=True)
 
 
 def scan() -> None:
     for width, rows, rate in ((1024, 768, 75), (1920, 1080, 60)):
         frames, tall = 15 * rate, 640 * rows // width
-        ours = gst(frozen(f"format=BGRx,width={width},height={rows},framerate={rate}/1", frames)
-                   + " ! scanconvert ! video/x-raw,format=UYVY,height=480")
-        theirs = shutil.which("ffmpeg") and run(
-            f"ffmpeg -filter_threads 1 -f lavfi -i smptebars=s={width}x{rows}:r={rate}:d=0.01,format=bgr0"
-            f" -vf loop={frames}:1,setpts=N/{rate}/TB,fps=60000/1001,zscale=704:{tall}:f=bilinear:m=170m:r=tv,"
-            f"format=yuv422p,interlace=lowpass=linear,pad=720:480:8:{(480 - tall) // 2}"
-            " -pix_fmt uyvy422 -f null -")
-        report(f"scan {width}x{rows}", 450, ours, "ffmpeg with zscale", 450 / theirs.cpu_s if theirs else 0)
+        compare(f"scan {width}x{rows}", 450,
+                gst(frozen(f"format=BGRx,width={width},height={rows},framerate={rate}/1", frames)
+                    + " ! scanconvert ! video/x-raw,format=UYVY,height=480"), "ffmpeg with zscale",
+                f"ffmpeg -filter_threads 1 -f lavfi -i smptebars=s={width}x{rows}:r={rate}:d=0.01,format=bgr0"
+                f" -vf loop={frames}:1,setpts=N/{rate}/TB,fps=60000/1001,zscale=704:{tall}:f=bilinear:m=170m:r=tv,"
+                f"format=yuv422p,interlace=lowpass=linear,pad=720:480:8:{(480 - tall) // 2}"
+                " -pix_fmt uyvy422 -f null -")
 
 
 def encode() -> None:
-    ours = gst(frozen(PAL_FRAMES, 500) + " ! cvbsenc ! video/x-cvbs,format=S16LE,sample-rate=27000000/1")
-    theirs = shutil.which("hacktv") and run(
-        "hacktv -m pal -s 27000000 -t int16 -o file:/dev/null --ffmt lavfi ffmpeg:smptebars=s=702x576:r=25:d=20")
-    report("encode pal", 500, ours, "hacktv", 500 / theirs.cpu_s if theirs else 0)
+    compare("encode pal", 500,
+            gst(frozen(PAL_FRAMES, 500) + " ! cvbsenc ! video/x-cvbs,format=S16LE,sample-rate=27000000/1"), "hacktv",
+            "hacktv -m pal -s 27000000 -t int16 -o file:/dev/null --ffmt lavfi ffmpeg:smptebars=s=702x576:r=25:d=20")
 
 
 def sdi() -> None:
     source = frozen(PAL_FRAMES, 2000)
-    repack_fps = 2000 / gst(source + " ! videoconvert dither=none ! video/x-raw,format=v210").cpu_s
+    repack = gst(source + " ! videoconvert dither=none ! video/x-raw,format=v210")
     send = source + " ! sdienc ! sdiserialize"
-    report("sdi sent", 2000, gst(send), "repacking to v210", repack_fps)
-    report("sdi sent and received", 2000, gst(send + " ! sdiparse ! sdidec ! video/x-raw,format=UYVY"),
-           "repacking to v210", repack_fps)
+    compare("sdi sent", 2000, gst(send), "repacking to v210", repack)
+    compare("sdi sent and received", 2000, gst(send + " ! sdiparse ! sdidec ! video/x-raw,format=UYVY"),
+            "repacking to v210", repack)
 
 
 def threads() -> None:
+    """The two stages of 2D are about equal, so each takes a core. 3D is mostly the decoder's."""
     for capture in (NTSC, PAL):
-        for comb, frames in (("2d", 960), ("3d", 240)):
+        for comb, frames, count in (("2d", 720, 1), ("3d", 240, 2)):
             make_capture(capture, frames)
-            one, two = (gst(f"{capture.source()} ! cvbsgenlock n-threads={count} ! {queue}"
-                            f" cvbsdec comb={comb} n-threads={count} ! video/x-raw,format=UYVY")
-                        for count, queue in ((1, ""), (2, "queue !")))
+            one, two = race(gst(decoding(capture, comb)), gst(decoding(capture, comb, "queue !", count)))
             print(f"two cores, {capture.name} {comb}: {one.wall_s / two.wall_s:.2f} times one", flush=True)
 
 
@@ -158,7 +176,7 @@ def convert() -> None:
     make_capture(NTSC, 240)
     run_once("flac -f --force-raw-format --endian=little --sign=unsigned --bps=8 --channels=1"
              " --sample-rate=28636 --lax --blocksize=65535 ntsc.raw -o ntsc.flac")
-    cost = run([SDTV, "convert", "--force", "ntsc.flac", "out.mkv"])
+    (cost,) = race([SDTV, "convert", "--force", "ntsc.flac", "out.mkv"])
     print(f"FLAC to FFV1: {240 / cost.wall_s:.0f} frames a second on {cost.cpu_s / cost.wall_s:.2f} cores"
           f" in {cost.peak_mb:.0f} MB", flush=True)
 
@@ -167,7 +185,8 @@ def hostile() -> None:
     """A good start, so that the genlock is running, and then the worst that we can think of."""
     line = 1820
     make_capture(NTSC, 240)
-    clean = gst(f"{NTSC.source()} ! cvbsgenlock").cpu_s
+    lock = gst(f"{NTSC.source()} ! cvbsgenlock")
+    clean = race(lock)[0].cpu_s
     good = Path("loop.raw").read_bytes()
     dice = random.Random(1)
 
@@ -182,8 +201,7 @@ def hostile() -> None:
         repeat_to("ntsc.raw", good[:len(good) // 6] + signal[len(good) // 6:], 1)
         with open("ntsc.raw", "ab") as file:
             file.write(signal * 19)
-        print(f"genlock on {name}: {gst(f'{NTSC.source()} ! cvbsgenlock').cpu_s / clean:.1f} times a clean signal",
-              flush=True)
+        print(f"genlock on {name}: {race(lock)[0].cpu_s / clean:.1f} times a clean signal", flush=True)
 
 
 def memory() -> None:
@@ -197,7 +215,7 @@ def memory() -> None:
 
 def main(names: list[str]) -> None:
     jobs: dict[str, Callable[[], None]] = {
-        job.__name__: job for job in (decode, scan, encode, sdi, threads, convert, hostile, memory)}
+        job.__name__: job for job in (decode, baseline, scan, encode, sdi, threads, convert, hostile, memory)}
     if not set(names) <= set(jobs):
         sys.exit(__doc__)
     os.environ["GST_PLUGIN_PATH"] = str(BUILD / "gst")
