@@ -65,7 +65,8 @@ typedef struct {
 
 static inline float sdtv_weight(const SdtvWeightPair *pairs, int index)
 {
-    return pairs[index / 2].lanes[index % 2];
+    const int16_t weight = pairs[index / 2].lanes[index % 2];
+    return weight;
 }
 
 /* Chroma has two equal sidebands and luma seldom has, so the power that a bin has in `common` with

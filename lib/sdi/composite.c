@@ -68,7 +68,7 @@ SdtvSdiComposite *sdtv_sdi_composite_new(const SdtvSdiRaster *raster, int sample
     const int length = MAX(raster->frame_words, self->samples_per_line * raster->lines);
     self->signal = (int16_t *)sdtv_alloc((size_t)length + 2 * MARGIN, sizeof(int16_t)) + MARGIN;
     self->resampled =
-        sdtv_alloc((size_t)(timing->samples_4fsc * timing->field_rows), sizeof(int16_t));
+        sdtv_alloc((size_t)timing->samples_4fsc * (size_t)timing->field_rows, sizeof(int16_t));
     return self;
 }
 

@@ -137,7 +137,7 @@ static void fill_gaps(Channel *channel, const Group *group, int wanted)
     int n_packets = 0;
     for (int i = 0; i < group->n_gaps; i++)
         n_packets += group->gaps[i].n_packets;
-    for (int i = group->n_gaps - 1; i >= 0 && channel->count < wanted; i--) {
+    for (int i = group->n_gaps - 1; i >= 0 && n_packets > 0 && channel->count < wanted; i--) {
         insert_silence(channel, group->gaps[i].position,
                        (wanted - channel->count) * group->gaps[i].n_packets / n_packets);
         n_packets -= group->gaps[i].n_packets;

@@ -49,8 +49,7 @@ static size_t find_preamble(const uint16_t *words, size_t at, size_t end)
         const uint16_t *block = words + at;
         uint16_t found = 0;
         for (int i = 0; i < BLOCK_WORDS; i++)
-            found |= (uint16_t)(sdtv_sdi_is_high(block[i]) &
-                                sdtv_sdi_is_low(block[i + 1] | block[i + 2]));
+            found |= sdtv_sdi_is_low(block[i + 1] | block[i + 2] | (block[i] ^ 0x3ffU));
         if (found)
             break;
     }

@@ -149,6 +149,8 @@ static void test_long(void)
     close_archive(writer);
     gst_clear_buffer(&encoded);
 
+    /* Meson sets this, and under it ffprobe 5.1 reads no interval of any file. */
+    g_unsetenv("MALLOC_PERTURB_");
     const char *argv[] = {"ffprobe",
                           "-v",
                           "warning",
