@@ -329,7 +329,7 @@ static uint32_t judge_lock(SdtvGenlock *genlock, const SdtvFieldCut *cut)
     }
     /* Lines beyond either end of the capture are not lost, nor those of an unserrated sync. */
     const SdtvDigitizer *digitizer = genlock->sync.digitizer;
-    const double end = (double)(digitizer->count - (genlock->sync.ended ? digitizer->padding : 0));
+    const double end = sdtv_sync_input_end(&genlock->sync);
     int found = 0, lost = 0;
     for (int row = 0; row < MIN(cut->n_lines, cut->raster->field_rows); row++) {
         const SdtvLine *line = sdtv_line_lock_line(genlock->sync.lines, cut->first_line + row);

@@ -67,9 +67,14 @@ static bool open_window(const SdtvSync *sync, double position)
     return sync->ended || end <= (double)sync->digitizer->count;
 }
 
+double sdtv_sync_input_end(const SdtvSync *sync)
+{
+    return (double)sync->digitizer->count - (sync->ended ? (double)sync->digitizer->padding : 0);
+}
+
 static bool is_past_end(const SdtvSync *sync, double position)
 {
-    return sync->ended && position >= (double)(sync->digitizer->count - sync->digitizer->padding);
+    return sync->ended && position >= sdtv_sync_input_end(sync);
 }
 
 /* Drops the samples before `position`, if they are many. Returns how many. */

@@ -43,4 +43,7 @@ void sdtv_sync_end(SdtvSync *sync);
 const SdtvFieldCut *sdtv_sync_peek(SdtvSync *sync);
 void sdtv_sync_release(SdtvSync *sync);
 
+/* Where the samples that were sent end. It is below 0 once all of them have been dropped. */
+double sdtv_sync_input_end(const SdtvSync *sync);
+
 bool sdtv_sync_sees_rf(const SdtvSync *sync);

@@ -255,6 +255,24 @@ static void latency(void)
     g_assert_cmpfloat(stated_ns, <, 40e6);
 }
 
+/* Lines without fields are searched in long strides, and one of these lengths makes a stride drop
+ * the samples right up to the end. */
+static void ends_anywhere_in_a_search(void)
+{
+    enum {
+        RATE = 6000000,
+        LINE = 384
+    };
+    static uint8_t capture[1400 * LINE];
+    for (size_t i = 0; i < sizeof capture; i++)
+        capture[i] = i % LINE < 28 ? 20 : 70;
+    const SdtvGenlockParams params = locked_params(RATE, SDTV_SAMPLE_U8);
+    for (size_t size = 300 * LINE; size < sizeof capture; size += 3 * LINE / 2) {
+        g_autoptr(GPtrArray) fields = locked_run(&params, g_bytes_new_static(capture, size), 0);
+        g_assert_cmpuint(fields->len, ==, 0);
+    }
+}
+
 int main(int argc, char **argv)
 {
     g_test_init(&argc, &argv, NULL);
@@ -271,6 +289,7 @@ int main(int argc, char **argv)
                          any_chunking);
     g_test_add_data_func("/genlock/any-chunking/f32", GINT_TO_POINTER(SDTV_SAMPLE_F32LE),
                          any_chunking);
+    g_test_add_func("/genlock/ends-anywhere-in-a-search", ends_anywhere_in_a_search);
     g_test_add_func("/genlock/latency", latency);
     return g_test_run();
 }
