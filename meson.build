@@ -8,7 +8,9 @@ cc = meson.get_compiler('c')
 add_project_arguments('-D_GNU_SOURCE', '-D_FILE_OFFSET_BITS=64', '-ffp-contract=off',
   '-fno-math-errno', '-DSDTV_VERSION="@0@"'.format(meson.project_version()), language: 'c')
 if get_option('fuzzers')
-  add_project_arguments('-fsanitize=fuzzer-no-link', language: 'c')
+  # Tracing each comparison in the loops over samples would slow the search several times.
+  add_project_arguments('-fsanitize=fuzzer-no-link', '-fno-sanitize-coverage=trace-cmp',
+    language: 'c')
 endif
 # The product is held to these; the tests are not.
 strict_args = ['-Wconversion', '-Wshadow', '-Wmissing-prototypes', '-Wvla']

@@ -21,11 +21,6 @@ endif
 # Whatever a packager's flags, the kernels need the vectoriser.
 tuning = get_option('b_sanitize') == 'none' ? ['-O3'] : ['-DSDTV_SANITIZED', '-fno-unroll-loops']
 
-if get_option('fuzzers')
-  # They have no branch to explore, and tracing their loops would slow the search many times over.
-  tuning += '-fno-sanitize=fuzzer-no-link'
-endif
-
 dsp_archives = []
 foreach level, flags : levels
   dsp_args += '-DSDTV_HAVE_' + level.to_upper()
