@@ -1,7 +1,7 @@
-targets = ['chip_buses', 'detect', 'genlock', 'sdi', 'sdi_ancillary', 'st2022', 'vbi']
+targets = ['chip_buses', 'detect', 'genlock', 'sdi', 'st2022']
 fuzz_deps = [support_dep]
 if have_plugin
-  targets += 'tbc_sidecar'
+  targets += ['sdi_ancillary', 'tbc_sidecar', 'vbi']
   fuzz_deps += plugin_code_dep
 endif
 
