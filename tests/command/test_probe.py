@@ -6,8 +6,8 @@ import random
 import unittest
 from typing import Any
 
-from harness import (CXADC_HZ, PAL, Argument, CommandTest, capture, ffmpeg, flac, has_element,
-                     short_capture)
+from harness import (BUILD, CXADC_HZ, PAL, Argument, CommandTest, capture, ffmpeg, flac,
+                     has_element, short_capture)
 
 PLOT_WIDTH, PANEL_WIDTH, PANEL_HEIGHT, MARGIN = 1412, 640, 480, 44
 
@@ -93,7 +93,8 @@ class Play(CommandTest):
 
 class Devices(CommandTest):
     def test_lists_only_what_is_there(self) -> None:
-        if not has_element("cvbssrc"):
+        # gst-inspect-1.0 cannot load a plugin that was built with a sanitizer.
+        if b"sdtvdeviceprovider" not in (BUILD / "gst/libgstsdtv.so").read_bytes():
             self.refused("no support for devices", "devices")
             return
         devices = json.loads(self.sdtv("devices", "--json").stdout)
