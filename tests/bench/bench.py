@@ -166,8 +166,11 @@ def threads() -> None:
     for capture in (NTSC, PAL):
         for comb, frames, count in (("2d", 720, 1), ("3d", 240, 2)):
             make_capture(capture, frames)
-            one, two = race(gst(decoding(capture, comb)), gst(decoding(capture, comb, "queue !", count)))
-            print(f"two cores, {capture.name} {comb}: {one.wall_s / two.wall_s:.2f} times one", flush=True)
+            alone = gst(decoding(capture, comb))
+            one, two, pair = race(alone, gst(decoding(capture, comb, "queue !", count)),
+                                  ["sh", "-c", '"$@" & "$@"; wait $!', "pair", *alone.split()])
+            print(f"two cores, {capture.name} {comb}: {one.wall_s / two.wall_s:.2f} times one;"
+                  f" two separate decodings get {2 * one.wall_s / pair.wall_s:.2f}", flush=True)
 
 
 def convert() -> None:
