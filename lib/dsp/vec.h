@@ -200,7 +200,17 @@ VEC_INLINE vi32 vi32_load_i16(const int16_t *from)
 /* Within each 128 bits, lane i is the sum of the four lanes of v[i]. */
 VEC_INLINE vi32 vi32_sum_fours(const vi32 v[4])
 {
-#if defined(VEC_X86)
+#if VEC_BYTES == 32
+    /* A blend leaves the shuffle units free. */
+    __m256 pairs[2];
+    for (int i = 0; i < 2; i++) {
+        const vnative a = (vnative)v[2 * i], b = (vnative)v[2 * i + 1];
+        pairs[i] =
+            (__m256)((vi32)_mm256_blend_epi32(a, b, 0xcc) + (vi32)_mm256_alignr_epi8(b, a, 8));
+    }
+    return (vi32)_mm256_shuffle_ps(pairs[0], pairs[1], 0x88) +
+           (vi32)_mm256_shuffle_ps(pairs[0], pairs[1], 0xdd);
+#elif defined(VEC_X86)
     /* Faster than the horizontal adds. */
     const vnative a = (vnative)((vi32)VEC_X86(unpacklo_epi32)((vnative)v[0], (vnative)v[1]) +
                                 (vi32)VEC_X86(unpackhi_epi32)((vnative)v[0], (vnative)v[1]));
