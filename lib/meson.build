@@ -6,10 +6,10 @@ subdir('dsp')
 
 lib_sources = files(
   'base/base.c', 'base/layout.c', 'base/standard.c',
-  'genlock/burst.c', 'genlock/carrier.c', 'genlock/colour_lock.c', 'genlock/detect.c',
-  'genlock/digitizer.c', 'genlock/field_lock.c', 'genlock/genlock.c', 'genlock/levels.c',
-  'genlock/line_lock.c', 'genlock/noise.c', 'genlock/rf.c', 'genlock/separator.c',
-  'genlock/series.c', 'genlock/sync.c', 'genlock/timebase.c',
+  'genlock/burst.c', 'genlock/carrier.c', 'genlock/colour_lock.c', 'genlock/crystal.c',
+  'genlock/detect.c', 'genlock/digitizer.c', 'genlock/field_lock.c', 'genlock/genlock.c',
+  'genlock/levels.c', 'genlock/line_lock.c', 'genlock/noise.c', 'genlock/rf.c',
+  'genlock/separator.c', 'genlock/series.c', 'genlock/sync.c', 'genlock/timebase.c',
   'colour/comb_design.c', 'colour/comb_fits.c', 'colour/decoder.c', 'colour/decoder_field.c',
   'colour/decoder_plan.c', 'colour/decoder_rows.c', 'colour/dropouts.c', 'colour/encoder.c',
   'colour/encoder_filters.c', 'colour/encoder_raster.c', 'colour/tbc_paths.c', 'colour/tbc_read.c',

@@ -3,6 +3,7 @@
 
 #include "base/base.h"
 #include "genlock/carrier.h"
+#include "genlock/crystal.h"
 #include "genlock/noise.h"
 
 #include <string.h>
@@ -15,6 +16,7 @@
 /* Where even the shortest burst is at its full height. */
 #define CORE_START_US 5.95
 #define CORE_END_US 7.15
+#define HALF_GATE_US ((SDTV_GATE_END_US - SDTV_GATE_START_US) / 2)
 
 /* How far, in cycles a line, a carrier may be from the standard's and be that carrier. */
 #define SAME_CARRIER 0.002
@@ -30,7 +32,7 @@ struct SdtvColourLock {
     const SdtvRaster *raster;
     const SdtvStandardInfo *forced; /* or NULL */
     SdtvGate gate;
-    SdtvBurstFilter bands[N_BANDS], cores[N_BANDS], secam_halves[2];
+    SdtvBurstFilter bands[N_BANDS], cores[N_BANDS], halves[N_BANDS][2], secam_halves[2];
 
     /* Kept from field to field. */
     const SdtvStandardInfo *standard;
@@ -40,6 +42,7 @@ struct SdtvColourLock {
     float fullness;        /* a burst's height in its core, over that in the whole gate */
     int steady_fields;     /* for which an exact carrier has kept its phase against sync */
     double expected_phase; /* of such a carrier, in row 0 of the next field */
+    SdtvCrystal crystal;
 
     /* The carrier at row i's gate is base[i] + advance * i + residual.value[i]. */
     float complex bursts[SDTV_SERIES_MAX], turned[SDTV_SERIES_MAX];
@@ -60,6 +63,19 @@ static const SdtvStandardInfo *standard_of(const SdtvRaster *raster, int band, b
     return sdtv_standard_info(band == BAND_358 ? SDTV_STANDARD_PAL_N : SDTV_STANDARD_PAL);
 }
 
+static void init_halves(SdtvBurstFilter halves[2], const SdtvGate *gate, double hertz)
+{
+    for (int half = 0; half < 2; half++)
+        sdtv_burst_filter_init(&halves[half], gate, hertz, SDTV_GATE_START_US + half * HALF_GATE_US,
+                               SDTV_GATE_START_US + (half + 1) * HALF_GATE_US);
+}
+
+/* Its angle is the phase that the burst gains on the filters from one half to the other. */
+static float complex gain_across(const SdtvBurstFilter halves[2], const int16_t *gate)
+{
+    return sdtv_burst_measure(&halves[1], gate) * conjf(sdtv_burst_measure(&halves[0], gate));
+}
+
 SdtvColourLock *sdtv_colour_lock_new(const SdtvRaster *raster, SdtvStandard standard,
                                      int samples_per_line)
 {
@@ -75,12 +91,9 @@ SdtvColourLock *sdtv_colour_lock_new(const SdtvRaster *raster, SdtvStandard stan
         sdtv_burst_filter_init(&lock->bands[band], &lock->gate, hertz, SDTV_GATE_START_US,
                                SDTV_GATE_END_US);
         sdtv_burst_filter_init(&lock->cores[band], &lock->gate, hertz, CORE_START_US, CORE_END_US);
+        init_halves(lock->halves[band], &lock->gate, hertz);
     }
-    const double half_us = (SDTV_GATE_END_US - SDTV_GATE_START_US) / 2;
-    for (int half = 0; half < 2; half++)
-        sdtv_burst_filter_init(&lock->secam_halves[half], &lock->gate, 4.33e6,
-                               SDTV_GATE_START_US + half * half_us,
-                               SDTV_GATE_START_US + (half + 1) * half_us);
+    init_halves(lock->secam_halves, &lock->gate, 4.33e6);
     return lock;
 }
 
@@ -97,9 +110,7 @@ static bool is_secam(const SdtvColourLock *lock, const int16_t *gates, ptrdiff_t
     float size = 0;
     int count = 0;
     for (int row = SDTV_CARRIER_MARGIN_ROWS; row < 280; row += 5, count++) {
-        const float complex gain =
-            sdtv_burst_measure(&lock->secam_halves[1], gates + row * stride) *
-            conjf(sdtv_burst_measure(&lock->secam_halves[0], gates + row * stride));
+        const float complex gain = gain_across(lock->secam_halves, gates + row * stride);
         gained[row % 2] += gain;
         size += sdtv_magnitude(gain);
     }
@@ -126,10 +137,16 @@ static bool is_inverted(const SdtvColourLock *lock, int row)
 }
 
 /* Bursts show the advance only to a whole cycle, and PAL's only to half of one, with the sign of V
- * depending on the choice. `expected` settles it, as a receiver's crystal does. */
+ * depending on the choice. */
+static double ambiguity_of(const SdtvCarrierFit *fit)
+{
+    return fit->alternates ? 0.5 : 1;
+}
+
+/* `expected` settles the choice, as a receiver's crystal does. */
 static void set_advance(SdtvColourLock *lock, const SdtvCarrierFit *fit, double expected)
 {
-    const double ambiguity = fit->alternates ? 0.5 : 1;
+    const double ambiguity = ambiguity_of(fit);
     lock->alternates = fit->alternates;
     lock->advance = expected + ambiguity * sdtv_wrap((fit->advance - expected) / ambiguity);
     lock->inverted_parity = fabs(sdtv_wrap(lock->advance - fit->advance)) < 0.25;
@@ -337,6 +354,18 @@ static SdtvCarrierFit fit_to_crystal(SdtvColourLock *lock, const SdtvTimebase *t
                             lock->forced ? lock->forced->alternates : -1);
 }
 
+/* The carrier's cycles a line, from the bursts' own frequency. */
+static double cycles_within_bursts(const SdtvColourLock *lock, const int16_t *gates,
+                                   ptrdiff_t stride, int band)
+{
+    float complex gained = 0;
+    for (int row = SDTV_CARRIER_MARGIN_ROWS; row < 240; row += 3)
+        gained += gain_across(lock->halves[band], gates + row * stride);
+    const double hertz = sdtv_subcarrier_hz(standard_of(lock->raster, band, false)) +
+                         sdtv_phase(gained) / (HALF_GATE_US * 1e-6);
+    return hertz / sdtv_ratio_value(lock->raster->line_rate);
+}
+
 static void track_residual(SdtvColourLock *lock, const SdtvTimebase *timebase, bool steady)
 {
     SdtvSeries *residual = &lock->residual;
@@ -375,6 +404,8 @@ void sdtv_colour_lock_analyse(SdtvColourLock *lock, const int16_t *gates, ptrdif
         field_flags & SDTV_FIELD_DISCONT ? 0 : lock->steady_fields, was_locked && !lock->was_exact};
     lock->flags = 0;
     lock->colour_field = lock->steady_fields = 0;
+    if (field_flags & SDTV_FIELD_DISCONT)
+        lock->crystal = (SdtvCrystal){0};
     if (!gates)
         return;
     if (lock->raster->lines == 625 && is_secam(lock, gates, stride)) {
@@ -396,10 +427,14 @@ void sdtv_colour_lock_analyse(SdtvColourLock *lock, const int16_t *gates, ptrdif
             lock->forced ? lock->forced : standard_of(lock->raster, band, by_line.alternates));
         const SdtvCarrierFit by_time = fit_to_crystal(lock, timebase, hertz);
         if (by_time.clarity > by_line.clarity - 0.02f && accept(lock, &by_time, band, was_locked)) {
-            /* The two 3.58 MHz carriers of 525 lines are a quarter of a cycle a line apart. */
-            set_advance(lock, &by_time,
-                        (sdtv_subcarrier_hz(lock->standard) - hertz) * timebase->period /
-                            timebase->rate_hz);
+            const double modelled = hertz * timebase->period / timebase->rate_hz;
+            const SdtvCarrierReading reading = {sdtv_ratio_value(lock->standard->cycles_per_line),
+                                                modelled + by_time.advance, ambiguity_of(&by_time),
+                                                cycles_within_bursts(lock, gates, stride, band)};
+            const double expected =
+                sdtv_crystal_expect(&lock->crystal, timebase, field.n_lines,
+                                    sdtv_subcarrier_hz(lock->standard), &reading);
+            set_advance(lock, &by_time, expected - modelled);
             steadiness = sdtv_magnitude(turn_bursts(lock));
         } else if (lock->flags & SDTV_FIELD_BURST_LOCK) {
             steadiness = try_line_locked(lock, &by_line, &field, timebase);

@@ -179,16 +179,16 @@ static int list_candidates(Candidate *candidates, const SdtvCaptureFormat *forma
 }
 
 /* The rate at which the samples hold line syncs of the typical length, or 0. */
-static double acquire_at(const SdtvDigitizer *digitizer, const Candidate *candidate, double rate_hz)
+static double acquire_at(const SdtvDigitizer *digitizer, const Candidate *candidate, double rate_hz,
+                         bool by_edges)
 {
     SdtvSeparator separator;
     SdtvAcquisition found;
     sdtv_separator_init(&separator, rate_hz);
     separator.samples = digitizer->planes[0];
     separator.end = (double)digitizer->count;
-    bool acquired = sdtv_separator_acquire(&separator, 256, &found);
-    separator.polarity = -1;
-    acquired = acquired || sdtv_separator_acquire(&separator, 256, &found);
+    const bool acquired = sdtv_separator_find_train(&separator, by_edges, 1, 256, &found) ||
+                          sdtv_separator_find_train(&separator, by_edges, -1, 256, &found);
     sdtv_separator_clear(&separator);
     /* Of twins, the one that leaves room for white is right. */
     return acquired && !(candidate->has_twin && found.tip > 0)
@@ -266,10 +266,13 @@ static SdtvDetectResult try_candidate(const Look *look, const Candidate *candida
     SdtvDigitizer *digitizer = digitize(candidate, look->format->signal, look->data + look->window,
                                         MIN(look->size, LOOK_BYTES) - look->window, WINDOW_SAMPLES);
     SdtvDetectResult result = SDTV_DETECT_NOTHING;
-    /* From the top: stripes in a picture can pass for the lines of a lower rate. */
-    for (int i = 0; i < (stated_hz > 0 ? 1 : N_RATES) && result == SDTV_DETECT_NOTHING; i++) {
-        const double rate_hz = acquire_at(
-            digitizer, candidate, stated_hz > 0 ? stated_hz : HIGHEST_RATE_HZ / pow(RATE_STEP, i));
+    /* From the top: stripes in a picture can pass for the lines of a lower rate. By edges they can
+     * pass at any rate, so that is a second round. */
+    const int n_rates = stated_hz > 0 ? 1 : N_RATES;
+    for (int i = 0; i < 2 * n_rates && result == SDTV_DETECT_NOTHING; i++) {
+        const double tried_hz =
+            stated_hz > 0 ? stated_hz : HIGHEST_RATE_HZ / pow(RATE_STEP, i % n_rates);
+        const double rate_hz = acquire_at(digitizer, candidate, tried_hz, i >= n_rates);
         if (rate_hz >= SDTV_GENLOCK_MIN_RATE_HZ)
             result = try_rate(look, candidate, rate_hz);
     }

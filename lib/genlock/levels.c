@@ -59,7 +59,9 @@ static void take_readings(Readings *readings, const SdtvLineLock *lines, const S
             readings->porch[readings->count] = pulses[i]->back_porch;
             readings->is_clipped[readings->count] =
                 tip_is_clipped(pulses[i], lines->separator.polarity);
-            readings->height[readings->count++] = pulses[i]->back_porch - pulses[i]->tip;
+            /* An echo of the sync lowers the porch, but not the step. */
+            readings->height[readings->count++] =
+                MAX(pulses[i]->back_porch - pulses[i]->tip, pulses[i]->height);
         }
     }
 }

@@ -47,19 +47,6 @@ void sdtv_line_lock_start(SdtvLineLock *lock, const SdtvAcquisition *acquisition
     lock->next = acquisition->position;
 }
 
-bool sdtv_line_lock_acquire(SdtvLineLock *lock, double position, SdtvAcquisition *acquisition)
-{
-    if (sdtv_separator_acquire(&lock->separator, position, acquisition))
-        return true;
-    if (!lock->auto_polarity)
-        return false;
-    lock->separator.polarity *= -1;
-    if (sdtv_separator_acquire(&lock->separator, position, acquisition))
-        return true;
-    lock->separator.polarity *= -1;
-    return false;
-}
-
 /* How far from its prediction a sync is believed without more evidence. */
 static double gate(const SdtvLineLock *lock)
 {
@@ -95,9 +82,9 @@ static bool confirm_step(SdtvLineLock *lock, const SdtvPulse *pulse)
 static void reacquire(SdtvLineLock *lock)
 {
     SdtvAcquisition found;
-    if (lock->missing < LINES_UNTIL_POLARITY_IS_OPEN
-            ? !sdtv_separator_acquire(&lock->separator, lock->next, &found)
-            : !sdtv_line_lock_acquire(lock, lock->next, &found))
+    const bool either_polarity =
+        lock->auto_polarity && lock->missing >= LINES_UNTIL_POLARITY_IS_OPEN;
+    if (!sdtv_separator_acquire(&lock->separator, lock->next, either_polarity, &found))
         return;
     adopt(lock, &found);
     lock->next =
@@ -138,8 +125,10 @@ static bool follow_sync(SdtvLineLock *lock, SdtvLine *line)
     }
     line->pulse = pulse;
     lock->tip = pulse.tip;
-    if (pulse.width > 0)
+    if (pulse.width > 0) {
         lock->height += (pulse.height - lock->height) / 8;
+        sdtv_separator_learn(&lock->separator, &pulse);
+    }
     return true;
 }
 

@@ -37,9 +37,6 @@ void sdtv_line_lock_free(SdtvLineLock *lock);
 /* Begins again with line 0 at `acquisition->position`. */
 void sdtv_line_lock_start(SdtvLineLock *lock, const SdtvAcquisition *acquisition);
 
-/* Acquires at `position`, in the other polarity too if that is allowed. */
-bool sdtv_line_lock_acquire(SdtvLineLock *lock, double position, SdtvAcquisition *acquisition);
-
 /* Each adds a line: the first by its sync, the second `period` samples after the last. */
 void sdtv_line_lock_track(SdtvLineLock *lock);
 void sdtv_line_lock_run_free(SdtvLineLock *lock, double period);

@@ -25,6 +25,11 @@
 
 #define MIN_HEIGHT_COUNTS 12.0f
 
+/* The mean unevenness at which an echo is taken to have come, and to have gone. */
+#define ECHO_COMES 0.15f
+#define ECHO_GOES 0.05f
+#define ECHO_MEMORY_LINES 256
+
 void sdtv_separator_init(SdtvSeparator *separator, double rate_hz)
 {
     *separator = (SdtvSeparator){.samples_per_us = rate_hz / 1e6, .polarity = 1};
@@ -103,8 +108,24 @@ static bool read_profile(const SdtvSeparator *separator, int16_t *profile, doubl
     return false;
 }
 
-bool sdtv_separator_measure(const SdtvSeparator *separator, double position, float height,
-                            SdtvPulse *pulse)
+static bool is_plausible(float found, float height)
+{
+    return found >= MAX(0.4f * height, MIN_HEIGHT_COUNTS) &&
+           (height == 0 || found <= 2.5f * height);
+}
+
+/* An echo lays the picture over the start of a sync, and the sync over its own end. */
+static float unevenness(const int16_t *profile, int leading, const SdtvPulse *pulse)
+{
+    const float tip_slope =
+        mean(profile, leading + 3, leading + 6) - mean(profile, leading + 20, leading + 23);
+    const float slope = (tip_slope + pulse->front_porch - pulse->back_porch) / 2 / pulse->height;
+    return CLAMP(slope, -0.5f, 0.5f);
+}
+
+/* Both edges are timed at the middle of the whole pulse, which takes in the least noise. */
+static bool measure_by_levels(const SdtvSeparator *separator, double position, float height,
+                              SdtvPulse *pulse)
 {
     int16_t profile[PROFILE_POINTS];
     const double step = PROFILE_STEP_US * separator->samples_per_us;
@@ -126,17 +147,83 @@ bool sdtv_separator_measure(const SdtvSeparator *separator, double position, flo
     if (is_line_sync)
         found.tip = mean(profile, 13, 30);
     found.height = (is_line_sync ? blanking : found.front_porch) - found.tip;
-    if (found.height < MAX(0.4f * height, MIN_HEIGHT_COUNTS) ||
-        (height > 0 && found.height > 2.5f * height))
+    if (!is_plausible(found.height, height))
         return false;
 
     const float level = found.tip + found.height / 2;
     found.position = refine_edge(separator, start + leading * step, level, 1);
-    if (is_line_sync)
+    if (is_line_sync) {
         found.width =
             (float)(refine_edge(separator, start + trailing * step, level, -1) - found.position);
+        found.unevenness = unevenness(profile, LEADING_EDGE, &found);
+    } else if (separator->has_echo && found.back_porch < level + found.height / 4) {
+        /* A broad pulse, which has settled by now. */
+        found.tip = found.back_porch;
+    }
     *pulse = found;
     return true;
+}
+
+/* The steepest fall and rise that are a line sync's width apart. */
+static void find_edges(const int16_t *profile, int *leading, int *trailing)
+{
+    int steepest = G_MININT;
+    for (int fall = LEADING_EDGE - EDGE_REACH + 1; fall < LEADING_EDGE + EDGE_REACH; fall++) {
+        for (int slack = -1; slack <= 1; slack++) {
+            const int rise = fall + TRAILING_EDGE - LEADING_EDGE + slack;
+            const int down = profile[fall - 1] - profile[fall + 1];
+            const int up = profile[rise + 1] - profile[rise - 1];
+            if (down + up + 2 * MIN(down, up) > steepest) {
+                steepest = down + up + 2 * MIN(down, up);
+                *leading = fall;
+                *trailing = rise;
+            }
+        }
+    }
+}
+
+/* An echo moves the levels but leaves the steps, so each edge is timed at its own middle. */
+static bool measure_by_edges(const SdtvSeparator *separator, double position, float height,
+                             SdtvPulse *pulse)
+{
+    int16_t profile[PROFILE_POINTS];
+    const double step = PROFILE_STEP_US * separator->samples_per_us;
+    const double start = position - LEADING_EDGE * step;
+    if (!read_points(separator, profile, PROFILE_POINTS, start, PROFILE_STEP_US))
+        return false;
+    int leading = 0, trailing = 0;
+    find_edges(profile, &leading, &trailing);
+    const float early_tip = mean(profile, leading + 2, leading + 4);
+    SdtvPulse found = {.tip = mean(profile, trailing - 4, trailing - 2),
+                       .front_porch = mean(profile, leading - 4, leading - 2),
+                       .back_porch = mean(profile, leading + 34, leading + 48)};
+    const float fall = found.front_porch - early_tip;
+    const float rise = mean(profile, trailing + 2, trailing + 4) - found.tip;
+    /* The picture's echo can shrink the fall, and copy protection can swell the rise. */
+    found.height = MIN(rise, MAX(fall, height));
+    if (!is_plausible(MIN(fall, rise), 0.7f * height) || rise < 0.5f * height)
+        return false;
+    found.position = refine_edge(separator, start + leading * step, early_tip + fall / 2, 1);
+    found.width =
+        (float)(refine_edge(separator, start + trailing * step, found.tip + rise / 2, -1) -
+                found.position);
+    found.unevenness = unevenness(profile, leading, &found);
+    *pulse = found;
+    return true;
+}
+
+bool sdtv_separator_measure(const SdtvSeparator *separator, double position, float height,
+                            SdtvPulse *pulse)
+{
+    return (separator->has_echo && measure_by_edges(separator, position, height, pulse)) ||
+           measure_by_levels(separator, position, height, pulse);
+}
+
+void sdtv_separator_learn(SdtvSeparator *separator, const SdtvPulse *pulse)
+{
+    separator->unevenness += (pulse->unevenness - separator->unevenness) / ECHO_MEMORY_LINES;
+    separator->has_echo =
+        fabsf(separator->unevenness) > (separator->has_echo ? ECHO_GOES : ECHO_COMES);
 }
 
 bool sdtv_separator_search(const SdtvSeparator *separator, double position, float height,
@@ -156,10 +243,20 @@ bool sdtv_separator_search(const SdtvSeparator *separator, double position, floa
             darkest = i - (SEARCH_PULSE_POINTS - 1);
         }
     }
-    const double edge_us = darkest * SEARCH_STEP_US - 0.35;
-    return sdtv_separator_measure(separator, start + edge_us * separator->samples_per_us, height,
-                                  pulse) &&
-           pulse->width > 0;
+    const double edge = start + (darkest * SEARCH_STEP_US - 0.35) * separator->samples_per_us;
+    if (!separator->has_echo)
+        return measure_by_levels(separator, edge, height, pulse) && pulse->width > 0;
+
+    /* An echo pulls the darkest stretch to one side. */
+    pulse->height = 0;
+    for (int side = -1; side <= 1; side++) {
+        SdtvPulse found;
+        if (measure_by_edges(separator, edge + side * 1.6 * separator->samples_per_us, height,
+                             &found) &&
+            found.height > pulse->height)
+            *pulse = found;
+    }
+    return pulse->height > 0;
 }
 
 static int compare_doubles(const void *a, const void *b)
@@ -174,15 +271,16 @@ static double median(double *values, int count)
     return values[count / 2];
 }
 
-bool sdtv_separator_acquire(const SdtvSeparator *separator, double position,
-                            SdtvAcquisition *acquisition)
+static bool read_train(SdtvSeparator *separator, double position, SdtvAcquisition *acquisition)
 {
     enum {
         TRIES = SDTV_ACQUIRE_LINES - 2,
         NEEDED = 9
     };
     const double line = SDTV_TYPICAL_LINE_US * separator->samples_per_us;
-    double spacings[TRIES], heights[TRIES], tips[TRIES], starts[TRIES], previous = -INFINITY;
+    double spacings[TRIES], heights[TRIES], tips[TRIES], starts[TRIES], slopes[TRIES];
+    double previous = -INFINITY;
+    const float porch_limit = separator->has_echo ? 2 : 0.75f;
     int count = 0;
     position += line / 2;
     for (int tried = 0; tried < TRIES && count + TRIES - tried >= NEEDED;
@@ -191,10 +289,11 @@ bool sdtv_separator_acquire(const SdtvSeparator *separator, double position,
         if (!sdtv_separator_search(separator, position, 0, &pulse))
             continue;
         if (fabs(pulse.position - previous - line) < SDTV_LINE_TOLERANCE * line &&
-            fabsf(pulse.front_porch - pulse.back_porch) < 0.75f * pulse.height) {
+            fabsf(pulse.front_porch - pulse.back_porch) < porch_limit * pulse.height) {
             starts[count] = previous;
             spacings[count] = pulse.position - previous;
             heights[count] = pulse.height;
+            slopes[count] = pulse.unevenness;
             tips[count++] = pulse.tip;
         }
         position = previous = pulse.position;
@@ -217,7 +316,37 @@ bool sdtv_separator_acquire(const SdtvSeparator *separator, double position,
         }
     }
     *acquisition = (SdtvAcquisition){starts[0], sum / MAX(agreeing, 1), tip, height};
+    separator->unevenness = (float)median(slopes, count);
     return agreeing >= NEEDED && 2 * twins < count;
+}
+
+bool sdtv_separator_find_train(SdtvSeparator *separator, bool by_edges, int polarity,
+                               double position, SdtvAcquisition *acquisition)
+{
+    SdtvSeparator trial = *separator;
+    SdtvAcquisition found;
+    trial.has_echo = by_edges;
+    trial.polarity = polarity;
+    if (!read_train(&trial, position, &found) || (by_edges && fabsf(trial.unevenness) < ECHO_COMES))
+        return false;
+    *separator = trial;
+    *acquisition = found;
+    return true;
+}
+
+bool sdtv_separator_acquire(SdtvSeparator *separator, double position, bool either_polarity,
+                            SdtvAcquisition *acquisition)
+{
+    /* A picture passes more easily for edges than for levels, so levels settle the polarity if they
+     * can. Edges still get their turn, since an echo can make levels find the wrong place. */
+    const int other = -separator->polarity;
+    bool found = sdtv_separator_find_train(separator, false, -other, position, acquisition);
+    if (!found && either_polarity)
+        found = sdtv_separator_find_train(separator, false, other, position, acquisition);
+    found |= sdtv_separator_find_train(separator, true, separator->polarity, position, acquisition);
+    if (!found && either_polarity)
+        found = sdtv_separator_find_train(separator, true, other, position, acquisition);
+    return found;
 }
 
 SdtvLineBody sdtv_separator_probe(const SdtvSeparator *separator, double position, float tip,

@@ -18,6 +18,8 @@ typedef struct {
     const int16_t *samples;
     double begin, end; /* nothing outside these is read */
     int polarity;      /* 1, or -1 when sync is high */
+    float unevenness;  /* the mean of recent line syncs' */
+    bool has_echo;     /* only the edges of a pulse can be trusted, not its levels */
 } SdtvSeparator;
 
 typedef struct {
@@ -25,6 +27,7 @@ typedef struct {
     float width;     /* in samples; 0 unless it is a line sync */
     float tip, front_porch, back_porch;
     float height;
+    float unevenness; /* in heights: how far a line sync's start lies above its end */
 } SdtvPulse;
 
 typedef struct {
@@ -51,9 +54,17 @@ bool sdtv_separator_measure(const SdtvSeparator *separator, double position, flo
 bool sdtv_separator_search(const SdtvSeparator *separator, double position, float height,
                            SdtvPulse *pulse);
 
-/* A regular train of line syncs from `position` on, with nothing known of its levels. */
-bool sdtv_separator_acquire(const SdtvSeparator *separator, double position,
+/* A regular train of line syncs from `position` on, with nothing known of its levels. If it is
+ * sought `by_edges` it must show an echo. On success the separator is set to suit it. */
+bool sdtv_separator_find_train(SdtvSeparator *separator, bool by_edges, int polarity,
+                               double position, SdtvAcquisition *acquisition);
+
+/* The same, in each way that is allowed. */
+bool sdtv_separator_acquire(SdtvSeparator *separator, double position, bool either_polarity,
                             SdtvAcquisition *acquisition);
+
+/* Takes note of a line sync that was accepted, to follow an echo as it comes and goes. */
+void sdtv_separator_learn(SdtvSeparator *separator, const SdtvPulse *pulse);
 
 SdtvLineBody sdtv_separator_probe(const SdtvSeparator *separator, double position, float tip,
                                   float height);

@@ -129,8 +129,8 @@ static bool seek_lines(SdtvSync *sync)
 {
     if (is_past_end(sync, sync->search_position) || !open_window(sync, sync->search_position))
         return false;
-    const bool acquired =
-        sdtv_line_lock_acquire(sync->lines, sync->search_position, &sync->acquisition);
+    const bool acquired = sdtv_separator_acquire(&sync->lines->separator, sync->search_position,
+                                                 sync->lines->auto_polarity, &sync->acquisition);
     if (sync->start_at_once || sync->fields.free_run) {
         start_blind(sync, acquired);
     } else if (acquired) {

@@ -66,6 +66,7 @@ void sdtv_timebase_measure(SdtvTimebase *timebase, const SdtvLineLock *lines,
     const double width_limit = 4 * width_noise + 0.04 * lines->separator.samples_per_us;
     timebase->noise_s = MAX(width_noise / 2 / timebase->rate_hz, LEAST_NOISE_S);
 
+    const double standard_width = cut->raster->sync_us * lines->separator.samples_per_us;
     SdtvSeries series = {.count = count};
     for (int i = 0; i < count; i++) {
         const SdtvLine *line = sdtv_line_lock_line(lines, cut->first_line + i);
@@ -73,6 +74,11 @@ void sdtv_timebase_measure(SdtvTimebase *timebase, const SdtvLineLock *lines,
         const bool both_edges = line->found && line->pulse.width > 0 && fabs(excess) < width_limit;
         series.value[i] = line->pulse.position + (both_edges ? excess / 2 : 0);
         series.weight[i] = both_edges ? 1 : line->found ? 0.1f : 0;
+        /* An echo lays the picture over the leading edge, and seldom reaches the other. */
+        if (lines->separator.has_echo && line->found && line->pulse.width > 0) {
+            series.value[i] = line->pulse.position + line->pulse.width - standard_width;
+            series.weight[i] = 1;
+        }
         series.is_break[i] = timebase->is_break[i] = line->is_step;
         timebase->has_sync[i] = line->found;
     }

@@ -23,6 +23,7 @@ static const Capture captures[] = {
     {"noisy-16-bit", {SDTV_STANDARD_NTSC, 20e6, .snr_db = 14}, SDTV_SAMPLE_S16LE, 0.6},
     {"lds", {SDTV_STANDARD_NTSC, 40e6, .snr_db = 45}, LDS, 1},
     {"radio", {SDTV_STANDARD_PAL, 20e6, .snr_db = 30}, SDTV_SAMPLE_S8, -1},
+    {"ghost", {SDTV_STANDARD_NTSC, 20e6, .ghost = 0.4, .ghost_us = 3.2}, SDTV_SAMPLE_S16LE, -0.7},
     {"scope", {SDTV_STANDARD_NTSC, 6.25e6, .snr_db = 40}, SDTV_SAMPLE_S8, 1},
     {"floats", {SDTV_STANDARD_PAL, 13.5e6}, SDTV_SAMPLE_F32LE, 700},
     {"fast", {SDTV_STANDARD_PAL, 100e6}, SDTV_SAMPLE_S16LE, 1},

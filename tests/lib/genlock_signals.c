@@ -11,6 +11,7 @@
 #define NTSC .standard = SDTV_STANDARD_NTSC
 #define PAL .standard = SDTV_STANDARD_PAL
 #define TAPE .wow_s = 8e-6, .flutter_s = 200e-9, .colour_under = true
+#define WRONG_RATE(error) .speed_error = (error), .clock_error = (error)
 #define CONSOLE(lines, cycles) .field_lines = lines, .cycles_per_line = cycles, .block_sync = true
 
 /* Levels are shares of white. A limit of 0 is not checked. */
@@ -63,6 +64,16 @@ static const Signal signals[] = {
      ROUGH},
     {"tape-pal-60", {SDTV_STANDARD_PAL_60, TAPE, .head_switch_s = 1e-6, .snr_db = 38}, ROUGH},
     {"tape-pal-m", {SDTV_STANDARD_PAL_M, TAPE, .head_switch_s = 1e-6, .snr_db = 38}, ROUGH},
+    {"tape-wrong-rate-ntsc",
+     {NTSC, TAPE, WRONG_RATE(0.005), .head_switch_s = 15e-6, .snr_db = 38},
+     ROUGH},
+    {"tape-wrong-rate-pal",
+     {PAL, TAPE, WRONG_RATE(-0.00127), .head_switch_s = 5e-6, .snr_db = 38},
+     ROUGH},
+    {"tape-very-wrong-rate", {PAL, TAPE, WRONG_RATE(-0.0176), .snr_db = 38}, ROUGH},
+    {"tape-and-clock-off",
+     {PAL, TAPE, .speed_error = 0.004, .clock_error = 200e-6, .snr_db = 38},
+     ROUGH},
     {"tape-steady",
      {NTSC, .flutter_s = 20e-9, .speed_error = 20e-6, .colour_under = true, .snr_db = 42},
      FAIR},
@@ -84,6 +95,15 @@ static const Signal signals[] = {
      {0.5, 0.002, 0.004, 0.002}},
     {"false-syncs", {PAL, .false_syncs = 0.02, .lost_syncs = 0.05}, {0, 0.04, 0.01, 0.05}},
     {"ghost", {PAL, .ghost = 0.35}, {1}},
+    {"ghost-2.5-us", {NTSC, .ghost = 0.4, .ghost_us = 2.5}, {3}},
+    {"ghost-3.2-us", {PAL, .ghost = 0.4, .ghost_us = 3.2}, {3}},
+    {"ghost-4.2-us", {NTSC, .ghost = 0.25, .ghost_us = 4.2}, {3}},
+    {"ghost-negative", {PAL, .ghost = -0.3, .ghost_us = 2.2}, {3}},
+    {"ghost-in-noise",
+     {NTSC, .ghost = 0.3, .ghost_us = 3.2, .snr_db = 24},
+     {10},
+     -0.7,
+     SDTV_SAMPLE_U8},
     {"crushed-sync", {NTSC, .sync_crush = 0.3}, {0.5, 0.02, 0.02, 0.002}},
     {"clipped-sync", {PAL}, {1, 0, 0.005}, 1.6, SDTV_SAMPLE_S16LE},
     {"super-white", {NTSC, .white_boost = 0.2}, CLEAN},

@@ -225,9 +225,10 @@ static double modulate(const Source *source, const Line *line, double us, double
     v += burst * (standard->alternates ? G_SQRT2 / 2 : 0);
     if (u == 0 && v == 0)
         return 0;
-    const double cycles = params->colour_under ? seconds * sdtv_subcarrier_hz(standard)
-                                               : ((double)line->index + us / source->line_us) *
-                                                     source->cycles_per_line;
+    const double cycles =
+        params->colour_under
+            ? seconds * sdtv_subcarrier_hz(standard) * (1 + params->clock_error)
+            : ((double)line->index + us / source->line_us) * source->cycles_per_line;
     const float angle = (float)(TAU * (cycles - floor(cycles)));
     return u * sinf(angle) + (standard->alternates && line->index % 2 ? -v : v) * cosf(angle);
 }
@@ -264,7 +265,8 @@ static void draw(const Source *source, const Line *line, double seconds, float *
 /* What the cable and the converter do to it. */
 static void spoil(const GeneratorParams *params, float *volts, size_t count, size_t stride)
 {
-    const size_t echo = (size_t)(1.5e-6 * params->rate_hz);
+    const size_t echo =
+        (size_t)((params->ghost_us ? params->ghost_us : 1.5) * 1e-6 * params->rate_hz);
     for (size_t i = count; params->ghost && i-- > echo;)
         volts[i * stride] += (float)params->ghost * volts[(i - echo) * stride];
 

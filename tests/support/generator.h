@@ -25,6 +25,7 @@ typedef struct {
     uint32_t seed;
     double start_fields; /* how far into the signal sample 0 lies */
     double speed_error;  /* 0.001 is 0.1 % fast */
+    double clock_error;  /* a colour-under carrier is this much fast, as if the rate were wrong */
 
     bool no_burst;          /* monochrome */
     bool secam;             /* SECAM's rest frequencies in place of the colour */
@@ -46,7 +47,8 @@ typedef struct {
     double sync_crush;    /* 0.25 takes a quarter off the sync's height */
     double white_boost;   /* 0.15 puts white at 115 % */
 
-    double ghost;        /* an echo this strong, 1.5 us late */
+    double ghost;        /* an echo this strong */
+    double ghost_us;     /* and this late; 0 stands for 1.5 */
     double high_pass_hz; /* AC coupling */
     double hum_volts;    /* peak, at 50 Hz */
     double gain_step;    /* the gain rises by this much for 100 lines in every 400 */
