@@ -36,6 +36,8 @@ foreach suite, names : library_tests
   endforeach
 endforeach
 
+executable('bench-kernels', 'bench/kernels.c', dependencies: support_dep)
+
 test_deps = [support_dep]
 test_env = environment()
 check_dep = dependency('gstreamer-check-1.0', include_type: 'system',

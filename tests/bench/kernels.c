@@ -1,0 +1,169 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Times each hot kernel alone, on data that is in the cache, at every CPU level. */
+#include "base/base.h"
+#include "colour/comb_design.h"
+#include "dsp/dsp.h"
+
+#include <stdio.h>
+#include <time.h>
+
+#define ROUNDS 400
+#define CALLS 16
+
+#define SAMPLES 8192
+#define LINE_SAMPLES 864
+#define LINE_WORDS 1728
+#define LINE_BYTES (LINE_WORDS / 4 * 5)
+#define SCALED_WIDTH 704
+#define SOURCE_BYTES (1024 * 4)
+#define COLUMN_TAPS 8
+
+typedef struct {
+    _Alignas(64) int16_t in[4 * SAMPLES], out[SAMPLES], taps[256 * 32], weights[16 * SCALED_WIDTH];
+    int32_t starts[SCALED_WIDTH];
+    SdtvTileBasis basis;
+    SdtvCombTable tables[2];
+    SdtvBand bands[2 * SDTV_COMB_FIELDS], combed[4];
+    SdtvCombScratch scratch;
+    SdtvDsp dsp;
+} Bench;
+
+static const SdtvTileCarrier carrier = {0.1f, 0.24f};
+
+static void resample(Bench *b)
+{
+    const SdtvResampleSpan span = {.step = (uint64_t)(1820.0 / 858 * 0x1p32), .gain = 1};
+    b->dsp.genlock.resample(b->out, LINE_SAMPLES, b->in, &(SdtvFilterBank){b->taps, 32, 8}, &span);
+}
+
+static void analyse(Bench *b)
+{
+    b->dsp.decode.analyse(b->bands->rows, b->in + SDTV_DECODE_READ_BEFORE, &b->basis, carrier);
+}
+
+static void comb_with(Bench *b, const SdtvCombTable *table)
+{
+    b->dsp.decode.comb((SdtvBandPair){b->combed, b->combed + 2},
+                       (SdtvBandPair){b->bands, b->bands + SDTV_COMB_FIELDS}, table, &b->scratch);
+}
+
+static void comb_2d(Bench *b)
+{
+    comb_with(b, &b->tables[0]);
+}
+
+static void comb_3d(Bench *b)
+{
+    comb_with(b, &b->tables[1]);
+}
+
+static void modulate(Bench *b)
+{
+    b->dsp.decode.modulate(b->out, b->bands->rows, &b->basis, carrier);
+}
+
+static void scale_down(Bench *b)
+{
+    static const int16_t weights[COLUMN_TAPS] = {-200, 900, 3000, 4492, 4492, 3000, 900, -200};
+    const uint8_t *rows[COLUMN_TAPS];
+    for (int k = 0; k < COLUMN_TAPS; k++)
+        rows[k] = (const uint8_t *)b->in + k * SOURCE_BYTES;
+    b->dsp.scan.sum_byte_pairs(b->out, b->out + SAMPLES / 2,
+                               &(SdtvColumnTaps){rows, weights, COLUMN_TAPS}, SOURCE_BYTES / 2);
+}
+
+static void scale_across(Bench *b)
+{
+    b->dsp.scan.resample(b->out, b->in, b->starts, b->weights, 16, SCALED_WIDTH);
+}
+
+static void double_rate(Bench *b)
+{
+    const SdtvSymmetricFilter filter = {SDTV_ENCODE_MAX_PAIRS, {SDTV_ENCODE_UNITY}};
+    b->dsp.encode.double_rate(b->out, b->in + 32, &filter, SCALED_WIDTH);
+}
+
+static void fold(Bench *b)
+{
+    b->dsp.sdi.fold((uint16_t *)b->out + SAMPLES / 2, (const uint16_t *)b->in, LINE_WORDS);
+}
+
+static void scramble(Bench *b)
+{
+    b->dsp.sdi.scramble((uint8_t *)b->out, LINE_BYTES, 0);
+}
+
+/* A 64-bit multiplication takes three cycles on the x86 cores of the last fifteen years. */
+static void three_thousand_cycles(Bench *b)
+{
+    uint64_t value = (uintptr_t)b;
+    for (int i = 0; i < 1000; i++) {
+        value *= value;
+        __asm__ volatile("" : "+r"(value));
+    }
+}
+
+static double now_ns(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return 1e9 * (double)now.tv_sec + (double)now.tv_nsec;
+}
+
+static double best_ns(void (*run)(Bench *), Bench *bench)
+{
+    double best = G_MAXDOUBLE;
+    for (int round = 0; round < ROUNDS; round++) {
+        const double began = now_ns();
+        for (int call = 0; call < CALLS; call++)
+            run(bench);
+        const double took = (now_ns() - began) / CALLS;
+        best = MIN(best, took);
+    }
+    return best;
+}
+
+static void prepare(Bench *b)
+{
+    for (size_t i = 0; i < G_N_ELEMENTS(b->in); i++)
+        b->in[i] = (int16_t)g_random_int_range(0, 1024);
+    for (int x = 0; x < SCALED_WIDTH; x++)
+        b->starts[x] = x * 1920 / SCALED_WIDTH;
+    const size_t band_floats = sizeof(SdtvBand) / sizeof(float);
+    for (size_t i = 0; i < G_N_ELEMENTS(b->bands) * band_floats; i++)
+        ((float *)b->bands)[i] = (float)g_random_double_range(-1, 1);
+    sdtv_tile_basis_design(&b->basis, 227.5 / 858, SDTV_COMB_2D_BINS, false);
+    sdtv_comb_design(&b->tables[0], &(SdtvCombSpec){1, false, 227.5, 525});
+    sdtv_comb_design(&b->tables[1], &(SdtvCombSpec){SDTV_COMB_FIELDS, false, 227.5, 525});
+}
+
+int main(void)
+{
+    static const struct {
+        const char *name;
+        void (*run)(Bench *);
+    } kernels[] = {{"genlock resample", resample},
+                   {"decode analyse", analyse},
+                   {"decode comb, 2D", comb_2d},
+                   {"decode comb, 3D", comb_3d},
+                   {"decode modulate", modulate},
+                   {"scan sum_byte_pairs", scale_down},
+                   {"scan resample", scale_across},
+                   {"encode double_rate", double_rate},
+                   {"sdi fold", fold},
+                   {"sdi scramble", scramble}};
+    Bench *bench = sdtv_alloc(1, sizeof *bench);
+    prepare(bench);
+    const double cycles_per_ns = 3000 / best_ns(three_thousand_cycles, bench);
+    printf("Cycles a call, at %.2f GHz\n", cycles_per_ns);
+    for (size_t i = 0; i < G_N_ELEMENTS(kernels); i++) {
+        printf("%-20s", kernels[i].name);
+        for (SdtvCpuLevel level = SDTV_CPU_BASELINE; level < SDTV_CPU_N_LEVELS; level++)
+            if (sdtv_dsp_init(&bench->dsp, level))
+                printf("  %s %7.0f", sdtv_cpu_level_name(level),
+                       best_ns(kernels[i].run, bench) * cycles_per_ns);
+        printf("\n");
+    }
+    sdtv_free(bench);
+    return 0;
+}
