@@ -18,8 +18,8 @@ bool gst_sdtv_locked_info_from_caps(GstSdtvLockedInfo *info, const GstCaps *caps
                            G_TYPE_INT, &info->planes, NULL))
         return false;
     info->raster = sdtv_raster(lines);
-    return info->raster && info->samples_per_line >= GST_SDTV_MIN_SAMPLES_PER_LINE &&
-           info->samples_per_line <= GST_SDTV_MAX_SAMPLES_PER_LINE &&
+    return info->raster && info->samples_per_line >= SDTV_MIN_SAMPLES_PER_LINE &&
+           info->samples_per_line <= SDTV_MAX_SAMPLES_PER_LINE &&
            (info->planes == 1 || info->planes == 2);
 }
 

@@ -6,8 +6,6 @@
 #include <gst/gst.h>
 #include <sdtv/signal.h>
 
-#define GST_SDTV_MIN_SAMPLES_PER_LINE 640
-#define GST_SDTV_MAX_SAMPLES_PER_LINE 2048
 #define GST_SDTV_LOCKED_CAPS                                                                       \
     "video/x-cvbs-locked, samples-per-line = (int) [ 640, 2048 ], lines = (int) { 525, 625 }, "    \
     "planes = (int) [ 1, 2 ]"

@@ -101,8 +101,8 @@ static bool check_parameters(const GstSdtvTbcSidecar *self, GstSdtvTbcKind kind,
     const double rate_hz = given[GST_SDTV_TBC_WIDTH] * sdtv_ratio_value(raster->line_rate);
     return check_range(self, kind, GST_SDTV_TBC_HEIGHT, raster->field_rows, raster->field_rows,
                        "for this system it is", error) &&
-           check_range(self, kind, GST_SDTV_TBC_WIDTH, GST_SDTV_MIN_SAMPLES_PER_LINE,
-                       GST_SDTV_MAX_SAMPLES_PER_LINE, "it must be", error) &&
+           check_range(self, kind, GST_SDTV_TBC_WIDTH, SDTV_MIN_SAMPLES_PER_LINE,
+                       SDTV_MAX_SAMPLES_PER_LINE, "it must be", error) &&
            (isnan(given[GST_SDTV_TBC_SAMPLE_RATE]) ||
             check_range(self, kind, GST_SDTV_TBC_SAMPLE_RATE, 0.9995 * rate_hz, 1.0005 * rate_hz,
                         kind == GST_SDTV_TBC_JSON ? "fieldWidth needs it" : "field_width needs it",

@@ -24,6 +24,14 @@ static inline double sdtv_subcarrier_hz(const SdtvStandardInfo *standard)
            sdtv_ratio_value(standard->raster->line_rate);
 }
 
+/* `cycles` less the nearest whole number. */
+static inline double sdtv_wrap(double cycles)
+{
+    /* The sum has no room for a fraction. rint() would be a call on baseline x86. */
+    const double rounder = 0x1.8p52;
+    return cycles - (cycles + rounder - rounder);
+}
+
 /* floor(value * num / den), exact however large the product. `den` is positive. */
 int64_t sdtv_scale(int64_t value, int64_t num, int64_t den);
 

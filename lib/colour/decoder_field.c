@@ -33,11 +33,6 @@ static float within(float value, double low, double high, double otherwise)
     return value >= low && value <= high ? value : (float)otherwise;
 }
 
-static double wrap(double cycles)
-{
-    return cycles - floor(cycles + 0.5);
-}
-
 static void take_info(SdtvHeldField *field, const SdtvFieldInfo *given)
 {
     SdtvFieldInfo *info = &field->info;
@@ -94,12 +89,12 @@ static double measure_carrier(SdtvHeldField *field)
         cycles += lines[row].carrier_cycles;
     field->cycles_per_line = cycles / count;
     for (int row = field->first_row; row < field->first_row + count; row++) {
-        const double error =
-            wrap(lines[row + 1].carrier_phase - lines[row].carrier_phase - field->cycles_per_line);
+        const double error = sdtv_wrap(lines[row + 1].carrier_phase - lines[row].carrier_phase -
+                                       field->cycles_per_line);
         sum += error;
         squares += error * error;
     }
-    field->advance = wrap(field->cycles_per_line + sum / count - 0.5) + 0.5;
+    field->advance = sdtv_wrap(field->cycles_per_line + sum / count - 0.5) + 0.5;
     return sqrt(fmax(0, squares / count - sum * sum / count / count));
 }
 
@@ -115,7 +110,7 @@ void sdtv_held_field_describe(SdtvHeldField *field, const SdtvFieldInfo *info, b
     field->burst_gain = field->has_colour ? gain_for(share) : 1;
 
     const double scatter = measure_carrier(field);
-    const double from_u = fabs(wrap(field->advance));
+    const double from_u = fabs(sdtv_wrap(field->advance));
     const double from_chroma = field->standard->alternates ? fmin(from_u, 0.5 - from_u) : from_u;
     field->can_comb = field->has_colour && !field->has_chroma_plane &&
                       (flags & SDTV_FIELD_COHERENT) && scatter < MAX_PHASE_SCATTER &&
@@ -140,7 +135,8 @@ static void measure_block(float yuv[3], const SdtvHeldField *field, int top, int
             by_cosine += in[x] * carrier[0][x];
             by_sine += in[x] * carrier[1][x];
         }
-        const double angle = 2 * G_PI * wrap(line->carrier_phase + line->carrier_cycles * along);
+        const double angle =
+            2 * G_PI * sdtv_wrap(line->carrier_phase + line->carrier_cycles * along);
         const double cosine = cos(angle) * 2 / CARRIER_UNITY, sine = sin(angle) * 2 / CARRIER_UNITY;
         const double sign = line->flags & SDTV_LINE_V_INVERTED ? -1 : 1;
         yuv[0] += (float)(scale * level);
@@ -185,8 +181,9 @@ static bool is_in_sequence(const SdtvHeldField *field, const SdtvHeldField *prev
     for (int row = field->first_row; row < field->end_row; row++) {
         const SdtvLineInfo *now = &field->info.lines[row], *then = &previous->info.lines[row];
         const bool flipped = (now->flags ^ then->flags) & SDTV_LINE_V_INVERTED;
-        slip +=
-            flipped == flips ? fabs(wrap(now->carrier_phase - then->carrier_phase - advance)) : 0.5;
+        slip += flipped == flips
+                    ? fabs(sdtv_wrap(now->carrier_phase - then->carrier_phase - advance))
+                    : 0.5;
     }
     return slip < MAX_PHASE_SLIP * (field->end_row - field->first_row);
 }

@@ -2,9 +2,10 @@
 /* Measures the colour burst of a locked line. */
 #pragma once
 
+#include "base/base.h"
+
 #include <complex.h>
 #include <math.h>
-#include <sdtv/signal.h>
 
 /* The part of the back porch that every standard's burst covers. */
 #define SDTV_GATE_START_US 5.75
@@ -31,14 +32,6 @@ void sdtv_burst_filter_init(SdtvBurstFilter *filter, const SdtvGate *gate, doubl
 
 /* A exp(j phi) for a burst A sin(phi) at the gate's centre, in the units of the samples. */
 float complex sdtv_burst_measure(const SdtvBurstFilter *filter, const int16_t *gate_samples);
-
-/* `cycles` less the nearest whole number. */
-static inline double sdtv_wrap(double cycles)
-{
-    /* The sum has no room for a fraction. rint() would be a call on baseline x86. */
-    const double rounder = 0x1.8p52;
-    return cycles - (cycles + rounder - rounder);
-}
 
 /* exp(2 pi j cycles), and its inverse from -0.5 to 0.5. Both are good to 0.002 degrees, and several
  * times faster than the C library's, which would cost as much as finding the syncs. */

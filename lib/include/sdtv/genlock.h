@@ -18,8 +18,6 @@ G_BEGIN_DECLS
 
 #define SDTV_GENLOCK_MIN_RATE_HZ 5e6
 #define SDTV_GENLOCK_MAX_RATE_HZ 200e6
-#define SDTV_MIN_SAMPLES_PER_LINE 640
-#define SDTV_MAX_SAMPLES_PER_LINE 2048
 
 typedef struct SdtvGenlock SdtvGenlock;
 

@@ -26,6 +26,8 @@ typedef enum {
 #define SDTV_FIELD_WHITE 16384
 #define SDTV_FIELD_MAX_ROWS 313
 #define SDTV_FIELD_MAX_DROPOUTS 1024
+#define SDTV_MIN_SAMPLES_PER_LINE 640
+#define SDTV_MAX_SAMPLES_PER_LINE 2048
 
 typedef enum {
     SDTV_LINE_SYNC = 1 << 0,       /* its own sync was found; otherwise the flywheel placed it */
