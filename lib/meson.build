@@ -5,7 +5,7 @@ lib_args = strict_args + ['-DG_LOG_DOMAIN="sdtv"']
 subdir('dsp')
 
 lib_sources = files(
-  'base/base.c', 'base/layout.c', 'base/standard.c',
+  'base/base.c', 'base/layout.c', 'base/share.c', 'base/standard.c',
   'genlock/burst.c', 'genlock/carrier.c', 'genlock/colour_lock.c', 'genlock/crystal.c',
   'genlock/detect.c', 'genlock/digitizer.c', 'genlock/field_lock.c', 'genlock/genlock.c',
   'genlock/levels.c', 'genlock/line_lock.c', 'genlock/noise.c', 'genlock/rf.c',

@@ -6,10 +6,10 @@
 #include <math.h>
 #include <string.h>
 
-#define MIN_SAMPLES_PER_LINE 640
-#define MAX_SAMPLES_PER_LINE 2048
 #define MAX_REACH 64
 #define MAX_SLICES 24
+/* A cut costs about as much as one piece, as both sides need the tiles across it. */
+#define LEAST_PIECES_TO_CUT 3
 #define LOOKAHEAD_3D (SDTV_COMB_FIELDS - SDTV_COMB_SHOWN - 2)
 
 struct SdtvDecoder {
@@ -128,7 +128,7 @@ static void take_rows(const Intake *intake, int16_t *to, const int16_t *from, in
         return;
     }
     /* Each row is read by itself: what lies beyond its ends reaches only its sync. */
-    int16_t padded[MAX_SAMPLES_PER_LINE + 2 * MAX_REACH] = {0};
+    int16_t padded[SDTV_MAX_SAMPLES_PER_LINE + 2 * MAX_REACH] = {0};
     for (int row = first; row < end; row++) {
         memcpy(padded + MAX_REACH, from + row * given, (size_t)given * sizeof *from);
         sdtv_resampler_run(resampler, to + row * width, width, padded + MAX_REACH, 0,
@@ -167,8 +167,8 @@ static void take_samples(SdtvDecoder *decoder, SdtvHeldField *to, const SdtvFiel
 
 void sdtv_decoder_push(SdtvDecoder *decoder, const SdtvField *field)
 {
-    g_return_if_fail(field->samples_per_line >= MIN_SAMPLES_PER_LINE &&
-                     field->samples_per_line <= MAX_SAMPLES_PER_LINE);
+    g_return_if_fail(field->samples_per_line >= SDTV_MIN_SAMPLES_PER_LINE &&
+                     field->samples_per_line <= SDTV_MAX_SAMPLES_PER_LINE);
     const SdtvHeldField *previous = decoder->n_pushed ? held(decoder, decoder->n_pushed - 1) : NULL;
     SdtvHeldField *to = held(decoder, decoder->n_pushed++);
     take_samples(decoder, to, field);
@@ -238,17 +238,21 @@ typedef struct {
     const SdtvHeldField *window[SDTV_COMB_FIELDS];
     SdtvRowJob jobs[2];
     int n_jobs;
+    SdtvShare shares[MAX_SLICES];
 } Drawing;
 
-/* With two jobs the slices take turns between them; one slice alone does both. */
+/* The first slices start with a job each, and the others by taking over. One alone does both. */
 static void draw_slice(void *data, int slice)
 {
-    const Drawing *drawing = data;
-    const int n_slices = drawing->decoder->n_slices, n_jobs = drawing->n_jobs;
-    const int n_parts = n_slices % n_jobs ? n_slices : n_slices / n_jobs;
-    for (int piece = slice; piece < n_jobs * n_parts; piece += n_slices)
-        sdtv_row_worker_run(drawing->decoder->workers[slice], &drawing->jobs[piece % n_jobs],
-                            piece / n_jobs, n_parts);
+    Drawing *drawing = data;
+    const int n_slices = drawing->decoder->n_slices;
+    SdtvRowWorker *worker = drawing->decoder->workers[slice];
+    SdtvShare *own = &drawing->shares[slice];
+    if (n_slices < drawing->n_jobs)
+        sdtv_row_worker_run(worker, drawing->jobs, &drawing->shares[1]);
+    do
+        sdtv_row_worker_run(worker, drawing->jobs, own);
+    while (sdtv_share_take_over(own, drawing->shares, n_slices, LEAST_PIECES_TO_CUT));
 }
 
 void sdtv_decoder_draw(SdtvDecoder *decoder, const SdtvPicture *picture)
@@ -276,6 +280,9 @@ void sdtv_decoder_draw(SdtvDecoder *decoder, const SdtvPicture *picture)
         drawing.jobs[0] = (SdtvRowJob){picture, drawing.plans, 2, drawing.window, SDTV_COMB_FIELDS};
         drawing.n_jobs = 1;
     }
+    const int n_pieces = sdtv_row_job_pieces(decoder->raster);
+    for (int i = 0; i < drawing.n_jobs; i++)
+        sdtv_share_set(&drawing.shares[i], i * n_pieces, (i + 1) * n_pieces);
     sdtv_runner_run(&decoder->params.runner, draw_slice, &drawing, decoder->n_slices);
 }
 

@@ -40,7 +40,10 @@ typedef struct {
     const SdtvRowJob *job;
     const SdtvDecodeKernels *kernels;
     const SdtvLayout *layout;
-    int first, end; /* the rows to write */
+    SdtvShare *share;
+    int next_piece;
+    int first, end; /* the rows to write, of the pieces claimed so far */
+    int reach;      /* the rows beyond them that they need */
 } Run;
 
 static const int16_t no_chroma[SDTV_DECODE_ROW_ROOM];
@@ -155,12 +158,40 @@ static void finish_row(const Run *run, int shown, int row, const int16_t *chroma
         write_row(run, shown, ready);
 }
 
-static void decode_by_lines(const Run *run, int first, int end)
+int sdtv_row_job_pieces(const SdtvRaster *raster)
+{
+    return (raster->field_rows - BAND_ORIGIN) / BAND;
+}
+
+/* The first row that a piece needs starts a band. The outer pieces reach to the picture's edges. */
+static int piece_start(const Run *run, int piece)
+{
+    const SdtvRowJob *job = run->job;
+    const SdtvRaster *raster = job->plans->field->raster;
+    if (piece > 0 && piece < sdtv_row_job_pieces(raster))
+        return BAND_ORIGIN + piece * BAND + run->reach;
+    int row = piece ? raster->field_rows : 0;
+    while (!piece && picture_row(run, &job->plans[job->n_plans - 1], row) < 0)
+        row++;
+    while (piece && picture_row(run, job->plans, row - 1) < 0)
+        row--;
+    return row;
+}
+
+/* Claims the rows before `wanted`, unless another slice has. Returns where decoding must stop. */
+static int claim_rows(Run *run, int wanted)
+{
+    while (run->end < wanted && sdtv_share_claim(run->share) >= 0)
+        run->end = piece_start(run, ++run->next_piece);
+    return MIN(run->end + run->reach, run->job->plans->field->end_row);
+}
+
+static void decode_by_lines(Run *run, int first)
 {
     const SdtvFieldPlan *plan = run->job->plans;
     const SdtvHeldField *field = plan->field;
     int16_t *trapped = run->worker->chroma + SDTV_DECODE_READ_BEFORE;
-    for (int row = MAX(first, field->first_row); row < MIN(end, field->end_row); row++) {
+    for (int row = first; row < claim_rows(run, row + 1); row++) {
         if (plan->trap)
             run->kernels->band_pass(trapped - SDTV_TILE_HOP,
                                     sdtv_held_row(field, field->samples, row) - SDTV_TILE_HOP,
@@ -220,14 +251,15 @@ static void finish_band(const Run *run, int band, int first, int end)
     }
 }
 
-static void decode_by_tiles(const Run *run, int first, int end)
+static void decode_by_tiles(Run *run, int first)
 {
     SdtvRowWorker *worker = run->worker;
     const SdtvRowJob *job = run->job;
-    first = MAX(first, job->plans[job->n_plans - 1].field->first_row);
-    end = MIN(end, job->plans[0].field->end_row);
     analyse_band(run, band_of(first) - 1);
-    for (int band = band_of(first) - 1; band <= band_of(end - 1); band++) {
+    for (int band = band_of(first) - 1;; band++) {
+        const int end = claim_rows(run, BAND_ORIGIN + (band + 1) * BAND);
+        if (band > band_of(end - 1))
+            return;
         const int upper = band & 1, lower = !upper;
         analyse_band(run, band + 1);
         run->kernels->comb((SdtvBandPair){worker->out[upper], worker->out[lower]},
@@ -251,35 +283,31 @@ static void copy_blanking_rows(const Run *run, const SdtvFieldPlan *plan)
     }
 }
 
-/* Cuts fall between bands; the outer parts take the rows beyond. */
-static int part_start(const SdtvRaster *raster, int part, int n_parts)
+static void draw_from(SdtvRowWorker *worker, const SdtvRowJob *job, SdtvShare *share, int piece)
 {
-    const int n_bands = (raster->field_rows - BAND_ORIGIN) / BAND;
-    if (part == 0 || part == n_parts)
-        return part ? raster->field_rows : 0;
-    return BAND_ORIGIN + n_bands * part / n_parts * BAND;
-}
+    const SdtvFieldPlan *plan = job->plans;
+    Run run = {.worker = worker,
+               .job = job,
+               .kernels = &sdtv_dsp()->decode,
+               .layout = sdtv_layout(job->picture->height),
+               .share = share,
+               .next_piece = piece + 1,
+               .reach = plan->basis && plan->field->standard->alternates ? REACH : 0};
+    run.first = piece_start(&run, piece);
+    run.end = piece_start(&run, piece + 1);
 
-void sdtv_row_worker_run(SdtvRowWorker *worker, const SdtvRowJob *job, int part, int n_parts)
-{
-    const SdtvFieldPlan *plan = job->plans, *last_plan = &job->plans[job->n_plans - 1];
-    const SdtvRaster *raster = plan->field->raster;
-    Run run = {worker,
-               job,
-               &sdtv_dsp()->decode,
-               sdtv_layout(job->picture->height),
-               part_start(raster, part, n_parts),
-               part_start(raster, part + 1, n_parts)};
-    while (picture_row(&run, last_plan, run.first) < 0)
-        run.first++;
-    while (picture_row(&run, plan, run.end - 1) < 0)
-        run.end--;
-
-    const int reach = plan->basis && plan->field->standard->alternates ? REACH : 0;
+    const int first = MAX(run.first - run.reach, job->plans[job->n_plans - 1].field->first_row);
     if (plan->table)
-        decode_by_tiles(&run, run.first - reach, run.end + reach);
+        decode_by_tiles(&run, first);
     else
-        decode_by_lines(&run, run.first - reach, run.end + reach);
+        decode_by_lines(&run, first);
     for (int shown = 0; shown < job->n_plans; shown++)
         copy_blanking_rows(&run, &job->plans[shown]);
+}
+
+void sdtv_row_worker_run(SdtvRowWorker *worker, const SdtvRowJob *jobs, SdtvShare *share)
+{
+    const int n_pieces = sdtv_row_job_pieces(jobs->plans->field->raster);
+    for (int piece; (piece = sdtv_share_claim(share)) >= 0;)
+        draw_from(worker, &jobs[piece / n_pieces], share, piece % n_pieces);
 }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "base/layout.h"
+#include "base/share.h"
 #include "colour/decoder_field.h"
 #include "dsp/decode.h"
 
@@ -33,5 +34,8 @@ typedef struct SdtvRowWorker SdtvRowWorker;
 SdtvRowWorker *sdtv_row_worker_new(int n_sources);
 void sdtv_row_worker_free(SdtvRowWorker *worker);
 
-/* Draws one of `n_parts` runs of rows. No row depends on where the runs are cut. */
-void sdtv_row_worker_run(SdtvRowWorker *worker, const SdtvRowJob *job, int part, int n_parts);
+/* A job has this many pieces, each a band of rows. Those of several jobs are numbered on. */
+int sdtv_row_job_pieces(const SdtvRaster *raster);
+
+/* Draws pieces of one job until `share` has none. No row depends on where the runs are cut. */
+void sdtv_row_worker_run(SdtvRowWorker *worker, const SdtvRowJob *jobs, SdtvShare *share);

@@ -2,6 +2,7 @@
 /* The standards' table, exact time and the resampler, against published figures. */
 #include "base/base.h"
 #include "base/layout.h"
+#include "base/share.h"
 #include "dsp/resampler.h"
 
 #include <math.h>
@@ -71,6 +72,50 @@ static void resampler_response(void)
     }
 }
 
+enum {
+    SHARERS = 4,
+    PIECES = 20000
+};
+
+static SdtvShare shares[SHARERS];
+static int times_done[PIECES];
+
+static void *work_through(void *own)
+{
+    do
+        for (int piece; (piece = sdtv_share_claim(own)) >= 0;)
+            g_atomic_int_inc(&times_done[piece]);
+    while (sdtv_share_take_over(own, shares, SHARERS, 2));
+    return NULL;
+}
+
+static void later_half_is_taken_over(void)
+{
+    SdtvShare three[3] = {0};
+    sdtv_share_set(&three[0], 0, 4);
+    sdtv_share_set(&three[1], 10, 17);
+    g_assert_false(sdtv_share_take_over(&three[2], three, 3, 8));
+    g_assert_true(sdtv_share_take_over(&three[2], three, 3, 7));
+    for (int piece = 10; piece < 17; piece++)
+        g_assert_cmpint(sdtv_share_claim(&three[piece < 14 ? 1 : 2]), ==, piece);
+    g_assert_cmpint(sdtv_share_claim(&three[1]), ==, -1);
+    g_assert_cmpint(sdtv_share_claim(&three[2]), ==, -1);
+}
+
+static void shared_pieces_are_done_once(void)
+{
+    for (int round = 1; round <= 100; round++) {
+        GThread *threads[SHARERS];
+        sdtv_share_set(shares, 0, PIECES);
+        for (int i = 0; i < SHARERS; i++)
+            threads[i] = g_thread_new("sharer", work_through, &shares[i]);
+        for (int i = 0; i < SHARERS; i++)
+            g_thread_join(threads[i]);
+        for (int piece = 0; piece < PIECES; piece++)
+            g_assert_cmpint(times_done[piece], ==, round);
+    }
+}
+
 int main(int argc, char **argv)
 {
     g_test_init(&argc, &argv, NULL);
@@ -78,5 +123,7 @@ int main(int argc, char **argv)
     g_test_add_func("/base/rows-and-lines", rows_and_lines);
     g_test_add_func("/base/exact-time", exact_time);
     g_test_add_func("/base/resampler-response", resampler_response);
+    g_test_add_func("/base/later-half-is-taken-over", later_half_is_taken_over);
+    g_test_add_func("/base/shared-pieces-are-done-once", shared_pieces_are_done_once);
     return g_test_run();
 }
