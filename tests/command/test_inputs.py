@@ -114,6 +114,10 @@ class Inputs(CommandTest):
         self.convert(self.write("tape", short_capture()), "deep.y4m", "--comb=2d")
         ffmpeg("-i", "deep.y4m", "-pix_fmt", "yuv422p", "plain.y4m")
         self.check("plain.y4m", "video", None)
+        for _ in range(20):  # a race with the decoder's start shows about once in ten
+            self.convert("plain.y4m", "again.y4m", "--force")
+        ffmpeg("-f", "lavfi", "-i", "color=s=20000x16:d=0.1", "wide.y4m")
+        self.refused("width is 20000, but must be within", "convert", "wide.y4m", "out.mkv")
         if b"I422_10LE" in tool("gst-inspect-1.0", "y4mdec"):
             self.check("deep.y4m", "video", None)
         else:

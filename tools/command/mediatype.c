@@ -61,10 +61,15 @@ bool media_type_is_guess(const char *type)
            strcmp(type, "video/x-dv") == 0;
 }
 
+bool media_is_y4m(const File *file)
+{
+    return file_head_has(file, 0, "YUV4MPEG2 ");
+}
+
 /* y4mdec 1.22 takes deeper samples for 8-bit ones, and fails only after a frame of rubbish. */
 bool media_check_depth(const File *file, GError **error)
 {
-    if (!file_head_has(file, 0, "YUV4MPEG2 "))
+    if (!media_is_y4m(file))
         return true;
     g_autofree char *header =
         g_strndup((const char *)file->head, MIN(file->head_size, Y4M_HEADER_BYTES));

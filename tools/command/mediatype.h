@@ -12,6 +12,8 @@ bool media_type_is_video(const char *type);
 /* Such a type has no signature, and a flat stretch of samples can pass for it. */
 bool media_type_is_guess(const char *type);
 
+bool media_is_y4m(const File *file);
+
 /* Fails for samples that the installed decoder would misread. */
 bool media_check_depth(const File *file, GError **error);
 

@@ -3,6 +3,7 @@
 
 #include "base/base.h"
 #include "common/pictures.h"
+#include "mediatype.h"
 
 /* A capture card cannot wait while a disk or an encoder hesitates. */
 #define DEVICE_QUEUE_BYTES "268435456"
@@ -169,19 +170,39 @@ static gboolean check_limits(GstElement *decoder, G_GNUC_UNUSED GstPad *pad, Gst
     return TRUE;
 }
 
+static GstPadProbeReturn check_pad_limits(GstPad *pad, GstPadProbeInfo *probe, gpointer scaler)
+{
+    GstCaps *caps;
+    if (GST_EVENT_TYPE(probe->data) == GST_EVENT_CAPS) {
+        gst_event_parse_caps(probe->data, &caps);
+        check_limits(GST_PAD_PARENT(pad), pad, caps, scaler);
+    }
+    return GST_PAD_PROBE_OK;
+}
+
 static void add_video_file(const Plan *plan)
 {
     Chain *chain = plan->chain;
     add_bytes(plan);
-    GstElement *decoder = chain_add_decoder(chain, "video/");
-    chain_add_later(chain, "videoconvert", "video-file");
+    /* In decodebin 1.28, y4mdec may start before it is linked, and then stops without a word. */
+    const bool is_direct = media_is_y4m(plan->input->file) && is_installed("y4mdec");
+    GstElement *decoder =
+        is_direct ? chain_add(chain, "y4mdec", NULL) : chain_add_decoder(chain, "video/");
+    if (is_direct)
+        chain_add(chain, "videoconvert", "name", "video-file", NULL);
+    else
+        chain_add_later(chain, "videoconvert", "video-file");
     GstElement *converter = chain->last;
     add_queue(plan, FILE_QUEUE_BYTES);
     GstElement *scaler = chain_add(chain, "scanconvert", "name", "frame-store", "frame-start",
                                    frame_start(plan->options), "n-threads", plan->threads, NULL);
     if (!chain_add(chain, "capsfilter", NULL))
         return;
-    g_signal_connect(decoder, "autoplug-continue", G_CALLBACK(check_limits), scaler);
+    if (is_direct)
+        gst_pad_add_probe(decoder->srcpads->data, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM,
+                          check_pad_limits, scaler, NULL);
+    else
+        g_signal_connect(decoder, "autoplug-continue", G_CALLBACK(check_limits), scaler);
     const RasterChoice choice = {plan->options, *plan->wanted, chain->last};
     g_autoptr(GstPad) pad = gst_element_get_static_pad(converter, "sink");
     gst_pad_add_probe(pad, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, choose_raster,
