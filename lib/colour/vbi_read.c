@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The slicers are our own: libzvbi holds GPL files, which would bind programs that link this. */
 #include "colour/vbi.h"
 #include "colour/vbi_codes.h"
 
