@@ -5,34 +5,20 @@ foreach name : ['gio-2.0', 'json-glib-1.0', 'sqlite3']
   plugin_deps += dependency(name, include_type: 'system')
 endforeach
 
-plugin_sources = files(
-  'cvbs/cvbsdec.c', 'cvbs/cvbsdec_controls.c', 'cvbs/cvbsenc.c', 'cvbs/cvbsgenlock.c',
-  'cvbs/cvbsparse.c', 'cvbs/framer.c', 'cvbs/lock_report.c', 'cvbs/tbc_json.c',
-  'cvbs/tbc_json_index.c', 'cvbs/tbc_listing.c', 'cvbs/tbc_output.c', 'cvbs/tbc_sidecar.c',
-  'cvbs/tbc_sqlite.c', 'cvbs/tbcsink.c', 'cvbs/tbcsrc.c', 'cvbs/vbi_reader.c', 'cvbs/vbi_writer.c',
-  'scan/carried.c', 'scan/controls.c', 'scan/formats.c', 'scan/framestore.c', 'scan/intake.c',
-  'scan/pacer.c', 'scan/painter.c', 'scan/playout.c', 'scan/scaling.c', 'scan/scanconvert.c',
-  'scan/tvscale.c',
-  'sdi/ancillary.c', 'sdi/caps.c', 'sdi/colour.c', 'sdi/monitor.c', 'sdi/reader.c',
-  'sdi/rtpsdidepay.c', 'sdi/rtpsdipay.c', 'sdi/sdidec.c', 'sdi/sdiembed.c', 'sdi/sdienc.c',
-  'sdi/sdiextract.c', 'sdi/sdiparse.c', 'sdi/sdiserialize.c', 'sdi/sditestsrc.c', 'sdi/timeline.c',
-  'sdi/typefind.c',
-  'chips/chip.c', 'chips/chip_output.c', 'chips/chip_two_wire.c', 'chips/clc021.c',
-  'chips/digitizer_base.c', 'chips/tmc2072.c', 'chips/tmc22071a.c', 'chips/tmc2376.c',
-  'chips/tmc2376_stream.c', 'chips/wires.c')
+plugin_sources = []
+foreach folder : ['capture', 'tbc', 'demod', 'cvbs', 'restore', 'scan', 'sdi', 'chips', 'archive',
+    'bins']
+  subdir(folder)
+endforeach
 if have_devices
   plugin_args += '-DSDTV_HAVE_DEVICES'
-  plugin_sources += files(
-    'device/bars.c', 'device/bin.c', 'device/card.c', 'device/cvbssrc.c', 'device/cxadc.c',
-    'device/find.c', 'device/gpio.c', 'device/i2c.c', 'device/linsys.c', 'device/node.c',
-    'device/provider.c', 'device/sdisink.c', 'device/sdisrc.c', 'device/tvrows.c',
-    'device/tvsink.c', 'device/tvsrc.c', 'device/v4l2.c', 'device/writer.c')
+  subdir('device')
 endif
 
+common_sources = files(run_command(list_sources, 'gst', 'common/*.c', check: true).stdout().split())
+
 # The command and the element tests use these too.
-gst_common = static_library('gstsdtv-common',
-  'common/element.c', 'common/filter.c', 'common/locked.c', 'common/pictures.c', 'common/runner.c',
-  'common/samples.c', 'common/sound.c',
+gst_common = static_library('gstsdtv-common', common_sources,
   c_args: plugin_args,
   include_directories: gst_includes,
   dependencies: plugin_deps,

@@ -1,38 +1,31 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "plugin.h"
+#include "archive/elements.h"
+#include "bins/elements.h"
+#include "capture/elements.h"
+#include "chips/elements.h"
+#include "cvbs/elements.h"
+#include "demod/elements.h"
+#include "device/elements.h"
+#include "restore/elements.h"
+#include "scan/elements.h"
+#include "sdi/elements.h"
+#include "tbc/elements.h"
 
 static gboolean plugin_init(GstPlugin *plugin)
 {
-    gboolean registered = GST_TYPE_FIND_REGISTER(sdi, plugin);
-    registered &= GST_ELEMENT_REGISTER(cvbsparse, plugin);
-    registered &= GST_ELEMENT_REGISTER(cvbsgenlock, plugin);
-    registered &= GST_ELEMENT_REGISTER(cvbsdec, plugin);
-    registered &= GST_ELEMENT_REGISTER(cvbsenc, plugin);
-    registered &= GST_ELEMENT_REGISTER(tbcsrc, plugin);
-    registered &= GST_ELEMENT_REGISTER(tbcsink, plugin);
-    registered &= GST_ELEMENT_REGISTER(tvscale, plugin);
-    registered &= GST_ELEMENT_REGISTER(framestore, plugin);
-    registered &= GST_ELEMENT_REGISTER(scanconvert, plugin);
-    registered &= GST_ELEMENT_REGISTER(sdienc, plugin);
-    registered &= GST_ELEMENT_REGISTER(sdiserialize, plugin);
-    registered &= GST_ELEMENT_REGISTER(sdiparse, plugin);
-    registered &= GST_ELEMENT_REGISTER(sdidec, plugin);
-    registered &= GST_ELEMENT_REGISTER(sditestsrc, plugin);
-    registered &= GST_ELEMENT_REGISTER(sdiembed, plugin);
-    registered &= GST_ELEMENT_REGISTER(sdiextract, plugin);
-    registered &= GST_ELEMENT_REGISTER(rtpsdipay, plugin);
-    registered &= GST_ELEMENT_REGISTER(rtpsdidepay, plugin);
-    registered &= GST_ELEMENT_REGISTER(tmc2072, plugin);
-    registered &= GST_ELEMENT_REGISTER(tmc22071a, plugin);
-    registered &= GST_ELEMENT_REGISTER(tmc2376, plugin);
-    registered &= GST_ELEMENT_REGISTER(clc021, plugin);
+    gboolean registered = TRUE;
+    registered &= gst_sdtv_register_capture(plugin);
+    registered &= gst_sdtv_register_tbc(plugin);
+    registered &= gst_sdtv_register_demod(plugin);
+    registered &= gst_sdtv_register_cvbs(plugin);
+    registered &= gst_sdtv_register_restore(plugin);
+    registered &= gst_sdtv_register_scan(plugin);
+    registered &= gst_sdtv_register_sdi(plugin);
+    registered &= gst_sdtv_register_chips(plugin);
+    registered &= gst_sdtv_register_archive(plugin);
+    registered &= gst_sdtv_register_bins(plugin);
 #ifdef SDTV_HAVE_DEVICES
-    registered &= GST_ELEMENT_REGISTER(cvbssrc, plugin);
-    registered &= GST_ELEMENT_REGISTER(tvsrc, plugin);
-    registered &= GST_ELEMENT_REGISTER(tvsink, plugin);
-    registered &= GST_ELEMENT_REGISTER(sdisrc, plugin);
-    registered &= GST_ELEMENT_REGISTER(sdisink, plugin);
-    registered &= GST_DEVICE_PROVIDER_REGISTER(sdtvdeviceprovider, plugin);
+    registered &= gst_sdtv_register_device(plugin);
 #endif
     return registered;
 }

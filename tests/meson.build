@@ -1,29 +1,26 @@
-library_tests = {
-  'lib': [
-    'base', 'cadence', 'chip_buses', 'chip_converter', 'chip_digitizers', 'decoder',
-    'decoder_picture', 'detect', 'encoder', 'genlock_controls', 'genlock_events', 'genlock_signals',
-    'genlock_time', 'scaler', 'sdi_audio', 'sdi_encoder', 'sdi_property', 'sdi_receiver',
-    'sdi_serializer', 'vbi'],
-  'kernels': [
-    'decode', 'encode', 'genlock', 'rows', 'scan', 'sdi']}
-plugin_tests = {
-  'elements': [
-    'clc021', 'cvbsdec', 'cvbsenc', 'cvbsgenlock', 'cvbsparse', 'digitizer_chips', 'framestore',
-    'picture_inputs', 'sdi_receive', 'sdi_rtp', 'sdi_send', 'sdi_sound', 'synchronizer', 'tbcsink',
-    'tbcsrc', 'tmc2376', 'tvscale'],
-  'pipelines': [
-    'chips', 'encode', 'hacktv_capture', 'sdi_composite', 'storms', 'tv_output',
-    'vertical_interval']}
+library_tests = {}
+plugin_tests = {}
+foreach suite : ['lib', 'kernels', 'elements', 'pipelines']
+  names = run_command(list_sources, 'tests' / suite, '*.c', check: true).stdout().replace('.c', '').split()
+  if suite in ['lib', 'kernels']
+    library_tests += {suite: names}
+  else
+    plugin_tests += {suite: names}
+  endif
+endforeach
 
 test_includes = include_directories('.')
 test_args = ['-Wno-unused-parameter', '-Wno-missing-field-initializers', '-Wno-sign-compare']
 
-support_sources = files(
-  'support/checkasm.c', 'support/chip_settings.c', 'support/decoded.c', 'support/fields.c',
-  'support/generator.c', 'support/locked.c', 'support/sdi_link.c', 'support/sdi_model.c')
-gst_support_sources = files(
-  'support/gst_chips.c', 'support/gst_peer.c', 'support/gst_run.c', 'support/gst_scan.c',
-  'support/gst_sdi.c', 'support/gst_tbc.c')
+support_sources = []
+gst_support_sources = []
+foreach name : run_command(list_sources, 'tests', 'support/*.c', check: true).stdout().split()
+  if name.startswith('support/gst_')
+    gst_support_sources += files(name)
+  elif name != 'support/thread_sanitizer.c'
+    support_sources += files(name)
+  endif
+endforeach
 support_dep = declare_dependency(
   link_with: static_library('support', support_sources, c_args: test_args,
     include_directories: test_includes, dependencies: sdtv_internal_dep),

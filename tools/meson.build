@@ -21,38 +21,15 @@ plugin_from_bindir = (get_option('bindir').startswith('/')
 
 command_deps += gst_common_dep
 
+command_sources = []
+foreach name : run_command(list_sources, 'tools', 'command/*.c', check: true).stdout().split() + run_command(list_sources, 'tools', 'command/*/*.c', check: true).stdout().split()
+  if name != 'command/main.c'
+    command_sources += name
+  endif
+endforeach
+
 # The fuzz targets link this too.
-command_archive = static_library('sdtv-command',
-  'command/advice.c',
-  'command/chain.c',
-  'command/common.c',
-  'command/convert.c',
-  'command/devices.c',
-  'command/ffv1.c',
-  'command/file.c',
-  'command/findings.c',
-  'command/flac.c',
-  'command/formats.c',
-  'command/input.c',
-  'command/inputsrc.c',
-  'command/matroska.c',
-  'command/mediatype.c',
-  'command/options.c',
-  'command/packers.c',
-  'command/play.c',
-  'command/plot.c',
-  'command/probe.c',
-  'command/progress.c',
-  'command/rangecoder.c',
-  'command/reader.c',
-  'command/report.c',
-  'command/sound.c',
-  'command/stages.c',
-  'command/summary.c',
-  'command/target.c',
-  'command/transfer.c',
-  'command/wav.c',
-  'command/writer.c',
+command_archive = static_library('sdtv-command', command_sources,
   c_args: strict_args,
   dependencies: command_deps)
 command_dep = declare_dependency(link_with: command_archive,

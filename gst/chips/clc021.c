@@ -10,10 +10,10 @@
  */
 #include "chips/clc021.h"
 
+#include "chips/elements.h"
 #include "chips/wires.h"
 #include "common/element.h"
-#include "common/filter.h"
-#include "plugin.h"
+#include "common/transform.h"
 #include "sdi/caps.h"
 
 #include <gst/base/gstbasetransform.h>

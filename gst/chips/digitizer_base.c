@@ -3,8 +3,6 @@
  * whose samples are then replaced by silence. The others are dropped as its time passes them. */
 #include "chips/digitizer_base.h"
 
-#include "base/base.h"
-
 #define NO_INPUT (-1)
 #define MAX_SLIP_NS 1000
 #define MAX_GAP (3600 * GST_SECOND)

@@ -12,8 +12,8 @@
 #include "chips/tmc2072.h"
 
 #include "chips/digitizer_base.h"
+#include "chips/elements.h"
 #include "common/element.h"
-#include "plugin.h"
 
 #define FIRST_ADDRESS 0x40
 #define LAST_ADDRESS 0x47

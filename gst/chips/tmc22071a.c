@@ -12,8 +12,8 @@
 #include "chips/tmc22071a.h"
 
 #include "chips/digitizer_base.h"
+#include "chips/elements.h"
 #include "common/element.h"
-#include "plugin.h"
 
 enum {
     PROP_GPIO_LINES = 1,

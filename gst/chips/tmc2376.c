@@ -10,10 +10,10 @@
  *     ! tmc2376 auto-preset=true registers="PAL=1,FLICKON=1" ! filesink location=pal.s16
  * ]|
  */
+#include "chips/elements.h"
 #include "chips/tmc2376_element.h"
 #include "chips/tmc2376_presets.h"
 #include "common/element.h"
-#include "plugin.h"
 
 #define DEFAULT_ADDRESS 0x4a
 #define BIPGEN_BIT 0x04u

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "chips/tmc2376_element.h"
-#include "common/filter.h"
+#include "common/transform.h"
 
 #define LONGEST_FRAME (40 * GST_MSECOND)
 #define FRAMES_HELD 4

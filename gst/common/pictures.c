@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "common/pictures.h"
 
-#include "base/base.h"
-
 /* BT.601 with the primaries of BT.470 B and G, which GStreamer has no name for. */
 #define COLORIMETRY_625 "2:4:16:3"
 #define COMMON_FIELDS                                                                              \

@@ -2,9 +2,8 @@
 /* video/x-raw: television pictures and their caps. */
 #pragma once
 
-#include "base/layout.h"
-
 #include <gst/video/video.h>
+#include <sdtv/picture.h>
 
 #define GST_SDTV_PICTURE_FORMATS "{ UYVY, v210, I422_10LE }"
 

@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "common/samples.h"
 
-#include "base/base.h"
-
 #include <math.h>
 
 static const char *const format_names[] = {"U8", "S8", "U16LE", "S16LE", "F32LE", NULL};

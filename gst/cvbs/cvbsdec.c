@@ -13,13 +13,12 @@
  *     ! videoconvert ! autovideosink
  * ]|
  */
-#include "base/base.h"
 #include "common/element.h"
 #include "common/locked.h"
 #include "common/pictures.h"
 #include "cvbs/cvbsdec_controls.h"
+#include "cvbs/elements.h"
 #include "cvbs/vbi_reader.h"
-#include "plugin.h"
 
 /* The decoder works at 13.5 MHz, so fields at that rate need no resampling. */
 #define PREFERRED_SINK_CAPS                                                                        \

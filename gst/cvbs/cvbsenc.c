@@ -13,12 +13,11 @@
  *
  * Since: 0.1
  */
-#include "base/base.h"
 #include "common/element.h"
-#include "common/filter.h"
 #include "common/samples.h"
+#include "common/transform.h"
+#include "cvbs/elements.h"
 #include "cvbs/vbi_writer.h"
-#include "plugin.h"
 
 #define DEFAULT_RATE_HZ 27000000
 

@@ -14,9 +14,9 @@
  */
 #include "common/element.h"
 #include "common/locked.h"
+#include "common/no_signal.h"
+#include "cvbs/elements.h"
 #include "cvbs/lock_report.h"
-#include "cvbs/no_signal.h"
-#include "plugin.h"
 
 /* A first field that comes later than the next whole frame could have follows a gap. */
 #define LEAST_GAP (100 * GST_MSECOND)

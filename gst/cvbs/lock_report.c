@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "cvbs/lock_report.h"
 
-#include "base/base.h"
-
 static const char *standard_name(const SdtvGenlockStatus *status)
 {
     const SdtvStandardInfo *standard = sdtv_standard_info(status->standard);

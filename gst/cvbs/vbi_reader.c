@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "cvbs/vbi_reader.h"
 
-#include "colour/vbi.h"
+#include "vbi/vbi.h"
 
 #include <gst/video/video.h>
 

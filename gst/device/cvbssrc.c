@@ -11,7 +11,7 @@
 #include "common/samples.h"
 #include "device/bars.h"
 #include "device/cxadc.h"
-#include "plugin.h"
+#include "device/elements.h"
 
 #include <sdtv/genlock.h>
 

@@ -2,7 +2,6 @@
 /* The driver's behaviour is as in cxadc.c of happycube/cxadc-linux3, commit a5beb76. */
 #include "device/cxadc.h"
 
-#include "base/base.h"
 #include "common/samples.h"
 #include "device/bin.h"
 #include "device/card.h"

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Lists the hardware that the sources and sinks can use, for GstDeviceMonitor. */
 #include "common/element.h"
+#include "device/elements.h"
 #include "device/find.h"
-#include "plugin.h"
 
 typedef struct {
     GstDevice parent;

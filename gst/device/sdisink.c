@@ -10,9 +10,9 @@
  * ]|
  */
 #include "device/bin.h"
+#include "device/card_writer.h"
+#include "device/elements.h"
 #include "device/linsys.h"
-#include "device/writer.h"
-#include "plugin.h"
 #include "sdi/caps.h"
 
 typedef GstSdtvDeviceBin GstSdtvSdiSink;

@@ -10,8 +10,8 @@
  * ]|
  */
 #include "device/bars.h"
+#include "device/elements.h"
 #include "device/linsys.h"
-#include "plugin.h"
 #include "sdi/caps.h"
 
 typedef struct {

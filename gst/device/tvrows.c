@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "device/tvrows.h"
 
-#include "base/base.h"
 #include "common/pictures.h"
 #include "device/node.h"
 

@@ -10,9 +10,9 @@
  * ]|
  */
 #include "device/bars.h"
+#include "device/elements.h"
 #include "device/tvrows.h"
 #include "device/v4l2.h"
-#include "plugin.h"
 
 #include <errno.h>
 

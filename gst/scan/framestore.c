@@ -14,7 +14,7 @@
  * Since: 0.1
  */
 #include "scan/framestore.h"
-#include "plugin.h"
+#include "scan/elements.h"
 
 /* The last frame shown, one for each field of the next, and the one that decides it. */
 #define FRAMES_HELD 4

@@ -1,13 +1,12 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "scan/pacer.h"
 
-#include "base/base.h"
-#include "common/filter.h"
+#include "common/transform.h"
 
-#define MS (SDTV_NS_PER_SECOND / 1000)
+#define MS (GST_SECOND / 1000)
 /* The longest frame: the wait for the second field, or for a whole frame that is late. */
 #define OWN_LATENCY_NS (40 * MS)
-#define MAX_LATENCY_NS (3600 * SDTV_NS_PER_SECOND)
+#define MAX_LATENCY_NS (3600 * GST_SECOND)
 /* How long a live source may take over its first frame before the output starts without it. */
 #define PATIENCE_NS (1000 * MS)
 /* How far the output may fall behind the clock before it skips, and the input run ahead of it. */
@@ -34,7 +33,7 @@ void gst_sdtv_pacer_init(GstSdtvPacer *pacer, GstElement *element, GstPad *sink_
                          GstPad *source_pad)
 {
     pacer->sink_pad = sink_pad;
-    pacer->playout.element = pacer->playout.painter.element = element;
+    pacer->playout.element = pacer->playout.drawer.element = element;
     pacer->playout.pad = source_pad;
     pacer->flushing = true;
     g_mutex_init(&pacer->lock);
@@ -333,7 +332,7 @@ void gst_sdtv_pacer_set_flushing(GstSdtvPacer *pacer, bool flushing)
     gst_pad_pause_task(pacer->playout.pad);
     if (flushing)
         return;
-    gst_sdtv_intake_reset(&pacer->intake);
+    gst_sdtv_input_timing_reset(&pacer->timing);
     gst_sdtv_playout_reset(&pacer->playout);
     g_mutex_lock(&pacer->lock);
     flush_items(pacer);
@@ -349,7 +348,7 @@ void gst_sdtv_pacer_stop(GstSdtvPacer *pacer)
 {
     gst_pad_stop_task(pacer->playout.pad);
     gst_sdtv_playout_stop(&pacer->playout);
-    pacer->intake.has_caps = false;
+    pacer->timing.has_caps = false;
     g_mutex_lock(&pacer->lock);
     g_queue_clear_full(&pacer->items, free_item);
     pacer->pace = GST_SDTV_PACE_UNDECIDED;
@@ -387,9 +386,9 @@ static bool is_full(GstSdtvPacer *pacer, const GstSdtvStoredFrame *frame)
 static GstFlowReturn submit(GstSdtvPacer *pacer, Item item)
 {
     g_mutex_lock(&pacer->lock);
-    pacer->shifted = pacer->intake.shift_ns != 0;
+    pacer->shifted = pacer->timing.shift_ns != 0;
     while (is_full(pacer, item.frame)) {
-        pacer->intake.held_back = true;
+        pacer->timing.held_back = true;
         g_cond_wait(&pacer->changed, &pacer->lock);
     }
     /* A new stream may follow the end of one. */
@@ -414,11 +413,11 @@ static GstFlowReturn submit(GstSdtvPacer *pacer, Item item)
 
 GstFlowReturn gst_sdtv_pacer_take_buffer(GstSdtvPacer *pacer, GstBuffer *buffer)
 {
-    if (!pacer->intake.has_caps) {
+    if (!pacer->timing.has_caps) {
         gst_buffer_unref(buffer);
         return GST_FLOW_NOT_NEGOTIATED;
     }
-    if (!gst_sdtv_input_is_whole(pacer->playout.element, &pacer->intake.info, buffer)) {
+    if (!gst_sdtv_input_is_whole(pacer->playout.element, &pacer->timing.info, buffer)) {
         gst_buffer_unref(buffer);
         return GST_FLOW_ERROR;
     }
@@ -428,34 +427,35 @@ GstFlowReturn gst_sdtv_pacer_take_buffer(GstSdtvPacer *pacer, GstBuffer *buffer)
     const GstSdtvArrival arrival = {timed ? running_time(pacer) : NO_TIME,
                                     pacer->source_latency_ns + bounded(settings_of(pacer).latency)};
     g_mutex_unlock(&pacer->lock);
-    GstSdtvStoredFrame *frame =
-        gst_sdtv_intake_take(&pacer->intake, buffer, arrival.now_ns == NO_TIME ? NULL : &arrival);
+    GstSdtvStoredFrame *frame = gst_sdtv_input_timing_take(
+        &pacer->timing, buffer, arrival.now_ns == NO_TIME ? NULL : &arrival);
     return frame ? submit(pacer, (Item){.frame = frame}) : GST_FLOW_OK;
 }
 
 /* A stream of bytes has no times, so its frames are counted from zero. */
-static GstEvent *take_segment(GstSdtvIntake *intake, GstEvent *event)
+static GstEvent *take_segment(GstSdtvInputTiming *timing, GstEvent *event)
 {
-    gst_event_copy_segment(event, &intake->segment);
-    if (intake->segment.format == GST_FORMAT_TIME)
+    gst_event_copy_segment(event, &timing->segment);
+    if (timing->segment.format == GST_FORMAT_TIME)
         return event;
     gst_event_unref(event);
-    gst_segment_init(&intake->segment, GST_FORMAT_TIME);
-    return gst_event_new_segment(&intake->segment);
+    gst_segment_init(&timing->segment, GST_FORMAT_TIME);
+    return gst_event_new_segment(&timing->segment);
 }
 
 bool gst_sdtv_pacer_take_event(GstSdtvPacer *pacer, GstEvent *event)
 {
-    GstSdtvIntake *intake = &pacer->intake;
+    GstSdtvInputTiming *timing = &pacer->timing;
     const GstEventType type = GST_EVENT_TYPE(event);
-    Item item = {.event = type == GST_EVENT_SEGMENT ? take_segment(intake, event) : event};
+    Item item = {.event = type == GST_EVENT_SEGMENT ? take_segment(timing, event) : event};
     if (type == GST_EVENT_CAPS) {
         GstCaps *caps;
         gst_event_parse_caps(event, &caps);
-        intake->has_caps = gst_sdtv_scan_parse_caps(&intake->info, caps);
+        timing->has_caps = gst_sdtv_scan_parse_caps(&timing->info, caps);
     }
-    if ((type == GST_EVENT_CAPS && !intake->has_caps) ||
-        (type == GST_EVENT_GAP && !gst_sdtv_intake_gap_end(intake, event, &item.gap_end_ns))) {
+    if ((type == GST_EVENT_CAPS && !timing->has_caps) ||
+        (type == GST_EVENT_GAP &&
+         !gst_sdtv_input_timing_gap_end(timing, event, &item.gap_end_ns))) {
         gst_event_unref(event);
         return type == GST_EVENT_GAP;
     }

@@ -16,14 +16,14 @@ typedef enum {
 
 typedef struct {
     GstPad *sink_pad;
-    GstSdtvIntake intake;   /* the sink pad's thread's */
-    GstSdtvPlayout playout; /* that thread's too, or the task's when live */
+    GstSdtvInputTiming timing; /* the sink pad's thread's */
+    GstSdtvPlayout playout;    /* that thread's too, or the task's when live */
 
     GMutex lock; /* for all that follows; taken before the object lock */
     GCond changed;
     GstSdtvPace pace;
     bool source_is_live, playing, flushing;
-    bool shifted; /* the intake has moved the stamps */
+    bool shifted; /* the timing has moved the stamps */
     GstFlowReturn flow;
     GQueue items;
     GstClockID wait;

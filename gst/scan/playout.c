@@ -1,13 +1,12 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "scan/playout.h"
 
-#include "base/base.h"
-#include "scan/carried.h"
+#include "scan/carried_metas.h"
 
 /* A longer hole in a file is a fault in its stamps, and is not filled with repeats. */
-#define MAX_GAP_NS (3600 * SDTV_NS_PER_SECOND)
+#define MAX_GAP_NS (3600 * GST_SECOND)
 /* After this, a stalled picture is held as one field, or what moves in it would shake. */
-#define STILL_AFTER_NS (SDTV_NS_PER_SECOND / 4)
+#define STILL_AFTER_NS (GST_SECOND / 4)
 
 #define RETURN_UNLESS_OK(call)                                                                     \
     G_STMT_START                                                                                   \
@@ -59,7 +58,7 @@ void gst_sdtv_playout_stop(GstSdtvPlayout *playout)
 {
     playout->current.freeze = playout->has_input = false;
     gst_sdtv_playout_reset(playout);
-    gst_sdtv_painter_stop(&playout->painter);
+    gst_sdtv_output_drawer_stop(&playout->drawer);
 }
 
 static void read_settings(GstSdtvPlayout *playout)
@@ -73,7 +72,7 @@ static void read_settings(GstSdtvPlayout *playout)
 static GstCaps *choose_caps(GstSdtvPlayout *playout)
 {
     const GstVideoInfo *input = playout->has_input ? &playout->input : NULL;
-    const GstVideoInfo *output = playout->painter.pool ? &playout->painter.info : NULL;
+    const GstVideoInfo *output = playout->drawer.pool ? &playout->drawer.info : NULL;
     return gst_sdtv_picture_caps_choose(
         playout->pad,
         gst_sdtv_scan_offer(playout->scales ? output : input, input, &playout->current.scale));
@@ -98,7 +97,7 @@ static void ensure_stream_start(GstSdtvPlayout *playout)
 
 static GstFlowReturn negotiate(GstSdtvPlayout *playout)
 {
-    if (!gst_pad_check_reconfigure(playout->pad) && playout->painter.pool)
+    if (!gst_pad_check_reconfigure(playout->pad) && playout->drawer.pool)
         return GST_FLOW_OK;
     g_autoptr(GstCaps) caps = choose_caps(playout);
     ensure_stream_start(playout);
@@ -113,9 +112,9 @@ static GstFlowReturn negotiate(GstSdtvPlayout *playout)
                           (NULL));
         return GST_FLOW_NOT_NEGOTIATED;
     }
-    if (!gst_sdtv_painter_start(&playout->painter, playout->pad, caps))
+    if (!gst_sdtv_output_drawer_start(&playout->drawer, playout->pad, caps))
         return GST_FLOW_ERROR;
-    gst_sdtv_scan_check_aspect(playout->element, &playout->painter.info, &playout->current.scale);
+    gst_sdtv_scan_check_aspect(playout->element, &playout->drawer.info, &playout->current.scale);
     return GST_FLOW_OK;
 }
 
@@ -152,7 +151,7 @@ static void align(GstSdtvPlayout *playout, int64_t earliest_ns)
 
 static void configure_cadence(GstSdtvPlayout *playout)
 {
-    const GstVideoInfo *info = &playout->painter.info;
+    const GstVideoInfo *info = &playout->drawer.info;
     const SdtvCadenceParams params = {.frame_rate = {info->fps_n, info->fps_d},
                                       .interlaced = GST_VIDEO_INFO_IS_INTERLACED(info),
                                       .blend = playout->current.blend,
@@ -228,7 +227,7 @@ static GstSdtvScene still_scene(SdtvCadencePicture picture, bool frozen)
 static GstSdtvScene choose_scene(GstSdtvPlayout *playout)
 {
     const SdtvCadence *cadence = playout->cadence;
-    const int last_field = GST_VIDEO_INFO_IS_INTERLACED(&playout->painter.info);
+    const int last_field = GST_VIDEO_INFO_IS_INTERLACED(&playout->drawer.info);
     const GstSdtvScene scene = {
         .fields = {sdtv_cadence_choose(cadence, 0), sdtv_cadence_choose(cadence, last_field)}};
     const GstSdtvStoredFrame *newest = scene.fields[1].picture.handle;
@@ -272,7 +271,7 @@ static bool is_repeat(const GstSdtvPlayout *playout, const GstSdtvScene *scene)
 static void label(GstSdtvPlayout *playout, GstBuffer *buffer, const GstSdtvScene *scene, bool last)
 {
     const SdtvCadence *cadence = playout->cadence;
-    const GstVideoInfo *info = &playout->painter.info;
+    const GstVideoInfo *info = &playout->drawer.info;
     const int64_t start_ns = sdtv_cadence_time(cadence, 0);
     GST_BUFFER_PTS(buffer) = position_at(&playout->segment, start_ns);
     GST_BUFFER_DURATION(buffer) = (GstClockTime)(sdtv_cadence_time(cadence, 1) - start_ns);
@@ -295,8 +294,8 @@ static GstFlowReturn output(GstSdtvPlayout *playout, bool last)
 {
     const GstSdtvScene scene = choose_scene(playout);
     GstBuffer *buffer = NULL;
-    RETURN_UNLESS_OK(gst_sdtv_painter_paint(
-        &playout->painter, &scene, playout->scales ? &playout->current.scale : NULL, &buffer));
+    RETURN_UNLESS_OK(gst_sdtv_output_drawer_draw(
+        &playout->drawer, &scene, playout->scales ? &playout->current.scale : NULL, &buffer));
     label(playout, buffer, &scene, last);
     if (is_repeat(playout, &scene)) {
         GST_BUFFER_FLAG_SET(buffer, GST_BUFFER_FLAG_GAP);

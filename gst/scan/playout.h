@@ -3,7 +3,7 @@
  * no clock, and one thread at a time may call it. */
 #pragma once
 
-#include "scan/painter.h"
+#include "scan/output_drawer.h"
 
 typedef enum {
     GST_SDTV_FALLBACK_BLACK,
@@ -35,7 +35,7 @@ typedef struct {
     GstSegment input_segment, segment;
     guint32 segment_seqnum;
     bool segment_sent;
-    GstSdtvPainter painter;
+    GstSdtvOutputDrawer drawer;
     SdtvCadence *cadence;
     GQueue captions;
 

@@ -2,7 +2,7 @@
 /* A scaler that follows an element's caps and properties. */
 #pragma once
 
-#include "scan/formats.h"
+#include "scan/scaler_caps.h"
 
 /* Zeroed, it is stopped. */
 typedef struct {

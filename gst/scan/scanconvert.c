@@ -12,7 +12,7 @@
  *
  * Since: 0.1
  */
-#include "plugin.h"
+#include "scan/elements.h"
 #include "scan/framestore.h"
 
 typedef GstSdtvFrameStore GstSdtvScanConvert;

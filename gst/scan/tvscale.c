@@ -12,8 +12,8 @@
  *
  * Since: 0.1
  */
-#include "common/filter.h"
-#include "plugin.h"
+#include "common/transform.h"
+#include "scan/elements.h"
 #include "scan/scaling.h"
 
 #include <gst/video/gstvideofilter.h>

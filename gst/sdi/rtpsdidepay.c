@@ -14,8 +14,8 @@
  * Since: 0.1
  */
 #include "common/element.h"
-#include "plugin.h"
-#include "sdi/reader.h"
+#include "sdi/elements.h"
+#include "sdi/frame_receiver.h"
 #include "sdi/rtp.h"
 #include "sdi/timeline.h"
 
@@ -25,7 +25,7 @@ G_DECLARE_FINAL_TYPE(GstSdtvRtpSdiDepay, gst_sdtv_rtp_sdi_depay, GST_SDTV, RTP_S
 struct _GstSdtvRtpSdiDepay {
     GstRTPBaseDepayload parent;
     SdtvSt2022Joiner *joiner;
-    GstSdtvSdiReader reader;
+    GstSdtvSdiFrameReceiver reader;
     GstSdtvSdiTimeline timeline;
     const SdtvSdiRaster *raster;
     GstClockTime time; /* of the packet in hand */
@@ -94,19 +94,19 @@ static void take_bytes(void *user_data, const uint8_t *bytes, size_t size, SdtvS
         self->loss_end_bit = bit + 8 * (gint64)size;
         self->lost_in_frame++;
     }
-    gst_sdtv_sdi_reader_feed(&self->reader, bytes, size, push_frame, self);
+    gst_sdtv_sdi_frame_receiver_feed(&self->reader, bytes, size, push_frame, self);
 }
 
 static void stop(GstSdtvRtpSdiDepay *self)
 {
     g_clear_pointer(&self->joiner, sdtv_st2022_joiner_free);
-    gst_sdtv_sdi_reader_stop(&self->reader);
+    gst_sdtv_sdi_frame_receiver_stop(&self->reader);
 }
 
 static void start(GstSdtvRtpSdiDepay *self)
 {
     self->joiner = sdtv_st2022_joiner_new(take_bytes, self);
-    gst_sdtv_sdi_reader_start(&self->reader, SDTV_SDI_PACKING_ST2022);
+    gst_sdtv_sdi_frame_receiver_start(&self->reader, SDTV_SDI_PACKING_ST2022);
     gst_sdtv_sdi_timeline_init(&self->timeline);
     self->loss_start_bit = G_MAXINT64;
     self->lost_in_frame = 0;

@@ -12,7 +12,7 @@
  * Since: 0.1
  */
 #include "common/element.h"
-#include "plugin.h"
+#include "sdi/elements.h"
 #include "sdi/rtp.h"
 
 #define CUSTOMARY_PAYLOAD_TYPE 98

@@ -14,10 +14,10 @@
  * Since: 0.1
  */
 #include "common/element.h"
-#include "common/filter.h"
-#include "plugin.h"
+#include "common/transform.h"
 #include "sdi/ancillary.h"
 #include "sdi/colour.h"
+#include "sdi/elements.h"
 #include "sdi/monitor.h"
 
 G_DECLARE_FINAL_TYPE(GstSdtvSdiDec, gst_sdtv_sdi_dec, GST_SDTV, SDI_DEC, GstVideoDecoder)

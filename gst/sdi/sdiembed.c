@@ -15,9 +15,9 @@
 
 /* This is no GstAggregator, which waits for ever for a pad that is not live. */
 #include "common/element.h"
-#include "common/sound.h"
-#include "plugin.h"
+#include "common/sound_queue.h"
 #include "sdi/caps.h"
+#include "sdi/elements.h"
 
 #include <gst/base/base.h>
 

@@ -15,12 +15,12 @@
 
 /* This is no GstVideoEncoder, because two locked fields make one frame. */
 #include "common/element.h"
-#include "common/filter.h"
 #include "common/locked.h"
+#include "common/transform.h"
 #include "cvbs/vbi_writer.h"
-#include "plugin.h"
 #include "sdi/ancillary.h"
 #include "sdi/colour.h"
+#include "sdi/elements.h"
 
 #define PICTURES(heights, rate)                                                                    \
     "video/x-raw, format = (string) " GST_SDTV_PICTURE_FORMATS ", width = (int) { 720, 960 }, "    \

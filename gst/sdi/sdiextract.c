@@ -15,9 +15,9 @@
  * Since: 0.1
  */
 #include "common/element.h"
-#include "common/sound.h"
-#include "plugin.h"
+#include "common/sound_queue.h"
 #include "sdi/caps.h"
+#include "sdi/elements.h"
 
 #include <gst/base/base.h>
 

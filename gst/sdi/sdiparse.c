@@ -17,9 +17,9 @@
 /* This is no GstBaseParse, which counts on frames that start at a byte and gives up on a stream
  * after 2 MB, 60 ms, without one. */
 #include "common/element.h"
-#include "plugin.h"
 #include "sdi/audio.h"
-#include "sdi/reader.h"
+#include "sdi/elements.h"
+#include "sdi/frame_receiver.h"
 #include "sdi/timeline.h"
 
 #define PULL_BYTES (256 * 1024)
@@ -33,7 +33,7 @@ struct _GstSdtvSdiParse {
     GstElement parent;
     GstPad *sinkpad, *srcpad;
 
-    GstSdtvSdiReader reader;
+    GstSdtvSdiFrameReceiver reader;
     SdtvSdiPacking stated_packing;
     gint64 first_byte; /* of the stream, that the reader was given */
     const SdtvSdiRaster *raster;
@@ -64,7 +64,7 @@ static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE(
 
 static void restart_at(GstSdtvSdiParse *self, gint64 byte)
 {
-    gst_sdtv_sdi_reader_start(&self->reader, self->stated_packing);
+    gst_sdtv_sdi_frame_receiver_start(&self->reader, self->stated_packing);
     self->first_byte = byte;
     GST_OBJECT_LOCK(self);
     gst_sdtv_sdi_timeline_jump(&self->timeline);
@@ -163,7 +163,7 @@ static GstFlowReturn chain(G_GNUC_UNUSED GstPad *pad, GstObject *parent, GstBuff
     if (!gst_buffer_map(in, &map, GST_MAP_READ))
         return GST_FLOW_ERROR;
     const GstFlowReturn flow =
-        gst_sdtv_sdi_reader_feed(&self->reader, map.data, map.size, push_frame, self);
+        gst_sdtv_sdi_frame_receiver_feed(&self->reader, map.data, map.size, push_frame, self);
     gst_buffer_unmap(in, &map);
     publish_status(self);
     return flow;
@@ -258,7 +258,7 @@ static void take_caps(GstSdtvSdiParse *self, GstEvent *event)
         return;
     self->stated_packing = packing;
     self->first_byte += self->reader.bits_fed / 8;
-    gst_sdtv_sdi_reader_start(&self->reader, packing);
+    gst_sdtv_sdi_frame_receiver_start(&self->reader, packing);
 }
 
 static gboolean sink_event(GstPad *pad, GstObject *parent, GstEvent *event)
@@ -469,7 +469,7 @@ static GstStateChangeReturn change_state(GstElement *element, GstStateChange tra
         GST_ELEMENT_CLASS(gst_sdtv_sdi_parse_parent_class)->change_state(element, transition);
     if (transition == GST_STATE_CHANGE_PAUSED_TO_READY ||
         transition == GST_STATE_CHANGE_READY_TO_NULL) {
-        gst_sdtv_sdi_reader_stop(&self->reader);
+        gst_sdtv_sdi_frame_receiver_stop(&self->reader);
         g_clear_list(&self->waiting_events, (GDestroyNotify)gst_mini_object_unref);
     }
     return result;

@@ -13,9 +13,9 @@
  * Since: 0.1
  */
 #include "common/element.h"
-#include "common/filter.h"
-#include "plugin.h"
+#include "common/transform.h"
 #include "sdi/caps.h"
+#include "sdi/elements.h"
 
 G_DECLARE_FINAL_TYPE(GstSdtvSdiSerialize, gst_sdtv_sdi_serialize, GST_SDTV, SDI_SERIALIZE,
                      GstBaseTransform)

@@ -13,8 +13,8 @@
  * Since: 0.1
  */
 #include "common/element.h"
-#include "plugin.h"
 #include "sdi/caps.h"
+#include "sdi/elements.h"
 
 #include <gst/base/base.h>
 

@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "sdi/timeline.h"
 
-#include "base/base.h"
 #include "sdi/packing.h"
 
 /* A seek lands this part of a frame early, which allows for slips and short cuts before it. */
@@ -36,9 +35,12 @@ static GstClockTime time_of(const GstSdtvSdiStretch *stretch, guint64 index)
 static GstClockTime time_from_anchor(const GstSdtvSdiTimeline *timeline, gint64 bit)
 {
     const SdtvRatio rate = timeline->current.raster->frame_rate;
+    const gint64 bits = bit - timeline->anchor_bit;
+    const guint64 num = (guint64)rate.den * GST_SECOND;
+    const guint64 den = (guint64)(rate.num * timeline->current.frame_bits);
     const gint64 time = (gint64)timeline->anchor_time +
-                        sdtv_scale(bit - timeline->anchor_bit, rate.den * SDTV_NS_PER_SECOND,
-                                   rate.num * timeline->current.frame_bits);
+                        (bits < 0 ? -(gint64)gst_util_uint64_scale_ceil((guint64)-bits, num, den)
+                                  : (gint64)gst_util_uint64_scale((guint64)bits, num, den));
     /* GST_CLOCK_TIME_NONE is -1. */
     return (GstClockTime)MAX(time, (gint64)timeline->last_time + 1);
 }

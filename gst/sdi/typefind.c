@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Claims a file only if three lines in a row have their timing references in place. */
-#include "plugin.h"
 #include "sdi/caps.h"
+#include "sdi/elements.h"
 #include "sdi/search.h"
 
 #define PEEK_BYTES (SDTV_SDI_SEARCH_WINDOW_BYTES + 4 * SDTV_SDI_SEARCH_STEP_BYTES)

@@ -2,27 +2,16 @@
 /* Small things that all stages use and programs do not need. */
 #pragma once
 
+#include <sdtv/picture.h>
 #include <sdtv/signal.h>
 
 #define SDTV_NS_PER_SECOND INT64_C(1000000000)
 #define SDTV_PIXEL_RATE_HZ 13500000
-#define SDTV_PICTURE_WIDTH 720
 #define SDTV_N_STANDARDS 7
 
 /* SMPTE 170M's weights of Cb and Cr, each from -0.5 to 0.5, in U and V. */
 #define SDTV_CB_TO_U (0.492111 * 1.772)
 #define SDTV_CR_TO_V (0.877283 * 1.402)
-
-static inline double sdtv_ratio_value(SdtvRatio ratio)
-{
-    return (double)ratio.num / (double)ratio.den;
-}
-
-static inline double sdtv_subcarrier_hz(const SdtvStandardInfo *standard)
-{
-    return sdtv_ratio_value(standard->cycles_per_line) *
-           sdtv_ratio_value(standard->raster->line_rate);
-}
 
 /* `cycles` less the nearest whole number. */
 static inline double sdtv_wrap(double cycles)
@@ -34,9 +23,6 @@ static inline double sdtv_wrap(double cycles)
 
 /* floor(value * num / den), exact however large the product. `den` is positive. */
 int64_t sdtv_scale(int64_t value, int64_t num, int64_t den);
-
-size_t sdtv_sample_bytes(SdtvSampleFormat format);
-int sdtv_signal_channels(SdtvSignal signal);
 
 /* How many slices to cut work into, and the running of them. */
 int sdtv_runner_slices(const SdtvRunner *runner);

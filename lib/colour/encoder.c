@@ -4,9 +4,9 @@
 #include "base/layout.h"
 #include "colour/encoder_filters.h"
 #include "colour/encoder_raster.h"
-#include "colour/vbi.h"
 #include "dsp/dsp.h"
 #include "dsp/resampler.h"
+#include "vbi/vbi.h"
 
 #include <math.h>
 #include <string.h>

@@ -6,8 +6,11 @@
 #pragma once
 
 #include "dsp/decode.h"
+#include "dsp/demod.h"
 #include "dsp/encode.h"
+#include "dsp/ffv1.h"
 #include "dsp/genlock.h"
+#include "dsp/restore.h"
 #include "dsp/rows.h"
 #include "dsp/scan.h"
 #include "dsp/sdi.h"
@@ -25,6 +28,9 @@ typedef enum {
     X(genlock, SdtvGenlockKernels)                                                                 \
     X(decode, SdtvDecodeKernels)                                                                   \
     X(encode, SdtvEncodeKernels)                                                                   \
+    X(demod, SdtvDemodKernels)                                                                     \
+    X(restore, SdtvRestoreKernels)                                                                 \
+    X(ffv1, SdtvFfv1Kernels)                                                                       \
     X(scan, SdtvScanKernels)                                                                       \
     X(sdi, SdtvSdiKernels)
 

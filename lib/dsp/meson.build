@@ -1,11 +1,8 @@
-dsp_sources = files(
-  'decode_c.c', 'decode_comb_c.c', 'dsp.c', 'encode_c.c', 'filter.c', 'genlock_c.c', 'resampler.c',
-  'rows.c', 'rows_c.c', 'scan_c.c', 'sdi_c.c')
+dsp_sources = files('dsp.c', 'filter.c', 'resampler.c', 'rows.c')
+dsp_sources += files(run_command(list_sources, 'lib/dsp', '*_c.c', check: true).stdout().split())
 
 # Built once for each level.
-vector_sources = files(
-  'decode_comb_vec.c', 'decode_tiles_vec.c', 'decode_vec.c', 'encode_vec.c', 'genlock_vec.c',
-  'rows_vec.c', 'scan_vec.c', 'sdi_vec.c')
+vector_sources = files(run_command(list_sources, 'lib/dsp', '*_vec.c', check: true).stdout().split())
 
 dsp_args = []
 levels = {}

@@ -4,7 +4,7 @@
 #include "base/base.h"
 #include "dsp/dsp.h"
 #include "scan/geometry.h"
-#include "scan/reader.h"
+#include "scan/row_source.h"
 
 #include <math.h>
 #include <string.h>
@@ -15,7 +15,7 @@
 typedef struct {
     _Alignas(64) int16_t planes[3][SDTV_MAX_WIDTH + SDTV_SCAN_SLACK];
     int16_t under[3][SDTV_MAX_WIDTH];
-    SdtvReader reader;
+    SdtvRowSource reader;
 } Slice;
 
 /* The vertical filters for one choice of source rows, designed when it is first used. */
@@ -154,7 +154,7 @@ static void make_slices(SdtvScaler *scaler, int n_slices)
     if (n_slices == scaler->n_slices)
         return;
     for (int i = 0; i < scaler->n_slices; i++)
-        sdtv_reader_clear(&scaler->slices[i].reader);
+        sdtv_row_source_clear(&scaler->slices[i].reader);
     sdtv_free(scaler->slices);
     scaler->slices = n_slices ? sdtv_alloc((size_t)n_slices, sizeof(Slice)) : NULL;
     scaler->n_slices = n_slices;
@@ -225,7 +225,7 @@ static void scale_row(const SdtvScaler *scaler, Slice *slice, int row_index)
 {
     const SdtvScanKernels *kernels = &sdtv_dsp()->scan;
     const int begin = scaler->geometry.x.begin, count = scaler->geometry.x.end - begin;
-    const SdtvRow in = sdtv_reader_row(&slice->reader, row_index - scaler->first_row);
+    const SdtvRow in = sdtv_row_source_row(&slice->reader, row_index - scaler->first_row);
     const SdtvRow out = {slice->planes[0] + begin, slice->planes[1] + begin / 2,
                          slice->planes[2] + begin / 2};
     const SdtvTaps *y = &scaler->horizontal[0], *cb = &scaler->horizontal[1], *cr = scaler->cr_taps;
@@ -286,7 +286,7 @@ static void draw_slice(void *data, int index)
 {
     const Job *job = data;
     Slice *slice = &job->scaler->slices[index];
-    sdtv_reader_start(&slice->reader, &job->reading);
+    sdtv_row_source_start(&slice->reader, &job->reading);
     for (int row = slice_start(job->scaler, index); row < slice_start(job->scaler, index + 1);
          row++)
         if (job->to == SDTV_ROWS_ALL || row % 2 == (job->to == SDTV_ROWS_ODD))

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "base/base.h"
-#include "sdi/framer.h"
+#include "sdi/line_placer.h"
 #include "sdi/search.h"
 
 #include <string.h>
@@ -35,7 +35,7 @@ struct SdtvSdiReceiver {
 
     SdtvSdiCoding coding;
     int64_t position; /* of the next line */
-    SdtvSdiFramer framer;
+    SdtvSdiLinePlacer placer;
     bool discont;
     SdtvSdiSearchScratch scratch;
 };
@@ -90,7 +90,7 @@ static int64_t bits_of(const SdtvSdiReceiver *self, int words)
 
 static int next_line_words(const SdtvSdiReceiver *self)
 {
-    return sdtv_sdi_line_words(self->framer.raster, self->framer.line);
+    return sdtv_sdi_line_words(self->placer.raster, self->placer.line);
 }
 
 /* From `offset` of the next line. */
@@ -101,7 +101,7 @@ static void read_words(const SdtvSdiReceiver *self, uint16_t *words, int offset,
                         self->coding);
     /* The first ten bits of a stream depend on levels that came before it. */
     if (position == 0 && self->coding.packing == SDTV_SDI_PACKING_SERIAL &&
-        !self->framer.raster->composite)
+        !self->placer.raster->composite)
         words[0] = 0x3ff;
 }
 
@@ -112,7 +112,7 @@ static bool repair_trs(const SdtvSdiReceiver *self, uint16_t *trs, uint64_t *n_c
         return false;
     trs[0] = 0x3ff;
     trs[1] = trs[2] = 0;
-    const uint16_t xyz = self->framer.raster->composite ? 0 : sdtv_sdi_xyz_correct(trs[3]);
+    const uint16_t xyz = self->placer.raster->composite ? 0 : sdtv_sdi_xyz_correct(trs[3]);
     if (xyz) {
         *n_corrected += (trs[3] ^ xyz) > 3;
         trs[3] = xyz;
@@ -123,7 +123,7 @@ static bool repair_trs(const SdtvSdiReceiver *self, uint16_t *trs, uint64_t *n_c
 /* The mark of the TRS at `offset` of the next line. */
 static int peek_mark(const SdtvSdiReceiver *self, int offset, bool eav)
 {
-    const SdtvSdiRaster *raster = self->framer.raster;
+    const SdtvSdiRaster *raster = self->placer.raster;
     uint16_t trs[5];
     uint64_t n_corrected = 0;
     read_words(self, trs, offset, sdtv_sdi_trs_words(raster));
@@ -133,13 +133,13 @@ static int peek_mark(const SdtvSdiReceiver *self, int offset, bool eav)
 
 static Step after_line(const SdtvSdiReceiver *self)
 {
-    return self->framer.line > self->framer.raster->lines ? STEP_FRAME_FULL : STEP_AGAIN;
+    return self->placer.line > self->placer.raster->lines ? STEP_FRAME_FULL : STEP_AGAIN;
 }
 
 /* What comes next may have begun anywhere in the line before, which was taken on trust. */
 static Step lose_lock(SdtvSdiReceiver *self)
 {
-    const int64_t line_before = self->position - bits_of(self, self->framer.raster->line_words);
+    const int64_t line_before = self->position - bits_of(self, self->placer.raster->line_words);
     self->search_position = MAX(line_before, self->found_position) / 8 * 8 + 8;
     self->state = STATE_SEARCHING;
     self->status.n_lock_losses++;
@@ -148,8 +148,8 @@ static Step lose_lock(SdtvSdiReceiver *self)
 
 static Step take_line(SdtvSdiReceiver *self, uint16_t *frame)
 {
-    SdtvSdiFramer *framer = &self->framer;
-    const SdtvSdiRaster *raster = framer->raster;
+    SdtvSdiLinePlacer *placer = &self->placer;
+    const SdtvSdiRaster *raster = placer->raster;
     const int trs_offset = sdtv_sdi_trs_offset(raster), sav_offset = sdtv_sdi_sav_offset(raster);
     if (self->position + bits_of(self, next_line_words(self)) > self->queue_end)
         return STEP_STARVED;
@@ -165,10 +165,10 @@ static Step take_line(SdtvSdiReceiver *self, uint16_t *frame)
         if (peek_mark(self, next + trs_offset, true) == SDTV_SDI_NO_MARK)
             return lose_lock(self);
     }
-    if (sdtv_sdi_framer_rejects(framer, mark))
+    if (sdtv_sdi_line_placer_rejects(placer, mark))
         return STEP_FRAME_CUT;
 
-    uint16_t *words = sdtv_sdi_framer_place(framer, frame, mark);
+    uint16_t *words = sdtv_sdi_line_placer_place(placer, frame, mark);
     const int count = next_line_words(self);
     if (self->position + bits_of(self, count) > self->queue_end)
         return STEP_STARVED;
@@ -177,21 +177,21 @@ static Step take_line(SdtvSdiReceiver *self, uint16_t *frame)
     if (!raster->composite)
         repair_trs(self, words + sav_offset, &self->status.n_corrected);
     self->position += bits_of(self, count);
-    framer->line++;
+    placer->line++;
     return after_line(self);
 }
 
 /* Whether most of the next line has gone by at `position`. */
 static bool line_is_missed(const SdtvSdiReceiver *self, int64_t position)
 {
-    return self->framer.raster &&
-           position - self->position >= bits_of(self, self->framer.raster->line_words / 2);
+    return self->placer.raster &&
+           position - self->position >= bits_of(self, self->placer.raster->line_words / 2);
 }
 
 static Step lose_line(SdtvSdiReceiver *self, uint16_t *frame)
 {
     self->position += bits_of(self, next_line_words(self));
-    sdtv_sdi_framer_lose(&self->framer, frame, self->framer.line, self->framer.line + 1);
+    sdtv_sdi_line_placer_lose(&self->placer, frame, self->placer.line, self->placer.line + 1);
     return after_line(self);
 }
 
@@ -222,19 +222,19 @@ static void lock_first(SdtvSdiReceiver *self)
 
 static Step lock(SdtvSdiReceiver *self, uint16_t *frame)
 {
-    SdtvSdiFramer *framer = &self->framer;
-    const bool first = !framer->raster;
+    SdtvSdiLinePlacer *placer = &self->placer;
+    const bool first = !placer->raster;
     if (line_is_missed(self, self->found_position))
         return lose_line(self, frame);
-    if (first || framer->raster != self->found.raster) {
-        if (framer->numbered)
+    if (first || placer->raster != self->found.raster) {
+        if (placer->numbered)
             return STEP_FRAME_CUT;
-        sdtv_sdi_framer_start(framer, self->found.raster);
-    } else if (!framer->numbered) {
-        sdtv_sdi_framer_start(framer, framer->raster);
+        sdtv_sdi_line_placer_start(placer, self->found.raster);
+    } else if (!placer->numbered) {
+        sdtv_sdi_line_placer_start(placer, placer->raster);
     } else if (self->position != self->found_position) {
         /* The line before ran into the slip. */
-        sdtv_sdi_framer_lose(framer, frame, MAX(framer->line - 1, 1), framer->line);
+        sdtv_sdi_line_placer_lose(placer, frame, MAX(placer->line - 1, 1), placer->line);
     }
     self->coding = self->found.coding;
     self->position = self->found_position;
@@ -247,26 +247,26 @@ static Step lock(SdtvSdiReceiver *self, uint16_t *frame)
 /* False if what there is of the frame is not worth giving out. */
 static bool finish_frame(SdtvSdiReceiver *self, uint16_t *frame, bool cut, SdtvSdiFrameInfo *info)
 {
-    SdtvSdiFramer *framer = &self->framer;
+    SdtvSdiLinePlacer *placer = &self->placer;
     const bool wanted =
-        !framer->headless && framer->line > 1 && (framer->numbered || self->status.n_frames > 0);
+        !placer->headless && placer->line > 1 && (placer->numbered || self->status.n_frames > 0);
     if (wanted) {
         const int missing_words =
-            framer->raster->frame_words - sdtv_sdi_line_start(framer->raster, framer->line);
-        sdtv_sdi_framer_lose(framer, frame, framer->numbered ? framer->line : 1,
-                             framer->raster->lines + 1);
-        *info = (SdtvSdiFrameInfo){.raster = framer->raster,
+            placer->raster->frame_words - sdtv_sdi_line_start(placer->raster, placer->line);
+        sdtv_sdi_line_placer_lose(placer, frame, placer->numbered ? placer->line : 1,
+                                  placer->raster->lines + 1);
+        *info = (SdtvSdiFrameInfo){.raster = placer->raster,
                                    .end_bit = self->position + bits_of(self, missing_words),
-                                   .damaged = framer->damaged,
+                                   .damaged = placer->damaged,
                                    .discont = self->discont};
         self->status.n_frames++;
-        self->status.n_damaged_frames += framer->damaged;
+        self->status.n_damaged_frames += placer->damaged;
     }
     self->discont = cut || !wanted;
     if (cut)
-        sdtv_sdi_framer_start(framer, framer->raster);
+        sdtv_sdi_line_placer_start(placer, placer->raster);
     else
-        sdtv_sdi_framer_wrap(framer);
+        sdtv_sdi_line_placer_wrap(placer);
     return wanted;
 }
 

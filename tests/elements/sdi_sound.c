@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* sdiembed and sdiextract. */
-#include "common/sound.h"
+#include "common/sound_queue.h"
 #include "support/gst_run.h"
 #include "support/gst_sdi.h"
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Format detection and .lds. The first byte says what is stated, and the rest is repeated to make a
  * capture, so that a short input can hold lines. */
-#include "genlock/detect.h"
+#include "capture/detect.h"
 #include "fuzz/fuzz.h"
 #include "support/generator.h"
 

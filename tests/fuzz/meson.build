@@ -1,11 +1,9 @@
-targets = ['chip_buses', 'detect', 'genlock', 'sdi', 'st2022']
 fuzz_deps = [support_dep]
 if have_plugin
-  targets += ['sdi_ancillary', 'tbc_sidecar', 'vbi']
   fuzz_deps += plugin_code_dep
 endif
 
-foreach target : targets
+foreach target : run_command(list_sources, 'tests/fuzz', '*.c', check: true).stdout().replace('.c', '').split()
   name = 'fuzz-' + target
   if get_option('fuzzers')
     executable(name, target + '.c', 'driver/seeds.c', dependencies: fuzz_deps,

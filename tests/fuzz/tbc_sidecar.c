@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Both kinds of sidecar; an input that begins as SQLite's files do is a database. */
-#include "cvbs/tbc_listing.h"
 #include "fuzz/fuzz.h"
+#include "tbc/tbc_listing.h"
 
 #include <glib/gstdio.h>
 

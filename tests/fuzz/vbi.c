@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The input is read twice: as the lines of a vertical interval, and as a caption meta. */
-#include "colour/vbi.h"
+#include "vbi/vbi.h"
 
 #include "colour/encoder_raster.h"
 #include "cvbs/vbi_writer.h"

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "genlock/detect.h"
+#include "capture/detect.h"
 #include "support/generator.h"
 
 #include <math.h>

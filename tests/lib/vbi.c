@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The vertical interval's data, written by the encoder and read back through a tape's faults. */
-#include "colour/vbi.h"
+#include "vbi/vbi.h"
 
 #include "base/base.h"
 #include "support/generator.h"

@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "advice.h"
 
-#include "base/base.h"
 #include "report.h"
 
 #include <math.h>

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <gst/gst.h>
+#include <sdtv/picture.h>
 #include <stdbool.h>
 
 /* An error's code is the exit status that it causes. */

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "input.h"
 
-#include "colour/tbc.h"
-#include "genlock/detect.h"
+#include "capture/detect.h"
 #include "mediatype.h"
+#include "tbc/tbc.h"
 
 #include <sdtv/genlock.h>
 #include <string.h>

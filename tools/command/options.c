@@ -1,9 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "options.h"
 
-#include "base/base.h"
-#include "base/layout.h"
-
 #include <math.h>
 #include <sdtv/genlock.h>
 #include <string.h>
@@ -97,8 +94,8 @@ static bool choose_name(const char **chosen, const char *name, const char *text,
 
 static gboolean on_standard(const char *name, const char *text, gpointer data, GError **error)
 {
-    const char *choices[SDTV_N_STANDARDS + 2] = {"auto"};
-    for (int i = 1; i <= SDTV_N_STANDARDS; i++)
+    const char *choices[32] = {"auto"};
+    for (int i = 1; sdtv_standard_info((SdtvStandard)i); i++)
         choices[i] = sdtv_standard_info((SdtvStandard)i)->name;
     return choose_name(&((Options *)data)->standard, name, text, choices, error);
 }
@@ -218,7 +215,7 @@ bool options_are_progressive(const Options *options)
 
 int options_standard_lines(const Options *options)
 {
-    for (int i = 1; i <= SDTV_N_STANDARDS; i++)
+    for (int i = 1; sdtv_standard_info((SdtvStandard)i); i++)
         if (g_strcmp0(sdtv_standard_info((SdtvStandard)i)->name, options->standard) == 0)
             return sdtv_standard_info((SdtvStandard)i)->raster->lines;
     return 0;

@@ -3,7 +3,7 @@
 
 #include "common/element.h"
 #include "common/pictures.h"
-#include "ffv1.h"
+#include "ffv1/ffv1.h"
 
 /* y4menc knows only 8 bits. */
 typedef struct {

@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "plot.h"
 
-#include "base/base.h"
 #include "common/locked.h"
 
 #include <cairo.h>

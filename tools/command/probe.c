@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* sdtv probe */
+#include "capture/detect.h"
 #include "common/locked.h"
-#include "genlock/detect.h"
 #include "plot.h"
 #include "report.h"
 #include "summary.h"

@@ -2,7 +2,6 @@
 #include "report.h"
 
 #include "advice.h"
-#include "base/layout.h"
 #include "common/locked.h"
 
 #include <gst/video/video.h>

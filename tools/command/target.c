@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "target.h"
 
-#include "colour/tbc.h"
+#include "tbc/tbc.h"
 
 #include <errno.h>
 #include <fcntl.h>

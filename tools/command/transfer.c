@@ -1,13 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "transfer.h"
 
-#include "base/base.h"
-#include "base/layout.h"
-#include "colour/tbc.h"
 #include "common/locked.h"
 #include "progress.h"
 #include "sound.h"
 #include "target.h"
+#include "tbc/tbc.h"
 #include "writer.h"
 
 #include <stdio.h>

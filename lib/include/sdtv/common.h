@@ -15,7 +15,7 @@ G_BEGIN_DECLS
 
 #define SDTV_API __attribute__((visibility("default")))
 
-/* The library's version, such as "1.2.0". */
+/* Of the library that is running, such as "1.2.0". <sdtv/version.h> has that of the headers. */
 SDTV_API const char *sdtv_version(void);
 
 /* A bad signal is never an error: stages report it in their status. */
@@ -30,6 +30,11 @@ typedef enum {
 typedef struct {
     int64_t num, den;
 } SdtvRatio;
+
+static inline double sdtv_ratio_value(SdtvRatio ratio)
+{
+    return (double)ratio.num / (double)ratio.den;
+}
 
 typedef void (*SdtvSliceFunc)(void *job, int slice);
 

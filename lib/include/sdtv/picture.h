@@ -6,6 +6,8 @@
 
 G_BEGIN_DECLS
 
+#define SDTV_PICTURE_WIDTH 720
+
 /* Layouts are those of the GStreamer formats of the same names; 10-bit planes are little-endian.
  * Every stage reads and writes the first three. The scaler also reads the others. */
 typedef enum {
@@ -48,5 +50,18 @@ typedef struct {
     uint8_t *planes[3];
     ptrdiff_t strides[3]; /* bytes */
 } SdtvPicture;
+
+/* One of those kinds of picture. Only the library makes these. */
+typedef struct {
+    int height;
+    int lines; /* of the raster */
+    SdtvFieldOrder order;
+    int first_line[2];         /* of the even rows and of the odd; progressive rows just count up */
+    SdtvRatio frame_rate;      /* Hz */
+    SdtvRatio pixel_aspect[2]; /* of 720 pixels, at 4:3 and at 16:9 */
+} SdtvLayout;
+
+/* NULL for a height that no television picture has. */
+SDTV_API const SdtvLayout *sdtv_layout(int height);
 
 G_END_DECLS

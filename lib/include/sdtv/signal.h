@@ -22,6 +22,10 @@ typedef enum {
     SDTV_SIGNAL_YPBPR, /* luma with sync, Pb, Pr */
 } SdtvSignal;
 
+/* Of one sample of one channel. */
+SDTV_API size_t sdtv_sample_bytes(SdtvSampleFormat format);
+SDTV_API int sdtv_signal_channels(SdtvSignal signal);
+
 /* A locked field's samples are 0 at blanking and this at white. */
 #define SDTV_FIELD_WHITE 16384
 #define SDTV_FIELD_MAX_ROWS 313

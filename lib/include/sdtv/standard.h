@@ -60,4 +60,10 @@ SDTV_API const SdtvStandardInfo *sdtv_standard_info(SdtvStandard standard);
 /* NULL unless `lines` is 525 or 625. */
 SDTV_API const SdtvRaster *sdtv_raster(int lines);
 
+static inline double sdtv_subcarrier_hz(const SdtvStandardInfo *standard)
+{
+    return sdtv_ratio_value(standard->cycles_per_line) *
+           sdtv_ratio_value(standard->raster->line_rate);
+}
+
 G_END_DECLS

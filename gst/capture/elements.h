@@ -1,0 +1,14 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* What this folder adds to the plugin. */
+#pragma once
+
+#include <gst/gst.h>
+
+GST_ELEMENT_REGISTER_DECLARE(cvbsparse)
+
+static inline gboolean gst_sdtv_register_capture(GstPlugin *plugin)
+{
+    gboolean registered = TRUE;
+    registered &= GST_ELEMENT_REGISTER(cvbsparse, plugin);
+    return registered;
+}

@@ -1,0 +1,4 @@
+plugin_sources += files(
+  'cvbsparse.c',
+  'sample_cutter.c',
+)

@@ -1,0 +1,9 @@
+plugin_sources += files(
+  'cvbsdec.c',
+  'cvbsdec_controls.c',
+  'cvbsenc.c',
+  'cvbsgenlock.c',
+  'lock_report.c',
+  'vbi_reader.c',
+  'vbi_writer.c',
+)

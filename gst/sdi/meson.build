@@ -1,0 +1,18 @@
+plugin_sources += files(
+  'ancillary.c',
+  'caps.c',
+  'colour.c',
+  'frame_receiver.c',
+  'monitor.c',
+  'rtpsdidepay.c',
+  'rtpsdipay.c',
+  'sdidec.c',
+  'sdiembed.c',
+  'sdienc.c',
+  'sdiextract.c',
+  'sdiparse.c',
+  'sdiserialize.c',
+  'sditestsrc.c',
+  'timeline.c',
+  'typefind.c',
+)

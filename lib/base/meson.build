@@ -1,0 +1,6 @@
+lib_sources += files(
+  'base.c',
+  'layout.c',
+  'share.c',
+  'standard.c',
+)

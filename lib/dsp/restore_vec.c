@@ -1,0 +1,7 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "dsp/dsp.h"
+#include "dsp/vec.h"
+
+void VEC_NAME(sdtv_restore_kernels)(G_GNUC_UNUSED SdtvRestoreKernels *kernels)
+{
+}

@@ -1,0 +1,4 @@
+lib_sources += files(
+  'ffv1.c',
+  'range_coder.c',
+)

@@ -1,0 +1,17 @@
+lib_sources += files(
+  'burst.c',
+  'carrier.c',
+  'colour_lock.c',
+  'crystal.c',
+  'digitizer.c',
+  'field_lock.c',
+  'genlock.c',
+  'levels.c',
+  'line_lock.c',
+  'noise.c',
+  'rf.c',
+  'separator.c',
+  'series.c',
+  'sync.c',
+  'timebase.c',
+)

@@ -1,0 +1,63 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The scaler's vertical pass: rows of a source in any format, summed into one planar row. */
+#pragma once
+
+#include "scan/matrix.h"
+#include "scan/taps.h"
+
+typedef enum {
+    SDTV_PACKING_PLANAR,
+    SDTV_PACKING_CHROMA_PAIRS, /* a luma plane, and one of Cb and Cr */
+    SDTV_PACKING_LUMA_FIRST,
+    SDTV_PACKING_CHROMA_FIRST,
+    SDTV_PACKING_V210,
+    SDTV_PACKING_RGB32,
+    SDTV_PACKING_RGB24,
+    SDTV_PACKING_RGB16,
+} SdtvPacking;
+
+typedef struct {
+    SdtvPacking packing;
+    int depth;
+    int chroma_step_x, chroma_step_y;
+    uint8_t rgb_places[3];
+} SdtvFormatInfo;
+
+const SdtvFormatInfo *sdtv_format_info(SdtvPixelFormat format);
+
+static inline bool sdtv_format_is_rgb(const SdtvFormatInfo *format)
+{
+    return format->packing >= SDTV_PACKING_RGB32;
+}
+
+/* What to read. The taps count the rows of the field, if the source is one. */
+typedef struct {
+    const SdtvPicture *picture;
+    SdtvRows rows;
+    int begin, end; /* columns */
+    const SdtvTaps *luma_taps, *chroma_taps;
+    const SdtvRgbMatrix *rgb_matrix;
+} SdtvReading;
+
+/* One thread's memory. Zeroed, it is empty. */
+typedef struct {
+    SdtvReading reading;
+    const SdtvFormatInfo *format;
+    SdtvRow row;
+    int16_t *even, *odd;
+    const uint8_t **tap_rows;
+    /* Formats that the kernels cannot sum are unpacked into a ring of rows, each just once. */
+    uint8_t *ring;
+    int *ring_rows;
+    int padded_width;
+    size_t capacities[4];
+} SdtvRowSource;
+
+/* Call before each picture. */
+void sdtv_row_source_start(SdtvRowSource *reader, const SdtvReading *reading);
+
+/* The sum by the taps numbered `index`, with each column at its own place. It has the source's
+ * horizontal chroma sampling, and lasts until the next call. */
+SdtvRow sdtv_row_source_row(SdtvRowSource *reader, int index);
+
+void sdtv_row_source_clear(SdtvRowSource *reader);

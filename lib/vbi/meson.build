@@ -1,0 +1,4 @@
+lib_sources += files(
+  'vbi_read.c',
+  'vbi_write.c',
+)
