@@ -1,6 +1,7 @@
 lib_sources += files(
   'burst.c',
   'carrier.c',
+  'carrier_finder.c',
   'colour_lock.c',
   'crystal.c',
   'digitizer.c',
