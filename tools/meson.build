@@ -19,7 +19,8 @@ plugin_from_bindir = (get_option('bindir').startswith('/')
   ? get_option('prefix') / get_option('libdir') / plugin_file
   : up_to_prefix / get_option('libdir') / plugin_file)
 
-command_deps += gst_common_dep
+command_deps += [gst_common_dep, declare_dependency(include_directories: 'command',
+  compile_args: '-Wno-missing-field-initializers')] # a row of options ends where its defaults begin
 
 command_sources = []
 foreach name : run_command(list_sources, 'tools', 'command/*.c', check: true).stdout().split() + run_command(list_sources, 'tools', 'command/*/*.c', check: true).stdout().split()
@@ -43,6 +44,8 @@ command = executable('sdtv', 'command/main.c',
   dependencies: command_dep,
   install: true)
 
-configure_file(input: 'command/sdtv.1.in', output: 'sdtv.1',
-  configuration: {'VERSION': meson.project_version()},
-  install_dir: get_option('mandir') / 'man1')
+manual = executable('sdtv-manual', 'manual.c', c_args: strict_args, dependencies: command_dep)
+if meson.can_run_host_binaries()
+  custom_target(input: 'command/options/sdtv.1.in', output: 'sdtv.1', command: [manual, '@INPUT@'],
+    capture: true, install: true, install_dir: get_option('mandir') / 'man1')
+endif

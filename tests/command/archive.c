@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* ffmpeg reads back from the archive file exactly what went in, and has nothing to say about it. */
-#include "command/writer.h"
+#include "command/writing/writer.h"
 
 #include <glib/gstdio.h>
 

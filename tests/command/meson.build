@@ -25,5 +25,5 @@ endif
 python = find_program('python3')
 foreach name : run_command(list_sources, 'tests/command', 'test_*.py', check: true).stdout().replace('test_', '').replace('.py', '').split()
   test(name, python, args: ['-B', files('test_' + name + '.py')], suite: 'command', env: test_env,
-    depends: [command, plugin, make_capture], timeout: 900)
+    depends: [command, manual, plugin, make_capture], timeout: 900)
 endforeach

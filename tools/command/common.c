@@ -3,12 +3,15 @@
 
 #include <signal.h>
 #include <stdatomic.h>
+#include <stdio.h>
 #include <string.h>
 #include <time.h>
+#include <unistd.h>
 
 /* A terminal, `timeout` and GNU Parallel may each deliver one request as two signals. */
 #define SAME_REQUEST_MS 500
 
+static bool is_quiet;
 static atomic_int first_signal;
 static atomic_llong first_signal_ms;
 
@@ -20,6 +23,21 @@ void set_first_error(GError **error, int status, const char *format, ...)
     va_start(arguments, format);
     *error = g_error_new_valist(COMMAND_ERROR, status, format, arguments);
     va_end(arguments);
+}
+
+void set_quiet(bool quiet)
+{
+    is_quiet = quiet;
+}
+
+void warn(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    g_autofree char *text = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    if (!is_quiet) /* On a terminal it takes the place of the progress line. */
+        fprintf(stderr, "%ssdtv: warning: %s\n", isatty(STDERR_FILENO) ? CLEAR_LINE : "", text);
 }
 
 static void on_signal(int number)

@@ -19,6 +19,10 @@ enum {
 #define fail_usage(error, ...) (set_first_error(error, STATUS_USAGE, __VA_ARGS__), false)
 void set_first_error(GError **error, int status, const char *format, ...) G_GNUC_PRINTF(3, 4);
 
+/* Prints "sdtv: warning: ..." on a line of its own, unless the command is quiet. */
+void warn(const char *format, ...) G_GNUC_PRINTF(1, 2);
+void set_quiet(bool quiet);
+
 /* After this a first Ctrl-C or SIGTERM only asks the work to stop, and a second one ends it. */
 void catch_signals(void);
 
@@ -27,6 +31,8 @@ int stop_signal(void);
 
 /* The longest that any wait goes without looking at stop_signal(). */
 #define POLL_MS 100
+
+#define CLEAR_LINE "\r\033[K"
 
 typedef struct {
     char text[32];

@@ -4,6 +4,7 @@
 #include "capture/detect.h"
 #include "mediatype.h"
 #include "tbc/tbc.h"
+#include "writing/target.h"
 
 #include <sdtv/genlock.h>
 #include <string.h>
@@ -104,7 +105,12 @@ static InputKind file_kind(Input *input, const Options *options)
     if (options->sample_format)
         return INPUT_RAW;
     const InputKind kind = typefind(input);
-    return kind == INPUT_RAW && is_tbc(input->path) ? INPUT_TBC : kind;
+    if (kind != INPUT_RAW || !is_tbc(input->path))
+        return kind;
+    g_auto(GStrv) parts = sdtv_tbc_paths(input->path);
+    for (char **part = parts; *part; part++)
+        target_protect(*part);
+    return INPUT_TBC;
 }
 
 /* Audio formats often hold a thousandth of the rate, and sometimes whatever a sound editor wrote.

@@ -2,7 +2,7 @@
 /* Telling what an input is, from its content. */
 #pragma once
 
-#include "options.h"
+#include "options/options.h"
 #include "samples.h"
 
 typedef enum {

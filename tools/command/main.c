@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The sdtv command. */
-#include "options.h"
+#include "commands/commands.h"
 
 #include <errno.h>
 #include <locale.h>
@@ -9,22 +9,20 @@
 
 #define STATUS_SIGNAL_BASE 128
 
-static const Command *const commands[] = {&convert_command, &play_command, &probe_command,
-                                          &devices_command};
-
-static const char overview[] =
-    "Usage:\n"
-    "  sdtv convert IN OUT   Decode a capture, or make a signal from a video\n"
-    "  sdtv play IN          Show a file or a device, with its lock status\n"
-    "  sdtv probe IN         Say what a file is and how healthy its signal is\n"
-    "  sdtv devices          List the hardware\n"
-    "  sdtv --version\n"
-    "\n"
-    "Examples:\n"
-    "  sdtv convert tape.flac tape.mkv\n"
-    "  sdtv probe tape.flac --plot tape.png\n"
-    "\n"
-    "'sdtv COMMAND --help' lists a command's options.\n";
+static void print_overview(void)
+{
+    puts("Usage:");
+    for (const Command *const *each = commands; *each; each++)
+        printf("  sdtv %-7s %-12s %s\n", (*each)->name, (*each)->operands ? (*each)->operands : "",
+               (*each)->purpose);
+    puts("  sdtv --version\n"
+         "\n"
+         "Examples:\n"
+         "  sdtv convert tape.flac tape.mkv\n"
+         "  sdtv probe tape.flac --plot tape.png\n"
+         "\n"
+         "'sdtv COMMAND --help' lists a command's options.");
+}
 
 /* The plugin that was built or installed with this program is used in place of any other, and is
  * found from where the program lies, so any prefix works and an installed tree can be moved. */
@@ -49,26 +47,35 @@ static bool run_command(const Command *command, int argc, char **argv, GError **
 {
     g_autofree char *title = g_strconcat("sdtv ", command->name, NULL);
     g_set_prgname(title);
-    g_auto(Options) options = {0};
-    if (!options_parse(&options, command, argc, argv, error))
+    const Options *options = options_parse(command, argc, argv, error);
+    if (!options)
         return false;
     gst_init(NULL, NULL);
     catch_signals();
-    return load_plugin(error) && command->run(&options, error);
+    return load_plugin(error) && command->run(options, error);
 }
 
 static bool dispatch(int argc, char **argv, GError **error)
 {
+    g_autoptr(GString) names = g_string_new(NULL);
+    for (const Command *const *each = commands; *each; each++) {
+        if (argc > 1 && strcmp(argv[1], (*each)->name) == 0)
+            return run_command(*each, argc - 1, argv + 1, error);
+        g_string_append_printf(names, "%s%s",
+                               !names->len ? ""
+                               : each[1]   ? ", "
+                                           : " or ",
+                               (*each)->name);
+    }
     if (argc < 2)
-        return fail_usage(error, "name a command: convert, play, probe or devices");
+        return fail_usage(error, "name a command: %s", names->str);
     if (g_strv_contains((const char *[]){"--help", "-h", "help", NULL}, argv[1]))
-        return fputs(overview, stdout) >= 0;
-    if (strcmp(argv[1], "--version") == 0)
-        return puts("sdtv " SDTV_VERSION) >= 0;
-    for (size_t i = 0; i < G_N_ELEMENTS(commands); i++)
-        if (strcmp(argv[1], commands[i]->name) == 0)
-            return run_command(commands[i], argc - 1, argv + 1, error);
-    return fail_usage(error, "'%s' is not a command: use convert, play, probe or devices", argv[1]);
+        print_overview();
+    else if (strcmp(argv[1], "--version") == 0)
+        puts("sdtv " SDTV_VERSION);
+    else
+        return fail_usage(error, "'%s' is not a command: use %s", argv[1], names->str);
+    return true;
 }
 
 int main(int argc, char **argv)

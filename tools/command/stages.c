@@ -140,7 +140,7 @@ static GstPadProbeReturn choose_raster(G_GNUC_UNUSED GstPad *pad, GstPadProbeInf
     const Options *options = choice->options;
     const int rows = rows_for(options, &choice->wanted, lines_for(options, &source));
     const bool wide =
-        options->aspect ? options->aspect == ASPECT_16_9 : gst_sdtv_picture_is_wide(&source);
+        options->aspect ? options_are_wide(options) : gst_sdtv_picture_is_wide(&source);
     const SdtvRatio aspect = sdtv_layout(rows)->pixel_aspect[wide];
     g_autoptr(GstCaps) caps = picture_caps(rows);
     gst_caps_set_simple(caps, "pixel-aspect-ratio", GST_TYPE_FRACTION, (int)aspect.num,

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "chain.h"
-#include "reader.h"
+#include "reading/reader.h"
 
 /* Those that a reader looks at are named by the keys of Findings.stats, or "tbc" or "video-file".
  */

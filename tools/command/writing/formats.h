@@ -4,7 +4,7 @@
 
 #include "chain.h"
 #include "packers.h"
-#include "reader.h"
+#include "reading/reader.h"
 
 #include <gst/video/video.h>
 

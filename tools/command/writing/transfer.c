@@ -3,7 +3,7 @@
 
 #include "common/locked.h"
 #include "progress.h"
-#include "sound.h"
+#include "reading/sound.h"
 #include "target.h"
 #include "tbc/tbc.h"
 #include "writer.h"
@@ -26,13 +26,12 @@ static Part *last_part(const Transfer *transfer)
     return &g_array_index(transfer->parts, Part, transfer->parts->len - 1);
 }
 
-bool transfer_check_output(const char *path, const Input *input, const Options *options,
-                           GError **error)
+bool transfer_check_output(const char *path, const Options *options, GError **error)
 {
     g_auto(GStrv) paths = has_extension(path, ".tbc") ? sdtv_tbc_paths(path)
                                                       : g_strdupv((char *[]){(char *)path, NULL});
     for (char **each = paths; *each; each++) {
-        if (!target_check(*each, input, options, error))
+        if (!target_check(*each, options, error))
             return false;
         if (options->report_path && target_is_same(*each, options->report_path))
             return fail_usage(error, "--report and the output are both %s", *each);
@@ -54,20 +53,17 @@ static char *part_path(const Job *job, GError **error)
     const char *extension = strrchr(job->path, '.');
     g_autofree char *path =
         g_strdup_printf("%.*s.%u%s", (int)(extension - job->path), job->path, number, extension);
-    return transfer_check_output(path, job->transfer->input, job->options, error)
-               ? g_steal_pointer(&path)
-               : NULL;
+    return transfer_check_output(path, job->options, error) ? g_steal_pointer(&path) : NULL;
 }
 
 /* For a signal, the aspect is only a label. */
-static GstCaps *label_aspect(GstCaps *caps, Aspect aspect)
+static GstCaps *label_aspect(GstCaps *caps, const Options *options)
 {
     GstVideoInfo info;
     GstCaps *labelled = gst_caps_copy(caps);
-    if (aspect != ASPECT_AUTO &&
-        gst_structure_has_field(gst_caps_get_structure(caps, 0), "width") &&
+    if (options->aspect && gst_structure_has_field(gst_caps_get_structure(caps, 0), "width") &&
         gst_video_info_from_caps(&info, caps) && sdtv_layout(info.height)) {
-        const SdtvRatio ratio = sdtv_layout(info.height)->pixel_aspect[aspect == ASPECT_16_9];
+        const SdtvRatio ratio = sdtv_layout(info.height)->pixel_aspect[options_are_wide(options)];
         gst_caps_set_simple(labelled, "pixel-aspect-ratio", GST_TYPE_FRACTION,
                             (int)ratio.num * SDTV_PICTURE_WIDTH, (int)ratio.den * info.width, NULL);
     }
@@ -77,9 +73,9 @@ static GstCaps *label_aspect(GstCaps *caps, Aspect aspect)
 /* A .tbc's sidecars take these from its fields. */
 static void label_field(SdtvFieldInfo *info, const Options *options)
 {
-    if (options->aspect != ASPECT_AUTO)
+    if (options->aspect)
         info->flags = (info->flags & ~(uint32_t)SDTV_FIELD_WIDESCREEN) |
-                      (options->aspect == ASPECT_16_9 ? SDTV_FIELD_WIDESCREEN : 0);
+                      (options_are_wide(options) ? SDTV_FIELD_WIDESCREEN : 0);
     if (options->setup) {
         const SdtvStandardInfo *ntsc = sdtv_standard_info(SDTV_STANDARD_NTSC);
         info->flags |= SDTV_FIELD_BLACK_KNOWN;
@@ -137,7 +133,7 @@ static bool open_part(Job *job, const Frame *frame, GError **error)
     Part part = {.path = part_path(job, error), .start = frame->start, .end = frame->start};
     if (job->path && !part.path)
         return false;
-    part.caps = label_aspect(caps, job->options->aspect);
+    part.caps = label_aspect(caps, job->options);
     const Encoding encoding = make_encoding(job, &part);
     job->writer = writer_open(&encoding, job->sound ? sound_info(job->sound) : NULL, error);
     if (!job->writer) {
@@ -238,7 +234,7 @@ bool transfer_run(Transfer *transfer, Input *input, const Options *options, cons
         transfer->sound_path = options->audio_path ? options->audio_path : input->path;
 
     Wanted wanted = format->wanted;
-    wanted.constant_rate = options->clock_timing || (sound && format->is_sdi);
+    wanted.constant_rate = options_follow_clock(options) || (sound && format->is_sdi);
     Job job = {
         .transfer = transfer, .options = options, .format = format, .path = path, .sound = sound};
     progress_begin(&job.progress, options, !path);

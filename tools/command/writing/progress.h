@@ -2,7 +2,7 @@
 /* The line on a terminal that shows how the work is going. */
 #pragma once
 
-#include "reader.h"
+#include "reading/reader.h"
 
 typedef struct {
     const Options *options;

@@ -1,13 +1,14 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "target.h"
 
-#include "tbc/tbc.h"
-
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
+
+static GSList *protected_paths;
 
 static bool is_standard_stream(const char *path)
 {
@@ -35,15 +36,19 @@ static bool is_file_at(const struct stat *status, const char *path)
     return path && stat(path, &other) == 0 && is_same_file(status, &other);
 }
 
-static bool is_an_input(const struct stat *status, const Input *input, const Options *options)
+void target_protect(const char *path)
 {
-    g_auto(GStrv) parts = input->kind == INPUT_TBC ? sdtv_tbc_paths(input->path) : NULL;
-    for (char **part = parts; part && *part; part++)
-        if (is_file_at(status, *part))
+    protected_paths = g_slist_prepend(protected_paths, g_strdup(path));
+}
+
+static bool is_an_input(const struct stat *status, const Options *options)
+{
+    for (const GSList *each = protected_paths; each; each = each->next)
+        if (is_file_at(status, each->data))
             return true;
+    const char *input = options->paths[0];
     return is_file_at(status, options->audio_path) ||
-           (input->file ? is_same_file(status, &input->file->status)
-                        : is_file_at(status, input->path));
+           is_file_at(status, is_standard_stream(input) ? "/dev/stdin" : input);
 }
 
 static bool cannot_write(const char *path, GError **error)
@@ -53,7 +58,7 @@ static bool cannot_write(const char *path, GError **error)
     return fail(error, "cannot write %s: %s", target_name(path), g_strerror(errno));
 }
 
-bool target_check(const char *path, const Input *input, const Options *options, GError **error)
+bool target_check(const char *path, const Options *options, GError **error)
 {
     struct stat status;
     const bool is_stdout = is_standard_stream(path);
@@ -61,7 +66,7 @@ bool target_check(const char *path, const Input *input, const Options *options, 
         g_autofree char *folder = g_path_get_dirname(path);
         return (errno == ENOENT && access(folder, W_OK | X_OK) == 0) || cannot_write(path, error);
     }
-    if (!S_ISSOCK(status.st_mode) && is_an_input(&status, input, options))
+    if (!S_ISSOCK(status.st_mode) && is_an_input(&status, options))
         return fail(error, "%s is an input, and is never written to", target_name(path));
     if (is_stdout || is_stream(&status))
         return true;

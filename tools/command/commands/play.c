@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* sdtv play */
-#include "transfer.h"
+#include "commands.h"
+#include "writing/transfer.h"
 
 static bool play(const Options *options, GError **error)
 {
@@ -12,13 +13,14 @@ static bool play(const Options *options, GError **error)
 const Command play_command = {
     .name = "play",
     .operands = "IN",
-    .n_operands = 1,
-    .groups = OPTIONS_SIGNAL | OPTIONS_PICTURE,
+    .min_operands = 1,
+    .max_operands = 1,
+    .purpose = "Show a file or a device, with its lock status",
+    .shared = SHARED_SIGNAL SHARED_PICTURE SHARED_SOUND,
     .summary =
         "Shows anything that 'sdtv convert' reads. The state of the lock is in the window's\n"
         "title and on the terminal.",
-    .examples = "Examples:\n"
-                "  sdtv play /dev/cxadc0\n"
+    .examples = "  sdtv play /dev/cxadc0\n"
                 "  sdtv play tape.flac --start 12:30 --audio tape.wav\n",
     .run = play,
 };

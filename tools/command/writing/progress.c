@@ -7,7 +7,6 @@
 #include <unistd.h>
 
 #define REDRAW_US 200000
-#define CLEAR_LINE "\r\033[K"
 
 void progress_begin(Progress *progress, const Options *options, bool is_playing)
 {

@@ -1,11 +1,12 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* sdtv probe */
 #include "capture/detect.h"
+#include "commands.h"
 #include "common/locked.h"
-#include "plot.h"
-#include "report.h"
-#include "summary.h"
-#include "target.h"
+#include "report/plot.h"
+#include "report/report.h"
+#include "report/summary.h"
+#include "writing/target.h"
 
 #include <stdio.h>
 
@@ -88,17 +89,17 @@ static JsonObject *describe(const Look *look, const Input *input, const GError *
     return report;
 }
 
-static bool check_plot(const Input *input, const Options *options, GError **error)
+static bool check_plot(const Options *options, GError **error)
 {
     if (options->plot_path && !has_extension(options->plot_path, ".png"))
         return fail_usage(error, "the name %s must end in .png", options->plot_path);
-    return !options->plot_path || target_check(options->plot_path, input, options, error);
+    return !options->plot_path || target_check(options->plot_path, options, error);
 }
 
 static bool probe(const Options *options, GError **error)
 {
     g_autoptr(Input) input = input_open(options->paths[0], options, error);
-    if (!input || !check_plot(input, options, error))
+    if (!input || !check_plot(options, error))
         return false;
     g_auto(Look) look = {0};
     find_signal(&look, input, options, error);
@@ -121,11 +122,12 @@ static bool probe(const Options *options, GError **error)
 const Command probe_command = {
     .name = "probe",
     .operands = "IN",
-    .n_operands = 1,
-    .groups = OPTIONS_SIGNAL | OPTIONS_JSON | OPTIONS_PROBE,
+    .min_operands = 1,
+    .max_operands = 1,
+    .purpose = "Say what a file is and how healthy its signal is",
+    .shared = SHARED_SIGNAL "json plot force",
     .summary = "Says what a file or device holds and how healthy its signal is, from ten frames.",
-    .examples = "Examples:\n"
-                "  sdtv probe tape.flac\n"
+    .examples = "  sdtv probe tape.flac\n"
                 "  sdtv probe tape.flac --json\n"
                 "  sdtv probe /dev/cxadc0 --plot levels.png\n",
     .run = probe,

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* sdtv devices */
-#include "report.h"
+#include "commands.h"
+#include "report/report.h"
 
 #include <stdio.h>
 
@@ -53,12 +54,12 @@ static bool list_devices(const Options *options, GError **error)
 
 const Command devices_command = {
     .name = "devices",
-    .groups = OPTIONS_JSON,
+    .purpose = "List the hardware",
+    .shared = "json",
     .summary =
         "Lists capture cards, analogue V4L2 devices and SDI cards. A source's path serves as\n"
         "the IN of the other commands.",
-    .examples = "Examples:\n"
-                "  sdtv devices\n"
+    .examples = "  sdtv devices\n"
                 "  sdtv devices --json\n",
     .run = list_devices,
 };

@@ -1,9 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* sdtv convert */
-#include "report.h"
-#include "summary.h"
-#include "target.h"
-#include "transfer.h"
+#include "commands.h"
+#include "report/report.h"
+#include "report/summary.h"
+#include "writing/target.h"
+#include "writing/transfer.h"
 
 #include <string.h>
 #include <unistd.h>
@@ -71,7 +72,7 @@ static bool check_options(const Options *options, const Format *format, GError *
 {
     if (options->audio_path && !format->add_sound)
         return fail_usage(error, "a %s file cannot hold --audio", format->extension);
-    if (format->wanted.fields && (options->clock_timing || options->rows))
+    if (format->wanted.fields && (options_follow_clock(options) || options->rows))
         return fail_usage(error, "a .tbc holds whole fields as they were captured, so it takes "
                                  "neither --timing=clock nor --rows");
     if (format->is_sdi && options_are_progressive(options))
@@ -88,8 +89,8 @@ static bool convert(const Options *options, GError **error)
     if (!format || !check_options(options, format, error))
         return false;
     g_autoptr(Input) input = input_open(options->paths[0], options, error);
-    if (!input || !transfer_check_output(path, input, options, error) ||
-        (options->report_path && !target_check(options->report_path, input, options, error)))
+    if (!input || !transfer_check_output(path, options, error) ||
+        (options->report_path && !target_check(options->report_path, options, error)))
         return false;
 
     g_auto(Transfer) transfer = {0};
@@ -107,8 +108,10 @@ static bool convert(const Options *options, GError **error)
 const Command convert_command = {
     .name = "convert",
     .operands = "IN OUT",
-    .n_operands = 2,
-    .groups = OPTIONS_SIGNAL | OPTIONS_PICTURE | OPTIONS_CONVERT,
+    .min_operands = 2,
+    .max_operands = 2,
+    .purpose = "Decode a capture, or make a signal from a video",
+    .shared = SHARED_SIGNAL SHARED_PICTURE SHARED_SOUND "rows timing report force",
     .summary = "IN is found by its content: composite samples (raw, FLAC, Ogg FLAC, WAV, .lds),\n"
                "a .tbc, an SDI stream, a video file, a device, or - for standard input.\n"
                "OUT is chosen by its extension:\n"
@@ -116,8 +119,7 @@ const Command convert_command = {
                "  .y4m  10-bit, uncompressed (also -)    .png  one frame\n"
                "  .tbc  fields, with both sidecars       .sdi  SMPTE 259M serial bits\n"
                "  .u8 .s8 .u16 .s16 .f32  composite samples",
-    .examples = "Examples:\n"
-                "  sdtv convert tape.flac tape.mkv\n"
+    .examples = "  sdtv convert tape.flac tape.mkv\n"
                 "  sdtv convert tape.flac tape.mkv --audio tape.wav --report tape.json\n"
                 "  sdtv convert tape.flac clip.mp4 --start 12:30 --length 45\n"
                 "  sdtv convert /dev/cxadc0 live.mkv --length 2:00:00\n"

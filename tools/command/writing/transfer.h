@@ -28,5 +28,4 @@ void transfer_clear(Transfer *transfer);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Transfer, transfer_clear)
 
 /* Checks every file that writing `path` would make. */
-bool transfer_check_output(const char *path, const Input *input, const Options *options,
-                           GError **error);
+bool transfer_check_output(const char *path, const Options *options, GError **error);

@@ -2,7 +2,7 @@
 /* What was found, as JSON. */
 #pragma once
 
-#include "reader.h"
+#include "reading/reader.h"
 
 #include <json-glib/json-glib.h>
 

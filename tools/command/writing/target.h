@@ -2,11 +2,14 @@
 /* Files that the command writes, and what keeps it from writing over the wrong one. */
 #pragma once
 
-#include "input.h"
+#include "options/options.h"
+
+/* Marks a file as an input, as the first operand and the sound are without this. */
+void target_protect(const char *path);
 
 /* Fails if `path` is one of the inputs under any name, if it exists and --force was not given, or
  * if it cannot be made. Pipes and character devices need no --force. "-" is standard output. */
-bool target_check(const char *path, const Input *input, const Options *options, GError **error);
+bool target_check(const char *path, const Options *options, GError **error);
 
 /* For messages. */
 const char *target_name(const char *path);

@@ -2,8 +2,8 @@
 /* The pipeline from an input to pictures or locked fields, cut to --start and --length. */
 #pragma once
 
-#include "findings.h"
 #include "input.h"
+#include "report/findings.h"
 
 typedef struct Reader Reader;
 

@@ -1,0 +1,12 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "commands.h"
+
+/* clang-format off */
+const Command *const commands[] = {
+    &convert_command,
+    &play_command,
+    &probe_command,
+    &devices_command,
+    NULL,
+};
+/* clang-format on */
