@@ -5,12 +5,19 @@
 
 #define UNITY 16384
 
+/* Whole vectors of samples. */
+#define GATE_GROUP 16
+
+/* The window fades in and out over this share of its length, to keep other frequencies out. */
+#define TAPER_SHARE 0.2
+
 SdtvGate sdtv_gate(const SdtvRaster *raster, int samples_per_line)
 {
     SdtvGate gate = {.samples_per_us =
                          samples_per_line * sdtv_ratio_value(raster->line_rate) / 1e6};
     gate.first = (int)ceil(SDTV_GATE_START_US * gate.samples_per_us);
-    gate.count = ((int)(SDTV_GATE_END_US * gate.samples_per_us) - gate.first + 16) / 16 * 16;
+    gate.count = ((int)(SDTV_GATE_END_US * gate.samples_per_us) - gate.first + GATE_GROUP) /
+                 GATE_GROUP * GATE_GROUP;
     gate.centre =
         (SDTV_GATE_START_US + SDTV_GATE_END_US) / 2 * gate.samples_per_us / samples_per_line;
     return gate;
@@ -26,7 +33,7 @@ void sdtv_burst_filter_init(SdtvBurstFilter *filter, const SdtvGate *gate, doubl
     double total = 0, mean_sine = 0, mean_cosine = 0;
     for (int i = 0; i < gate->count; i++) {
         const double us = (gate->first + i) / gate->samples_per_us;
-        const double inside = MIN(us - start_us, end_us - us) / (0.2 * (end_us - start_us));
+        const double inside = MIN(us - start_us, end_us - us) / (TAPER_SHARE * (end_us - start_us));
         const double angle =
             2 * G_PI * frequency_hz * 1e-6 * (us - (SDTV_GATE_START_US + SDTV_GATE_END_US) / 2);
         weight[i] = CLAMP(inside, 0, 1);
@@ -60,4 +67,17 @@ float complex sdtv_burst_measure(const SdtvBurstFilter *filter, const int16_t *g
         quadrature += gate_samples[i] * filter->cosine[i];
     }
     return (float)in_phase / UNITY + (float)quadrature / UNITY * I;
+}
+
+void sdtv_burst_halves_init(SdtvBurstHalves *halves, const SdtvGate *gate, double frequency_hz)
+{
+    const double middle_us = SDTV_GATE_START_US + SDTV_HALF_GATE_US;
+    sdtv_burst_filter_init(&halves->first, gate, frequency_hz, SDTV_GATE_START_US, middle_us);
+    sdtv_burst_filter_init(&halves->second, gate, frequency_hz, middle_us, SDTV_GATE_END_US);
+}
+
+float complex sdtv_burst_gain(const SdtvBurstHalves *halves, const int16_t *gate_samples)
+{
+    return sdtv_burst_measure(&halves->second, gate_samples) *
+           conjf(sdtv_burst_measure(&halves->first, gate_samples));
 }

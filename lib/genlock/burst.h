@@ -11,6 +11,10 @@
 #define SDTV_GATE_START_US 5.75
 #define SDTV_GATE_END_US 7.65
 #define SDTV_GATE_MAX_SAMPLES 64
+#define SDTV_HALF_GATE_US ((SDTV_GATE_END_US - SDTV_GATE_START_US) / 2)
+
+/* Keeps a divisor from being 0. */
+#define SDTV_TINY 1e-9f
 
 /* Where a row's gate lies: `count` samples, a multiple of 16, from `first`. */
 typedef struct {
@@ -25,6 +29,10 @@ typedef struct {
     int16_t sine[SDTV_GATE_MAX_SAMPLES], cosine[SDTV_GATE_MAX_SAMPLES];
 } SdtvBurstFilter;
 
+typedef struct {
+    SdtvBurstFilter first, second;
+} SdtvBurstHalves;
+
 SdtvGate sdtv_gate(const SdtvRaster *raster, int samples_per_line);
 
 void sdtv_burst_filter_init(SdtvBurstFilter *filter, const SdtvGate *gate, double frequency_hz,
@@ -32,6 +40,17 @@ void sdtv_burst_filter_init(SdtvBurstFilter *filter, const SdtvGate *gate, doubl
 
 /* A exp(j phi) for a burst A sin(phi) at the gate's centre, in the units of the samples. */
 float complex sdtv_burst_measure(const SdtvBurstFilter *filter, const int16_t *gate_samples);
+
+void sdtv_burst_halves_init(SdtvBurstHalves *halves, const SdtvGate *gate, double frequency_hz);
+
+/* Its angle is the phase that the burst gains on the filters from one half to the other. */
+float complex sdtv_burst_gain(const SdtvBurstHalves *halves, const int16_t *gate_samples);
+
+/* From 0 to 1. */
+static inline float sdtv_fraction(double cycles)
+{
+    return (float)(sdtv_wrap(cycles - 0.5) + 0.5);
+}
 
 /* exp(2 pi j cycles), and its inverse from -0.5 to 0.5. Both are good to 0.002 degrees, and several
  * times faster than the C library's, which would cost as much as finding the syncs. */

@@ -1,10 +1,19 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "genlock/carrier.h"
 
-#define BLOCK_ROWS 8
+/* A lag refines the advance only if bursts that far apart are this alike, beside neighbours. */
+#define MIN_LIKENESS 0.4f
 
-/* Copy protection inverts the burst on some lines, half a cycle from their neighbours. */
-#define MAX_DEVIATION_CYCLES 0.3
+/* A burst this many times too large is a dropout. */
+#define MAX_SHARE 2.2f
+
+/* Three blocks make a reference, if they sum to this much of one burst. */
+#define BLOCK_ROWS 8
+#define MIN_REFERENCE_SHARE 0.5f
+
+/* A wandering carrier may move by over half a cycle a line, so its pace is carried forward. */
+#define PACE_KEPT 0.9
+#define PACE_GAIN 0.6
 
 static float complex correlate(const float complex *bursts, int first, int end, int lag, int stride)
 {
@@ -25,18 +34,19 @@ SdtvCarrierFit sdtv_carrier_fit(const float complex *bursts, int rows, int alter
     const float complex swinging = (from_odd - from_even) * I, plain = from_even + from_odd;
     SdtvCarrierFit fit = {
         .amplitude = sqrtf(repeating / (float)(end - first - 1)),
-        .clarity = repeating / (crealf(correlate(bursts, first, end, 0, 1)) + 1e-9f),
+        .clarity = repeating / (crealf(correlate(bursts, first, end, 0, 1)) + SDTV_TINY),
         .alternates =
             alternates < 0 ? sdtv_magnitude(swinging) > sdtv_magnitude(plain) : alternates,
     };
     fit.advance = sdtv_phase(fit.alternates ? swinging : plain);
 
-    /* Longer lags refine it for as long as the phase holds together. Even ones ignore the swing. */
+    /* Longer lags refine it for as long as the phase holds together. Even ones ignore the swing,
+     * and each is short enough for the one before to have settled its whole cycles. */
     static const int lags[] = {2, 12, 96};
     for (size_t i = 0; i < G_N_ELEMENTS(lags); i++) {
         const float complex sum = correlate(bursts, first, end, lags[i], 1);
         if (sdtv_magnitude(sum) * (float)(end - first) <
-            0.4f * repeating * (float)(end - first - lags[i]))
+            MIN_LIKENESS * repeating * (float)(end - first - lags[i]))
             break;
         fit.advance += sdtv_wrap(sdtv_phase(sum) - lags[i] * fit.advance) / lags[i];
     }
@@ -46,7 +56,7 @@ SdtvCarrierFit sdtv_carrier_fit(const float complex *bursts, int rows, int alter
 static bool is_usable(float complex burst, float amplitude)
 {
     const float size = sdtv_magnitude(burst);
-    return size > 0.35f * amplitude && size < 2.2f * amplitude;
+    return size > SDTV_BURST_MIN_SHARE * amplitude && size < MAX_SHARE * amplitude;
 }
 
 /* Each block of rows is unwrapped about the mean of itself and its neighbours. */
@@ -59,12 +69,12 @@ static void unwrap_steady(SdtvSeries *phases, const float complex *bursts, float
         for (int row = MAX(block - BLOCK_ROWS, first); row < MIN(block + 2 * BLOCK_ROWS, end);
              row++)
             sum += bursts[row];
-        if (sdtv_magnitude(sum) > 0.5f * amplitude)
+        if (sdtv_magnitude(sum) > MIN_REFERENCE_SHARE * amplitude)
             reference += sdtv_wrap(sdtv_phase(sum) - reference);
         for (int row = block; row < MIN(block + BLOCK_ROWS, end); row++) {
             const double deviation = sdtv_wrap(sdtv_phase(bursts[row]) - reference);
-            const bool good =
-                is_usable(bursts[row], amplitude) && fabs(deviation) < MAX_DEVIATION_CYCLES;
+            const bool good = is_usable(bursts[row], amplitude) &&
+                              fabs(deviation) < SDTV_BURST_MAX_DEVIATION_CYCLES;
             phases->value[row] = reference + (good ? deviation : 0);
             phases->weight[row] = good;
         }
@@ -79,7 +89,8 @@ static void unwrap_wandering(SdtvSeries *phases, const float complex *bursts, fl
         const bool good = is_usable(bursts[row], amplitude);
         const double deviation = good ? sdtv_wrap(sdtv_phase(bursts[row]) - phase - pace) : 0;
         phase += pace + deviation;
-        pace = 0.9 * pace + (row > first && phases->weight[row - 1] > 0 ? 0.6 * deviation : 0);
+        pace = PACE_KEPT * pace +
+               (row > first && phases->weight[row - 1] > 0 ? PACE_GAIN * deviation : 0);
         phases->value[row] = phase;
         phases->weight[row] = good;
     }

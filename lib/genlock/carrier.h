@@ -9,6 +9,12 @@
  */
 #define SDTV_CARRIER_MARGIN_ROWS 24
 
+/* A line with less than this share of the usual amplitude has lost its burst. */
+#define SDTV_BURST_MIN_SHARE 0.35f
+
+/* Copy protection inverts the burst on some lines, half a cycle from their neighbours. */
+#define SDTV_BURST_MAX_DEVIATION_CYCLES 0.3
+
 typedef struct {
     float amplitude; /* of what repeats from line to line; noise does not */
     float clarity;   /* its share of the power in the gates */
@@ -18,6 +24,13 @@ typedef struct {
 
 /* `alternates` is -1 to find that out. Rows without a burst are 0. */
 SdtvCarrierFit sdtv_carrier_fit(const float complex *bursts, int rows, int alternates);
+
+/* Bursts show the advance only to a whole cycle, and PAL's only to half of one, with the sign of V
+ * depending on the choice. */
+static inline double sdtv_carrier_ambiguity(const SdtvCarrierFit *fit)
+{
+    return fit->alternates ? 0.5 : 1;
+}
 
 /* The phase of each row's burst as a series without jumps of a whole cycle, with no weight for the
  * rows whose burst is missing, damaged or inverted. `steady` says that neighbours agree. The

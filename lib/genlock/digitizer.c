@@ -10,7 +10,17 @@
 /* A float signal's swing is mapped to between this and twice this, which leaves room for a black
  * picture to turn into 100 % bars. */
 #define FLOAT_SWING_COUNTS 4096.0f
+
+/* One that stays this much smaller for this long is scaled up. A vertical interval is shorter. */
+#define QUIET_SHARE (1.0f / 8)
 #define QUIET_BLOCKS_TO_RESCALE 64
+
+/* A prime, so as not to fall in step with a subcarrier. */
+#define RANGE_STEP 7
+
+/* Floats outside these are not measurements. */
+#define HUGEST 1e30f
+#define LEAST_SWING 1e-30f
 
 SdtvDigitizer *sdtv_digitizer_new(SdtvSampleFormat format, int channels, size_t capacity,
                                   size_t padding)
@@ -94,9 +104,9 @@ static void float_range(const float *in, size_t count, size_t stride, float *low
     float lowest = INFINITY, highest = -INFINITY;
     *low = INFINITY;
     *high = -INFINITY;
-    for (size_t i = 0; i < count; i += 7) {
+    for (size_t i = 0; i < count; i += RANGE_STEP) {
         const float value = in[i * stride];
-        if (!(fabsf(value) < 1e30f))
+        if (!(fabsf(value) < HUGEST))
             continue;
         *low = MIN(*low, MAX(lowest, value));
         lowest = MIN(lowest, value);
@@ -111,12 +121,12 @@ static void choose_float_scale(SdtvDigitizer *digitizer, size_t count)
 {
     float low = 0, high = 0;
     float_range(digitizer->pending, count, (size_t)digitizer->channels, &low, &high);
-    if (!(high - low > 1e-30f))
+    if (!(high - low > LEAST_SWING))
         return;
     const float scale = digitizer->counts_per_unit;
     const float reach = MAX(high - digitizer->centre, digitizer->centre - low) * scale;
     digitizer->quiet_blocks =
-        (high - low) * scale < FLOAT_SWING_COUNTS / 8 ? digitizer->quiet_blocks + 1 : 0;
+        (high - low) * scale < FLOAT_SWING_COUNTS * QUIET_SHARE ? digitizer->quiet_blocks + 1 : 0;
     if (scale > 0 && reach < INT16_MAX && digitizer->quiet_blocks < QUIET_BLOCKS_TO_RESCALE)
         return;
     digitizer->counts_per_unit = exp2f(ceilf(log2f(FLOAT_SWING_COUNTS / (high - low))));

@@ -7,7 +7,31 @@
 
 /* Half lines compared either side of a vertical sync's start. Consoles have no more than five. */
 #define EDGE_HALVES 4
+
+/* Scores: of a vertical sync, of one that is too clean to doubt wherever it is, and what a dropout
+ * can add to the half line beside the true one. */
 #define MIN_SCORE 0.6f
+#define SURE_SCORE 0.85f
+#define DROPOUT_SCORE 0.13f
+
+/* Saves scoring the half lines that cannot be a vertical sync's start. */
+#define MIN_LOWNESS 0.4f
+
+/* Half lines: how far a vertical sync is sought around its place, and how long it can be. */
+#define NEAR_HALVES 2
+#define VSYNC_HALVES 16
+
+/* A signal has this share of its line syncs. Snow has low stretches too, so a vertical sync in a
+ * new place needs this many lines of signal before it, and a field as many after its own. */
+#define SIGNAL_THIRDS 2
+#define SIGNAL_LINES 24
+#define FIRST_SYNC_LINE 16
+
+/* Half lines by which a field may differ from a standard one, and from the one before it. */
+#define STANDARD_SLACK 2
+#define MAX_CHANGE 48
+
+#define SEARCH_STEP_LINES 32
 
 /* Home computers and tape searches give from 220 to 350 lines a field. */
 #define MIN_LENGTH 440
@@ -51,8 +75,8 @@ static int64_t first_vsync(const SdtvFieldLock *lock, const SdtvLineLock *lines,
                            int64_t last)
 {
     for (int64_t half = first; half <= last; half++)
-        if (lowness(lines, half + 1) > 0.4f && score(lock, lines, half) > MIN_SCORE)
-            return best_of(lock, lines, half, half + 2);
+        if (lowness(lines, half + 1) > MIN_LOWNESS && score(lock, lines, half) > MIN_SCORE)
+            return best_of(lock, lines, half, half + NEAR_HALVES);
     return NONE;
 }
 
@@ -63,7 +87,7 @@ static bool is_field_length(int64_t length)
 
 static bool is_standard_length(int length)
 {
-    return abs(length - 525) <= 2 || abs(length - 625) <= 2;
+    return abs(length - 525) <= STANDARD_SLACK || abs(length - 625) <= STANDARD_SLACK;
 }
 
 static bool is_interlaced_length(int length)
@@ -92,7 +116,7 @@ static bool has_signal(const SdtvLineLock *lines, int64_t first, int64_t last)
     int64_t found = 0;
     for (int64_t index = first; index < last; index++)
         found += sdtv_line_lock_line(lines, index)->found;
-    return 3 * found > 2 * (last - first);
+    return 3 * found > SIGNAL_THIRDS * (last - first);
 }
 
 static void start(SdtvFieldLock *lock, int64_t vsync, int length)
@@ -119,7 +143,8 @@ static void start_at_first_whole_frame(SdtvFieldLock *lock, const SdtvLineLock *
 {
     start(lock, vsync, length);
     while (first_line_at(lock->raster, lock->vsync - length) > 0 && lock->vsync > length &&
-           has_signal(lines, (lock->vsync - length) / 2 + 16, (lock->vsync - length) / 2 + 40))
+           has_signal(lines, (lock->vsync - length) / 2 + FIRST_SYNC_LINE,
+                      (lock->vsync - length) / 2 + FIRST_SYNC_LINE + SIGNAL_LINES))
         lock->vsync -= length;
     if (!lock->progressive && lock->vsync % 2 == 1)
         lock->vsync += length;
@@ -147,9 +172,9 @@ SdtvFieldSearch sdtv_field_lock_search(SdtvFieldLock *lock, const SdtvLineLock *
         if (earlier == NONE || is_doubtful || vsync - earlier > MAX_LENGTH ||
             !has_signal(lines, earlier / 2, vsync / 2))
             earlier = vsync;
-        half = vsync + 16;
+        half = vsync + VSYNC_HALVES;
     }
-    lock->lines_needed = lines->count + 32;
+    lock->lines_needed = lines->count + SEARCH_STEP_LINES;
     return lines->count < SDTV_FIELD_SEARCH_LINES ? SDTV_FIELDS_NEED_LINES : SDTV_FIELDS_ABSENT;
 }
 
@@ -159,7 +184,7 @@ static bool find_next_vsync(SdtvFieldLock *lock, const SdtvLineLock *lines, int6
     const int64_t expected = lock->vsync + lock->flywheel_length;
     /* A change of raster can move row 0 on, and the field must still have all its rows. */
     const int64_t all_rows = lock->vsync / 2 + 1 + lock->raster->field_rows + 2;
-    lock->lines_needed = MAX(lines_to_judge(expected + 2), all_rows);
+    lock->lines_needed = MAX(lines_to_judge(expected + NEAR_HALVES), all_rows);
     *next = NONE;
     if (lines->count < lock->lines_needed)
         return false;
@@ -167,23 +192,25 @@ static bool find_next_vsync(SdtvFieldLock *lock, const SdtvLineLock *lines, int6
         return true;
 
     /* A dropout can shift the best place by half a line, but not by as much as a real move does. */
-    const int64_t best = best_of(lock, lines, expected - 2, expected + 2);
+    const int64_t best = best_of(lock, lines, expected - NEAR_HALVES, expected + NEAR_HALVES);
     const float best_score = score(lock, lines, best);
-    if (best_score > 0.85f || (best_score > MIN_SCORE && llabs(best - expected) < 2)) {
-        *next = score(lock, lines, expected) > best_score - 0.13f ? expected : best;
+    if (best_score > SURE_SCORE ||
+        (best_score > MIN_SCORE && llabs(best - expected) < NEAR_HALVES)) {
+        *next = score(lock, lines, expected) > best_score - DROPOUT_SCORE ? expected : best;
         return true;
     }
     const int64_t last = expected + lock->flywheel_length / 2;
-    lock->lines_needed = MAX(lines_to_judge(last + 2), lock->vsync / 2 + 1 + SDTV_SERIES_MAX);
+    lock->lines_needed =
+        MAX(lines_to_judge(last + NEAR_HALVES), lock->vsync / 2 + 1 + SDTV_SERIES_MAX);
     if (lines->count < lock->lines_needed)
         return false;
     for (int64_t from = lock->vsync + lock->flywheel_length / 2; *next == NONE;) {
         const int64_t vsync = first_vsync(lock, lines, from, last);
         if (vsync == NONE)
             break;
-        if (has_signal(lines, vsync / 2 - 24, vsync / 2))
+        if (has_signal(lines, vsync / 2 - SIGNAL_LINES, vsync / 2))
             *next = vsync;
-        from = vsync + 16;
+        from = vsync + VSYNC_HALVES;
     }
     return true;
 }
@@ -195,7 +222,7 @@ static void learn(SdtvFieldLock *lock, int length)
     if (!is_field_length(length))
         return;
     const bool after_loss = previous == 0 && is_standard_length(length);
-    if (!after_loss && !(is_field_length(previous) && abs(length - previous) < 48))
+    if (!after_loss && !(is_field_length(previous) && abs(length - previous) < MAX_CHANGE))
         return;
     if (after_loss || is_interlaced_length(length) == is_interlaced_length(previous)) {
         lock->progressive = !is_interlaced_length(length);

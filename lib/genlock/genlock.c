@@ -21,6 +21,22 @@
 
 #define FIELDS_UNTIL_VSYNC_IS_LOST 4
 
+/* The rows above this have no line syncs if the vertical sync has no serrations. */
+#define FIRST_SYNC_ROW 10
+
+/* A field has a signal while it has found two line syncs for every three that it has lost. */
+#define FOUND_PARTS 2
+#define LOST_PARTS 3
+
+/* The rows whose samples stand for the field's. */
+#define FIRST_SURVEY_ROW 23
+#define SURVEY_ROW_STEP 32
+
+/* Lines that the field lock reads past a vertical sync, with some to spare. */
+#define VSYNC_LINES 16
+
+#define LEAST_NOISE 1e-4
+
 struct SdtvGenlock {
     SdtvGenlockParams params;
     SdtvSync sync;
@@ -164,7 +180,7 @@ void sdtv_genlock_get_status(const SdtvGenlock *genlock, SdtvGenlockStatus *stat
 int64_t sdtv_genlock_latency_ns(const SdtvRaster *raster)
 {
     /* A missing vertical sync is waited for until half a field after it was due. */
-    const int64_t lines = 3 * raster->lines / 4 + SDTV_LINE_LOOKAHEAD + 16;
+    const int64_t lines = 3 * raster->lines / 4 + SDTV_LINE_LOOKAHEAD + VSYNC_LINES;
     return sdtv_scale(lines * SDTV_NS_PER_SECOND, raster->line_rate.den, raster->line_rate.num);
 }
 
@@ -226,7 +242,7 @@ static double survey(const SdtvGenlock *genlock, int plane, int (*visit)(const i
 {
     const int count = (int)genlock->timebase.period;
     double sum = 0, surveyed = 0;
-    for (int row = 23; row < genlock->n_rows; row += 32) {
+    for (int row = FIRST_SURVEY_ROW; row < genlock->n_rows; row += SURVEY_ROW_STEP) {
         const double start = genlock->timebase.start[row];
         if (start >= 0 && start + count < genlock->sync.lines->separator.end) {
             sum += visit(genlock->sync.digitizer->planes[plane] + (size_t)start, count);
@@ -290,8 +306,7 @@ static void lock_colour(SdtvGenlock *genlock, const SdtvFieldCut *cut, SdtvField
     for (int row = 0; offset_lines != 0 && row < cut->raster->field_rows; row++) {
         SdtvLineInfo *line = &info->lines[row];
         line->carrier_phase =
-            (float)(sdtv_wrap(line->carrier_phase + line->carrier_cycles * offset_lines - 0.5) +
-                    0.5);
+            sdtv_fraction(line->carrier_phase + line->carrier_cycles * offset_lines);
     }
 }
 
@@ -335,10 +350,10 @@ static uint32_t judge_lock(SdtvGenlock *genlock, const SdtvFieldCut *cut)
         const SdtvLine *line = sdtv_line_lock_line(genlock->sync.lines, cut->first_line + row);
         const double position = line->pulse.position;
         found += line->found;
-        lost += !line->found && row > 9 && position > (double)digitizer->padding &&
+        lost += !line->found && row >= FIRST_SYNC_ROW && position > (double)digitizer->padding &&
                 position + genlock->sync.line_samples < end;
     }
-    const bool has_signal = 3 * found > 2 * lost;
+    const bool has_signal = LOST_PARTS * found > FOUND_PARTS * lost;
     const bool regained = has_signal && !genlock->had_signal;
     genlock->had_signal = has_signal;
     genlock->fields_without_vsync =
@@ -367,7 +382,7 @@ static void report(SdtvGenlock *genlock, const SdtvFieldInfo *info)
         sdtv_digitizer_to_input_units(genlock->sync.digitizer, genlock->levels.held_height);
     status->burst_level = info->burst_level * standard->white_volts / standard->burst_volts;
     status->clipped = survey(genlock, 0, count_clipped);
-    status->snr_db = -20 * log10(MAX(info->noise_level, 1e-4));
+    status->snr_db = -20 * log10(MAX(info->noise_level, LEAST_NOISE));
     status->line_rate_hz = genlock->sync.rate_hz / genlock->timebase.period;
 }
 

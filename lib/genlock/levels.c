@@ -7,12 +7,55 @@
 
 /* Copy protection alters the syncs above this row. */
 #define FIRST_GAIN_ROW 22
+
+/* Fewer readings than this in a field say nothing. */
 #define MIN_LINES 24
+
+/* A level has moved if it is this many times its noise from where it was, and a share of the sync
+ * height besides: a field's mean height, one line's height, and a back porch over the front one. */
+#define NOISES 4
+#define MOVED_HEIGHT 0.015f
+#define STEPPED_HEIGHT 0.04f
+#define LIFTED_PORCH 0.06f
+
 #define GAIN_MEMORY_LINES 4000
+
+/* A step in gain is believed when so many lines agree on its size to within this share. It is
+ * measured from a running height, which starts as the mean of as many. */
 #define GAIN_STEP_LINES 3
+#define STEP_AGREEMENT 0.25f
+#define RUNNING_MEMORY_LINES 16
+
+/* A dropout on the porch shows as a wrong height. */
+#define DROPOUT_NOISES 5
+#define DROPOUT_HEIGHT 0.06f
+
+/* A change of blanking that is no hum or tilt, and is not smoothed over. */
+#define JUMP_NOISES 8
+#define JUMP_HEIGHT 0.2f
 
 /* The clamp is smoothed until its noise is this share of the sync height: a quarter of a code. */
 #define ENOUGH_HEIGHTS 0.0025
+#define LEAST_NOISE_COUNTS 1e-3
+
+/* Beyond the measurements a slope must not run on for long. */
+#define RUN_ON_ROWS 2
+
+/* With noise on it, a tip is clipped this many heights before its mean reaches the limit. */
+#define CLIP_MARGIN 0.03f
+
+/* Over the standard's: a burst and a picture that suggest a crushed sync. */
+#define LARGE_BURST 1.1f
+#define TOO_BRIGHT 1.15f
+
+/* The correction stays through dark scenes, or the gain would pump. It changes when the picture
+ * asks for this much more, or the burst allows only this much of it. */
+#define CRUSH_GROWS 1.02f
+#define CRUSH_SHRINKS 0.9f
+#define MAX_CRUSH 3
+
+/* Keeps values that equal their mean but for rounding and noise. */
+#define NEARLY 0.99f
 
 typedef struct {
     int count;
@@ -31,10 +74,9 @@ void sdtv_levels_reset(SdtvLevels *levels, float blanking, float height, int pol
     levels->crush = 1;
 }
 
-/* With noise on it, a tip is clipped before its mean reaches the limit. */
 static bool tip_is_clipped(const SdtvPulse *pulse, int polarity)
 {
-    return sdtv_sample_is_clipped((int)(pulse->tip - 0.03f * pulse->height) * polarity);
+    return sdtv_sample_is_clipped((int)(pulse->tip - CLIP_MARGIN * pulse->height) * polarity);
 }
 
 /* The lines with a line sync, and a back porch that copy protection has not lifted. */
@@ -51,10 +93,11 @@ static void take_readings(Readings *readings, const SdtvLineLock *lines, const S
             readings->row[count++] = row;
         }
     }
-    const float most = MAX(sdtv_robust_mean(lifts, count), 0) + 4 * sdtv_robust_noise(lifts, count);
+    const float most =
+        MAX(sdtv_robust_mean(lifts, count), 0) + NOISES * sdtv_robust_noise(lifts, count);
     readings->count = 0;
     for (int i = 0; i < count; i++) {
-        if (lifts[i] < most + 0.06f * pulses[i]->height) {
+        if (lifts[i] < most + LIFTED_PORCH * pulses[i]->height) {
             readings->row[readings->count] = readings->row[i];
             readings->porch[readings->count] = pulses[i]->back_porch;
             readings->is_clipped[readings->count] =
@@ -83,7 +126,7 @@ static bool steps_at(const Readings *readings, int first, float from, float limi
     const float step = readings->height[first] - from;
     for (int i = first; i < first + GAIN_STEP_LINES; i++)
         if (fabsf(readings->height[i] - from) < limit ||
-            fabsf(readings->height[i] - from - step) > limit + 0.25f * fabsf(step))
+            fabsf(readings->height[i] - from - step) > limit + STEP_AGREEMENT * fabsf(step))
             return false;
     return true;
 }
@@ -92,7 +135,8 @@ static bool steps_at(const Readings *readings, int first, float from, float limi
 static void remember_height(SdtvLevels *levels, const float *heights, int count, float noise)
 {
     const float height = MAX(sdtv_robust_mean(heights, count), 1);
-    if (fabsf(height - levels->held_height) > 0.015f * height + 4 * noise / sqrtf((float)count))
+    if (fabsf(height - levels->held_height) >
+        MOVED_HEIGHT * height + NOISES * noise / sqrtf((float)count))
         levels->height_lines = 0;
     levels->height_lines = MIN(levels->height_lines + count, GAIN_MEMORY_LINES);
     levels->held_height +=
@@ -107,13 +151,14 @@ static void follow_gain(SdtvLevels *levels, const Readings *readings, float nois
     while (first < readings->count - MIN_LINES / 2 && readings->row[first] < FIRST_GAIN_ROW)
         first++;
     while (first < readings->count) {
-        float running = sdtv_robust_mean(readings->height + first, MIN(readings->count - first, 3));
+        float running = sdtv_robust_mean(readings->height + first,
+                                         MIN(readings->count - first, GAIN_STEP_LINES));
         int end = first + 1;
         for (; end < readings->count; end++) {
-            const float limit = 0.04f * running + 4 * noise;
+            const float limit = STEPPED_HEIGHT * running + NOISES * noise;
             const float change = readings->height[end] - running;
             if (fabsf(change) < limit)
-                running += change / 16;
+                running += change / RUNNING_MEMORY_LINES;
             else if (!levels->hold_gain && steps_at(readings, end, running, limit))
                 break;
         }
@@ -134,12 +179,12 @@ static void follow_blanking(SdtvLevels *levels, const Readings *readings, float 
     float last = readings->porch[0];
     for (int i = 0, row = 0; row < clamp->count; row++) {
         if (i < readings->count && readings->row[i] == row) {
-            /* A dropout on the porch shows as a wrong height. */
             const float error = MIN(fabsf(readings->height[i] - levels->height[row]),
                                     fabsf(readings->height[i] - typical_height));
-            if (error < 5 * height_noise + 0.06f * typical_height || readings->is_clipped[i]) {
-                clamp->is_break[row] |=
-                    fabsf(readings->porch[i] - last) > 8 * noise + 0.2f * typical_height;
+            if (error < DROPOUT_NOISES * height_noise + DROPOUT_HEIGHT * typical_height ||
+                readings->is_clipped[i]) {
+                clamp->is_break[row] |= fabsf(readings->porch[i] - last) >
+                                        JUMP_NOISES * noise + JUMP_HEIGHT * typical_height;
                 clamp->weight[row] = 1;
                 last = readings->porch[i];
             }
@@ -147,11 +192,11 @@ static void follow_blanking(SdtvLevels *levels, const Readings *readings, float 
         }
         clamp->value[row] = last;
     }
-    sdtv_series_smooth(clamp, sdtv_series_stiffness(clamp, MIN(noise, height_noise) + 1e-3,
-                                                    ENOUGH_HEIGHTS * typical_height));
-    /* Beyond the measurements a slope must not run on for long. */
-    const int first_row = MAX(readings->row[0] - 2, 0);
-    const int last_row = MIN(readings->row[readings->count - 1] + 2, clamp->count - 1);
+    sdtv_series_smooth(clamp,
+                       sdtv_series_stiffness(clamp, MIN(noise, height_noise) + LEAST_NOISE_COUNTS,
+                                             ENOUGH_HEIGHTS * typical_height));
+    const int first_row = MAX(readings->row[0] - RUN_ON_ROWS, 0);
+    const int last_row = MIN(readings->row[readings->count - 1] + RUN_ON_ROWS, clamp->count - 1);
     for (int row = 0; row < clamp->count; row++)
         levels->blanking[row] = (float)clamp->value[CLAMP(row, first_row, last_row)];
     for (int row = 0; row + 1 < clamp->count; row++)
@@ -193,7 +238,7 @@ static float upper_mean(float *values, int count)
     const float mean = sdtv_robust_mean(values, count);
     int kept = 0;
     for (int i = 0; i < count; i++)
-        if (values[i] > 0.99f * mean)
+        if (values[i] > NEARLY * mean)
             values[kept++] = values[i];
     return sdtv_robust_mean(values, kept);
 }
@@ -201,7 +246,7 @@ static float upper_mean(float *values, int count)
 void sdtv_levels_check_crush(SdtvLevels *levels, const SdtvLineLock *lines, const SdtvFieldCut *cut,
                              float burst, float white_heights)
 {
-    if (burst < 1.1f) {
+    if (burst < LARGE_BURST) {
         levels->crush = 1;
         return;
     }
@@ -212,7 +257,7 @@ void sdtv_levels_check_crush(SdtvLevels *levels, const SdtvLineLock *lines, cons
     for (int row = FIRST_GAIN_ROW; row < cut->raster->field_rows; row++) {
         const SdtvLine *line = sdtv_line_lock_line(lines, cut->first_line + row);
         n_clipped += line->found && tip_is_clipped(&line->pulse, line->polarity);
-        if (line->found && line->body.peak > 1.15f * white_heights)
+        if (line->found && line->body.peak > TOO_BRIGHT * white_heights)
             peaks[n_bright++] = line->body.peak / white_heights;
     }
     float crush = 1;
@@ -220,7 +265,6 @@ void sdtv_levels_check_crush(SdtvLevels *levels, const SdtvLineLock *lines, cons
         crush = burst;
     else if (n_bright >= MIN_LINES)
         crush = MIN(burst, upper_mean(peaks, n_bright));
-    /* It stays through dark scenes, or the gain would pump. */
-    if (crush > 1.02f * levels->crush || burst < 0.9f * levels->crush)
-        levels->crush = MIN(crush, 3);
+    if (crush > CRUSH_GROWS * levels->crush || burst < CRUSH_SHRINKS * levels->crush)
+        levels->crush = MIN(crush, MAX_CRUSH);
 }

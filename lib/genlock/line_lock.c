@@ -7,12 +7,30 @@
 #define PHASE_GAIN 0.7
 #define PERIOD_GAIN 0.15
 
+/* What the flywheel runs at: the period over about a field, to which it returns within a few
+ * lines. */
+#define STEADY_MEMORY_LINES 256
+#define RETURN_LINES 8
+
+/* The gate is so many mean errors wide, and grows by its own width every few lines without sync. */
+#define GATE_SCATTERS 7
 #define MIN_GATE_US 0.1
 #define MAX_GATE_US 1.0
+#define GATE_GROWTH_LINES 4
+#define FIRST_SCATTER_US 0.1
+#define SCATTER_MEMORY_LINES 32
+
+#define HEIGHT_MEMORY_LINES 8
+
+/* After an edit, an edge in the picture may lie where sync did, but its tip is this many sync
+ * heights lighter. */
+#define MAX_TIP_RISE 0.5f
 
 /* Longer than any vertical sync without serrations. */
 #define LINES_UNTIL_LOST 16
+/* An acquisition reads 26 lines, so more often would gain nothing. */
 #define LINES_BETWEEN_ACQUISITIONS 32
+/* A picture can pass for syncs of the other polarity, so that is tried only after a whole field. */
 #define LINES_UNTIL_POLARITY_IS_OPEN 320
 
 SdtvLineLock *sdtv_line_lock_new(double rate_hz, SdtvPolarity polarity)
@@ -36,7 +54,7 @@ static void adopt(SdtvLineLock *lock, const SdtvAcquisition *acquisition)
     lock->period = lock->steady_period = acquisition->period;
     lock->tip = acquisition->tip;
     lock->height = acquisition->height;
-    lock->scatter = 0.1 * lock->separator.samples_per_us;
+    lock->scatter = FIRST_SCATTER_US * lock->separator.samples_per_us;
     lock->missing = 0;
 }
 
@@ -50,8 +68,9 @@ void sdtv_line_lock_start(SdtvLineLock *lock, const SdtvAcquisition *acquisition
 /* How far from its prediction a sync is believed without more evidence. */
 static double gate(const SdtvLineLock *lock)
 {
-    const double us = 7 * lock->scatter / lock->separator.samples_per_us;
-    return MIN(MAX(us, MIN_GATE_US) * (1 + (double)lock->missing / 4), MAX_GATE_US) *
+    const double us = GATE_SCATTERS * lock->scatter / lock->separator.samples_per_us;
+    return MIN(MAX(us, MIN_GATE_US) * (1 + (double)lock->missing / GATE_GROWTH_LINES),
+               MAX_GATE_US) *
            lock->separator.samples_per_us;
 }
 
@@ -103,17 +122,16 @@ static bool follow_sync(SdtvLineLock *lock, SdtvLine *line)
 {
     SdtvPulse pulse;
     bool seen = sdtv_separator_measure(&lock->separator, lock->next, lock->height, &pulse);
-    /* After an edit, an edge in the picture may lie where sync did, but it is not as dark. */
-    seen =
-        seen && (pulse.tip - lock->tip < 0.5f * lock->height || lock->missing >= LINES_UNTIL_LOST);
+    seen = seen && (pulse.tip - lock->tip < MAX_TIP_RISE * lock->height ||
+                    lock->missing >= LINES_UNTIL_LOST);
     const double error = seen ? pulse.position - lock->next : 0, limit = gate(lock);
     if (seen)
-        lock->scatter += (MIN(fabs(error), limit) - lock->scatter) / 32;
+        lock->scatter += (MIN(fabs(error), limit) - lock->scatter) / SCATTER_MEMORY_LINES;
     /* In snow, only a run of line syncs counts. */
     if (seen && fabs(error) <= limit && lock->missing < LINES_UNTIL_LOST) {
         lock->next += PHASE_GAIN * error;
         set_period(lock, lock->period + PERIOD_GAIN * error / (double)(1 + lock->missing));
-        lock->steady_period += (lock->period - lock->steady_period) / 256;
+        lock->steady_period += (lock->period - lock->steady_period) / STEADY_MEMORY_LINES;
     } else {
         if (!seen && lock->missing < LINES_UNTIL_LOST)
             seen = sdtv_separator_search(&lock->separator, lock->next, lock->height, &pulse);
@@ -126,7 +144,7 @@ static bool follow_sync(SdtvLineLock *lock, SdtvLine *line)
     line->pulse = pulse;
     lock->tip = pulse.tip;
     if (pulse.width > 0) {
-        lock->height += (pulse.height - lock->height) / 8;
+        lock->height += (pulse.height - lock->height) / HEIGHT_MEMORY_LINES;
         sdtv_separator_learn(&lock->separator, &pulse);
     }
     return true;
@@ -144,7 +162,7 @@ void sdtv_line_lock_track(SdtvLineLock *lock)
         lock->missing = 0;
     } else if (line->pulse.position > lock->separator.begin) {
         lock->missing++;
-        lock->period += (lock->steady_period - lock->period) / 8;
+        lock->period += (lock->steady_period - lock->period) / RETURN_LINES;
     }
     line->body =
         sdtv_separator_probe(&lock->separator, line->pulse.position, lock->tip, lock->height);

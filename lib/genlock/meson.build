@@ -1,8 +1,12 @@
 lib_sources += files(
   'burst.c',
+  'burst_reader.c',
+  'burst_timing.c',
   'carrier.c',
   'carrier_finder.c',
+  'carrier_model.c',
   'colour_lock.c',
+  'colour_sequence.c',
   'crystal.c',
   'digitizer.c',
   'field_lock.c',
@@ -11,8 +15,10 @@ lib_sources += files(
   'line_lock.c',
   'noise.c',
   'rf.c',
+  'secam_lead_in.c',
   'separator.c',
   'series.c',
   'sync.c',
   'timebase.c',
+  'train.c',
 )

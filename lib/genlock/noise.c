@@ -5,13 +5,23 @@
 
 #include <math.h>
 
+/* The flat of the sync tip, from 1.3 to 3.4 us, in parts of a line. */
+#define TIP_START_DIVISOR 50
+#define TIP_LENGTH_DIVISOR 30
+
+/* Clear of the vertical interval and of a head switch. Forty pairs of rows give 0.2 dB. */
+#define FIRST_ROW 24
+#define LAST_ROWS 12
+#define ROW_STEP 6
+
 /* From the sync tips of neighbouring rows, whose difference cancels ringing and a disc's pilot. */
 float sdtv_field_noise(const SdtvField *field, int rows)
 {
-    const int width = field->samples_per_line, first = width / 50, count = width / 30;
+    const int width = field->samples_per_line, first = width / TIP_START_DIVISOR,
+              count = width / TIP_LENGTH_DIVISOR;
     float powers[SDTV_SERIES_MAX] = {0};
     int n_powers = 0;
-    for (int row = 24; row + 12 < rows; row += 6) {
+    for (int row = FIRST_ROW; row + LAST_ROWS < rows; row += ROW_STEP) {
         const int16_t *upper = field->samples + row * width + first, *lower = upper + width;
         int64_t sum = 0, sum_of_squares = 0;
         for (int x = 0; x < count; x++) {

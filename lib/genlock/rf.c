@@ -6,6 +6,15 @@
 #define CARRIER_SAMPLES 4096
 #define LONGEST_HALF_CYCLE 20
 
+/* Half a cycle on, a carrier is at least this much the opposite of itself. */
+#define MIN_OPPOSITION 0.35f
+
+/* The frequency must vary, be this like itself a line later, and be more so than at any shorter
+ * period by this much. */
+#define MIN_MODULATION_POWER 1e-3f
+#define MIN_LINE_LIKENESS 0.25f
+#define LINE_LEAD 0.05f
+
 /* The frequency is measured over blocks, and a line is this many of them from 6 to 100 MS/s. */
 #define BLOCK_SAMPLES 32
 #define N_BLOCKS (SDTV_RF_SAMPLES / BLOCK_SAMPLES - 1)
@@ -38,7 +47,7 @@ static bool has_carrier(const int16_t *samples)
     remove_mean(values, CARRIER_SAMPLES);
     const float power = autocorrelation(values, CARRIER_SAMPLES, 0);
     for (int lag = 1; lag <= LONGEST_HALF_CYCLE; lag++)
-        if (autocorrelation(values, CARRIER_SAMPLES, lag) < -0.35f * power)
+        if (autocorrelation(values, CARRIER_SAMPLES, lag) < -MIN_OPPOSITION * power)
             return true;
     return false;
 }
@@ -83,5 +92,6 @@ bool sdtv_is_rf(const int16_t *samples)
             best[lag >= SHORTEST_LINE] = MAX(best[lag >= SHORTEST_LINE], likeness);
         previous = likeness;
     }
-    return power > 1e-3f && best[1] > 0.25f * power && best[1] > best[0] + 0.05f * power;
+    return power > MIN_MODULATION_POWER && best[1] > MIN_LINE_LIKENESS * power &&
+           best[1] > best[0] + LINE_LEAD * power;
 }

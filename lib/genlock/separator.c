@@ -2,31 +2,77 @@
 #include "genlock/separator.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 /* Takes out chroma and a disc's pilot, and leaves an edge steep enough to time. */
 #define FILTER_SIGMA_US 0.13
 
-/* A profile is the signal from the front porch to the back porch, and these are places in it. */
+/* A profile is the signal from the front porch to the back porch, and these are places in it. An
+ * edge is sought within a microsecond, and the profile is read again if it is further off than the
+ * windows below allow. */
 #define PROFILE_STEP_US (4.7 / 26)
 #define PROFILE_POINTS 64
 #define LEADING_EDGE 9
 #define TRAILING_EDGE 35
 #define EDGE_REACH 6
+#define CENTRED_POINTS 1.2
+#define CENTRING_TRIES 3
+
+/* Points from an edge, both ends included. */
+typedef struct {
+    int first, last;
+} Window;
+
+/* From the leading edge. The rough ones serve before it is centred. The early tip is within an
+ * equalising pulse, and the middle is past one. The back porch spans the burst, whose cycles the
+ * filter has taken out. */
+static const Window rough_porch = {-7, -4}, rough_tip = {5, 9};
+static const Window front_porch = {-6, -3}, early_tip = {4, 9}, middle_tip = {14, 20};
+static const Window whole_tip = {4, 21}, back_porch = {34, 48};
+static const Window tip_start = {3, 6}, tip_end = {20, 23};
+
+/* As close to either edge as the filter allows. */
+static const Window just_before = {-4, -2}, just_after = {2, 4};
 
 #define FINE_POINTS 16
 #define FINE_STEP_US 0.04
 
+/* A line and a sync's width. The darkest stretch begins a little after the edge, and an echo pulls
+ * it to one side. */
 #define SEARCH_POINTS 176
 #define SEARCH_STEP_US 0.4
 #define SEARCH_PULSE_POINTS 11
+#define SEARCH_MARGIN_US 0.5
+#define DARKEST_LAG_US 0.35
+#define ECHO_PULL_US 1.6
 
 #define PROBE_POINTS 32
 
+/* In sync heights above the tip: what is below the first is sync, and above both is not. */
+#define LOW_LEVEL 0.2f
+#define LOW_RAMP 0.6f
+
+/* A fall of less than this is a converter's own noise. */
 #define MIN_HEIGHT_COUNTS 12.0f
 
-/* The mean unevenness at which an echo is taken to have come, and to have gone. */
-#define ECHO_COMES 0.15f
+/* In expected heights: the fall that is worth measuring, the most of it that is not picture
+ * spilling on to the front porch, and the heights that a step in gain can give. */
+#define MIN_FALL 0.25f
+#define MAX_FALL 1.3f
+#define MIN_HEIGHT 0.4f
+#define MAX_HEIGHT 2.5f
+
+/* In falls: how far copy protection is let lift the back porch, and the rise that ends a sync. */
+#define MAX_PORCH_LIFT 0.3f
+#define MIN_RISE 0.3f
+
+/* In expected heights: what an echo can leave of the smaller step, and of the rise. */
+#define ECHOED_STEP 0.7f
+#define ECHOED_RISE 0.5f
+
+/* A dropout must not pass for an echo. */
+#define MAX_UNEVENNESS 0.5f
+
+/* The mean unevenness at which an echo is taken to have gone. */
 #define ECHO_GOES 0.05f
 #define ECHO_MEMORY_LINES 256
 
@@ -53,12 +99,12 @@ static bool read_points(const SdtvSeparator *separator, int16_t *points, int cou
     return true;
 }
 
-static inline float mean(const int16_t *points, int first, int last)
+static inline float mean(const int16_t *profile, int edge, Window window)
 {
     int sum = 0;
-    for (int i = first; i <= last; i++)
-        sum += points[i];
-    return (float)sum / (float)(last - first + 1);
+    for (int i = window.first; i <= window.last; i++)
+        sum += profile[edge + i];
+    return (float)sum / (float)(window.last - window.first + 1);
 }
 
 /* Where the points pass `level`, falling if `sign` is 1 and rising if -1, nearest to `centre`. */
@@ -93,15 +139,16 @@ static double refine_edge(const SdtvSeparator *separator, double position, float
 static bool read_profile(const SdtvSeparator *separator, int16_t *profile, double *start,
                          float height, double *edge)
 {
-    for (int attempt = 0; attempt < 3; attempt++) {
+    for (int attempt = 0; attempt < CENTRING_TRIES; attempt++) {
         if (!read_points(separator, profile, PROFILE_POINTS, *start, PROFILE_STEP_US))
             return false;
-        const float low = mean(profile, 14, 18), fall = mean(profile, 2, 5) - low;
-        const float level = low + (height > 0 ? MIN(fall, 1.3f * height) : fall) / 2;
-        if (fall < MAX(0.25f * height, MIN_HEIGHT_COUNTS) ||
+        const float low = mean(profile, LEADING_EDGE, rough_tip),
+                    fall = mean(profile, LEADING_EDGE, rough_porch) - low;
+        const float level = low + (height > 0 ? MIN(fall, MAX_FALL * height) : fall) / 2;
+        if (fall < MAX(MIN_FALL * height, MIN_HEIGHT_COUNTS) ||
             !find_crossing(profile, LEADING_EDGE, EDGE_REACH, level, 1, edge))
             return false;
-        if (fabs(*edge - LEADING_EDGE) < 1.2)
+        if (fabs(*edge - LEADING_EDGE) < CENTRED_POINTS)
             return true;
         *start += (*edge - LEADING_EDGE) * PROFILE_STEP_US * separator->samples_per_us;
     }
@@ -110,17 +157,16 @@ static bool read_profile(const SdtvSeparator *separator, int16_t *profile, doubl
 
 static bool is_plausible(float found, float height)
 {
-    return found >= MAX(0.4f * height, MIN_HEIGHT_COUNTS) &&
-           (height == 0 || found <= 2.5f * height);
+    return found >= MAX(MIN_HEIGHT * height, MIN_HEIGHT_COUNTS) &&
+           (height == 0 || found <= MAX_HEIGHT * height);
 }
 
 /* An echo lays the picture over the start of a sync, and the sync over its own end. */
 static float unevenness(const int16_t *profile, int leading, const SdtvPulse *pulse)
 {
-    const float tip_slope =
-        mean(profile, leading + 3, leading + 6) - mean(profile, leading + 20, leading + 23);
+    const float tip_slope = mean(profile, leading, tip_start) - mean(profile, leading, tip_end);
     const float slope = (tip_slope + pulse->front_porch - pulse->back_porch) / 2 / pulse->height;
-    return CLAMP(slope, -0.5f, 0.5f);
+    return CLAMP(slope, -MAX_UNEVENNESS, MAX_UNEVENNESS);
 }
 
 /* Both edges are timed at the middle of the whole pulse, which takes in the least noise. */
@@ -133,19 +179,19 @@ static bool measure_by_levels(const SdtvSeparator *separator, double position, f
     if (!read_profile(separator, profile, &start, height, &leading))
         return false;
 
-    /* The back porch's window spans the burst, whose cycles the filter has taken out. */
-    SdtvPulse found = {.tip = mean(profile, 13, 18),
-                       .front_porch = mean(profile, 3, 6),
-                       .back_porch = mean(profile, 43, 57)};
+    SdtvPulse found = {.tip = mean(profile, LEADING_EDGE, early_tip),
+                       .front_porch = mean(profile, LEADING_EDGE, front_porch),
+                       .back_porch = mean(profile, LEADING_EDGE, back_porch)};
     const float fall = found.front_porch - found.tip;
     /* Picture may spill on to the front porch, and copy protection lifts the back porch. */
-    const float blanking = MIN(found.back_porch, found.front_porch + 0.3f * fall);
+    const float blanking = MIN(found.back_porch, found.front_porch + MAX_PORCH_LIFT * fall);
     const float middle = (found.tip + blanking) / 2;
     const bool is_line_sync =
-        blanking - found.tip > 0.3f * fall && mean(profile, 23, 29) < middle &&
+        blanking - found.tip > MIN_RISE * fall &&
+        mean(profile, LEADING_EDGE, middle_tip) < middle &&
         find_crossing(profile, TRAILING_EDGE, EDGE_REACH, middle, -1, &trailing);
     if (is_line_sync)
-        found.tip = mean(profile, 13, 30);
+        found.tip = mean(profile, LEADING_EDGE, whole_tip);
     found.height = (is_line_sync ? blanking : found.front_porch) - found.tip;
     if (!is_plausible(found.height, height))
         return false;
@@ -193,17 +239,17 @@ static bool measure_by_edges(const SdtvSeparator *separator, double position, fl
         return false;
     int leading = 0, trailing = 0;
     find_edges(profile, &leading, &trailing);
-    const float early_tip = mean(profile, leading + 2, leading + 4);
-    SdtvPulse found = {.tip = mean(profile, trailing - 4, trailing - 2),
-                       .front_porch = mean(profile, leading - 4, leading - 2),
-                       .back_porch = mean(profile, leading + 34, leading + 48)};
-    const float fall = found.front_porch - early_tip;
-    const float rise = mean(profile, trailing + 2, trailing + 4) - found.tip;
+    const float first_tip = mean(profile, leading, just_after);
+    SdtvPulse found = {.tip = mean(profile, trailing, just_before),
+                       .front_porch = mean(profile, leading, just_before),
+                       .back_porch = mean(profile, leading, back_porch)};
+    const float fall = found.front_porch - first_tip;
+    const float rise = mean(profile, trailing, just_after) - found.tip;
     /* The picture's echo can shrink the fall, and copy protection can swell the rise. */
     found.height = MIN(rise, MAX(fall, height));
-    if (!is_plausible(MIN(fall, rise), 0.7f * height) || rise < 0.5f * height)
+    if (!is_plausible(MIN(fall, rise), ECHOED_STEP * height) || rise < ECHOED_RISE * height)
         return false;
-    found.position = refine_edge(separator, start + leading * step, early_tip + fall / 2, 1);
+    found.position = refine_edge(separator, start + leading * step, first_tip + fall / 2, 1);
     found.width =
         (float)(refine_edge(separator, start + trailing * step, found.tip + rise / 2, -1) -
                 found.position);
@@ -223,14 +269,15 @@ void sdtv_separator_learn(SdtvSeparator *separator, const SdtvPulse *pulse)
 {
     separator->unevenness += (pulse->unevenness - separator->unevenness) / ECHO_MEMORY_LINES;
     separator->has_echo =
-        fabsf(separator->unevenness) > (separator->has_echo ? ECHO_GOES : ECHO_COMES);
+        fabsf(separator->unevenness) > (separator->has_echo ? ECHO_GOES : SDTV_ECHO_UNEVENNESS);
 }
 
 bool sdtv_separator_search(const SdtvSeparator *separator, double position, float height,
                            SdtvPulse *pulse)
 {
     int16_t points[SEARCH_POINTS];
-    const double start = position - (SDTV_TYPICAL_LINE_US / 2 + 0.5) * separator->samples_per_us;
+    const double start =
+        position - (SDTV_TYPICAL_LINE_US / 2 + SEARCH_MARGIN_US) * separator->samples_per_us;
     if (!read_points(separator, points, SEARCH_POINTS, start, SEARCH_STEP_US))
         return false;
 
@@ -243,110 +290,20 @@ bool sdtv_separator_search(const SdtvSeparator *separator, double position, floa
             darkest = i - (SEARCH_PULSE_POINTS - 1);
         }
     }
-    const double edge = start + (darkest * SEARCH_STEP_US - 0.35) * separator->samples_per_us;
+    const double edge =
+        start + (darkest * SEARCH_STEP_US - DARKEST_LAG_US) * separator->samples_per_us;
     if (!separator->has_echo)
         return measure_by_levels(separator, edge, height, pulse) && pulse->width > 0;
 
-    /* An echo pulls the darkest stretch to one side. */
     pulse->height = 0;
     for (int side = -1; side <= 1; side++) {
         SdtvPulse found;
-        if (measure_by_edges(separator, edge + side * 1.6 * separator->samples_per_us, height,
-                             &found) &&
+        if (measure_by_edges(separator, edge + side * ECHO_PULL_US * separator->samples_per_us,
+                             height, &found) &&
             found.height > pulse->height)
             *pulse = found;
     }
     return pulse->height > 0;
-}
-
-static int compare_doubles(const void *a, const void *b)
-{
-    const double x = *(const double *)a, y = *(const double *)b;
-    return (x > y) - (x < y);
-}
-
-static double median(double *values, int count)
-{
-    qsort(values, (size_t)count, sizeof *values, compare_doubles);
-    return values[count / 2];
-}
-
-static bool read_train(SdtvSeparator *separator, double position, SdtvAcquisition *acquisition)
-{
-    enum {
-        TRIES = SDTV_ACQUIRE_LINES - 2,
-        NEEDED = 9
-    };
-    const double line = SDTV_TYPICAL_LINE_US * separator->samples_per_us;
-    double spacings[TRIES], heights[TRIES], tips[TRIES], starts[TRIES], slopes[TRIES];
-    double previous = -INFINITY;
-    const float porch_limit = separator->has_echo ? 2 : 0.75f;
-    int count = 0;
-    position += line / 2;
-    for (int tried = 0; tried < TRIES && count + TRIES - tried >= NEEDED;
-         tried++, position += line) {
-        SdtvPulse pulse;
-        if (!sdtv_separator_search(separator, position, 0, &pulse))
-            continue;
-        if (fabs(pulse.position - previous - line) < SDTV_LINE_TOLERANCE * line &&
-            fabsf(pulse.front_porch - pulse.back_porch) < porch_limit * pulse.height) {
-            starts[count] = previous;
-            spacings[count] = pulse.position - previous;
-            heights[count] = pulse.height;
-            slopes[count] = pulse.unevenness;
-            tips[count++] = pulse.tip;
-        }
-        position = previous = pulse.position;
-    }
-    if (count < NEEDED)
-        return false;
-
-    const double typical = median(spacings, count);
-    const float height = (float)median(heights, count), tip = (float)median(tips, count);
-    double sum = 0;
-    int agreeing = 0, twins = 0;
-    for (int i = 0; i < count; i++) {
-        /* At twice the true rate, a whole blanking interval looks like every other line's sync. */
-        SdtvPulse twin;
-        twins += sdtv_separator_measure(separator, starts[i] + typical / 2, height, &twin) &&
-                 twin.width > 0 && twin.tip < tip + 0.25f * height;
-        if (fabs(spacings[i] - typical) < 0.5 * separator->samples_per_us) {
-            sum += spacings[i];
-            agreeing++;
-        }
-    }
-    *acquisition = (SdtvAcquisition){starts[0], sum / MAX(agreeing, 1), tip, height};
-    separator->unevenness = (float)median(slopes, count);
-    return agreeing >= NEEDED && 2 * twins < count;
-}
-
-bool sdtv_separator_find_train(SdtvSeparator *separator, bool by_edges, int polarity,
-                               double position, SdtvAcquisition *acquisition)
-{
-    SdtvSeparator trial = *separator;
-    SdtvAcquisition found;
-    trial.has_echo = by_edges;
-    trial.polarity = polarity;
-    if (!read_train(&trial, position, &found) || (by_edges && fabsf(trial.unevenness) < ECHO_COMES))
-        return false;
-    *separator = trial;
-    *acquisition = found;
-    return true;
-}
-
-bool sdtv_separator_acquire(SdtvSeparator *separator, double position, bool either_polarity,
-                            SdtvAcquisition *acquisition)
-{
-    /* A picture passes more easily for edges than for levels, so levels settle the polarity if they
-     * can. Edges still get their turn, since an echo can make levels find the wrong place. */
-    const int other = -separator->polarity;
-    bool found = sdtv_separator_find_train(separator, false, -other, position, acquisition);
-    if (!found && either_polarity)
-        found = sdtv_separator_find_train(separator, false, other, position, acquisition);
-    found |= sdtv_separator_find_train(separator, true, separator->polarity, position, acquisition);
-    if (!found && either_polarity)
-        found = sdtv_separator_find_train(separator, true, other, position, acquisition);
-    return found;
 }
 
 SdtvLineBody sdtv_separator_probe(const SdtvSeparator *separator, double position, float tip,
@@ -363,7 +320,7 @@ SdtvLineBody sdtv_separator_probe(const SdtvSeparator *separator, double positio
     if (!read_points(separator, points, PROBE_POINTS,
                      position + step_us * separator->samples_per_us, step_us))
         return body;
-    const int low = (int)(tip + 0.2f * height), high = low + 1 + (int)(0.6f * height);
+    const int low = (int)(tip + LOW_LEVEL * height), high = low + 1 + (int)(LOW_RAMP * height);
     for (int half = 0; half < 2; half++) {
         int sum = 0;
         for (int i = 0; i < COUNT; i++)

@@ -12,6 +12,9 @@
 /* What acquisition reads. */
 #define SDTV_ACQUIRE_LINES 26
 
+/* The mean unevenness at which an echo is taken to have come. */
+#define SDTV_ECHO_UNEVENNESS 0.15f
+
 typedef struct {
     SdtvResampler *filter;
     double samples_per_us;

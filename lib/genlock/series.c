@@ -9,6 +9,34 @@
 #define GUESS_WEIGHT 1e-6 /* keeps a stretch without measurements solvable */
 #define LANES 8           /* separate sums, which the compiler can keep in one vector */
 
+/* The robust figures clip each value to so many mean deviations, and settle in a few passes. */
+#define ROBUST_PASSES 4
+#define RMS_CLIP 3
+#define SPREAD_CLIP 2.5f
+#define MEAN_CLIP 2
+#define RMS_PER_CLIPPED_DEVIATION 1.28f /* of a normal distribution */
+
+/* Fewer second differences than this give no rms. At longer lags every third is enough. */
+#define MIN_BENDS 12
+#define MAX_BEND_STEP 3
+
+/* The smoother averages about this many lines times the fourth root of the stiffness. */
+#define LINES_AVERAGED 2.83
+
+/* Noise of power 1 gives second differences of this power. Movement must show this many times as
+ * much, which noise does not by chance. */
+#define NOISE_BEND_POWER 6
+#define CLEAR_MOVEMENT 2.5
+
+/* Movement first seen at a lag gives a stiffness of at least its cube over this. */
+#define LAG_CUBES_PER_STIFFNESS 16
+
+/* A bandwidth that the user fixes may be narrower than any that we choose. */
+#define MAX_FIXED_STIFFNESS 1e9
+
+#define LEAST_PIVOT (GUESS_WEIGHT / 16)
+#define MEASURED_WEIGHT 0.5f /* anything lighter is a guess */
+
 /* The mean of the deviations from `centre`, each clipped to `limit`; signed, or as magnitudes. */
 static inline float clipped_mean(const float *values, int count, float centre, float limit,
                                  bool magnitudes)
@@ -33,17 +61,17 @@ static inline float clipped_mean(const float *values, int count, float centre, f
 float sdtv_robust_rms(const float *values, int count)
 {
     float typical = G_MAXFLOAT / 4;
-    for (int pass = 0; pass < 4; pass++)
-        typical = clipped_mean(values, count, 0, 3 * typical, true);
-    return 1.28f * typical; /* of a normal distribution */
+    for (int pass = 0; pass < ROBUST_PASSES; pass++)
+        typical = clipped_mean(values, count, 0, RMS_CLIP * typical, true);
+    return RMS_PER_CLIPPED_DEVIATION * typical;
 }
 
 float sdtv_robust_mean(const float *values, int count)
 {
     float centre = clipped_mean(values, count, 0, G_MAXFLOAT, false), typical = G_MAXFLOAT / 4;
-    for (int pass = 0; pass < 4; pass++) {
-        typical = clipped_mean(values, count, centre, 2.5f * typical, true);
-        centre += clipped_mean(values, count, centre, 2 * typical, false);
+    for (int pass = 0; pass < ROBUST_PASSES; pass++) {
+        typical = clipped_mean(values, count, centre, SPREAD_CLIP * typical, true);
+        centre += clipped_mean(values, count, centre, MEAN_CLIP * typical, false);
     }
     return centre;
 }
@@ -63,35 +91,34 @@ static double curvature_rms(const SdtvSeries *series, const int *stretch, int la
 {
     float bends[SDTV_SERIES_MAX];
     int count = 0;
-    for (int i = lag; i + lag < series->count; i += MIN(lag, 3)) {
+    for (int i = lag; i + lag < series->count; i += MIN(lag, MAX_BEND_STEP)) {
         if (stretch[i - lag] == stretch[i + lag] && stretch[i - lag] >= 0 && stretch[i] >= 0)
             bends[count++] =
                 (float)(series->value[i - lag] - 2 * series->value[i] + series->value[i + lag]);
     }
-    return count >= 12 ? sdtv_robust_rms(bends, count) : 0;
+    return count >= MIN_BENDS ? sdtv_robust_rms(bends, count) : 0;
 }
 
 double sdtv_series_stiffness(const SdtvSeries *series, double noise, double enough)
 {
-    /* The smoother averages about 2.83 stiffness^(1/4) lines. */
-    const double needed = pow(noise * noise / (enough * enough) / 2.83, 4);
+    const double needed = pow(noise * noise / (enough * enough) / LINES_AVERAGED, 4);
     const double most = CLAMP(needed, MIN_STIFFNESS, MAX_STIFFNESS);
 
     int stretch[SDTV_SERIES_MAX];
     for (int i = 0, breaks = 0; i < series->count; i++) {
         breaks += series->is_break[i];
-        stretch[i] = series->weight[i] > 0.5f ? breaks : -1;
+        stretch[i] = series->weight[i] > MEASURED_WEIGHT ? breaks : -1;
     }
     /* Noise alone bends the series equally at every lag. The first lag that shows clearly more
      * gives the strength of the movement, taken as a random walk in speed. */
-    const double from_noise = 6 * noise * noise;
+    const double from_noise = NOISE_BEND_POWER * noise * noise;
     for (int lag = 1; lag <= MAX_LAG_LINES; lag *= 2) {
         const double bend = curvature_rms(series, stretch, lag);
-        if (bend * bend > 2.5 * from_noise) {
+        if (bend * bend > CLEAR_MOVEMENT * from_noise) {
             const double movement = (bend * bend - from_noise) * 3 / (2.0 * lag * lag * lag + lag);
             return CLAMP(noise * noise / movement, MIN_STIFFNESS, most);
         }
-        if (most < (double)lag * lag * lag / 16)
+        if (most < (double)lag * lag * lag / LAG_CUBES_PER_STIFFNESS)
             break;
     }
     return most;
@@ -100,7 +127,7 @@ double sdtv_series_stiffness(const SdtvSeries *series, double noise, double enou
 double sdtv_series_stiffness_for(double cycles_per_line)
 {
     const double stiffness = pow(2 * G_PI * cycles_per_line, -4);
-    return CLAMP(stiffness, MIN_STIFFNESS, 1e9);
+    return CLAMP(stiffness, MIN_STIFFNESS, MAX_FIXED_STIFFNESS);
 }
 
 void sdtv_series_smooth(SdtvSeries *series, double stiffness)
@@ -119,7 +146,7 @@ void sdtv_series_smooth(SdtvSeries *series, double stiffness)
         const double diagonal = weight + bend[i] + 4 * bend[i + 1] + bend[i + 2] -
                                 near_before * near_before * pivot[0] -
                                 far_before[1] * far_before[1] * pivot[1];
-        const double inverse = 1 / MAX(diagonal, GUESS_WEIGHT / 16);
+        const double inverse = 1 / MAX(diagonal, LEAST_PIVOT);
         const double forward =
             weight * series->value[i] - near_before * solved[0] - far_before[1] * solved[1];
         near[i] =

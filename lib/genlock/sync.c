@@ -15,9 +15,15 @@
 /* Samples are moved down once this many are spent: seldom, and yet within the cache. */
 #define SPENT_LINES 280
 
+/* Lines are sought this far apart, and further on after lines that had no fields. */
 #define SEARCH_STEP_LINES 96
+#define STEP_PAST_LINES (4 * SEARCH_STEP_LINES)
+
+/* RF must be seen several times running, since one look can be fooled. */
 #define SEARCHES_PER_RF_CHECK 4
 #define RF_SIGHTINGS 3
+
+/* A little at a time, so that syncs are measured while their samples are in the cache. */
 #define SEND_LINES 48
 
 /* A last field with fewer lines than this holds no picture. */
@@ -196,7 +202,7 @@ static bool seek_fields(SdtvSync *sync)
         /* A stripe in the picture can pass for a line sync of the other polarity. */
         if (sync->lines->auto_polarity)
             sync->lines->separator.polarity *= -1;
-        search_on_from(sync, sync->search_position + 4 * SEARCH_STEP_LINES * sync->line_samples);
+        search_on_from(sync, sync->search_position + STEP_PAST_LINES * sync->line_samples);
     }
     return true;
 }
@@ -237,7 +243,6 @@ size_t sdtv_sync_send(SdtvSync *sync, const uint8_t *data, size_t size)
 {
     if (sync->ended)
         return size;
-    /* A little at a time, so that syncs are measured while their samples are in the cache. */
     const size_t most = (size_t)(SEND_LINES * sync->line_samples) *
                         (size_t)sync->digitizer->channels *
                         sdtv_sample_bytes(sync->digitizer->format);

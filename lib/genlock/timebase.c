@@ -3,8 +3,19 @@
 
 #include <math.h>
 
+/* No measurement is believed better than this, and smoothing stops at this: a seventh of a degree
+ * of subcarrier. */
 #define LEAST_NOISE_S 0.1e-9
 #define ENOUGH_S 0.08e-9
+
+/* Fewer give no mean. */
+#define MIN_SPACINGS 9
+
+/* A sync whose width is further than this from the others' has a damaged edge. Its leading edge
+ * then counts for little. */
+#define WIDTH_NOISES 4
+#define WIDTH_SLACK_US 0.04
+#define ONE_EDGE_WEIGHT 0.1f
 
 /* The mean spacing between breaks, or `fallback` if there is little else than breaks. */
 static double mean_period(const double *start, const bool *is_break, int count, double fallback)
@@ -17,7 +28,7 @@ static double mean_period(const double *start, const bool *is_break, int count, 
             spacings++;
         }
     }
-    return spacings > 8 ? sum / spacings : fallback;
+    return spacings >= MIN_SPACINGS ? sum / spacings : fallback;
 }
 
 /* `series` holds the starts. They are smoothed about a straight line, for the sake of precision. */
@@ -42,7 +53,8 @@ static void settle(SdtvTimebase *timebase, SdtvSeries *series, double noise_s)
                                   ? timebase->start[i + 1] - timebase->start[i]
                               : i > 0 && !timebase->is_break[i] ? timebase->length[i - 1]
                                                                 : timebase->period;
-        timebase->length[i] = CLAMP(length, 0.95 * slope, 1.05 * slope);
+        timebase->length[i] =
+            CLAMP(length, (1 - SDTV_LINE_TOLERANCE) * slope, (1 + SDTV_LINE_TOLERANCE) * slope);
     }
 }
 
@@ -63,7 +75,8 @@ void sdtv_timebase_measure(SdtvTimebase *timebase, const SdtvLineLock *lines,
     }
     const float width = sdtv_robust_mean(widths, n_widths);
     const double width_noise = sdtv_robust_noise(widths, n_widths);
-    const double width_limit = 4 * width_noise + 0.04 * lines->separator.samples_per_us;
+    const double width_limit =
+        WIDTH_NOISES * width_noise + WIDTH_SLACK_US * lines->separator.samples_per_us;
     timebase->noise_s = MAX(width_noise / 2 / timebase->rate_hz, LEAST_NOISE_S);
 
     const double standard_width = cut->raster->sync_us * lines->separator.samples_per_us;
@@ -73,7 +86,7 @@ void sdtv_timebase_measure(SdtvTimebase *timebase, const SdtvLineLock *lines,
         const double excess = line->pulse.width - width;
         const bool both_edges = line->found && line->pulse.width > 0 && fabs(excess) < width_limit;
         series.value[i] = line->pulse.position + (both_edges ? excess / 2 : 0);
-        series.weight[i] = both_edges ? 1 : line->found ? 0.1f : 0;
+        series.weight[i] = both_edges ? 1 : line->found ? ONE_EDGE_WEIGHT : 0;
         /* An echo lays the picture over the leading edge, and seldom reaches the other. */
         if (lines->separator.has_echo && line->found && line->pulse.width > 0) {
             series.value[i] = line->pulse.position + line->pulse.width - standard_width;
