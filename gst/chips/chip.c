@@ -28,119 +28,97 @@ bool gst_sdtv_chip_unlock(GstSdtvChip *chip)
     return false;
 }
 
-uint64_t gst_sdtv_chip_read(GstSdtvChip *chip, uint8_t address)
+static bool read_wires(void *user_data, unsigned address, uint8_t *bytes, unsigned count)
 {
-    return GST_SDTV_CHIP_GET_CLASS(chip)->read(chip, chip->wires, address);
+    GstSdtvChip *chip = user_data;
+    GST_SDTV_CHIP_GET_CLASS(chip)->read(chip, (uint8_t)address, bytes, count);
+    return !chip->error;
 }
 
-void gst_sdtv_chip_write(GstSdtvChip *chip, uint8_t address, uint64_t value)
+static bool write_wires(void *user_data, unsigned address, const uint8_t *bytes, unsigned count)
 {
-    GST_SDTV_CHIP_GET_CLASS(chip)->write(chip, address, value);
+    GstSdtvChip *chip = user_data;
+    for (unsigned i = 0; i < count; i++)
+        GST_DEBUG_OBJECT(chip, "%02xh = %02xh", address + i, bytes[i]);
+    if (chip->wires)
+        GST_SDTV_CHIP_GET_CLASS(chip)->write(chip, (uint8_t)address, bytes, count);
+    return !chip->error;
 }
 
-/* Whether field `index` is the first of a register that can be written. */
-static bool starts_control_register(const SdtvRegisterMap *map, int index)
+static void wait_us(G_GNUC_UNUSED void *user_data, unsigned microseconds)
 {
-    const SdtvRegisterField *field = &map->fields[index];
-    return !field->read_only && (index == 0 || field[-1].address != field->address);
+    g_usleep(microseconds);
 }
 
-static uint64_t model_setting(GstSdtvChip *chip, uint8_t address)
+/* Without a real chip the writes are only logged. */
+static void connect_model(GstSdtvChip *chip)
 {
-    const GstSdtvChipClass *klass = GST_SDTV_CHIP_GET_CLASS(chip);
-    return klass->read(chip, NULL, address) & sdtv_bit_mask(klass->map->width);
+    sdtv_chip_connect(chip->model, &(SdtvChipWires){.read = chip->wires ? read_wires : NULL,
+                                                    .write = write_wires,
+                                                    .wait_us = chip->wires ? wait_us : NULL,
+                                                    .user_data = chip});
 }
 
-static void send_settings(GstSdtvChip *chip)
+static void close_wires(GstSdtvChip *chip)
 {
-    const SdtvRegisterMap *map = GST_SDTV_CHIP_GET_CLASS(chip)->map;
-    for (int i = 0; chip->wires && i < map->n_fields; i++)
-        if (starts_control_register(map, i))
-            gst_sdtv_chip_write(chip, map->fields[i].address,
-                                model_setting(chip, map->fields[i].address));
-}
-
-static char *list_settings(GstSdtvChip *chip)
-{
-    const SdtvRegisterMap *map = GST_SDTV_CHIP_GET_CLASS(chip)->map;
-    GString *text = g_string_new(NULL);
-    for (int i = 0; i < map->n_fields; i++)
-        if (starts_control_register(map, i))
-            g_string_append_printf(text, "%s0x%02x=0x%02" G_GINT64_MODIFIER "x",
-                                   text->len ? "," : "", map->fields[i].address,
-                                   (guint64)model_setting(chip, map->fields[i].address));
-    return g_string_free(text, FALSE);
+    g_clear_pointer(&chip->wires, gst_sdtv_wires_close);
+    connect_model(chip);
 }
 
 /* A bad list changes nothing. It keeps the element from starting, but does not stop it. */
 static void apply_settings(GstSdtvChip *chip, const char *text)
 {
-    const SdtvRegisterMap *map = GST_SDTV_CHIP_GET_CLASS(chip)->map;
-    SdtvRegisterSetting settings[SDTV_MAX_REGISTER_SETTINGS];
     g_autoptr(GError) error = NULL;
-    const int count = sdtv_registers_parse(map, text ? text : "", settings, &error);
     GST_OBJECT_LOCK(chip);
     const bool started = GST_STATE(chip) > GST_STATE_READY;
     GST_OBJECT_UNLOCK(chip);
-    if (error && started)
-        GST_ELEMENT_WARNING(chip, LIBRARY, SETTINGS, ("%s", error->message), (NULL));
 
     gst_sdtv_chip_lock(chip);
+    sdtv_chip_write_list(chip->model, text ? text : "", &error);
     g_clear_error(&chip->bad_settings);
     chip->bad_settings = started ? NULL : g_steal_pointer(&error);
-    for (const SdtvRegisterSetting *setting = settings; setting - settings < count; setting++) {
-        const uint64_t kept = sdtv_bit_mask(map->width) & ~setting->mask;
-        const uint64_t old = kept ? gst_sdtv_chip_read(chip, setting->address) : 0;
-        if (!chip->error)
-            gst_sdtv_chip_write(chip, setting->address, (old & kept) | setting->bits);
-    }
     gst_sdtv_chip_unlock(chip);
+    if (error)
+        GST_ELEMENT_WARNING(chip, LIBRARY, SETTINGS, ("%s", error->message), (NULL));
+}
+
+static void add_field(void *stats, const char *name, int value)
+{
+    gst_structure_set(stats, name, G_TYPE_INT, value, NULL);
 }
 
 static GstStructure *make_stats(GstSdtvChip *chip)
 {
     const GstSdtvChipClass *klass = GST_SDTV_CHIP_GET_CLASS(chip);
-    g_autofree char *element = g_ascii_strdown(klass->map->chip_name, -1);
-    g_autofree char *name = g_strconcat(element, "-stats", NULL);
-    GstStructure *stats = gst_structure_new_empty(name);
-    uint64_t value = 0;
-    for (int i = 0; i < klass->map->n_fields; i++) {
-        const SdtvRegisterField *field = &klass->map->fields[i];
-        if (i == 0 || field[-1].address != field->address)
-            value = gst_sdtv_chip_read(chip, field->address);
-        if (chip->error)
-            return stats;
-        gst_structure_set(stats, field->name, G_TYPE_INT, sdtv_register_field_value(field, value),
-                          NULL);
-    }
-    klass->add_stats(chip, stats);
+    GstStructure *stats = gst_structure_new_empty(klass->stats_name);
+    sdtv_chip_foreach_field(chip->model, add_field, stats);
+    if (chip->wires && klass->add_pin_stats && !chip->error)
+        klass->add_pin_stats(chip, stats);
     return stats;
 }
 
 static gint64 read_register(GstSdtvChip *chip, guint address)
 {
-    if (!sdtv_register_exists(GST_SDTV_CHIP_GET_CLASS(chip)->map, address))
-        return -1;
+    uint64_t value;
     gst_sdtv_chip_lock(chip);
-    const uint64_t value = gst_sdtv_chip_read(chip, (uint8_t)address);
-    return gst_sdtv_chip_unlock(chip) ? (gint64)value : -1;
+    const bool read = sdtv_chip_read(chip->model, address, &value);
+    return gst_sdtv_chip_unlock(chip) && read ? (gint64)value : -1;
 }
 
 static gboolean write_register(GstSdtvChip *chip, guint address, guint64 value)
 {
-    const SdtvRegisterMap *map = GST_SDTV_CHIP_GET_CLASS(chip)->map;
-    if (!sdtv_register_exists(map, address) || value > sdtv_bit_mask(map->width))
-        return FALSE;
     gst_sdtv_chip_lock(chip);
-    gst_sdtv_chip_write(chip, (uint8_t)address, value);
-    return gst_sdtv_chip_unlock(chip);
+    const bool written = sdtv_chip_write(chip->model, address, value);
+    return gst_sdtv_chip_unlock(chip) && written;
 }
 
 static void reset(GstSdtvChip *chip)
 {
+    const GstSdtvChipClass *klass = GST_SDTV_CHIP_GET_CLASS(chip);
     gst_sdtv_chip_lock(chip);
-    GST_SDTV_CHIP_GET_CLASS(chip)->reset(chip);
-    send_settings(chip);
+    if (chip->wires && klass->pulse_reset)
+        klass->pulse_reset(chip);
+    sdtv_chip_reset(chip->model);
     gst_sdtv_chip_unlock(chip);
 }
 
@@ -165,7 +143,7 @@ static void get_property(GObject *object, guint id, GValue *value, G_GNUC_UNUSED
     if (id == PROP_DEVICE)
         g_value_set_string(value, chip->device);
     else if (id == PROP_REGISTERS)
-        g_value_take_string(value, list_settings(chip));
+        g_value_take_string(value, sdtv_chip_get_list(chip->model));
     else
         g_value_take_boxed(value, make_stats(chip));
     gst_sdtv_chip_unlock(chip);
@@ -179,9 +157,10 @@ static bool prepare(GstSdtvChip *chip, bool opening)
         chip->error = g_error_copy(chip->bad_settings);
     } else if (opening && gst_sdtv_wires_are_named(chip->device)) {
         GST_SDTV_CHIP_GET_CLASS(chip)->open(chip);
-        send_settings(chip);
+        if (!chip->error)
+            connect_model(chip);
         if (chip->error)
-            g_clear_pointer(&chip->wires, gst_sdtv_wires_close);
+            close_wires(chip);
     }
     return gst_sdtv_chip_unlock(chip);
 }
@@ -194,7 +173,7 @@ static GstStateChangeReturn change_state(GstElement *element, GstStateChange tra
         return GST_STATE_CHANGE_FAILURE;
     if (transition == GST_STATE_CHANGE_READY_TO_NULL) {
         gst_sdtv_chip_lock(chip);
-        g_clear_pointer(&chip->wires, gst_sdtv_wires_close);
+        close_wires(chip);
         gst_sdtv_chip_unlock(chip);
     }
     return GST_ELEMENT_CLASS(gst_sdtv_chip_parent_class)->change_state(element, transition);
@@ -213,9 +192,18 @@ static gboolean stop(GstAggregator *aggregator)
     return TRUE;
 }
 
+static void constructed(GObject *object)
+{
+    GstSdtvChip *chip = (GstSdtvChip *)object;
+    G_OBJECT_CLASS(gst_sdtv_chip_parent_class)->constructed(object);
+    chip->model = sdtv_chip_new(GST_SDTV_CHIP_GET_CLASS(chip)->part);
+    connect_model(chip);
+}
+
 static void finalize(GObject *object)
 {
     GstSdtvChip *chip = (GstSdtvChip *)object;
+    sdtv_chip_free(chip->model);
     g_free(chip->device);
     g_clear_error(&chip->bad_settings);
     g_mutex_clear(&chip->lock);
@@ -228,6 +216,7 @@ static void gst_sdtv_chip_class_init(GstSdtvChipClass *klass)
     GObjectClass *object_class = G_OBJECT_CLASS(klass);
     object_class->set_property = set_property;
     object_class->get_property = get_property;
+    object_class->constructed = constructed;
     object_class->finalize = finalize;
     GST_ELEMENT_CLASS(klass)->change_state = change_state;
     klass->parent.negotiate = negotiate;

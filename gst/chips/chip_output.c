@@ -10,7 +10,7 @@ void gst_sdtv_chip_output_clear(GstSdtvChipOutput *output)
     output->continues = false;
 }
 
-static GstCaps *choose(GstPad *pad, GstCaps *offer)
+GstCaps *gst_sdtv_chip_choose_caps(GstPad *pad, GstCaps *offer)
 {
     g_autoptr(GstCaps) wanted = gst_pad_peer_query_caps(pad, NULL);
     for (guint i = 0; i < gst_caps_get_size(offer); i++) {
@@ -37,7 +37,7 @@ GstFlowReturn gst_sdtv_chip_output_negotiate(GstSdtvChipOutput *output, GstAggre
     g_autoptr(GstCaps) owned = offer;
     if (output->offer && gst_caps_is_strictly_equal(offer, output->offer))
         return GST_FLOW_OK;
-    g_autoptr(GstCaps) caps = choose(element->srcpad, offer);
+    g_autoptr(GstCaps) caps = gst_sdtv_chip_choose_caps(element->srcpad, offer);
     if (!caps) {
         if (GST_PAD_IS_FLUSHING(element->srcpad))
             return GST_FLOW_FLUSHING;
@@ -69,7 +69,8 @@ GstFlowReturn gst_sdtv_chip_output_acquire(GstSdtvChipOutput *output, GstBuffer 
 
 GstFlowReturn gst_sdtv_chip_output_push(GstSdtvChipOutput *output, GstAggregator *element,
                                         GstBuffer *buffer, GstMapInfo *map, size_t samples,
-                                        GstClockTimeDiff start, GstClockTimeDiff end)
+                                        GstClockTimeDiff start, GstClockTimeDiff end,
+                                        GstBuffer *stamps)
 {
     gst_buffer_unmap(buffer, map);
     if (end <= 0) {
@@ -90,6 +91,9 @@ GstFlowReturn gst_sdtv_chip_output_push(GstSdtvChipOutput *output, GstAggregator
     if (!output->continues)
         GST_BUFFER_FLAG_SET(buffer, GST_BUFFER_FLAG_DISCONT);
     output->continues = true;
+    if (stamps)
+        gst_buffer_copy_into(stamps, buffer, GST_BUFFER_COPY_TIMESTAMPS | GST_BUFFER_COPY_FLAGS, 0,
+                             (gsize)-1);
     return gst_aggregator_finish_buffer(element, buffer);
 }
 

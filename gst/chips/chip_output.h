@@ -17,6 +17,9 @@ typedef struct {
     bool continues;      /* the next buffer follows on from the last */
 } GstSdtvChipOutput;
 
+/* The first of a list of fixed caps that the pad's peer accepts, or NULL. */
+GstCaps *gst_sdtv_chip_choose_caps(GstPad *pad, GstCaps *offer);
+
 /* Takes `offer`, a list of fixed caps, and settles on the first that downstream accepts. Nothing is
  * asked again until the offer changes or is cleared. */
 GstFlowReturn gst_sdtv_chip_output_negotiate(GstSdtvChipOutput *output, GstAggregator *element,
@@ -25,10 +28,12 @@ GstFlowReturn gst_sdtv_chip_output_negotiate(GstSdtvChipOutput *output, GstAggre
 GstFlowReturn gst_sdtv_chip_output_acquire(GstSdtvChipOutput *output, GstBuffer **buffer,
                                            GstMapInfo *map);
 
-/* Unmaps the buffer and pushes it at these running times, unless it ends before 0. */
+/* Unmaps the buffer and pushes it at these running times, unless it ends before 0. `stamps`, if
+ * given, gets its times and flags. */
 GstFlowReturn gst_sdtv_chip_output_push(GstSdtvChipOutput *output, GstAggregator *element,
                                         GstBuffer *buffer, GstMapInfo *map, size_t samples,
-                                        GstClockTimeDiff start, GstClockTimeDiff end);
+                                        GstClockTimeDiff start, GstClockTimeDiff end,
+                                        GstBuffer *stamps);
 
 void gst_sdtv_chip_output_clear(GstSdtvChipOutput *output);
 

@@ -8,17 +8,23 @@
  * gst-launch-1.0 sditestsrc num-buffers=10 ! clc021 tpg=true code=3 ! filesink location=bars.sdi
  * ]|
  */
-#include "chips/clc021.h"
-
 #include "chips/elements.h"
+#include "chips/second_output.h"
 #include "chips/wires.h"
 #include "common/element.h"
 #include "common/transform.h"
 #include "sdi/caps.h"
 
 #include <gst/base/gstbasetransform.h>
+#include <sdtv/clc021.h>
+
+GST_DEBUG_CATEGORY_STATIC(clc021_debug);
+#define GST_CAT_DEFAULT clc021_debug
 
 #define CODE_BITS 4
+/* Words come a buffer at a time, so the clock counts as lost once the next is this late. */
+#define CLOCK_LOST_AFTER (200 * GST_MSECOND)
+#define SERIAL_CAPS "video/x-sdi, stream-format = (string) serial, alignment = (string) none"
 
 /* The switches come first in both, in the model's order. */
 enum {
@@ -62,6 +68,7 @@ typedef struct {
     GMutex lock; /* over the rest */
     SdtvClc021Inputs inputs;
     SdtvClc021Outputs outputs;
+    GstClockTime words_last_until; /* by the element's clock; none while they are being sent */
     char *device, *gpio_lines;
     GstSdtvWires *wires;
     GError *error; /* posted when the lock is released */
@@ -76,9 +83,10 @@ GST_ELEMENT_REGISTER_DEFINE(clc021, "clc021", GST_RANK_NONE, gst_sdtv_clc021_get
 static GstStaticPadTemplate sink_template =
     GST_STATIC_PAD_TEMPLATE("sink", GST_PAD_SINK, GST_PAD_ALWAYS,
                             GST_STATIC_CAPS("video/x-sdi, stream-format = (string) words"));
-static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE(
-    "src", GST_PAD_SRC, GST_PAD_ALWAYS,
-    GST_STATIC_CAPS("video/x-sdi, stream-format = (string) serial, alignment = (string) none"));
+static GstStaticPadTemplate src_template =
+    GST_STATIC_PAD_TEMPLATE("src", GST_PAD_SRC, GST_PAD_ALWAYS, GST_STATIC_CAPS(SERIAL_CAPS));
+static GstStaticPadTemplate complement_template = GST_STATIC_PAD_TEMPLATE(
+    "complement", GST_PAD_SRC, GST_PAD_REQUEST, GST_STATIC_CAPS(SERIAL_CAPS));
 
 static bool unlock(GstSdtvClc021 *self)
 {
@@ -103,16 +111,23 @@ static void drive_pins(GstSdtvClc021 *self)
         gst_sdtv_wires_get(self->wires, PIN_D0 + bit, &self->error);
 }
 
+static bool words_have_stopped(GstSdtvClc021 *self)
+{
+    const GstClockTime now = gst_element_get_current_clock_time(GST_ELEMENT(self));
+    return GST_CLOCK_TIME_IS_VALID(now) && now > self->words_last_until;
+}
+
 static GstStructure *make_stats(GstSdtvClc021 *self)
 {
     const SdtvClc021Outputs *out = &self->outputs;
     if (!self->wires)
         return gst_structure_new(
-            "clc021-stats", "lock-detect", G_TYPE_BOOLEAN, out->lock_detect, "test-out",
-            G_TYPE_BOOLEAN, out->test_out, "pal", G_TYPE_BOOLEAN, out->pal, "h", G_TYPE_BOOLEAN,
-            out->h, "v", G_TYPE_BOOLEAN, out->v, "f", G_TYPE_BOOLEAN, out->f, "nsp", G_TYPE_BOOLEAN,
-            out->nsp, "anc", G_TYPE_BOOLEAN, out->anc, "sync-positions", G_TYPE_UINT64,
-            out->n_sync_positions, "anc-flags", G_TYPE_UINT64, out->n_ancillary_flags, NULL);
+            "clc021-stats", "lock-detect", G_TYPE_BOOLEAN,
+            out->lock_detect && !words_have_stopped(self), "test-out", G_TYPE_BOOLEAN,
+            out->test_out, "pal", G_TYPE_BOOLEAN, out->pal, "h", G_TYPE_BOOLEAN, out->h, "v",
+            G_TYPE_BOOLEAN, out->v, "f", G_TYPE_BOOLEAN, out->f, "nsp", G_TYPE_BOOLEAN, out->nsp,
+            "anc", G_TYPE_BOOLEAN, out->anc, "sync-positions", G_TYPE_UINT64, out->n_sync_positions,
+            "anc-flags", G_TYPE_UINT64, out->n_ancillary_flags, NULL);
     GstStructure *stats = gst_structure_new_empty("clc021-stats");
     for (int pin = PIN_LOCK_DETECT; pin <= PIN_PAL; pin++)
         if (gst_sdtv_wires_has_pin(self->wires, pin))
@@ -167,6 +182,17 @@ static void report(GstSdtvClc021 *self, SdtvClc021Outputs outputs)
 {
     g_mutex_lock(&self->lock);
     self->outputs = outputs;
+    self->words_last_until = GST_CLOCK_TIME_NONE;
+    g_mutex_unlock(&self->lock);
+}
+
+static void note_words_sent(GstSdtvClc021 *self, GstClockTime duration)
+{
+    const GstClockTime now = gst_element_get_current_clock_time(GST_ELEMENT(self));
+    g_mutex_lock(&self->lock);
+    if (GST_CLOCK_TIME_IS_VALID(now))
+        self->words_last_until =
+            now + (GST_CLOCK_TIME_IS_VALID(duration) ? duration : 0) + CLOCK_LOST_AFTER;
     g_mutex_unlock(&self->lock);
 }
 
@@ -198,7 +224,30 @@ static GstBuffer *serialize(GstSdtvClc021 *self, const GstMapInfo *in)
     return size ? g_steal_pointer(&out) : NULL;
 }
 
-static GstFlowReturn generate_output(GstBaseTransform *base, GstBuffer **out)
+static GstBuffer *complement_of(GstBuffer *levels)
+{
+    GstBuffer *complement = gst_buffer_copy_deep(levels);
+    GstMapInfo map;
+    gst_buffer_map(complement, &map, GST_MAP_READWRITE);
+    sdtv_clc021_complement(map.data, map.data, map.size);
+    gst_buffer_unmap(complement, &map);
+    return complement;
+}
+
+/* Takes `levels`. */
+static GstFlowReturn push(GstSdtvClc021 *self, GstBuffer *levels)
+{
+    g_autoptr(GstPad) second = gst_element_get_static_pad(GST_ELEMENT(self), "complement");
+    GstBuffer *complement = second ? complement_of(levels) : NULL;
+    GST_LOG_OBJECT(self, "sending %" GST_PTR_FORMAT, levels);
+    const GstFlowReturn flow = gst_pad_push(self->parent.srcpad, levels);
+    if (!second)
+        return flow;
+    g_autoptr(GstCaps) caps = gst_pad_get_pad_template_caps(second);
+    return gst_sdtv_second_output_push(second, caps, complement, flow);
+}
+
+static GstFlowReturn generate_output(GstBaseTransform *base, G_GNUC_UNUSED GstBuffer **out)
 {
     GstSdtvClc021 *self = (GstSdtvClc021 *)base;
     g_autoptr(GstBuffer) in = g_steal_pointer(&base->queued_buf);
@@ -207,12 +256,18 @@ static GstFlowReturn generate_output(GstBaseTransform *base, GstBuffer **out)
         return GST_FLOW_OK;
     if (!gst_buffer_map(in, &map, GST_MAP_READ))
         return GST_FLOW_ERROR;
-    *out = serialize(self, &map);
+    GstBuffer *levels = serialize(self, &map);
     gst_buffer_unmap(in, &map);
-    if (*out)
-        gst_buffer_copy_into(*out, in, GST_BUFFER_COPY_TIMESTAMPS, 0, (gsize)-1);
     report(self, sdtv_clc021_outputs(self->model));
-    return GST_FLOW_OK;
+    GstFlowReturn flow = GST_FLOW_OK;
+    if (levels) {
+        gst_buffer_copy_into(levels, in, GST_BUFFER_COPY_TIMESTAMPS, 0, (gsize)-1);
+        if (GST_BUFFER_IS_DISCONT(in))
+            GST_BUFFER_FLAG_SET(levels, GST_BUFFER_FLAG_DISCONT);
+        flow = push(self, levels);
+    }
+    note_words_sent(self, GST_BUFFER_DURATION(in));
+    return flow;
 }
 
 static void end_stream(GstSdtvClc021 *self, bool keeps_rest)
@@ -223,7 +278,7 @@ static void end_stream(GstSdtvClc021 *self, bool keeps_rest)
     report(self, outputs);
     g_autoptr(GstBuffer) rest = serialize(self, NULL);
     if (rest && keeps_rest)
-        gst_pad_push(self->parent.srcpad, g_steal_pointer(&rest));
+        push(self, g_steal_pointer(&rest));
 }
 
 static gboolean sink_event(GstBaseTransform *base, GstEvent *event)
@@ -296,7 +351,11 @@ static void gst_sdtv_clc021_class_init(GstSdtvClc021Class *klass)
     GstElementClass *element_class = GST_ELEMENT_CLASS(klass);
     install_properties(G_OBJECT_CLASS(klass));
     G_OBJECT_CLASS(klass)->finalize = finalize;
+    GST_DEBUG_CATEGORY_INIT(clc021_debug, "clc021", 0, "CLC021 SDI serializer");
     element_class->change_state = change_state;
+    element_class->request_new_pad = gst_sdtv_second_output_request;
+    element_class->release_pad = gst_sdtv_second_output_release;
+    gst_element_class_add_static_pad_template(element_class, &complement_template);
     gst_element_class_add_static_pad_template(element_class, &sink_template);
     gst_element_class_add_static_pad_template(element_class, &src_template);
     gst_element_class_set_static_metadata(

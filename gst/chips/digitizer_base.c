@@ -3,6 +3,8 @@
  * whose samples are then replaced by silence. The others are dropped as its time passes them. */
 #include "chips/digitizer_base.h"
 
+#include <sdtv/genlock.h>
+
 #define NO_INPUT (-1)
 #define MAX_SLIP_NS 1000
 #define MAX_GAP (3600 * GST_SECOND)
@@ -78,63 +80,57 @@ static guint64 pad_inspect(GstSdtvDigitizerPad *pad, GstBuffer *buffer)
                : size;
 }
 
-static GstSdtvDigitizerClass *class_of(GstSdtvDigitizer *self)
-{
-    return (GstSdtvDigitizerClass *)G_OBJECT_GET_CLASS(self);
-}
-
-static SdtvDigitizerSettings current_settings(GstSdtvDigitizer *self)
+static int selected_input(GstSdtvDigitizer *self)
 {
     gst_sdtv_chip_lock(&self->parent);
-    const SdtvDigitizerSettings settings = class_of(self)->get_settings(self);
+    const int input = sdtv_chip_selected_input(self->parent.model);
     gst_sdtv_chip_unlock(&self->parent);
-    return settings;
+    return input;
 }
 
-/* A reset that came while the field was made has made its status stale. */
-static void report(GstSdtvDigitizer *self, const SdtvDigitizerStatus *status)
+static bool configure_core(GstSdtvDigitizer *self)
 {
     gst_sdtv_chip_lock(&self->parent);
-    if (class_of(self)->get_settings(self).resets == self->settings.resets)
-        class_of(self)->report(self, status);
+    const bool goes_on = sdtv_chip_digitizer_configure(self->core, self->parent.model);
     gst_sdtv_chip_unlock(&self->parent);
+    return goes_on;
 }
 
 static void discard_core(GstSdtvDigitizer *self)
 {
-    g_clear_pointer(&self->core, sdtv_digitizer_core_free);
+    g_clear_pointer(&self->core, sdtv_chip_digitizer_free);
     self->parent.output.continues = false;
 }
 
-static GstFlowReturn negotiate(GstSdtvDigitizer *self)
+static GstFlowReturn negotiate(GstSdtvDigitizer *self, SdtvRatio pixel_rate_hz)
 {
-    GstSdtvSamplesInfo info = {.format = SDTV_SAMPLE_U8,
-                               .rate_hz = sdtv_digitizer_pixel_rate_hz(&self->settings)};
+    GstSdtvSamplesInfo info = {.format = SDTV_SAMPLE_U8, .rate_hz = pixel_rate_hz};
     if (info.rate_hz.num > G_MAXINT) /* 960 pixels on 525 lines */
         info.rate_hz = gst_sdtv_rate_from_hz(sdtv_ratio_value(info.rate_hz));
     GstCaps *offer = gst_sdtv_samples_info_to_caps(&info);
     info.format = SDTV_SAMPLE_U16LE;
     gst_caps_append(offer, gst_sdtv_samples_info_to_caps(&info));
     return gst_sdtv_chip_output_negotiate(&self->parent.output, GST_AGGREGATOR(self), offer,
-                                          SDTV_DIGITIZER_MAX_PIXELS * SDTV_FIELD_MAX_ROWS);
+                                          SDTV_CHIP_DIGITIZER_MAX_PIXELS);
 }
 
-static GstFlowReturn push_field(GstSdtvDigitizer *self)
+static GstFlowReturn push_field(GstSdtvDigitizer *self, SdtvRatio pixel_rate_hz)
 {
     GstSdtvChipOutput *output = &self->parent.output;
     GstBuffer *buffer = NULL;
     GstMapInfo map;
-    GstFlowReturn flow = negotiate(self);
+    GstFlowReturn flow = negotiate(self, pixel_rate_hz);
     if (flow == GST_FLOW_OK)
         flow = gst_sdtv_chip_output_acquire(output, &buffer, &map);
     if (flow != GST_FLOW_OK)
         return flow;
-    const SdtvDigitizerField field =
-        sdtv_digitizer_core_receive(self->core, output->info.format == SDTV_SAMPLE_U16LE, map.data);
-    report(self, &field.status);
+    SdtvChipDigitizerField field;
+    sdtv_chip_digitizer_receive(self->core, output->info.format == SDTV_SAMPLE_U16LE, map.data,
+                                &field);
+    configure_core(self); /* so that the status is that of the field when it arrives */
     const GstClockTimeDiff start = self->origin + field.start_ns;
     return gst_sdtv_chip_output_push(output, GST_AGGREGATOR(self), buffer, &map, field.pixels,
-                                     start, start + field.duration_ns);
+                                     start, start + field.duration_ns, NULL);
 }
 
 /* Registers act between fields. A reset loses the samples that the genlock holds. */
@@ -142,11 +138,11 @@ static GstFlowReturn push_fields(GstSdtvDigitizer *self)
 {
     GstFlowReturn flow = GST_FLOW_OK;
     while (flow == GST_FLOW_OK && self->core) {
-        self->settings = current_settings(self);
-        if (!sdtv_digitizer_core_configure(self->core, &self->settings))
+        SdtvRatio pixel_rate_hz;
+        if (!configure_core(self))
             discard_core(self);
-        else if (sdtv_genlock_peek(sdtv_digitizer_core_genlock(self->core)))
-            flow = push_field(self);
+        else if (sdtv_chip_digitizer_peek(self->core, &pixel_rate_hz))
+            flow = push_field(self, pixel_rate_hz);
         else
             break;
     }
@@ -156,7 +152,7 @@ static GstFlowReturn push_fields(GstSdtvDigitizer *self)
 static GstFlowReturn drain(GstSdtvDigitizer *self)
 {
     if (self->core)
-        sdtv_genlock_end(sdtv_digitizer_core_genlock(self->core));
+        sdtv_chip_digitizer_end(self->core);
     const GstFlowReturn flow = push_fields(self);
     discard_core(self);
     return flow;
@@ -165,11 +161,12 @@ static GstFlowReturn drain(GstSdtvDigitizer *self)
 static bool start_core(GstSdtvDigitizer *self, const GstSdtvDigitizerPad *pad, guint64 offset)
 {
     GError *error = NULL;
-    self->settings = current_settings(self);
     self->input = pad->info;
     self->origin = pad_time(pad, offset);
+    gst_sdtv_chip_lock(&self->parent);
     self->core =
-        sdtv_digitizer_core_new(pad->info.format, pad->info.rate_hz, &self->settings, &error);
+        sdtv_chip_digitizer_new(self->parent.model, pad->info.format, pad->info.rate_hz, &error);
+    gst_sdtv_chip_unlock(&self->parent);
     if (error)
         gst_sdtv_wires_post_error(GST_ELEMENT(self), error);
     return self->core != NULL;
@@ -189,9 +186,9 @@ static GstFlowReturn send(GstSdtvDigitizer *self, GstSdtvDigitizerPad *pad, cons
         }
         if (!self->core && !start_core(self, pad, offset))
             return GST_FLOW_ERROR;
-        offset += sdtv_genlock_send(sdtv_digitizer_core_genlock(self->core),
-                                    data ? data + offset : silence,
-                                    data ? size - offset : MIN(size - offset, sizeof silence));
+        offset +=
+            sdtv_chip_digitizer_send(self->core, data ? data + offset : silence,
+                                     data ? size - offset : MIN(size - offset, sizeof silence));
         flow = GST_PAD_IS_FLUSHING(pad) ? GST_FLOW_FLUSHING : push_fields(self);
     }
     return flow;
@@ -238,15 +235,15 @@ static bool drop_if_passed(GstSdtvDigitizer *self, GstSdtvDigitizerPad *pad)
 
 static GstFlowReturn take_next(GstSdtvDigitizer *self, GstSdtvDigitizerPad *const *pads)
 {
-    const int selected = current_settings(self).input;
+    const int selected = selected_input(self);
     GstSdtvDigitizerPad *clock = pads[selected];
-    for (int i = 0; i < SDTV_DIGITIZER_INPUTS && !clock; i++)
+    for (int i = 0; i < SDTV_CHIP_DIGITIZER_INPUTS && !clock; i++)
         clock = pads[i];
     if (!clock) {
         const GstFlowReturn flow = drain(self);
         return flow == GST_FLOW_OK ? GST_FLOW_EOS : flow;
     }
-    for (int i = 0; i < SDTV_DIGITIZER_INPUTS; i++)
+    for (int i = 0; i < SDTV_CHIP_DIGITIZER_INPUTS; i++)
         if (pads[i] && self->clock_input != NO_INPUT && i != self->clock_input &&
             drop_if_passed(self, pads[i]))
             return GST_FLOW_OK;
@@ -267,10 +264,10 @@ static gboolean collect_pad(G_GNUC_UNUSED GstElement *element, GstPad *base, gpo
 
 static GstFlowReturn aggregate(GstAggregator *aggregator, G_GNUC_UNUSED gboolean timeout)
 {
-    GstSdtvDigitizerPad *pads[SDTV_DIGITIZER_INPUTS] = {NULL};
+    GstSdtvDigitizerPad *pads[SDTV_CHIP_DIGITIZER_INPUTS] = {NULL};
     gst_element_foreach_sink_pad(GST_ELEMENT(aggregator), collect_pad, pads);
     const GstFlowReturn flow = take_next((GstSdtvDigitizer *)aggregator, pads);
-    for (int i = 0; i < SDTV_DIGITIZER_INPUTS; i++)
+    for (int i = 0; i < SDTV_CHIP_DIGITIZER_INPUTS; i++)
         gst_clear_object(&pads[i]);
     return flow;
 }
@@ -306,7 +303,7 @@ static gboolean sink_event(GstAggregator *aggregator, GstAggregatorPad *base, Gs
 static GstAggregatorPad *create_new_pad(GstAggregator *aggregator, GstPadTemplate *template,
                                         const char *wanted, G_GNUC_UNUSED const GstCaps *caps)
 {
-    for (int input = 0; input < SDTV_DIGITIZER_INPUTS; input++) {
+    for (int input = 0; input < SDTV_CHIP_DIGITIZER_INPUTS; input++) {
         g_autofree char *name = g_strdup_printf("vin_%d", input + 1);
         g_autoptr(GstPad) taken = gst_element_get_static_pad(GST_ELEMENT(aggregator), name);
         if (taken || (wanted && !strchr(wanted, '%') && strcmp(wanted, name) != 0))
@@ -339,7 +336,9 @@ static gboolean stop(GstAggregator *aggregator)
 {
     GstSdtvDigitizer *self = (GstSdtvDigitizer *)aggregator;
     flush(aggregator);
-    report(self, &(SdtvDigitizerStatus){.gain_requests_served = self->settings.gain_requests});
+    gst_sdtv_chip_lock(&self->parent);
+    sdtv_chip_set_input(self->parent.model, NULL);
+    gst_sdtv_chip_unlock(&self->parent);
     return PARENT_CLASS->stop(aggregator);
 }
 

@@ -3,25 +3,17 @@
 #pragma once
 
 #include "chips/chip.h"
-#include "chips/digitizer_core.h"
 
 typedef struct {
     GstSdtvChip parent;
 
-    SdtvDigitizerCore *core;
-    SdtvDigitizerSettings settings; /* that it was last given */
+    SdtvChipDigitizer *core;
     GstSdtvSamplesInfo input;
     GstClockTimeDiff origin;   /* the running time of its first sample */
     GstClockTimeDiff position; /* and of its next */
     int clock_input;           /* the one that it was last fed from, if any */
 } GstSdtvDigitizer;
 
-/* All are called under the chip's lock. */
-typedef struct {
-    GstSdtvChipClass parent;
-
-    SdtvDigitizerSettings (*get_settings)(GstSdtvDigitizer *digitizer);
-    void (*report)(GstSdtvDigitizer *digitizer, const SdtvDigitizerStatus *status);
-} GstSdtvDigitizerClass;
+typedef GstSdtvChipClass GstSdtvDigitizerClass;
 
 GType gst_sdtv_digitizer_get_type(void);

@@ -4,6 +4,7 @@ plugin_sources += files(
   'chip_two_wire.c',
   'clc021.c',
   'digitizer_base.c',
+  'second_output.c',
   'tmc2072.c',
   'tmc22071a.c',
   'tmc2376.c',

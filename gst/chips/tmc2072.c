@@ -9,8 +9,6 @@
  *     ! filesink location=locked.u8
  * ]|
  */
-#include "chips/tmc2072.h"
-
 #include "chips/digitizer_base.h"
 #include "chips/elements.h"
 #include "common/element.h"
@@ -24,27 +22,12 @@ enum {
     PROP_ADDRESS = 1,
 };
 
-typedef struct {
-    GstSdtvDigitizer parent;
-    SdtvTmc2072 model;
-} GstSdtvTmc2072;
-
+typedef GstSdtvDigitizer GstSdtvTmc2072;
 typedef GstSdtvDigitizerClass GstSdtvTmc2072Class;
 
 GType gst_sdtv_tmc2072_get_type(void);
 G_DEFINE_TYPE(GstSdtvTmc2072, gst_sdtv_tmc2072, gst_sdtv_digitizer_get_type())
 GST_ELEMENT_REGISTER_DEFINE(tmc2072, "tmc2072", GST_RANK_NONE, gst_sdtv_tmc2072_get_type())
-
-static SdtvTmc2072 *model_of(void *element)
-{
-    return &((GstSdtvTmc2072 *)element)->model;
-}
-
-static void reset(GstSdtvChip *chip)
-{
-    sdtv_tmc2072_reset(model_of(chip));
-    gst_sdtv_chip_set_slave(chip, sdtv_tmc2072_slave(model_of(chip), chip->model_slave.address));
-}
 
 /* Many other chips answer at these addresses, and should not be written to. */
 static void open_if_present(GstSdtvChip *chip)
@@ -55,27 +38,7 @@ static void open_if_present(GstSdtvChip *chip)
     if (!chip->error && GST_READ_UINT16_BE(part) != PART_NUMBER)
         g_set_error(&chip->error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NOT_FOUND,
                     "Cannot use %s: the chip at 0x%x is no TMC2072 (its part number reads %04x)",
-                    chip->device, chip->model_slave.address, GST_READ_UINT16_BE(part));
-}
-
-static void add_stats(GstSdtvChip *chip, GstStructure *stats)
-{
-    /* The bus does not reach a real chip's pins. */
-    const SdtvDigitizerStatus *status = &model_of(chip)->status;
-    if (!chip->wires)
-        gst_structure_set(stats, "INT", G_TYPE_INT, status->locked, "VALID", G_TYPE_INT,
-                          status->sync_valid, "BURL", G_TYPE_INT, status->burst_locked, "FID",
-                          G_TYPE_INT, status->field_id & 3, NULL);
-}
-
-static SdtvDigitizerSettings get_settings(GstSdtvDigitizer *digitizer)
-{
-    return sdtv_tmc2072_settings(model_of(digitizer));
-}
-
-static void report(GstSdtvDigitizer *digitizer, const SdtvDigitizerStatus *status)
-{
-    model_of(digitizer)->status = *status;
+                    chip->device, sdtv_chip_get_bus_address(chip->model), GST_READ_UINT16_BE(part));
 }
 
 static void set_property(GObject *object, G_GNUC_UNUSED guint id, const GValue *value,
@@ -83,7 +46,7 @@ static void set_property(GObject *object, G_GNUC_UNUSED guint id, const GValue *
 {
     GstSdtvChip *chip = (GstSdtvChip *)object;
     gst_sdtv_chip_lock(chip);
-    gst_sdtv_chip_set_slave(chip, sdtv_tmc2072_slave(model_of(chip), g_value_get_uint(value)));
+    sdtv_chip_set_bus_address(chip->model, g_value_get_uint(value));
     gst_sdtv_chip_unlock(chip);
 }
 
@@ -92,23 +55,19 @@ static void get_property(GObject *object, G_GNUC_UNUSED guint id, GValue *value,
 {
     GstSdtvChip *chip = (GstSdtvChip *)object;
     gst_sdtv_chip_lock(chip);
-    g_value_set_uint(value, chip->model_slave.address);
+    g_value_set_uint(value, sdtv_chip_get_bus_address(chip->model));
     gst_sdtv_chip_unlock(chip);
 }
 
 static void gst_sdtv_tmc2072_class_init(GstSdtvTmc2072Class *klass)
 {
     GObjectClass *object_class = G_OBJECT_CLASS(klass);
-    GstSdtvChipClass *chip_class = &klass->parent;
     object_class->set_property = set_property;
     object_class->get_property = get_property;
-    gst_sdtv_chip_class_use_two_wire(chip_class);
-    chip_class->map = &sdtv_tmc2072_map;
-    chip_class->open = open_if_present;
-    chip_class->reset = reset;
-    chip_class->add_stats = add_stats;
-    klass->get_settings = get_settings;
-    klass->report = report;
+    gst_sdtv_chip_class_use_two_wire(klass);
+    klass->part = SDTV_CHIP_TMC2072;
+    klass->stats_name = "tmc2072-stats";
+    klass->open = open_if_present;
 
     g_object_class_install_property(object_class, PROP_ADDRESS,
                                     g_param_spec_uint("address", "Address",
@@ -120,7 +79,6 @@ static void gst_sdtv_tmc2072_class_init(GstSdtvTmc2072Class *klass)
         "Locks to composite video and gives 8-bit codes, as the chip does", GST_SDTV_AUTHOR);
 }
 
-static void gst_sdtv_tmc2072_init(GstSdtvTmc2072 *self)
+static void gst_sdtv_tmc2072_init(G_GNUC_UNUSED GstSdtvTmc2072 *self)
 {
-    reset(&self->parent.parent);
 }

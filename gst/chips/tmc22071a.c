@@ -9,11 +9,12 @@
  *     ! filesink location=locked.u8
  * ]|
  */
-#include "chips/tmc22071a.h"
-
 #include "chips/digitizer_base.h"
 #include "chips/elements.h"
 #include "common/element.h"
+
+#define CONTROL_BITS 47
+#define READ_BITS 59 /* the status lies above the control */
 
 enum {
     PROP_GPIO_LINES = 1,
@@ -32,8 +33,6 @@ static const char *const pin_names[] = {"cs", "rw", "a0", "d0", "reset", "int", 
 
 typedef struct {
     GstSdtvDigitizer parent;
-    SdtvTmc22071a model;
-    SdtvTmc22071aPort port;
     char *gpio_lines;
 } GstSdtvTmc22071a;
 
@@ -67,30 +66,27 @@ static bool read_cycle(GstSdtvChip *chip)
     return bit;
 }
 
-static uint64_t read_register(GstSdtvChip *chip, GstSdtvWires *wires, G_GNUC_UNUSED uint8_t address)
+static void read_register(GstSdtvChip *chip, G_GNUC_UNUSED uint8_t address, uint8_t *bytes,
+                          G_GNUC_UNUSED unsigned count)
 {
-    if (!wires)
-        return sdtv_tmc22071a_read(&self_of(chip)->model);
     get_pin(chip, PIN_D0); /* lets go of it before the chip drives it */
     set_pin(chip, PIN_RW, true);
     set_pin(chip, PIN_A0, true);
     read_cycle(chip);
     set_pin(chip, PIN_A0, false);
     uint64_t value = 0;
-    for (int i = 0; i < SDTV_TMC22071A_BITS; i++)
+    for (int i = 0; i < READ_BITS; i++)
         value = value << 1 | read_cycle(chip);
-    return value;
+    GST_WRITE_UINT64_LE(bytes, value);
 }
 
-static void write_register(GstSdtvChip *chip, G_GNUC_UNUSED uint8_t address, uint64_t value)
+static void write_register(GstSdtvChip *chip, G_GNUC_UNUSED uint8_t address, const uint8_t *bytes,
+                           G_GNUC_UNUSED unsigned count)
 {
-    GST_DEBUG_OBJECT(chip, "control = %012" G_GINT64_MODIFIER "xh", (guint64)value);
-    sdtv_tmc22071a_write(&self_of(chip)->model, value);
-    if (!chip->wires)
-        return;
+    const uint64_t value = GST_READ_UINT64_LE(bytes);
     set_pin(chip, PIN_RW, false);
     set_pin(chip, PIN_A0, false);
-    for (int bit = SDTV_TMC22071A_CONTROL_BITS - 1; bit >= 0; bit--) {
+    for (int bit = CONTROL_BITS - 1; bit >= 0; bit--) {
         if (bit == 0)
             set_pin(chip, PIN_A0, true);
         set_pin(chip, PIN_D0, value >> bit & 1);
@@ -99,36 +95,18 @@ static void write_register(GstSdtvChip *chip, G_GNUC_UNUSED uint8_t address, uin
     }
 }
 
-static uint64_t port_read(void *chip)
-{
-    return gst_sdtv_chip_read(chip, 0);
-}
-
-static void port_write(void *chip, uint64_t control)
-{
-    gst_sdtv_chip_write(chip, 0, control);
-}
-
 static gboolean bus_pins(GstSdtvChip *chip, gboolean cs, gboolean rw, gboolean a0, gboolean d0)
 {
     gst_sdtv_chip_lock(chip);
-    const bool level = sdtv_tmc22071a_drive(&self_of(chip)->port, cs, rw, a0, d0);
+    const bool level = sdtv_chip_drive_port(chip->model, cs, rw, a0, d0);
     gst_sdtv_chip_unlock(chip);
     return level;
 }
 
-static void reset(GstSdtvChip *chip)
+static void pulse_reset(GstSdtvChip *chip)
 {
-    GstSdtvTmc22071a *self = self_of(chip);
-    sdtv_tmc22071a_reset(&self->model);
-    self->port = sdtv_tmc22071a_port(&self->model);
-    self->port.read = port_read;
-    self->port.write = port_write;
-    self->port.chip = chip;
-    if (chip->wires) {
-        set_pin(chip, PIN_RESET, false);
-        set_pin(chip, PIN_RESET, true);
-    }
+    set_pin(chip, PIN_RESET, false);
+    set_pin(chip, PIN_RESET, true);
 }
 
 static void open_gpio(GstSdtvChip *chip)
@@ -139,28 +117,12 @@ static void open_gpio(GstSdtvChip *chip)
     set_pin(chip, PIN_RESET, true);
 }
 
-static void add_stats(GstSdtvChip *chip, GstStructure *stats)
+static void add_pin_stats(GstSdtvChip *chip, GstStructure *stats)
 {
-    const SdtvDigitizerStatus *status = &self_of(chip)->model.status;
-    const struct {
-        const char *name;
-        int pin;
-        bool modelled;
-    } pins[] = {{"INT", PIN_INT, status->locked}, {"VALID", PIN_VALID, status->sync_valid}};
-    for (size_t i = 0; i < G_N_ELEMENTS(pins); i++)
-        if (!chip->wires || gst_sdtv_wires_has_pin(chip->wires, pins[i].pin))
-            gst_structure_set(stats, pins[i].name, G_TYPE_INT,
-                              chip->wires ? get_pin(chip, pins[i].pin) : pins[i].modelled, NULL);
-}
-
-static SdtvDigitizerSettings get_settings(GstSdtvDigitizer *digitizer)
-{
-    return sdtv_tmc22071a_settings(&self_of(digitizer)->model);
-}
-
-static void report(GstSdtvDigitizer *digitizer, const SdtvDigitizerStatus *status)
-{
-    sdtv_tmc22071a_report(&self_of(digitizer)->model, status);
+    if (gst_sdtv_wires_has_pin(chip->wires, PIN_INT))
+        gst_structure_set(stats, "INT", G_TYPE_INT, get_pin(chip, PIN_INT), NULL);
+    if (gst_sdtv_wires_has_pin(chip->wires, PIN_VALID))
+        gst_structure_set(stats, "VALID", G_TYPE_INT, get_pin(chip, PIN_VALID), NULL);
 }
 
 static void set_property(GObject *object, G_GNUC_UNUSED guint id, const GValue *value,
@@ -192,14 +154,13 @@ static void gst_sdtv_tmc22071a_class_init(GstSdtvTmc22071aClass *klass)
     object_class->set_property = set_property;
     object_class->get_property = get_property;
     object_class->finalize = finalize;
-    klass->parent.map = &sdtv_tmc22071a_map;
-    klass->parent.open = open_gpio;
-    klass->parent.reset = reset;
-    klass->parent.read = read_register;
-    klass->parent.write = write_register;
-    klass->parent.add_stats = add_stats;
-    klass->get_settings = get_settings;
-    klass->report = report;
+    klass->part = SDTV_CHIP_TMC22071A;
+    klass->stats_name = "tmc22071a-stats";
+    klass->open = open_gpio;
+    klass->read = read_register;
+    klass->write = write_register;
+    klass->pulse_reset = pulse_reset;
+    klass->add_pin_stats = add_pin_stats;
 
     g_object_class_install_property(object_class, PROP_GPIO_LINES,
                                     gst_sdtv_param_spec_gpio_lines());
@@ -210,7 +171,6 @@ static void gst_sdtv_tmc22071a_class_init(GstSdtvTmc22071aClass *klass)
         "Locks to composite video and gives 8-bit codes, as the chip does", GST_SDTV_AUTHOR);
 }
 
-static void gst_sdtv_tmc22071a_init(GstSdtvTmc22071a *self)
+static void gst_sdtv_tmc22071a_init(G_GNUC_UNUSED GstSdtvTmc22071a *self)
 {
-    reset(&self->parent.parent);
 }

@@ -3,7 +3,6 @@
 #pragma once
 
 #include "chips/chip.h"
-#include "chips/converter.h"
 
 #include <gst/video/video.h>
 #include <sdtv/cadence.h>
@@ -14,12 +13,8 @@ typedef struct {
     GstSdtvChip parent;
 
     /* Under the chip's lock. */
-    SdtvTmc2376 model;
     char *input_timing;
     bool auto_preset;
-    bool preset_is_due;
-    SdtvTmc2376Settings preset_settings; /* when it was last loaded */
-    int mode;
     GstClockTime frame_start; /* that FLP_RST asks for, until it is obeyed */
 
     /* The streaming thread's. */
@@ -27,22 +22,19 @@ typedef struct {
     GstVideoInfo pictures;
     GstClockTimeDiff next_input_time;
     SdtvCadence *cadence;
-    SdtvConverter *converter;
-    GstSdtvSamplesInfo samples; /* that it makes */
-    SdtvTmc2376Settings settings;
+    SdtvChipConverter *converter;
+    SdtvChipConverterStatus status;
     int64_t frame_number;
     bool has_begun;
-    bool has_stored; /* these two are what the frame store holds */
-    GstSdtvTmc2376Frame *stored_frame;
-    SdtvTmc2376Settings stored_settings;
+    GstSdtvTmc2376Frame *stored_frame; /* what the frame store holds */
 } GstSdtvTmc2376;
 
 /* Tells the chip of the syncs at its input. False after posting an error. */
 bool gst_sdtv_tmc2376_sense_input(GstSdtvTmc2376 *self, SdtvVgaTiming *timing);
 
-/* The settings for the next frame, and the start that it is asked to have, if any. */
-bool gst_sdtv_tmc2376_take_settings(GstSdtvTmc2376 *self, SdtvTmc2376Settings *settings,
-                                    GstClockTime *frame_start);
+/* Gives the converter the registers for the next frame. `frame_start` is what FLP_RST asks, if
+ * anything. */
+bool gst_sdtv_tmc2376_configure(GstSdtvTmc2376 *self, GstClockTime *frame_start);
 
 void gst_sdtv_tmc2376_lose_input(GstSdtvTmc2376 *self);
 

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "chips/second_output.h"
 #include "chips/tmc2376_element.h"
 #include "common/transform.h"
 
@@ -7,7 +8,8 @@
 
 struct GstSdtvTmc2376Frame {
     GstVideoFrame video;
-    SdtvConverterInput input;
+    SdtvPicture picture;
+    SdtvVgaTiming timing;
 };
 
 static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE(
@@ -15,10 +17,13 @@ static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE(
     GST_STATIC_CAPS("video/x-raw, format = (string) { BGRx, RGBx, xRGB, xBGR, RGB, BGR, RGB16 }, "
                     "width = (int) [ 4, 8192 ], height = (int) [ 4, 8192 ], "
                     "framerate = (fraction) [ 0/1, MAX ], interlace-mode = (string) progressive"));
-static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE(
-    "src", GST_PAD_SRC, GST_PAD_ALWAYS,
-    GST_STATIC_CAPS("video/x-cvbs, format = (string) { S16LE, U16LE, U8, S8, F32LE }, "
-                    "sample-rate = (fraction) { 157500000/11, 17734475/1 }"));
+#define SAMPLES_CAPS                                                                               \
+    "video/x-cvbs, format = (string) { S16LE, U16LE, U8, S8, F32LE }, "                            \
+    "sample-rate = (fraction) { 157500000/11, 17734475/1 }"
+static GstStaticPadTemplate src_template =
+    GST_STATIC_PAD_TEMPLATE("src", GST_PAD_SRC, GST_PAD_ALWAYS, GST_STATIC_CAPS(SAMPLES_CAPS));
+static GstStaticPadTemplate yc_template = GST_STATIC_PAD_TEMPLATE(
+    "yc", GST_PAD_SRC, GST_PAD_REQUEST, GST_STATIC_CAPS(SAMPLES_CAPS ", signal = (string) yc"));
 
 static GstAggregatorClass *parent_class;
 
@@ -69,11 +74,11 @@ static GstFlowReturn take_input(GstSdtvTmc2376 *self)
         return GST_FLOW_OK;
     if (self->pictures.width == 0)
         return GST_FLOW_NOT_NEGOTIATED;
-    if (!gst_sdtv_tmc2376_sense_input(self, &frame.input.timing))
+    if (!gst_sdtv_tmc2376_sense_input(self, &frame.timing))
         return GST_FLOW_ERROR;
     if (!gst_sdtv_input_map(GST_ELEMENT(self), &frame.video, &self->pictures, buffer))
         return GST_FLOW_ERROR;
-    frame.input.picture = gst_sdtv_picture_within(&frame.video, &self->pictures);
+    frame.picture = gst_sdtv_picture_within(&frame.video, &self->pictures);
     SdtvCadenceFrame timed = time_frame(self, buffer);
     timed.handle = g_rc_box_dup(sizeof frame, &frame);
     if (!self->has_begun)
@@ -85,98 +90,110 @@ static GstFlowReturn take_input(GstSdtvTmc2376 *self)
 
 static bool update_settings(GstSdtvTmc2376 *self)
 {
-    const SdtvTmc2376Settings old = self->settings;
+    const SdtvStandard old_standard = self->status.standard;
     GstClockTime frame_start = GST_CLOCK_TIME_NONE;
-    if (!gst_sdtv_tmc2376_take_settings(self, &self->settings, &frame_start))
+    if (!gst_sdtv_tmc2376_configure(self, &frame_start))
         return false;
-    if (self->settings.standard != old.standard)
-        configure_cadence(self, self->settings.standard);
+    if (self->status.standard != old_standard)
+        configure_cadence(self, self->status.standard);
     if (GST_CLOCK_TIME_IS_VALID(frame_start))
         sdtv_cadence_align(self->cadence, (int64_t)MIN(frame_start, GST_SDTV_CHIP_MAX_TIME),
                            sdtv_cadence_time(self->cadence, 0));
-    if (self->settings.standard != old.standard || self->settings.resets != old.resets ||
-        GST_CLOCK_TIME_IS_VALID(frame_start)) {
+    if (self->status.restarted || GST_CLOCK_TIME_IS_VALID(frame_start)) {
         self->frame_number = 0;
         self->parent.output.continues = false;
     }
     return true;
 }
 
-/* The chip gives composite and Y/C at once, so downstream chooses between them. */
-static GstCaps *make_offer(const SdtvTmc2376Settings *settings)
+static void add_offers(GstCaps *offer, const char *signal, SdtvRatio rate_hz)
 {
-    static const char *const signals[][3] = {[SDTV_TMC2376_DACS_COMPOSITE] = {"composite", "yc"},
-                                             [SDTV_TMC2376_DACS_RGB] = {"rgbs"},
-                                             [SDTV_TMC2376_DACS_YUV] = {"ypbpr"}};
     static const SdtvSampleFormat formats[] = {SDTV_SAMPLE_S16LE, SDTV_SAMPLE_U16LE, SDTV_SAMPLE_U8,
                                                SDTV_SAMPLE_S8, SDTV_SAMPLE_F32LE};
-    GstCaps *offer = gst_caps_new_empty();
-    for (const char *const *signal = signals[settings->dacs]; *signal; signal++)
-        for (size_t i = 0; i < G_N_ELEMENTS(formats); i++) {
-            GstCaps *caps = gst_sdtv_samples_info_to_caps(&(GstSdtvSamplesInfo){
-                .format = formats[i], .rate_hz = sdtv_tmc2376_clock_hz(settings->standard)});
-            gst_caps_set_simple(caps, "signal", G_TYPE_STRING, *signal, NULL);
-            gst_caps_append(offer, caps);
-        }
-    return offer;
+    for (size_t i = 0; i < G_N_ELEMENTS(formats); i++) {
+        GstCaps *caps = gst_sdtv_samples_info_to_caps(
+            &(GstSdtvSamplesInfo){.format = formats[i], .rate_hz = rate_hz});
+        gst_caps_set_simple(caps, "signal", G_TYPE_STRING, signal, NULL);
+        gst_caps_append(offer, caps);
+    }
 }
 
+/* A pipeline that wants Y/C alone may take it from `src`. */
 static GstFlowReturn negotiate(GstSdtvTmc2376 *self)
 {
-    const GstSdtvSamplesInfo *info = &self->parent.output.info;
-    const GstFlowReturn flow =
-        gst_sdtv_chip_output_negotiate(&self->parent.output, GST_AGGREGATOR(self),
-                                       make_offer(&self->settings), SDTV_CONVERTER_MAX_SAMPLES);
-    if (flow == GST_FLOW_OK &&
-        (!self->converter || !gst_sdtv_chip_same_samples(info, &self->samples))) {
-        g_clear_pointer(&self->converter, sdtv_converter_free);
-        self->converter = sdtv_converter_new(self->settings.standard, info->format, info->signal);
-        self->samples = *info;
-    }
-    return flow;
+    static const char *const signals[][3] = {[SDTV_SIGNAL_COMPOSITE] = {"composite", "yc"},
+                                             [SDTV_SIGNAL_RGBS] = {"rgbs"},
+                                             [SDTV_SIGNAL_YPBPR] = {"ypbpr"}};
+    GstCaps *offer = gst_caps_new_empty();
+    for (const char *const *signal = signals[self->status.signal]; *signal; signal++)
+        add_offers(offer, *signal, self->status.sample_rate_hz);
+    return gst_sdtv_chip_output_negotiate(&self->parent.output, GST_AGGREGATOR(self), offer,
+                                          SDTV_CHIP_CONVERTER_MAX_SAMPLES);
 }
 
 static void draw_field(GstSdtvTmc2376 *self, int field)
 {
-    const SdtvTmc2376Settings *now = &self->settings;
-    if (!self->has_stored || (!now->freeze && sdtv_converter_can_store(now))) {
+    if (sdtv_chip_converter_stores(self->converter)) {
         GstSdtvTmc2376Frame *frame = sdtv_cadence_choose(self->cadence, field).picture.handle;
         release_frame(NULL, self->stored_frame);
         self->stored_frame = frame ? g_rc_box_acquire(frame) : NULL;
-        self->stored_settings = *now;
-        self->has_stored = frame || now->chart;
     }
-    const SdtvTmc2376Settings settings =
-        sdtv_converter_frozen_settings(&self->stored_settings, now);
-    sdtv_converter_draw(self->converter, &settings,
-                        self->stored_frame ? &self->stored_frame->input : NULL, field);
+    const GstSdtvTmc2376Frame *frame = self->stored_frame;
+    sdtv_chip_converter_draw(self->converter, frame ? &frame->picture : NULL,
+                             frame ? &frame->timing : NULL, field);
+}
+
+/* `twin` is the frame that went out of `src`, with the result `flow`. */
+static GstFlowReturn push_yc(GstSdtvTmc2376 *self, GstPad *pad, GstBuffer *twin, GstFlowReturn flow)
+{
+    g_autoptr(GstCaps) offer = gst_caps_new_empty();
+    add_offers(offer, "yc", self->status.sample_rate_hz);
+    g_autoptr(GstCaps) caps = gst_sdtv_chip_choose_caps(pad, offer);
+    GstSdtvSamplesInfo info;
+    if (!caps || !gst_sdtv_samples_info_from_caps(&info, caps))
+        return GST_PAD_IS_FLUSHING(pad) ? flow : GST_FLOW_NOT_NEGOTIATED;
+    const size_t stride = gst_sdtv_samples_info_stride(&info);
+    void *samples = g_malloc(SDTV_CHIP_CONVERTER_MAX_SAMPLES * stride);
+    const size_t count = sdtv_chip_converter_encode(self->converter, self->frame_number,
+                                                    info.signal, info.format, samples);
+    GstBuffer *buffer = gst_buffer_new_wrapped(samples, count * stride);
+    gst_buffer_copy_into(buffer, twin, GST_BUFFER_COPY_TIMESTAMPS | GST_BUFFER_COPY_FLAGS, 0,
+                         (gsize)-1);
+    return gst_sdtv_second_output_push(pad, caps, buffer, flow);
 }
 
 static GstFlowReturn push_frame(GstSdtvTmc2376 *self)
 {
+    GstSdtvChipOutput *output = &self->parent.output;
     GstBuffer *buffer = NULL;
     GstMapInfo map;
     GstFlowReturn flow = negotiate(self);
     if (flow == GST_FLOW_OK)
-        flow = gst_sdtv_chip_output_acquire(&self->parent.output, &buffer, &map);
+        flow = gst_sdtv_chip_output_acquire(output, &buffer, &map);
     if (flow != GST_FLOW_OK)
         return flow;
     draw_field(self, 0);
     draw_field(self, 1);
-    const size_t count =
-        sdtv_converter_encode(self->converter, &self->settings, self->frame_number++, map.data);
+    const size_t count = sdtv_chip_converter_encode(
+        self->converter, self->frame_number, output->info.signal, output->info.format, map.data);
     const int64_t start = sdtv_cadence_time(self->cadence, 0);
     sdtv_cadence_advance(self->cadence);
     self->has_begun = true;
-    return gst_sdtv_chip_output_push(&self->parent.output, GST_AGGREGATOR(self), buffer, &map,
-                                     count, start, sdtv_cadence_time(self->cadence, 0));
+    g_autoptr(GstBuffer) stamps = gst_buffer_new();
+    flow = gst_sdtv_chip_output_push(output, GST_AGGREGATOR(self), buffer, &map, count, start,
+                                     sdtv_cadence_time(self->cadence, 0), stamps);
+    g_autoptr(GstPad) yc = gst_element_get_static_pad(GST_ELEMENT(self), "yc");
+    if (yc && GST_BUFFER_PTS_IS_VALID(stamps))
+        flow = push_yc(self, yc, stamps, flow);
+    self->frame_number++;
+    return flow;
 }
 
 static GstFlowReturn aggregate(GstAggregator *aggregator, gboolean timeout)
 {
     GstSdtvTmc2376 *self = (GstSdtvTmc2376 *)aggregator;
     if (!self->cadence)
-        configure_cadence(self, self->settings.standard);
+        configure_cadence(self, self->status.standard);
     GstFlowReturn flow = take_input(self);
     const bool ended = gst_aggregator_pad_is_eos(self->sink);
     for (bool overdue = timeout; flow == GST_FLOW_OK; overdue = false) {
@@ -228,7 +245,9 @@ static GstFlowReturn flush(GstAggregator *aggregator)
 
 static gboolean start(GstAggregator *aggregator)
 {
-    ((GstSdtvTmc2376 *)aggregator)->settings.standard = SDTV_STANDARD_NTSC;
+    GstSdtvTmc2376 *self = (GstSdtvTmc2376 *)aggregator;
+    self->converter = sdtv_chip_converter_new();
+    self->status.standard = SDTV_STANDARD_NTSC;
     gst_aggregator_set_latency(aggregator, LONGEST_FRAME, LONGEST_FRAME);
     return TRUE;
 }
@@ -238,8 +257,7 @@ static gboolean stop(GstAggregator *aggregator)
     GstSdtvTmc2376 *self = (GstSdtvTmc2376 *)aggregator;
     flush(aggregator);
     release_frame(NULL, g_steal_pointer(&self->stored_frame));
-    self->has_stored = false;
-    g_clear_pointer(&self->converter, sdtv_converter_free);
+    g_clear_pointer(&self->converter, sdtv_chip_converter_free);
     gst_sdtv_tmc2376_lose_input(self);
     return parent_class->stop(aggregator);
 }
@@ -251,6 +269,9 @@ void gst_sdtv_tmc2376_class_init_stream(GstAggregatorClass *klass)
                                                          GST_TYPE_AGGREGATOR_PAD);
     gst_element_class_add_static_pad_template_with_gtype(GST_ELEMENT_CLASS(klass), &src_template,
                                                          GST_TYPE_AGGREGATOR_PAD);
+    gst_element_class_add_static_pad_template(GST_ELEMENT_CLASS(klass), &yc_template);
+    GST_ELEMENT_CLASS(klass)->request_new_pad = gst_sdtv_second_output_request;
+    GST_ELEMENT_CLASS(klass)->release_pad = gst_sdtv_second_output_release;
     klass->sink_event = sink_event;
     klass->propose_allocation = propose_allocation;
     klass->aggregate = aggregate;

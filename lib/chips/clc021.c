@@ -1,8 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "chips/clc021.h"
-
 #include "sdi/serializer.h"
 
+#include <sdtv/clc021.h>
 #include <string.h>
 
 #define NTSC_BARS 3 /* the two codes that run the self-test */
@@ -160,6 +159,12 @@ size_t sdtv_clc021_write(SdtvClc021 *chip, const SdtvClc021Inputs *inputs, uint8
     return written + serialize(chip, out + written, in + rest_of_word, in_bytes - rest_of_word);
 }
 
+void sdtv_clc021_complement(uint8_t *out, const uint8_t *levels, size_t size)
+{
+    for (size_t i = 0; i < size; i++)
+        out[i] = (uint8_t)~levels[i];
+}
+
 SdtvClc021Outputs sdtv_clc021_outputs(const SdtvClc021 *chip)
 {
     SdtvSdiSerializerStatus status;
@@ -168,12 +173,14 @@ SdtvClc021Outputs sdtv_clc021_outputs(const SdtvClc021 *chip)
         return (SdtvClc021Outputs){0};
     const bool detects =
         chip->inputs.on[SDTV_CLC021_SMPTE] && chip->inputs.on[SDTV_CLC021_SYNC_DETECT];
+    /* The pin table has bit 0 of composite's ID on H, where the serializer's status has bit 2. */
+    const bool composite = status.raster && status.raster->composite;
     return (SdtvClc021Outputs){.lock_detect = status.n_words > 0,
                                .test_out = chip->passed,
                                .pal = detects && status.raster && status.raster->lines == 625,
-                               .h = detects && status.h,
+                               .h = detects && (composite ? status.f : status.h),
                                .v = detects && status.v,
-                               .f = detects && status.f,
+                               .f = detects && (composite ? status.h : status.f),
                                .nsp = detects && status.new_sync_position,
                                .anc = detects && status.ancillary,
                                .n_sync_positions = status.n_sync_positions,

@@ -2,6 +2,7 @@
 #include "chips/digitizer_bus.h"
 
 #include "base/base.h"
+#include "chips/digitizer_flags.h"
 
 #include <math.h>
 #include <string.h>
@@ -104,6 +105,28 @@ static void measure_levels(const Job *job)
     job->bus->status.blanking = to_code(porch, scale, (float)job->blanking);
 }
 
+static bool sync_is_valid(const Job *job, int row)
+{
+    const double step_pixels =
+        row ? sdtv_digitizer_line_step(job->field, job->standard->raster, row)
+            : job->bus->step_pixels;
+    return sdtv_digitizer_sync_is_valid(job->field, job->standard, row, step_pixels);
+}
+
+static bool burst_is_aligned(const Job *job, int row)
+{
+    return job->is_tmc2072 && job->bus->status.burst_locked &&
+           sdtv_digitizer_burst_is_aligned(job->field, job->standard, row);
+}
+
+static int count_invalid_lines(const Job *job)
+{
+    int count = 0;
+    for (int row = 0; row < job->rows; row++)
+        count += !sync_is_valid(job, row);
+    return count;
+}
+
 static int field_id_mask(const Job *job)
 {
     return job->standard->alternates ? 7 : job->settings->two_field_id ? 1 : 3;
@@ -117,8 +140,8 @@ static void measure(const Job *job, bool genlock_locked)
     const int counted = job->bus->started ? ((status->field_id + 1) & ~1) | second : second;
     status->field_id = (info->colour_field ? info->colour_field - 1 : counted) & field_id_mask(job);
     status->locked = genlock_locked && fits_raster(info, job->standard->raster) &&
-                     job->rows - count_lines_with(job, SDTV_LINE_SYNC) < BAD_LINES_TO_UNLOCK;
-    status->sync_valid = info->lines[job->rows - 1].flags & SDTV_LINE_SYNC;
+                     count_invalid_lines(job) < BAD_LINES_TO_UNLOCK;
+    status->sync_valid = sync_is_valid(job, job->rows - 1);
     status->burst_found = count_lines_with(job, SDTV_LINE_BURST) > job->rows / 2;
     status->burst_locked = status->locked && info->flags & SDTV_FIELD_BURST_LOCK;
     measure_levels(job);
@@ -210,8 +233,8 @@ static void write_pins(const Job *job, int row, const SdtvDigitizerPulse *next,
 {
     const SdtvDigitizerStatus *status = &job->bus->status;
     const int steady = SDTV_PIN_GHSYNC | (status->locked ? SDTV_PIN_INT : 0) |
-                       (job->field->info->lines[row].flags & SDTV_LINE_SYNC ? SDTV_PIN_VALID : 0) |
-                       (job->is_tmc2072 && status->burst_locked ? SDTV_PIN_BURL : 0);
+                       (sync_is_valid(job, row) ? SDTV_PIN_VALID : 0) |
+                       (burst_is_aligned(job, row) ? SDTV_PIN_BURL : 0);
     for (int x = 0; x < job->pixels; x++) {
         out[2 * x] = (uint8_t)steady;
         out[2 * x + 1] = codes[x];
@@ -245,7 +268,7 @@ static Job plan(SdtvDigitizerBus *bus, const SdtvDigitizerSettings *settings,
 {
     const SdtvStandardInfo *standard = sdtv_standard_info(settings->standard);
     const uint32_t flags = field->info->flags;
-    const bool is_tmc2072 = settings->part == SDTV_DIGITIZER_TMC2072;
+    const bool is_tmc2072 = settings->part == SDTV_CHIP_TMC2072;
     const bool starts_late = flags & SDTV_FIELD_SECOND && !(flags & SDTV_FIELD_PROGRESSIVE);
     const int blanking = standard->raster->lines == 525 ? 60 : 64;
     const double sync_units = SDTV_FIELD_WHITE * -standard->sync_volts / standard->white_volts;
@@ -278,5 +301,6 @@ size_t sdtv_digitizer_bus_write(SdtvDigitizerBus *bus, const SdtvDigitizerSettin
     bus->started = true;
     for (int row = 0; row < job.rows; row++)
         write_row(&job, row, with_pins, out + (size_t)row * row_bytes);
+    bus->step_pixels = sdtv_digitizer_line_step(field, job.standard->raster, job.rows);
     return (size_t)job.rows * (size_t)job.pixels;
 }

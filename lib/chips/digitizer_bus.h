@@ -4,18 +4,7 @@
 
 #include "chips/digitizer_control.h"
 
-#include <sdtv/signal.h>
-
-/* The levels of the pins beside the CVBS bus. GHSYNC, GVSYNC and INT are active low. */
-enum {
-    SDTV_PIN_GHSYNC = 1 << 0,
-    SDTV_PIN_GVSYNC = 1 << 1,
-    SDTV_PIN_VALID = 1 << 2,
-    SDTV_PIN_INT = 1 << 3,
-    SDTV_PIN_FID0 = 1 << 4, /* the TMC22071A lacks these three */
-    SDTV_PIN_FID1 = 1 << 5,
-    SDTV_PIN_BURL = 1 << 6,
-};
+#include <sdtv/chips.h>
 
 #define SDTV_DIGITIZER_MAX_PIXELS 960
 
@@ -29,6 +18,7 @@ typedef struct {
 /* Zero it to begin. */
 typedef struct {
     SdtvDigitizerPulse pulse; /* of the next row */
+    double step_pixels;       /* of that row */
     unsigned lines;
     bool started;
     SdtvDigitizerStatus status;

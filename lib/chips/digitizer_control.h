@@ -2,18 +2,12 @@
 /* What the registers of the TMC2072 and the TMC22071A both come to, and what both report. */
 #pragma once
 
-#include <sdtv/standard.h>
+#include <sdtv/chips.h>
 
-#define SDTV_DIGITIZER_INPUTS 3
 #define SDTV_DIGITIZER_RESET_LEAD_LAG 0x80
 
-typedef enum {
-    SDTV_DIGITIZER_TMC2072,
-    SDTV_DIGITIZER_TMC22071A,
-} SdtvDigitizerPart;
-
 typedef struct {
-    SdtvDigitizerPart part;
+    SdtvChipPart part;
     SdtvStandard standard;
     int pixels_per_line;
     int input;         /* from 0 */

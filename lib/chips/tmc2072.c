@@ -112,10 +112,10 @@ SdtvDigitizerSettings sdtv_tmc2072_settings(const SdtvTmc2072 *chip)
     const SdtvStandard standard = standards[field(chip, V_STD)];
     const int pixels[] = {780, sdtv_standard_info(standard)->raster->pixels_per_line, 944, 960};
     return (SdtvDigitizerSettings){
-        .part = SDTV_DIGITIZER_TMC2072,
+        .part = SDTV_CHIP_TMC2072,
         .standard = standard,
         .pixels_per_line = pixels[field(chip, CK_RATE)],
-        .input = MIN(field(chip, SOURCE), SDTV_DIGITIZER_INPUTS - 1),
+        .input = MIN(field(chip, SOURCE), SDTV_CHIP_DIGITIZER_INPUTS - 1),
         .lead_lag = field(chip, LEAD_LAG),
         .advance_32nds = sdtv_digitizer_subpixel(field(chip, SUBPIX)),
         .sync_tip = field(chip, ST),

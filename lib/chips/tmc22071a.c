@@ -73,10 +73,10 @@ SdtvDigitizerSettings sdtv_tmc22071a_settings(const SdtvTmc22071a *chip)
     const SdtvStandard standard = format & FORMAT_PAL ? SDTV_STANDARD_PAL : SDTV_STANDARD_NTSC;
     const int pixels_601 = sdtv_standard_info(standard)->raster->pixels_per_line;
     return (SdtvDigitizerSettings){
-        .part = SDTV_DIGITIZER_TMC22071A,
+        .part = SDTV_CHIP_TMC22071A,
         .standard = standard,
         .pixels_per_line = format & (FORMAT_PAL | FORMAT_601) ? pixels_601 : 780,
-        .input = MIN(field(chip, SOURCE), SDTV_DIGITIZER_INPUTS - 1),
+        .input = MIN(field(chip, SOURCE), SDTV_CHIP_DIGITIZER_INPUTS - 1),
         .lead_lag = field(chip, LEADLAG),
         .advance_32nds = sdtv_digitizer_subpixel(field(chip, SUBPIX)),
         .sync_tip = field(chip, STVAL),

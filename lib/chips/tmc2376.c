@@ -150,12 +150,16 @@ SdtvTwoWireSlave sdtv_tmc2376_slave(SdtvTmc2376 *chip, bool sa10_7, bool sa0)
 
 SdtvTmc2376Settings sdtv_tmc2376_settings(const SdtvTmc2376 *chip)
 {
+    static const SdtvSignal signals[] = {SDTV_SIGNAL_COMPOSITE, SDTV_SIGNAL_RGBS, SDTV_SIGNAL_YPBPR,
+                                         SDTV_SIGNAL_YPBPR};
     return (SdtvTmc2376Settings){
         .window = {field(chip, IHO), field(chip, IVO), field(chip, IHAW), field(chip, ILS),
                    field(chip, IHS), field(chip, VSC), field(chip, OHO), field(chip, OVO),
                    field(chip, HSC)},
         .standard = standard_of(chip),
-        .dacs = (SdtvTmc2376Dacs)MIN(field(chip, DACFMT), SDTV_TMC2376_DACS_YUV),
+        .signal = signals[field(chip, DACFMT)],
+        .composite_off = field(chip, COMPOFF),
+        .yc_off = field(chip, YCOFF),
         .held_in_reset = !field(chip, RESET),
         .chart = field(chip, BIPGEN),
         .late_sampling = field(chip, FAZE),

@@ -5,7 +5,7 @@
 #include "chips/registers.h"
 #include "chips/two_wire.h"
 
-#include <sdtv/standard.h>
+#include <sdtv/signal.h>
 
 /* Each register has ten bits at most: eight at its address and two at the next. */
 enum {
@@ -36,16 +36,11 @@ typedef struct {
     int iho, ivo, ihaw, ils, ihs, vsc, oho, ovo, hsc;
 } SdtvTmc2376Window;
 
-typedef enum {
-    SDTV_TMC2376_DACS_COMPOSITE, /* and Y/C */
-    SDTV_TMC2376_DACS_RGB,
-    SDTV_TMC2376_DACS_YUV,
-} SdtvTmc2376Dacs;
-
 typedef struct {
     SdtvTmc2376Window window;
     SdtvStandard standard;
-    SdtvTmc2376Dacs dacs;
+    SdtvSignal signal; /* with composite comes Y/C */
+    bool composite_off, yc_off;
     bool held_in_reset;
     bool chart, late_sampling, high_gain, alternate_chroma, flicker_filter, zoom, freeze;
     bool luma_notch, chroma_band_pass, reduced_chroma;

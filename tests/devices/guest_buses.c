@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The chip elements through i2c-dev and the GPIO character device, with a second copy of our model
  * at the far end, behind the kernel's drivers for two USB bridges. */
-#include "chips/clc021.h"
 #include "chips/tmc2072.h"
 #include "chips/tmc22071a.h"
 #include "chips/tmc2376.h"
 #include "devices/guest.h"
 #include "devices/usb.h"
+#include <sdtv/clc021.h>
 
 #include <fcntl.h>
 #include <linux/i2c-dev.h>

@@ -202,6 +202,44 @@ GST_START_TEST(pins_act_between_words)
 }
 GST_END_TEST
 
+GST_START_TEST(the_complement_is_the_inverse)
+{
+    GstHarness *harness = chip_harness("clc021 tpg=true code=3", "sink", WORDS);
+    GstHarness *second = gst_harness_new_with_element(harness->element, NULL, "complement");
+    push_zeros(harness, 10002);
+    chip_finish(harness);
+    g_autoptr(GBytes) levels = gst_harness_take_all_data_as_bytes(harness);
+    g_autoptr(GBytes) inverse = gst_harness_take_all_data_as_bytes(second);
+    gsize size = 0;
+    const guint8 *a = g_bytes_get_data(levels, &size), *b = g_bytes_get_data(inverse, NULL);
+    fail_unless(size == 6252 && g_bytes_get_size(inverse) == size);
+    for (gsize i = 0; i < size; i++)
+        g_assert_cmphex(a[i] ^ b[i], ==, 0xff);
+    fail_unless(GST_PAD_IS_EOS(second->sinkpad));
+    gst_harness_teardown(second);
+    chip_harness_free(harness);
+}
+GST_END_TEST
+
+GST_START_TEST(composite_ids_follow_the_pin_table_until_the_clock_stops)
+{
+    g_autoptr(GstElement) source = run_parse("videotestsrc num-buffers=1 ! video/x-raw,height=486 "
+                                             "! sdienc ! video/x-sdi,raster=ntsc-4fsc"
+                                             " ! appsink name=out sync=false");
+    g_autoptr(GPtrArray) frames = run_collect(source);
+    GstHarness *harness = chip_harness("clc021", "sink", WORDS);
+    gst_harness_use_testclock(harness);
+    gst_harness_push(harness, gst_buffer_ref(gst_sample_get_buffer(frames->pdata[0])));
+    /* The last line is in colour field 2, whose ID is 1. */
+    ck_assert_int_eq(chip_stat(harness->element, "h"), TRUE);
+    ck_assert_int_eq(chip_stat(harness->element, "f"), FALSE);
+    ck_assert_int_eq(chip_stat(harness->element, "lock-detect"), TRUE);
+    gst_harness_set_time(harness, GST_SECOND / 2);
+    ck_assert_int_eq(chip_stat(harness->element, "lock-detect"), FALSE);
+    chip_harness_free(harness);
+}
+GST_END_TEST
+
 static Suite *clc021_suite(void)
 {
     Suite *suite = suite_create("clc021");
@@ -213,6 +251,8 @@ static Suite *clc021_suite(void)
     tcase_add_test(tests, outputs_follow_the_words);
     tcase_add_test(tests, reset_silences_and_clears);
     tcase_add_test(tests, pins_act_between_words);
+    tcase_add_test(tests, the_complement_is_the_inverse);
+    tcase_add_test(tests, composite_ids_follow_the_pin_table_until_the_clock_stops);
     return suite;
 }
 

@@ -242,6 +242,26 @@ GST_START_TEST(any_register_value_is_survived)
 }
 GST_END_TEST
 
+GST_START_TEST(composite_and_y_c_come_at_once)
+{
+    Rig rig = rig_start("tmc2376 auto-preset=true");
+    GstHarness *yc = gst_harness_new_with_element(rig.chip, NULL, "yc");
+    gst_harness_set_sink_caps_str(yc, FLOATS);
+    push_grey(&rig, 128, 6);
+    g_autoptr(GstBuffer) whole = chip_last_buffer(rig.harness), apart = chip_last_buffer(yc);
+    chip_assert_caps(yc, FLOATS ", signal=yc");
+    fail_unless_equals_uint64(GST_BUFFER_PTS(whole), GST_BUFFER_PTS(apart));
+    float composite[910], pairs[910][2];
+    gst_buffer_extract(whole, 149 * sizeof composite, composite, sizeof composite);
+    gst_buffer_extract(apart, 149 * sizeof pairs, pairs, sizeof pairs);
+    for (int i = 0; i < 910; i++)
+        g_assert_cmpfloat_with_epsilon(composite[i], pairs[i][0] + pairs[i][1], 0.002);
+    g_assert_cmpfloat(composite[450], >, 0.3);
+    gst_harness_teardown(yc);
+    chip_harness_free(rig.harness);
+}
+GST_END_TEST
+
 static Suite *tmc2376_suite(void)
 {
     Suite *suite = suite_create("tmc2376");
@@ -256,6 +276,7 @@ static Suite *tmc2376_suite(void)
     tcase_add_test(tests, live_output_goes_on_through_a_stall);
     tcase_add_test(tests, a_short_picture_is_an_error);
     tcase_add_test(tests, any_register_value_is_survived);
+    tcase_add_test(tests, composite_and_y_c_come_at_once);
     return suite;
 }
 

@@ -45,7 +45,7 @@ static void drive_two_wire(SdtvTwoWire *bus, const uint8_t *data, size_t size)
 static void check_digitizer(SdtvDigitizerSettings settings)
 {
     g_assert_nonnull(sdtv_standard_info(settings.standard));
-    g_assert_true(settings.input >= 0 && settings.input < SDTV_DIGITIZER_INPUTS);
+    g_assert_true(settings.input >= 0 && settings.input < SDTV_CHIP_DIGITIZER_INPUTS);
     g_assert_true(settings.pixels_per_line >= 780 && settings.pixels_per_line <= 960);
 }
 

@@ -1,11 +1,12 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* What the registers of the TMC2376 do to its output. */
 #include "base/base.h"
-#include "chips/converter.h"
 #include "chips/tmc2376_presets.h"
+#include "chips/vga_modes.h"
 #include "support/chip_settings.h"
 
 #include <math.h>
+#include <sdtv/scaler.h>
 #include <string.h>
 
 #define TMC2376 (&sdtv_tmc2376_map)
@@ -13,6 +14,11 @@
 #define MIDDLE_ROW 240
 
 typedef uint32_t (*Painter)(int x, int y); /* 0xRRGGBB */
+
+typedef struct {
+    SdtvPicture picture;
+    SdtvVgaTiming timing;
+} Input;
 
 /* A frame of output. Rows are counted down the screen from line 283, or from line 23 of 625. */
 typedef struct {
@@ -62,37 +68,43 @@ static uint32_t paint_noise(int x, int y)
     return (uint32_t)(x * 7919 + y * 104729 + x * y) * 2654435761u >> 8 & 0x9f9f9f;
 }
 
-static SdtvConverterInput make_input(const char *mode, int width, int height, Painter paint)
+static Input make_input(const char *mode, int width, int height, Painter paint)
 {
     uint32_t *pixels = g_new(uint32_t, (size_t)(width * height));
     for (int i = 0; i < width * height; i++)
         pixels[i] = GUINT32_TO_LE(paint(i % width, i / width));
-    SdtvConverterInput input = {{SDTV_PIXEL_BGRX, width, height, {(uint8_t *)pixels}, {4 * width}}};
+    Input input = {{SDTV_PIXEL_BGRX, width, height, {(uint8_t *)pixels}, {4 * width}}};
     g_assert_true(sdtv_vga_timing(&input.timing, mode, width, height, 0, NULL));
     return input;
 }
 
-static Frame *convert(const Chip *chip, const SdtvConverterInput *input, SdtvSignal signal)
+static Frame *convert(SdtvChip *chip, const Input *input, SdtvSignal signal)
 {
+    if (signal >= SDTV_SIGNAL_RGBS)
+        chip_set(chip, "DACFMT=%d", signal == SDTV_SIGNAL_RGBS ? 1 : 2);
     const SdtvTmc2376Settings settings = sdtv_tmc2376_settings(&chip->tmc2376);
     const int channels = sdtv_signal_channels(signal);
-    Frame *frame = g_malloc0(sizeof(Frame) + SDTV_CONVERTER_MAX_SAMPLES * sizeof(float) * channels);
+    Frame *frame =
+        g_malloc0(sizeof(Frame) + SDTV_CHIP_CONVERTER_MAX_SAMPLES * sizeof(float) * channels);
     *frame = (Frame){settings.standard == SDTV_STANDARD_PAL, channels};
-    SdtvConverter *converter = sdtv_converter_new(settings.standard, SDTV_SAMPLE_F32LE, signal);
-    sdtv_converter_draw(converter, &settings, input, 0);
-    sdtv_converter_draw(converter, &settings, input, 1);
-    g_assert_cmpuint(sdtv_converter_encode(converter, &settings, 0, frame->volts), ==,
-                     frame->pal ? 709379 : 910 * 525);
-    sdtv_converter_free(converter);
+    SdtvChipConverter *converter = sdtv_chip_converter_new();
+    sdtv_chip_converter_configure(converter, chip, &(SdtvChipConverterStatus){0});
+    for (int field = 0; field < 2; field++)
+        sdtv_chip_converter_draw(converter, input ? &input->picture : NULL,
+                                 input ? &input->timing : NULL, field);
+    g_assert_cmpuint(
+        sdtv_chip_converter_encode(converter, 0, signal, SDTV_SAMPLE_F32LE, frame->volts), ==,
+        frame->pal ? 709379 : 910 * 525);
+    sdtv_chip_converter_free(converter);
     return frame;
 }
 
 static Frame *show_vga(const char *settings, Painter paint, SdtvSignal signal)
 {
-    Chip chip = chip_make(TMC2376, VGA_NTSC);
-    chip_set(&chip, "%s", settings);
-    const SdtvConverterInput input = make_input("VGA_m3", 640, 480, paint);
-    Frame *frame = convert(&chip, &input, signal);
+    g_autoptr(SdtvChip) chip = chip_make(TMC2376, VGA_NTSC);
+    chip_set(chip, "%s", settings);
+    const Input input = make_input("VGA_m3", 640, 480, paint);
+    Frame *frame = convert(chip, &input, signal);
     g_free(input.picture.planes[0]);
     return frame;
 }
@@ -172,7 +184,7 @@ static const struct {
 };
 // clang-format on
 
-static void load_window(Chip *chip, SdtvTmc2376Window w)
+static void load_window(SdtvChip *chip, SdtvTmc2376Window w)
 {
     chip_set(chip, "IHO=%d,IVO=%d,IHAW=%d,ILS=%d,IHS=%d,VSC=%d,OHO=%d,OVO=%d,HSC=%d", w.iho, w.ivo,
              w.ihaw, w.ils, w.ihs, w.vsc, w.oho, w.ovo, w.hsc);
@@ -189,24 +201,24 @@ static SdtvRect place(SdtvTmc2376Window window, bool pal, int width, int height,
                       rows * (height + MIN(margins[3], 0))};
 }
 
-static void check_mode(size_t index, const SdtvConverterInput *input, bool pal)
+static void check_mode(size_t index, const Input *input, bool pal)
 {
     const SdtvStandard standard = pal ? SDTV_STANDARD_PAL : SDTV_STANDARD_NTSC;
-    Chip chip = chip_make(TMC2376, pal ? "BIPGEN=0,PAL=1" : "BIPGEN=0");
-    chip.tmc2376.lines = sdtv_vga_total(input->timing.vertical);
-    chip.tmc2376.line_rate_hz = chip.tmc2376.lines * input->timing.frame_rate_hz;
-    const int ihc = chip_get(&chip, "IHC"), ivc = chip_get(&chip, "IVC");
+    g_autoptr(SdtvChip) chip = chip_make(TMC2376, pal ? "BIPGEN=0,PAL=1" : "BIPGEN=0");
+    chip->tmc2376.lines = sdtv_vga_total(input->timing.vertical);
+    chip->tmc2376.line_rate_hz = chip->tmc2376.lines * input->timing.frame_rate_hz;
+    const int ihc = chip_get(chip, "IHC"), ivc = chip_get(chip, "IVC");
     g_assert_cmpint(ivc, ==, modes[index].ivc);
     g_assert_cmpint(abs(ihc - modes[index].ihc[pal] % 512), <=, 1);
-    g_assert_cmpint(chip_get(&chip, "PLL_LOCK"), ==, 1);
+    g_assert_cmpint(chip_get(chip, "PLL_LOCK"), ==, 1);
     g_assert_cmpint(sdtv_tmc2376_classify(standard, ihc, ivc), ==, modes[index].mode);
 
     const int *margins = modes[index].margins[pal];
     if (margins[0] == 0 && margins[1] == 0)
         return;
     const SdtvTmc2376Window window = sdtv_tmc2376_preset(standard, modes[index].mode, false);
-    load_window(&chip, window);
-    g_autofree Frame *frame = convert(&chip, input, SDTV_SIGNAL_YC);
+    load_window(chip, window);
+    g_autofree Frame *frame = convert(chip, input, SDTV_SIGNAL_YC);
     assert_area(bright_area(frame, 0),
                 place(window, pal, modes[index].width, modes[index].height, margins), 2.5, 1.1);
 }
@@ -215,8 +227,7 @@ static void each_mode_is_counted_classified_and_placed(void)
 {
     for (size_t i = 0; i < G_N_ELEMENTS(modes); i++) {
         g_test_message("%s", modes[i].name);
-        const SdtvConverterInput input =
-            make_input(modes[i].name, modes[i].width, modes[i].height, paint_white);
+        const Input input = make_input(modes[i].name, modes[i].width, modes[i].height, paint_white);
         check_mode(i, &input, false);
         check_mode(i, &input, true);
         g_free(input.picture.planes[0]);
@@ -263,16 +274,16 @@ static void timings_are_named_given_or_guessed(void)
 
 static void the_status_tells_of_lock_and_of_an_early_start(void)
 {
-    Chip chip = chip_make(TMC2376, "BIPGEN=0,OHO=68");
-    g_assert_cmphex(chip_read(&chip, SDTV_TMC2376_STATUS), ==, 0);
-    chip.tmc2376.lines = 1066; /* 1280x1024, whose count wraps */
-    chip.tmc2376.line_rate_hz = 63981;
-    chip_set(&chip, "OHO=67");
-    g_assert_cmphex(chip_read(&chip, SDTV_TMC2376_STATUS), ==, 0x09);
-    g_assert_cmpint(chip_get(&chip, "IVC"), ==, 41);
-    chip.tmc2376.line_rate_hz = 79976;
-    chip_set(&chip, "PAL=1,OHO=83");
-    g_assert_cmphex(chip_read(&chip, SDTV_TMC2376_STATUS), ==, 0x08);
+    g_autoptr(SdtvChip) chip = chip_make(TMC2376, "BIPGEN=0,OHO=68");
+    g_assert_cmphex(chip_read(chip, SDTV_TMC2376_STATUS), ==, 0);
+    chip->tmc2376.lines = 1066; /* 1280x1024, whose count wraps */
+    chip->tmc2376.line_rate_hz = 63981;
+    chip_set(chip, "OHO=67");
+    g_assert_cmphex(chip_read(chip, SDTV_TMC2376_STATUS), ==, 0x09);
+    g_assert_cmpint(chip_get(chip, "IVC"), ==, 41);
+    chip->tmc2376.line_rate_hz = 79976;
+    chip_set(chip, "PAL=1,OHO=83");
+    g_assert_cmphex(chip_read(chip, SDTV_TMC2376_STATUS), ==, 0x08);
 }
 
 /* A VGA pixel is 799/800 of a sample, and its first lies 144 after the sync's edge. */
@@ -357,8 +368,8 @@ static void the_filters_and_gains_act(void)
 
 static void the_chart_is_shown_after_a_reset(void)
 {
-    Chip chip = chip_make(TMC2376, "");
-    g_autofree Frame *ntsc = convert(&chip, NULL, SDTV_SIGNAL_RGBS);
+    g_autoptr(SdtvChip) chip = chip_make(TMC2376, "");
+    g_autofree Frame *ntsc = convert(chip, NULL, SDTV_SIGNAL_RGBS);
     const int bars[] = {7, 6, 3, 2, 5, 4, 1, 0}; /* red, green, blue */
     for (int bar = 0; bar < 8; bar++)
         for (int channel = 0; channel < 3; channel++)
@@ -369,25 +380,67 @@ static void the_chart_is_shown_after_a_reset(void)
     g_assert_cmpfloat(volts(ntsc, 440, 192 + 32, 1), <, 0.02);
     assert_area(bright_area(ntsc, 1), (SdtvRect){192, 24, 512, 440}, 2, 0.1);
 
-    chip_set(&chip, "PAL=1");
-    load_window(&chip, sdtv_tmc2376_preset(SDTV_STANDARD_PAL, SDTV_TMC2376_CHART_MODE, false));
-    g_autofree Frame *pal = convert(&chip, NULL, SDTV_SIGNAL_RGBS);
+    chip_set(chip, "PAL=1");
+    load_window(chip, sdtv_tmc2376_preset(SDTV_STANDARD_PAL, SDTV_TMC2376_CHART_MODE, false));
+    g_autofree Frame *pal = convert(chip, NULL, SDTV_SIGNAL_RGBS);
     assert_area(bright_area(pal, 1), (SdtvRect){192, 37.6, 856, 504}, 2.5, 1);
 }
 
-static uint64_t outcome(const char *settings, const SdtvConverterInput *input, unsigned address,
-                        uint64_t bits)
+static uint64_t outcome(const char *settings, const Input *input, unsigned address, uint64_t bits)
 {
-    static const SdtvSignal signals[] = {SDTV_SIGNAL_COMPOSITE, SDTV_SIGNAL_RGBS,
-                                         SDTV_SIGNAL_YPBPR};
-    Chip chip = chip_make(TMC2376, settings);
-    chip_write(&chip, address, chip_read(&chip, address) ^ bits);
-    g_autofree Frame *frame =
-        convert(&chip, input, signals[sdtv_tmc2376_settings(&chip.tmc2376).dacs]);
+    g_autoptr(SdtvChip) chip = chip_make(TMC2376, settings);
+    chip_write(chip, address, chip_read(chip, address) ^ bits);
+    g_autofree Frame *frame = convert(chip, input, sdtv_tmc2376_settings(&chip->tmc2376).signal);
     uint64_t hash = 0;
     for (int i = 0; i < 910 * 525; i++)
         hash = hash * 31 + (uint64_t)(int64_t)(frame->volts[i] * 1e6f);
     return hash;
+}
+
+static bool is_dead(const Frame *frame, int channel)
+{
+    for (int i = 0; i < 910 * 525; i++)
+        if (frame->volts[i * frame->channels + channel] != 0)
+            return false;
+    return true;
+}
+
+static void each_converter_can_be_switched_off(void)
+{
+    static const struct {
+        const char *settings;
+        SdtvSignal signal;
+        unsigned dead_channels;
+    } cases[] = {
+        {"COMPOFF=1", SDTV_SIGNAL_COMPOSITE, 1},      {"COMPOFF=1", SDTV_SIGNAL_YC, 0},
+        {"YCOFF=1", SDTV_SIGNAL_COMPOSITE, 0},        {"YCOFF=1", SDTV_SIGNAL_YC, 3},
+        {"DACFMT=1,COMPOFF=1", SDTV_SIGNAL_RGBS, 2},  {"DACFMT=1,YCOFF=1", SDTV_SIGNAL_RGBS, 5},
+        {"DACFMT=2,COMPOFF=1", SDTV_SIGNAL_YPBPR, 1}, {"DACFMT=1", SDTV_SIGNAL_YC, 3}};
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
+        g_autoptr(SdtvChip) chip = chip_make(TMC2376, cases[i].settings);
+        g_autofree Frame *frame = convert(chip, NULL, cases[i].signal);
+        for (int channel = 0; channel < frame->channels; channel++)
+            g_assert_cmpint(is_dead(frame, channel), ==, cases[i].dead_channels >> channel & 1);
+    }
+}
+
+static void given_registers_outlast_an_automatic_preset(void)
+{
+    SdtvVgaTiming timing;
+    g_assert_true(sdtv_vga_timing(&timing, "VGA_m3", 640, 480, 0, NULL));
+    g_autoptr(SdtvChip) chip = chip_make(TMC2376, "IHO=200");
+    sdtv_chip_set_input(chip, &timing);
+    sdtv_chip_follow_input(chip);
+    g_assert_cmpint(chip_get(chip, "IHO"), ==, 200);
+    g_assert_cmpint(chip_get(chip, "IHAW"), ==, 684);
+    chip_set(chip, "OVO=50,PAL=1");
+    sdtv_chip_follow_input(chip);
+    g_assert_cmpint(chip_get(chip, "OVO"), ==, 50);
+    g_assert_cmpint(chip_get(chip, "BIPGEN"), ==, 0);
+
+    chip_set(chip, "PAL=0");
+    g_assert_cmpint(sdtv_chip_load_preset(chip), ==, 7);
+    g_assert_cmpint(chip_get(chip, "IHO"), ==, 161);
 }
 
 /* FRZ needs a picture that moves, and is tested with the element. */
@@ -397,10 +450,10 @@ static void every_bit_acts_or_is_listed(void)
         unsigned address, without_effect;
     } registers[] = {{0x00, 0},     {0x02, 0},     {0x04, 0},     {0x06, 0},     {0x08, 0},
                      {0x0a, 0x3ff}, {0x0c, 0x3ff}, {0x0e, 0x3c0}, {0x10, 0x010}, {0x12, 0x3ff},
-                     {0x14, 0x378}, {0x20, 0x300}, {0x22, 0x300}, {0x24, 0x3c0}};
+                     {0x14, 0x368}, {0x20, 0x300}, {0x22, 0x300}, {0x24, 0x3c0}};
     /* A window within the picture, so that each of its edges shows. */
     const char *settings = "BIPGEN=0,IHO=200,IVO=40,IHAW=300,ILS=100,IHS=798,OHO=151,OVO=39";
-    const SdtvConverterInput input = make_input("VGA_m3", 640, 480, paint_noise);
+    const Input input = make_input("VGA_m3", 640, 480, paint_noise);
     const uint64_t plain = outcome(settings, &input, 0, 0);
     for (size_t i = 0; i < G_N_ELEMENTS(registers); i++) {
         const unsigned address = registers[i].address, idle = registers[i].without_effect;
@@ -427,6 +480,8 @@ int main(int argc, char **argv)
     ADD(faze_moves_the_picture_and_uvalt_does_not);
     ADD(the_filters_and_gains_act);
     ADD(the_chart_is_shown_after_a_reset);
+    ADD(each_converter_can_be_switched_off);
+    ADD(given_registers_outlast_an_automatic_preset);
     ADD(every_bit_acts_or_is_listed);
     return g_test_run();
 }

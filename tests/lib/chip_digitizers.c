@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* What the registers of the TMC2072 and TMC22071A do to their outputs. */
 #include "base/base.h"
-#include "chips/digitizer_core.h"
+#include "chips/digitizer_bus.h"
 #include "support/chip_settings.h"
 #include "support/generator.h"
 
@@ -15,13 +15,15 @@
 #define TMC22071A (&sdtv_tmc22071a_map)
 
 typedef struct {
-    Chip chip;
+    SdtvChip *chip;
     SdtvDigitizerSettings settings;
-    SdtvDigitizerCore *digitizer;
+    SdtvChipDigitizer *digitizer;
     SdtvSampleFormat format;
     GBytes *signal;
     size_t position;
-    SdtvDigitizerField field;
+    SdtvChipDigitizerField field;
+    SdtvDigitizerStatus status;
+    SdtvRatio pixel_rate_hz;
     uint8_t out[2 * SDTV_DIGITIZER_MAX_PIXELS * SDTV_FIELD_MAX_ROWS];
 } Rig;
 
@@ -69,7 +71,8 @@ static Rig *rig_new(const SdtvRegisterMap *map, const char *settings, GBytes *si
 
 static void rig_free(Rig *rig)
 {
-    sdtv_digitizer_core_free(rig->digitizer);
+    sdtv_chip_digitizer_free(rig->digitizer);
+    sdtv_chip_free(rig->chip);
     g_bytes_unref(rig->signal);
     g_free(rig);
 }
@@ -77,25 +80,22 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Rig, rig_free)
 
 static void next_field(Rig *rig)
 {
-    Chip *chip = &rig->chip;
-    rig->settings = chip->map == TMC2072 ? sdtv_tmc2072_settings(&chip->tmc2072)
-                                         : sdtv_tmc22071a_settings(&chip->tmc22071a);
-    if (rig->digitizer && !sdtv_digitizer_core_configure(rig->digitizer, &rig->settings))
-        g_clear_pointer(&rig->digitizer, sdtv_digitizer_core_free);
+    rig->settings = sdtv_chip_digitizer_settings(rig->chip);
+    if (rig->digitizer && !sdtv_chip_digitizer_configure(rig->digitizer, rig->chip))
+        g_clear_pointer(&rig->digitizer, sdtv_chip_digitizer_free);
     if (!rig->digitizer)
         rig->digitizer =
-            sdtv_digitizer_core_new(rig->format, (SdtvRatio){RATE_HZ, 1}, &rig->settings, NULL);
-    SdtvGenlock *genlock = sdtv_digitizer_core_genlock(rig->digitizer);
-    while (!sdtv_genlock_peek(genlock)) {
+            sdtv_chip_digitizer_new(rig->chip, rig->format, (SdtvRatio){RATE_HZ, 1}, NULL);
+    while (!sdtv_chip_digitizer_peek(rig->digitizer, &rig->pixel_rate_hz)) {
         /* Each input has the signal at another offset. */
         const size_t from = rig->position + 4000 * (size_t)rig->settings.input, size = 16000;
         const void *data = g_bytes_get_region(rig->signal, 1, from, size);
         g_assert_nonnull(data);
-        rig->position += sdtv_genlock_send(genlock, data, size);
+        rig->position += sdtv_chip_digitizer_send(rig->digitizer, data, size);
     }
-    rig->field = sdtv_digitizer_core_receive(rig->digitizer, true, rig->out);
-    chip->tmc2072.status = rig->field.status;
-    sdtv_tmc22071a_report(&chip->tmc22071a, &rig->field.status);
+    g_assert_true(sdtv_chip_digitizer_receive(rig->digitizer, true, rig->out, &rig->field));
+    sdtv_chip_digitizer_configure(rig->digitizer, rig->chip);
+    rig->status = rig->chip->tmc2072.status;
 }
 
 /* Runs until the field that begins that many fields into the signal, or the one after. */
@@ -110,7 +110,7 @@ static Rig *rig_locked(const SdtvRegisterMap *map, const char *settings, SdtvSta
 {
     Rig *rig = rig_new(map, settings, clean_signal(standard));
     run_to(rig, 4);
-    g_assert_true(rig->field.status.locked);
+    g_assert_true(rig->status.locked);
     return rig;
 }
 
@@ -126,7 +126,7 @@ static bool pin(const Rig *rig, int row, int x, int which)
 
 static double level(const Rig *rig, int row, double from_us, double to_us)
 {
-    const double per_us = 1e-6 * sdtv_ratio_value(sdtv_digitizer_pixel_rate_hz(&rig->settings));
+    const double per_us = 1e-6 * sdtv_ratio_value(rig->pixel_rate_hz);
     double sum = 0;
     const int from = (int)(from_us * per_us), to = (int)(to_us * per_us);
     for (int x = from; x < to; x++)
@@ -185,8 +185,8 @@ static void every_standard_and_rate_locks(void)
         g_autoptr(Rig) rig = rig_locked(cases[i].map, cases[i].settings, cases[i].standard);
         const int lines = sdtv_standard_info(cases[i].standard)->raster->lines;
         g_assert_cmpuint(rig->field.pixels, ==, (lines / 2 + 1) * cases[i].pixels);
-        g_assert_cmpint(rig->field.status.blanking, ==, lines == 525 ? 60 : 64);
-        g_assert_true(rig->field.status.burst_locked && rig->field.status.burst_found);
+        g_assert_cmpint(rig->status.blanking, ==, lines == 525 ? 60 : 64);
+        g_assert_true(rig->status.burst_locked && rig->status.burst_found);
         /* The TMC2072 gives its loop's frequency, here within 10 ppm; the other, the seed. */
         g_assert_cmpint(abs((int)nibbles(rig, ROW, 9, 6) - cases[i].frequency), <=,
                         cases[i].map == TMC2072 ? 50 : 0);
@@ -216,10 +216,10 @@ static void codes_follow_the_sync_tip(void)
         g_assert_cmpfloat(level(rig, ROW, 8.4, 8.9), ==, cases[i].blanking);
         g_assert_cmpfloat_with_epsilon(white(rig), cases[i].white, 0.8);
         if (cases[i].map == TMC2072) {
-            g_assert_cmphex(chip_read(&rig->chip, 5), ==, 0xc0 | (int)cases[i].tip);
-            g_assert_cmphex(chip_read(&rig->chip, 6), ==, (int)cases[i].blanking);
+            g_assert_cmphex(chip_read(rig->chip, 5), ==, 0xc0 | (int)cases[i].tip);
+            g_assert_cmphex(chip_read(rig->chip, 6), ==, (int)cases[i].blanking);
         } else {
-            g_assert_cmphex(chip_read(&rig->chip, 0) >> 47, ==, (int)cases[i].blanking << 1 | 1);
+            g_assert_cmphex(chip_read(rig->chip, 0) >> 47, ==, (int)cases[i].blanking << 1 | 1);
         }
     }
 }
@@ -265,10 +265,10 @@ static void subpix_moves_the_samples(void)
         /* A clock that is early finds the edge late. */
         const int values[][2] = {{0x08, 8}, {0x18, -8}, {0x0f, 15}, {0x10, -16}};
         for (size_t n = 0; n < G_N_ELEMENTS(values); n++) {
-            chip_set(&rig->chip, "SUBPIX=%d", values[n][0]);
+            chip_set(rig->chip, "SUBPIX=%d", values[n][0]);
             next_field(rig);
             g_assert_cmpfloat_with_epsilon(sync_edge(rig), values[n][1] / 32.0, 0.06);
-            g_assert_true(rig->field.status.locked);
+            g_assert_true(rig->status.locked);
         }
     }
 }
@@ -291,7 +291,7 @@ static void reference_data_gives_field_and_phase(void)
                 g_assert_cmpint(pin(rig, row, 0, SDTV_PIN_FID0), ==, field & 1);
                 g_assert_cmpint(pin(rig, row, 0, SDTV_PIN_FID1), ==, field >> 1 & 1);
             }
-        chip_set(&rig->chip, "BPFOUT=1,ST=5");
+        chip_set(rig->chip, "BPFOUT=1,ST=5");
         next_field(rig);
         g_assert_cmphex(nibbles(rig, ROW, 12, 8), ==, 0x55555555);
     }
@@ -321,7 +321,7 @@ static void vertical_sync_and_field_id_can_be_late(void)
         next_field(rig); /* whose vertical sync begins in the middle of line 266 */
         g_assert_cmpint(find_pin(rig, 0, 0, SDTV_PIN_GVSYNC, false), ==, (5 + 2 * late) * 390 + 7);
         g_assert_cmpint(find_pin(rig, 0, 0, SDTV_PIN_FID0, true), ==, (5 + late) * 390 + 7);
-        chip_set(&rig->chip, "FID_FREE=%d", late);
+        chip_set(rig->chip, "FID_FREE=%d", late);
         next_field(rig);
         g_assert_cmpint(pin(rig, ROW, 0, SDTV_PIN_FID1), ==, !late);
     }
@@ -353,11 +353,11 @@ static void gain_has_a_range_and_is_held(void)
         const char *request = old ? "AGC" : "ENAGC";
         run_to(rig, 8);
         g_assert_cmpfloat_with_epsilon(white(rig), 60 + 142.5 * 1.1, 1);
-        chip_set(&rig->chip, "%s=1", request);
-        g_assert_cmpint(chip_get(&rig->chip, request), ==, old);
+        chip_set(rig->chip, "%s=1", request);
+        g_assert_cmpint(chip_get(rig->chip, request), ==, old);
         run_to(rig, 10);
         g_assert_cmpfloat_with_epsilon(white(rig), 202.5, 1);
-        g_assert_cmpint(chip_get(&rig->chip, request), ==, 0);
+        g_assert_cmpint(chip_get(rig->chip, request), ==, 0);
     }
 }
 
@@ -370,7 +370,7 @@ static void integer_samples_suit_the_gain_first_selected(void)
     rig->format = SDTV_SAMPLE_S16LE;
     run_to(rig, 4);
     g_assert_cmpfloat_with_epsilon(white(rig), 202.5, 1);
-    chip_set(&rig->chip, "VGAIN=0");
+    chip_set(rig->chip, "VGAIN=0");
     next_field(rig);
     g_assert_cmpfloat_with_epsilon(white(rig), 60 + 142.5 / 1.5, 1);
 }
@@ -381,10 +381,10 @@ static void the_clamp_removes_an_offset(void)
     for (int clamp = 0; clamp < 2; clamp++) {
         g_autoptr(Rig) rig = rig_new(TMC2072, "ST=3", step);
         run_to(rig, 4);
-        chip_set(&rig->chip, "DC_CLAMP=%d", clamp);
+        chip_set(rig->chip, "DC_CLAMP=%d", clamp);
         run_to(rig, 8);
-        g_assert_cmpint(chip_get(&rig->chip, "BP"), ==, clamp ? 60 : 70);
-        g_assert_cmpint(chip_get(&rig->chip, "ST_LEVEL"), ==, clamp ? 3 : 13);
+        g_assert_cmpint(chip_get(rig->chip, "BP"), ==, clamp ? 60 : 70);
+        g_assert_cmpint(chip_get(rig->chip, "ST_LEVEL"), ==, clamp ? 3 : 13);
     }
     /* Only the TMC22071A's follows a single line. */
     g_autoptr(GBytes) line = ntsc_altered(4 + ROW / 262.5, 4 + (ROW + 1) / 262.5, 1, 0.05f);
@@ -417,19 +417,19 @@ static void the_chips_differ_without_input(void)
         g_assert_cmpint(pin(rig, ROW, 0, SDTV_PIN_BURL), ==, !old);
         run_to(rig, 7);
         g_assert_false(pin(rig, ROW, 0, SDTV_PIN_INT | SDTV_PIN_VALID | SDTV_PIN_BURL));
-        g_assert_cmpint(chip_get(&rig->chip, old ? "LOCK" : "HLOCK"), ==, 1);
-        g_assert_cmpint(chip_get(&rig->chip, old ? "COLOR" : "BURST_DET"), ==, 0);
+        g_assert_cmpint(chip_get(rig->chip, old ? "LOCK" : "HLOCK"), ==, 1);
+        g_assert_cmpint(chip_get(rig->chip, old ? "COLOR" : "BURST_DET"), ==, 0);
         g_assert_cmpint(find_pin(rig, 0, 0, SDTV_PIN_GVSYNC, false) != G_MAXINT, ==, old);
         g_assert_cmpint(count_hsyncs_of_width(rig, 64), ==, old ? 80 : 70);
         g_assert_cmpint(count_hsyncs_of_width(rig, 9), ==, old ? 0 : 10);
         g_assert_cmpint(code(rig, ROW, 400), ==, 60);
-        chip_set(&rig->chip, "%s=1", old ? "GRSONLY" : "FORCEZERO");
+        chip_set(rig->chip, "%s=1", old ? "GRSONLY" : "FORCEZERO");
         next_field(rig);
         g_assert_cmpint(code(rig, ROW, 400), ==, 0);
         g_assert_cmphex(nibbles(rig, ROW, 9, 6), ==, 0x4aaaab);
         g_assert_cmphex(nibbles(rig, ROW, 15, 6) ^ nibbles(rig, ROW + 1, 15, 6), ==, 0x800000);
         run_to(rig, 13); /* it has two frames to lock in */
-        g_assert_true(rig->field.status.locked);
+        g_assert_true(rig->status.locked);
         g_assert_cmpfloat_with_epsilon(white(rig), old ? 202.5 : 210, 1);
     }
 }
@@ -440,7 +440,7 @@ static void the_eighth_hsync_shrinks_with_lead_lag(void)
     g_autoptr(Rig) rig = rig_new(TMC2072, "", nothing);
     const int cases[][3] = {{0x49, 64, 80}, {0x4a, 63, 10}, {0x88, 1, 10}, {0x89, 0, 10}};
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
-        chip_set(&rig->chip, "LEAD_LAG=%d", cases[i][0]);
+        chip_set(rig->chip, "LEAD_LAG=%d", cases[i][0]);
         next_field(rig);
         g_assert_cmpint(count_hsyncs_of_width(rig, cases[i][1]), ==, cases[i][2]);
     }
@@ -459,11 +459,71 @@ static void flags_tell_of_missing_syncs_and_bursts(void)
         make_signal((GeneratorParams){.standard = SDTV_STANDARD_NTSC, .no_burst = true}, 8);
     g_autoptr(Rig) grey = rig_new(TMC2072, "", mono);
     run_to(grey, 4);
-    g_assert_cmphex(chip_read(&grey->chip, 5), ==, 0);
+    g_assert_cmphex(chip_read(grey->chip, 5), ==, 0);
     const uint32_t first = nibbles(grey, ROW, 8, 1);
     next_field(grey);
     g_assert_cmpuint(first % 2, ==, 0);
     g_assert_cmpuint(nibbles(grey, ROW, 8, 1), ==, first + 1);
+}
+
+static size_t sample_at(double row, double us)
+{
+    return (size_t)((4 + row / 262.5) * NTSC_FIELD_SAMPLES + us * 1e-6 * RATE_HZ);
+}
+
+/* Moves `count` samples from the start of ROW earlier, or later, by that many of 780 pixels. */
+static GBytes *displaced(size_t count, int pixels)
+{
+    GBytes *signal = ntsc_altered(0, 0, 1, 0);
+    float *volts = (float *)g_bytes_get_data(signal, NULL) + sample_at(ROW, -1);
+    memmove(volts + lround(pixels * NTSC_FIELD_SAMPLES / 262.5 / 780), volts,
+            count * sizeof *volts);
+    return signal;
+}
+
+static int count_low(const Rig *rig, int which, int from_row, int to_row)
+{
+    int count = 0;
+    for (int row = from_row; row < to_row; row++)
+        count += !pin(rig, row, 100, which);
+    return count;
+}
+
+static void valid_has_a_window_of_16_pixels(void)
+{
+    const size_t one_sync = 8 * RATE_HZ / 1000000, the_rest = (size_t)(3 * NTSC_FIELD_SAMPLES);
+    const int shifts[] = {-40, -20, -12, -3, 3, 12, 20, 40};
+    for (size_t i = 0; i < 2 * G_N_ELEMENTS(shifts); i++) {
+        const int shift = shifts[i / 2];
+        g_test_message("%s by %d pixels", i % 2 ? "a head switch" : "one sync", shift);
+        g_autoptr(GBytes) signal = displaced(i % 2 ? the_rest : one_sync, shift);
+        if (shift > 0) /* where the sync was */
+            memset((float *)g_bytes_get_data(signal, NULL) + sample_at(ROW, -1), 0,
+                   (size_t)(shift * NTSC_FIELD_SAMPLES / 262.5 / 780) * sizeof(float));
+        g_autoptr(Rig) rig = rig_new(TMC2072, "", signal);
+        run_to(rig, 4);
+        g_assert_cmpint(pin(rig, ROW, 100, SDTV_PIN_VALID), ==, ABS(shift) <= 16);
+        g_assert_cmpint(count_low(rig, SDTV_PIN_VALID, 0, 263), <=, ABS(shift) <= 16 ? 0 : 2);
+    }
+}
+
+static void burl_follows_each_burst(void)
+{
+    g_autoptr(GBytes) signal = ntsc_altered(0, 0, 1, 0);
+    float *volts = (float *)g_bytes_get_data(signal, NULL);
+    for (size_t i = sample_at(ROW, 5); i < sample_at(ROW, 8.5); i++)
+        volts[i] = -volts[i];
+    for (size_t i = sample_at(ROW + 9, 5); i < sample_at(ROW + 9, 8.5); i++)
+        volts[i] = 0;
+    g_autoptr(Rig) rig = rig_new(TMC2072, "", signal);
+    run_to(rig, 4);
+    for (int row = 0; row < 262; row++)
+        g_assert_cmpint(pin(rig, row, 100, SDTV_PIN_BURL), ==,
+                        row >= 9 && row != ROW && row != ROW + 9);
+
+    g_autoptr(Rig) pal = rig_locked(TMC2072, "V_STD=2,CK_RATE=1", SDTV_STANDARD_PAL);
+    g_assert_cmpint(count_low(pal, SDTV_PIN_BURL, 7, 309), ==, 0);
+    g_assert_cmpint(count_low(pal, SDTV_PIN_BURL, 0, 5), ==, 5);
 }
 
 static void free_run_ignores_the_input(void)
@@ -476,7 +536,7 @@ static void free_run_ignores_the_input(void)
         const double lines = (double)rig->field.duration_ns * 4.5e-3 / 286;
         g_assert_cmpfloat_with_epsilon(lines * (free_run ? 1 : 1.001),
                                        (double)rig->field.pixels / 780, 0.01);
-        g_assert_cmpint(chip_get(&rig->chip, "HLOCK"), ==, free_run);
+        g_assert_cmpint(chip_get(rig->chip, "HLOCK"), ==, free_run);
         g_assert_cmpint(count_hsyncs_of_width(rig, 64), ==, 80);
     }
 }
@@ -510,7 +570,7 @@ static void block_sync_needs_its_bit(void)
     for (int accepted = 0; accepted < 2; accepted++) {
         g_autoptr(Rig) rig = rig_new(TMC22071A, accepted ? "VCR_TV=1" : "", signal);
         run_to(rig, 6);
-        g_assert_cmpint(chip_get(&rig->chip, "LOCK"), ==, !accepted);
+        g_assert_cmpint(chip_get(rig->chip, "LOCK"), ==, !accepted);
     }
 }
 
@@ -518,10 +578,10 @@ static void software_reset_pulses_one_chip_and_holds_the_other(void)
 {
     for (int old = 0; old < 2; old++) {
         g_autoptr(Rig) rig = rig_locked(old ? TMC22071A : TMC2072, "", SDTV_STANDARD_NTSC);
-        chip_set(&rig->chip, "%s=0", old ? "SRESET" : "S_RESET");
-        g_assert_cmpint(chip_get(&rig->chip, old ? "LOCK" : "HLOCK"), ==, 1);
+        chip_set(rig->chip, "%s=0", old ? "SRESET" : "S_RESET");
+        g_assert_cmpint(chip_get(rig->chip, old ? "LOCK" : "HLOCK"), ==, 1);
         run_to(rig, 4);
-        g_assert_cmpint(rig->field.status.locked, ==, !old);
+        g_assert_cmpint(rig->status.locked, ==, !old);
         g_assert_cmpint(white(rig) == 0, ==, old);
     }
 }
@@ -546,9 +606,9 @@ static void lock_outlasts_three_vertical_syncs(void)
     g_autoptr(GBytes) signal = eventful_signal();
     g_autoptr(Rig) rig = rig_new(TMC22071A, "", signal);
     run_to(rig, 8);
-    g_assert_true(rig->field.status.locked);
+    g_assert_true(rig->status.locked);
     next_field(rig);
-    g_assert_false(rig->field.status.locked);
+    g_assert_false(rig->status.locked);
 }
 
 /* A hash of the output after one bit is inverted while running. */
@@ -556,7 +616,7 @@ static uint64_t outcome(const SdtvRegisterMap *map, GBytes *signal, unsigned add
 {
     g_autoptr(Rig) rig = rig_new(map, "", signal);
     run_to(rig, 3);
-    chip_write(&rig->chip, address, chip_read(&rig->chip, address) ^ bit);
+    chip_write(rig->chip, address, chip_read(rig->chip, address) ^ bit);
     uint64_t hash = 0;
     while (rig->position < 11.5 * NTSC_FIELD_SAMPLES * sizeof(float)) {
         next_field(rig);
@@ -617,6 +677,8 @@ int main(int argc, char **argv)
     ADD(the_chips_differ_without_input);
     ADD(the_eighth_hsync_shrinks_with_lead_lag);
     ADD(flags_tell_of_missing_syncs_and_bursts);
+    ADD(valid_has_a_window_of_16_pixels);
+    ADD(burl_follows_each_burst);
     ADD(free_run_ignores_the_input);
     ADD(a_wide_loop_follows_a_tape);
     ADD(block_sync_needs_its_bit);

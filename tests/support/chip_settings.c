@@ -3,54 +3,39 @@
 
 #include <string.h>
 
-Chip chip_make(const SdtvRegisterMap *map, const char *settings)
+SdtvChip *chip_make(const SdtvRegisterMap *map, const char *settings)
 {
-    Chip chip = {.map = map};
-    sdtv_tmc2072_reset(&chip.tmc2072);
-    sdtv_tmc22071a_reset(&chip.tmc22071a);
-    sdtv_tmc2376_reset(&chip.tmc2376);
-    chip_set(&chip, "%s", settings);
+    SdtvChip *chip = sdtv_chip_new(map == &sdtv_tmc2072_map     ? SDTV_CHIP_TMC2072
+                                   : map == &sdtv_tmc22071a_map ? SDTV_CHIP_TMC22071A
+                                                                : SDTV_CHIP_TMC2376);
+    chip_set(chip, "%s", settings);
     return chip;
 }
 
-uint64_t chip_read(const Chip *chip, unsigned address)
+uint64_t chip_read(SdtvChip *chip, unsigned address)
 {
-    if (chip->map == &sdtv_tmc2072_map)
-        return sdtv_tmc2072_read(&chip->tmc2072, (uint8_t)address);
-    if (chip->map == &sdtv_tmc22071a_map)
-        return sdtv_tmc22071a_read(&chip->tmc22071a);
-    return (uint64_t)sdtv_tmc2376_read(&chip->tmc2376, (uint8_t)(address + 1)) << 8 |
-           sdtv_tmc2376_read(&chip->tmc2376, (uint8_t)address);
+    uint64_t value;
+    g_assert_true(sdtv_chip_read(chip, address, &value));
+    return value;
 }
 
-void chip_write(Chip *chip, unsigned address, uint64_t value)
+void chip_write(SdtvChip *chip, unsigned address, uint64_t value)
 {
-    if (chip->map == &sdtv_tmc2072_map) {
-        sdtv_tmc2072_write(&chip->tmc2072, (uint8_t)address, (uint8_t)value);
-    } else if (chip->map == &sdtv_tmc22071a_map) {
-        sdtv_tmc22071a_write(&chip->tmc22071a, value);
-    } else {
-        sdtv_tmc2376_write(&chip->tmc2376, (uint8_t)address, (uint8_t)value);
-        sdtv_tmc2376_write(&chip->tmc2376, (uint8_t)(address + 1), (uint8_t)(value >> 8));
-    }
+    g_assert_true(sdtv_chip_write(chip, address, value & sdtv_bit_mask(chip->map->width)));
 }
 
-void chip_set(Chip *chip, const char *format, ...)
+void chip_set(SdtvChip *chip, const char *format, ...)
 {
     va_list values;
     va_start(values, format);
     g_autofree char *text = g_strdup_vprintf(format, values);
     va_end(values);
-    SdtvRegisterSetting settings[SDTV_MAX_REGISTER_SETTINGS];
     g_autoptr(GError) error = NULL;
-    const int count = sdtv_registers_parse(chip->map, text, settings, &error);
+    sdtv_chip_write_list(chip, text, &error);
     g_assert_no_error(error);
-    for (int i = 0; i < count; i++)
-        chip_write(chip, settings[i].address,
-                   (chip_read(chip, settings[i].address) & ~settings[i].mask) | settings[i].bits);
 }
 
-int chip_get(const Chip *chip, const char *field_name)
+int chip_get(SdtvChip *chip, const char *field_name)
 {
     const SdtvRegisterField *field = chip->map->fields;
     while (strcmp(field->name, field_name) != 0)

@@ -1,7 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "chips/digitizer_core.h"
-
+/* The TMC2072's and TMC22071A's settings, applied to the genlock. */
 #include "base/base.h"
+#include "chips/chip.h"
+#include "chips/digitizer_bus.h"
+
+#include <sdtv/genlock.h>
 
 /* The data sheets give no bandwidths, and promise a range of 15 % either way. */
 #define NARROW_LOOP_HZ 100
@@ -11,12 +14,13 @@
 #define HIGH_GAIN 1.5
 #define MAX_OVERDRIVE 100
 
-struct SdtvDigitizerCore {
+struct SdtvChipDigitizer {
     SdtvGenlock *genlock;
     SdtvDigitizerSettings settings;
     SdtvDigitizerBus bus;
     SdtvFieldInfo info;
     int16_t *samples;
+    bool has_news; /* a field was made whose status the chip has yet to get */
 
     double nominal_sync_level; /* in the input's units; 0 until it is known */
     double sync_level;         /* that the genlock's gain is set from */
@@ -24,7 +28,7 @@ struct SdtvDigitizerCore {
     bool agc_is_due;
 };
 
-SdtvRatio sdtv_digitizer_pixel_rate_hz(const SdtvDigitizerSettings *settings)
+static SdtvRatio pixel_rate_of(const SdtvDigitizerSettings *settings)
 {
     const SdtvRatio line_rate = sdtv_standard_info(settings->standard)->raster->line_rate;
     return (SdtvRatio){line_rate.num * settings->pixels_per_line, line_rate.den};
@@ -32,7 +36,7 @@ SdtvRatio sdtv_digitizer_pixel_rate_hz(const SdtvDigitizerSettings *settings)
 
 static void set_controls(SdtvGenlockControls *controls, const SdtvDigitizerSettings *settings)
 {
-    const double pixel_ns = 1e9 / sdtv_ratio_value(sdtv_digitizer_pixel_rate_hz(settings));
+    const double pixel_ns = 1e9 / sdtv_ratio_value(pixel_rate_of(settings));
     controls->offset_ns = -settings->advance_32nds * pixel_ns / 32;
     controls->loop_bandwidth_hz = settings->wide_loop ? WIDE_LOOP_HZ : NARROW_LOOP_HZ;
     controls->free_run = settings->free_run;
@@ -41,9 +45,11 @@ static void set_controls(SdtvGenlockControls *controls, const SdtvDigitizerSetti
     controls->block_sync = settings->block_sync;
 }
 
-SdtvDigitizerCore *sdtv_digitizer_core_new(SdtvSampleFormat format, SdtvRatio sample_rate_hz,
-                                           const SdtvDigitizerSettings *settings, GError **error)
+SdtvChipDigitizer *sdtv_chip_digitizer_new(const SdtvChip *chip, SdtvSampleFormat format,
+                                           SdtvRatio sample_rate_hz, GError **error)
 {
+    g_return_val_if_fail(chip->part != SDTV_CHIP_TMC2376, NULL);
+    const SdtvDigitizerSettings first = sdtv_chip_digitizer_settings(chip), *settings = &first;
     SdtvGenlockParams params;
     sdtv_genlock_params_init(&params);
     params.format = format;
@@ -56,27 +62,32 @@ SdtvDigitizerCore *sdtv_digitizer_core_new(SdtvSampleFormat format, SdtvRatio sa
     if (!genlock)
         return NULL;
 
-    SdtvDigitizerCore *digitizer = g_new0(SdtvDigitizerCore, 1);
+    SdtvChipDigitizer *digitizer = g_new0(SdtvChipDigitizer, 1);
     digitizer->genlock = genlock;
     digitizer->settings = *settings;
-    digitizer->samples =
-        sdtv_alloc(SDTV_DIGITIZER_MAX_PIXELS * SDTV_FIELD_MAX_ROWS, sizeof(int16_t));
+    digitizer->samples = sdtv_alloc(SDTV_CHIP_DIGITIZER_MAX_PIXELS, sizeof(int16_t));
     if (format == SDTV_SAMPLE_F32LE)
         digitizer->nominal_sync_level = -sdtv_standard_info(settings->standard)->sync_volts;
     return digitizer;
 }
 
-void sdtv_digitizer_core_free(SdtvDigitizerCore *digitizer)
+void sdtv_chip_digitizer_free(SdtvChipDigitizer *digitizer)
 {
+    if (!digitizer)
+        return;
     sdtv_genlock_free(digitizer->genlock);
     sdtv_free(digitizer->samples);
     g_free(digitizer);
 }
 
-bool sdtv_digitizer_core_configure(SdtvDigitizerCore *digitizer,
-                                   const SdtvDigitizerSettings *settings)
+bool sdtv_chip_digitizer_configure(SdtvChipDigitizer *digitizer, SdtvChip *chip)
 {
-    const SdtvDigitizerSettings *old = &digitizer->settings;
+    const SdtvDigitizerSettings now = sdtv_chip_digitizer_settings(chip);
+    const SdtvDigitizerSettings *settings = &now, *old = &digitizer->settings;
+    /* A reset that came while the field was made has made its status stale. */
+    if (settings->resets == old->resets && digitizer->has_news)
+        sdtv_chip_set_digitizer_status(chip, &digitizer->bus.status);
+    digitizer->has_news = false;
     if (settings->resets != old->resets || settings->standard != old->standard)
         return false;
     if (settings->gain_requests != old->gain_requests) {
@@ -90,13 +101,24 @@ bool sdtv_digitizer_core_configure(SdtvDigitizerCore *digitizer,
     return true;
 }
 
-SdtvGenlock *sdtv_digitizer_core_genlock(SdtvDigitizerCore *digitizer)
+size_t sdtv_chip_digitizer_send(SdtvChipDigitizer *digitizer, const void *data, size_t size)
 {
-    return digitizer->genlock;
+    return sdtv_genlock_send(digitizer->genlock, data, size);
+}
+
+void sdtv_chip_digitizer_end(SdtvChipDigitizer *digitizer)
+{
+    sdtv_genlock_end(digitizer->genlock);
+}
+
+bool sdtv_chip_digitizer_peek(SdtvChipDigitizer *digitizer, SdtvRatio *pixel_rate_hz)
+{
+    *pixel_rate_hz = pixel_rate_of(&digitizer->settings);
+    return sdtv_genlock_peek(digitizer->genlock) != NULL;
 }
 
 /* The genlock corrects any level. This puts back what lies beyond the chip's range. */
-static double excess_gain(SdtvDigitizerCore *digitizer, const SdtvGenlockStatus *status)
+static double excess_gain(SdtvChipDigitizer *digitizer, const SdtvGenlockStatus *status)
 {
     const double gain = digitizer->settings.high_gain ? HIGH_GAIN : 1;
     const bool locked = status->state == SDTV_LOCK_LOCKED && status->sync_level > 0;
@@ -117,18 +139,21 @@ static double excess_gain(SdtvDigitizerCore *digitizer, const SdtvGenlockStatus 
     return MIN(level / digitizer->agc_level, MAX_OVERDRIVE);
 }
 
-SdtvDigitizerField sdtv_digitizer_core_receive(SdtvDigitizerCore *digitizer, bool with_pins,
-                                               uint8_t *out)
+bool sdtv_chip_digitizer_receive(SdtvChipDigitizer *digitizer, bool with_pins, uint8_t *out,
+                                 SdtvChipDigitizerField *made)
 {
     const SdtvDigitizerSettings *settings = &digitizer->settings;
     const SdtvField field = {settings->pixels_per_line, digitizer->samples, NULL, &digitizer->info};
     SdtvGenlockStatus status;
-    sdtv_genlock_receive(digitizer->genlock, &field);
+    if (!sdtv_genlock_receive(digitizer->genlock, &field))
+        return false;
     sdtv_genlock_get_status(digitizer->genlock, &status);
     const size_t pixels =
         sdtv_digitizer_bus_write(&digitizer->bus, settings, &field, excess_gain(digitizer, &status),
                                  status.state == SDTV_LOCK_LOCKED, with_pins, out);
     digitizer->bus.status.gain_requests_served = settings->gain_requests;
-    return (SdtvDigitizerField){pixels, field.info->start_ns, field.info->duration_ns,
-                                digitizer->bus.status};
+    digitizer->has_news = true;
+    *made = (SdtvChipDigitizerField){
+        .pixels = pixels, .start_ns = field.info->start_ns, .duration_ns = field.info->duration_ns};
+    return true;
 }

@@ -1,11 +1,13 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "chips/converter.h"
-
+/* The TMC2376's settings, applied to the scaler and the encoder. */
 #include "base/base.h"
+#include "chips/chip.h"
+#include "chips/vga_modes.h"
 #include "dsp/rows.h"
 #include "scan/geometry.h"
 
 #include <math.h>
+#include <sdtv/encoder.h>
 #include <string.h>
 
 #define IHO_BIAS 42
@@ -14,18 +16,33 @@
 #define MAX_VSC 32
 #define HIGH_GAIN 1.43
 #define REDUCED_CHROMA 0.75f
+#define RGBS_GREEN 1
+#define RGBS_SYNC 3
 #define MAX_ROWS 576
 #define CHART_SIZE SDTV_TMC2376_CHART_SIZE
 #define CHART_BAR_WIDTH 64
 #define CHART_IMPULSE_SPACING 32
 
-struct SdtvConverter {
+typedef struct {
     SdtvEncoder *encoder;
-    size_t sample_bytes; /* of every channel */
+    SdtvStandard standard;
+    SdtvSampleFormat format;
+} Output;
+
+struct SdtvChipConverter {
+    SdtvTmc2376Settings now;
+    SdtvTmc2376Settings stored; /* as they were when the frame store was last written */
+    bool has_stored;
     SdtvScaler *scaler;
     SdtvPicture picture;
     SdtvPicture chart;
+    Output outputs[SDTV_SIGNAL_YPBPR + 1];
 };
+
+typedef struct {
+    SdtvPicture picture;
+    SdtvVgaTiming timing;
+} Input;
 
 /* `size` source pixels from `start` go to `out_size` output pixels from `out_start`. */
 typedef struct {
@@ -48,23 +65,10 @@ static void draw_chart(const SdtvPicture *chart)
         }
 }
 
-SdtvConverter *sdtv_converter_new(SdtvStandard standard, SdtvSampleFormat format, SdtvSignal signal)
+SdtvChipConverter *sdtv_chip_converter_new(void)
 {
-    SdtvEncoderParams params;
-    sdtv_encoder_params_init(&params);
-    params.standard = standard;
-    params.sample_rate_hz = sdtv_tmc2376_clock_hz(standard);
-    params.format = format;
-    params.signal = signal;
-
-    SdtvConverter *converter = g_new0(SdtvConverter, 1);
-    converter->encoder = sdtv_encoder_new(&params, NULL);
-    converter->sample_bytes = sdtv_sample_bytes(format) * (size_t)sdtv_signal_channels(signal);
-    converter->picture = (SdtvPicture){SDTV_PIXEL_I422_10,
-                                       SDTV_PICTURE_WIDTH,
-                                       standard == SDTV_STANDARD_PAL ? 576 : 486,
-                                       {NULL},
-                                       {0}};
+    SdtvChipConverter *converter = g_new0(SdtvChipConverter, 1);
+    converter->picture = (SdtvPicture){.format = SDTV_PIXEL_I422_10, .width = SDTV_PICTURE_WIDTH};
     for (int plane = 0; plane < 3; plane++) {
         const size_t stride = plane ? SDTV_PICTURE_WIDTH : 2 * SDTV_PICTURE_WIDTH;
         converter->picture.planes[plane] = sdtv_alloc(MAX_ROWS, stride);
@@ -79,9 +83,12 @@ SdtvConverter *sdtv_converter_new(SdtvStandard standard, SdtvSampleFormat format
     return converter;
 }
 
-void sdtv_converter_free(SdtvConverter *converter)
+void sdtv_chip_converter_free(SdtvChipConverter *converter)
 {
-    sdtv_encoder_free(converter->encoder);
+    if (!converter)
+        return;
+    for (size_t i = 0; i < G_N_ELEMENTS(converter->outputs); i++)
+        g_clear_pointer(&converter->outputs[i].encoder, sdtv_encoder_free);
     g_clear_pointer(&converter->scaler, sdtv_scaler_free);
     for (int plane = 0; plane < 3; plane++)
         sdtv_free(converter->picture.planes[plane]);
@@ -89,13 +96,34 @@ void sdtv_converter_free(SdtvConverter *converter)
     g_free(converter);
 }
 
-bool sdtv_converter_can_store(const SdtvTmc2376Settings *settings)
+static bool window_can_be_stored(const SdtvTmc2376Settings *settings)
 {
     return settings->window.iho <= settings->window.ihs;
 }
 
-SdtvTmc2376Settings sdtv_converter_frozen_settings(const SdtvTmc2376Settings *then,
-                                                   const SdtvTmc2376Settings *now)
+bool sdtv_chip_converter_stores(const SdtvChipConverter *converter)
+{
+    return !converter->has_stored ||
+           (!converter->now.freeze && window_can_be_stored(&converter->now));
+}
+
+void sdtv_chip_converter_configure(SdtvChipConverter *converter, const SdtvChip *chip,
+                                   SdtvChipConverterStatus *status)
+{
+    const SdtvTmc2376Settings old = converter->now;
+    const SdtvTmc2376Settings *now = &converter->now;
+    converter->now = sdtv_tmc2376_settings(&chip->tmc2376);
+    converter->picture.height = now->standard == SDTV_STANDARD_PAL ? 576 : 486;
+    *status = (SdtvChipConverterStatus){.standard = now->standard,
+                                        .sample_rate_hz = sdtv_tmc2376_clock_hz(now->standard),
+                                        .signal = now->signal,
+                                        .restarted = now->standard != old.standard ||
+                                                     now->resets != old.resets};
+}
+
+/* What acts ahead of the frame store as it was in `then`, and the rest as it is in `now`. */
+static SdtvTmc2376Settings frozen_settings(const SdtvTmc2376Settings *then,
+                                           const SdtvTmc2376Settings *now)
 {
     SdtvTmc2376Settings settings = *then;
     settings.window.oho = now->window.oho;
@@ -105,7 +133,7 @@ SdtvTmc2376Settings sdtv_converter_frozen_settings(const SdtvTmc2376Settings *th
     return settings;
 }
 
-static Span horizontal_span(const SdtvTmc2376Settings *settings, const SdtvConverterInput *input)
+static Span horizontal_span(const SdtvTmc2376Settings *settings, const Input *input)
 {
     const SdtvTmc2376Window *window = &settings->window;
     const double pixels_per_clock =
@@ -126,7 +154,7 @@ static Span horizontal_span(const SdtvTmc2376Settings *settings, const SdtvConve
     return span;
 }
 
-static Span vertical_span(const SdtvTmc2376Settings *settings, const SdtvConverterInput *input)
+static Span vertical_span(const SdtvTmc2376Settings *settings, const Input *input)
 {
     const SdtvTmc2376Window *window = &settings->window;
     /* OVO counts from lines 1 and 263, or 623 and 311; the picture has 283 or 23 at the top. */
@@ -153,8 +181,8 @@ static bool clip(Span *span, int size, int out_size)
 }
 
 /* False if nothing is to be seen, as when the registers shrink the picture to nothing. */
-static bool configure_scaler(SdtvConverter *converter, const SdtvTmc2376Settings *settings,
-                             const SdtvConverterInput *input, const SdtvPicture *source)
+static bool configure_scaler(SdtvChipConverter *converter, const SdtvTmc2376Settings *settings,
+                             const Input *input, const SdtvPicture *source)
 {
     const SdtvPicture *out = &converter->picture;
     Span x = horizontal_span(settings, input), y = vertical_span(settings, input);
@@ -205,14 +233,14 @@ static void resite_v(const SdtvPicture *picture, SdtvRows rows)
     }
 }
 
-void sdtv_converter_draw(SdtvConverter *converter, const SdtvTmc2376Settings *settings,
-                         const SdtvConverterInput *input, int field)
+static void draw(SdtvChipConverter *converter, const SdtvTmc2376Settings *settings,
+                 const Input *input, int field)
 {
     const SdtvPicture *source = settings->chart ? &converter->chart
                                 : input         ? &input->picture
                                                 : NULL;
     const SdtvRows rows = sdtv_field_rows(sdtv_layout(converter->picture.height)->order, field);
-    if (!source || !sdtv_converter_can_store(settings) ||
+    if (!source || !window_can_be_stored(settings) ||
         !configure_scaler(converter, settings, input, source)) {
         draw_black(&converter->picture, rows);
         return;
@@ -222,9 +250,65 @@ void sdtv_converter_draw(SdtvConverter *converter, const SdtvTmc2376Settings *se
         resite_v(&converter->picture, rows);
 }
 
-size_t sdtv_converter_encode(SdtvConverter *converter, const SdtvTmc2376Settings *settings,
-                             int64_t number, void *out)
+void sdtv_chip_converter_draw(SdtvChipConverter *converter, const SdtvPicture *picture,
+                              const SdtvVgaTiming *timing, int field)
 {
+    g_return_if_fail(converter->picture.height > 0);
+    if (sdtv_chip_converter_stores(converter)) {
+        converter->stored = converter->now;
+        converter->has_stored = picture || converter->now.chart;
+    }
+    const SdtvTmc2376Settings settings = frozen_settings(&converter->stored, &converter->now);
+    draw(converter, &settings, picture ? &(Input){*picture, *timing} : NULL, field);
+}
+
+static SdtvEncoder *encoder_for(SdtvChipConverter *converter, SdtvSignal signal,
+                                SdtvSampleFormat format)
+{
+    Output *output = &converter->outputs[signal];
+    if (output->encoder && output->standard == converter->now.standard && output->format == format)
+        return output->encoder;
+    SdtvEncoderParams params;
+    sdtv_encoder_params_init(&params);
+    params.standard = converter->now.standard;
+    params.sample_rate_hz = sdtv_tmc2376_clock_hz(params.standard);
+    params.format = format;
+    params.signal = signal;
+    g_clear_pointer(&output->encoder, sdtv_encoder_free);
+    *output = (Output){sdtv_encoder_new(&params, NULL), params.standard, format};
+    return output->encoder;
+}
+
+/* The composite converter is also green's and Y's, and the two of Y/C are the other components'. */
+static bool channel_is_live(const SdtvTmc2376Settings *settings, SdtvSignal signal, int channel)
+{
+    const SdtvSignal selected = signal == SDTV_SIGNAL_YC ? SDTV_SIGNAL_COMPOSITE : signal;
+    if (settings->held_in_reset || selected != settings->signal)
+        return false;
+    if (signal == SDTV_SIGNAL_RGBS && channel == RGBS_SYNC)
+        return true;
+    const bool is_composite_converter =
+        signal != SDTV_SIGNAL_YC && channel == (signal == SDTV_SIGNAL_RGBS ? RGBS_GREEN : 0);
+    return !(is_composite_converter ? settings->composite_off : settings->yc_off);
+}
+
+static void mute_dead_channels(const SdtvTmc2376Settings *settings, SdtvSignal signal,
+                               SdtvSampleFormat format, uint8_t *out, size_t count)
+{
+    const size_t bytes = sdtv_sample_bytes(format), channels = (size_t)sdtv_signal_channels(signal);
+    for (size_t channel = 0; channel < channels; channel++)
+        if (!channel_is_live(settings, signal, (int)channel))
+            for (size_t i = 0; i < count; i++)
+                memset(out + (i * channels + channel) * bytes, 0, bytes);
+}
+
+size_t sdtv_chip_converter_encode(SdtvChipConverter *converter, int64_t number, SdtvSignal signal,
+                                  SdtvSampleFormat format, void *out)
+{
+    g_return_val_if_fail((unsigned)signal < G_N_ELEMENTS(converter->outputs), 0);
+    const SdtvTmc2376Settings *settings = &converter->now;
+    SdtvEncoder *encoder = encoder_for(converter, signal, format);
+    g_return_val_if_fail(encoder, 0);
     SdtvEncoderFrame frame;
     sdtv_encoder_frame_init(&frame);
     frame.number = number;
@@ -233,8 +317,7 @@ size_t sdtv_converter_encode(SdtvConverter *converter, const SdtvTmc2376Settings
     frame.luma_notch = settings->luma_notch;
     frame.chroma_bandpass = settings->chroma_band_pass;
     frame.chroma_gain = settings->reduced_chroma ? REDUCED_CHROMA : 1;
-    const size_t count = sdtv_encoder_encode(converter->encoder, &frame, out);
-    if (settings->held_in_reset)
-        memset(out, 0, count * converter->sample_bytes);
+    const size_t count = sdtv_encoder_encode(encoder, &frame, out);
+    mute_dead_channels(settings, signal, format, out, count);
     return count;
 }
