@@ -4,8 +4,9 @@
 
 #include <gst/gst.h>
 
-static inline gboolean gst_sdtv_register_bins(G_GNUC_UNUSED GstPlugin *plugin)
+GST_ELEMENT_REGISTER_DECLARE(sdtvdecodebin)
+
+static inline gboolean gst_sdtv_register_bins(GstPlugin *plugin)
 {
-    gboolean registered = TRUE;
-    return registered;
+    return GST_ELEMENT_REGISTER(sdtvdecodebin, plugin);
 }

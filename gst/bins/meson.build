@@ -1,2 +1,18 @@
 plugin_sources += files(
+  'branch.c',
+  'caption_tap.c',
+  'chains.c',
+  'damage.c',
+  'file_raster.c',
+  'gate.c',
+  'input_kind.c',
+  'merged_stats.c',
+  'outlets.c',
+  'overrides.c',
+  'path_source.c',
+  'sdtvdecodebin.c',
+  'sound_track.c',
+  'video_file.c',
+  'y4m_header.c',
+  'y4m_parse.c',
 )

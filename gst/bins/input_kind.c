@@ -1,0 +1,172 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "bins/input_kind.h"
+
+#include "capture/detect.h"
+#include "tbc/tbc.h"
+
+#include <fcntl.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
+#include <unistd.h>
+
+#define SIDECAR_HEAD_BYTES (1 << 20)
+/* Two frames at the highest rate. */
+#define LOOK_BYTES (32 << 20)
+
+static const struct {
+    const char *key, *text;
+} kinds[] = {
+    [GST_SDTV_INPUT_CAPTURE] = {"raw", "raw samples"},
+    [GST_SDTV_INPUT_TBC] = {"tbc", "time-base corrected fields"},
+    [GST_SDTV_INPUT_SDI] = {"sdi", "an SDI stream"},
+    [GST_SDTV_INPUT_VIDEO] = {"video", "a video file"},
+    [GST_SDTV_INPUT_SOUND] = {"sound", "a sound file"},
+    [GST_SDTV_INPUT_CAPTURE_CARD] = {"capture-card", "a capture card"},
+    [GST_SDTV_INPUT_GRABBER] = {"grabber", "a V4L2 grabber"},
+    [GST_SDTV_INPUT_SDI_CARD] = {"sdi-card", "an SDI card"},
+};
+
+const char *gst_sdtv_input_kind_key(GstSdtvInputKind kind)
+{
+    return kinds[kind].key;
+}
+
+const char *gst_sdtv_input_kind_text(GstSdtvInputKind kind)
+{
+    return kinds[kind].text;
+}
+
+/* The kernel's name for the device's class survives any link or renaming of its node. */
+GstSdtvInputKind gst_sdtv_device_kind(const char *path)
+{
+    struct stat status;
+    if (!path || g_str_equal(path, "-") || stat(path, &status) != 0 || !S_ISCHR(status.st_mode))
+        return GST_SDTV_INPUT_UNKNOWN;
+    g_autofree char *link = g_strdup_printf("/sys/dev/char/%u:%u/subsystem", major(status.st_rdev),
+                                            minor(status.st_rdev));
+    g_autofree char *class = g_file_read_link(link, NULL);
+    if (class && g_str_has_suffix(class, "/video4linux"))
+        return GST_SDTV_INPUT_GRABBER;
+    return class && g_str_has_suffix(class, "/sdi") ? GST_SDTV_INPUT_SDI_CARD
+                                                    : GST_SDTV_INPUT_CAPTURE_CARD;
+}
+
+static bool is_sidecar(const char *path)
+{
+    const int fd =
+        g_file_test(path, G_FILE_TEST_IS_REGULAR) ? open(path, O_RDONLY | O_CLOEXEC) : -1;
+    if (fd < 0)
+        return false;
+    g_autofree char *head = g_malloc(SIDECAR_HEAD_BYTES);
+    const ssize_t size = read(fd, head, SIDECAR_HEAD_BYTES);
+    close(fd);
+    const char *const marks[] = {"\"isFirstField\"", "field_record"};
+    for (size_t i = 0; size > 0 && i < G_N_ELEMENTS(marks); i++)
+        if (memmem(head, (size_t)size, marks[i], strlen(marks[i])))
+            return true;
+    return false;
+}
+
+/* A .tbc has no header, so it is known by its sidecar. The name alone counts too, so that a missing
+ * sidecar is reported as such. */
+static bool is_tbc(const char *path)
+{
+    g_auto(GStrv) paths = sdtv_tbc_paths(path);
+    g_autofree char *lower = g_ascii_strdown(path, -1);
+    return is_sidecar(paths[SDTV_TBC_JSON]) || is_sidecar(paths[SDTV_TBC_DATABASE]) ||
+           g_str_has_suffix(lower, ".tbc");
+}
+
+/* Looks for composite video in the middle of a file, or in the head of a pipe. */
+static bool finds_signal(const GstSdtvGlimpse *glimpse)
+{
+    gint64 offset = MAX(glimpse->size - LOOK_BYTES, 0) / 2;
+    offset -= offset % SDTV_DETECT_ALIGNMENT;
+    g_autofree guint8 *data = g_malloc(LOOK_BYTES);
+    size_t size, have = 0, wanted = glimpse->head_size;
+    SdtvCaptureFormat format = {0};
+    SdtvDetectResult result = SDTV_DETECT_NEED_MORE;
+    for (; result == SDTV_DETECT_NEED_MORE; wanted = MIN(size, LOOK_BYTES)) {
+        have += gst_sdtv_glimpse_read(glimpse, offset + (gint64)have, data + have, wanted - have);
+        result = sdtv_detect(data, have, have < wanted || have == LOOK_BYTES, &format, &size);
+    }
+    return result == SDTV_DETECT_FOUND;
+}
+
+typedef struct {
+    const GstSdtvGlimpse *glimpse;
+    guint probability;
+    const char *type; /* interned */
+} Guess;
+
+static const guint8 *guess_peek(gpointer data, gint64 offset, guint size)
+{
+    const GstSdtvGlimpse *glimpse = ((Guess *)data)->glimpse;
+    return offset >= 0 && (guint64)offset + size <= glimpse->head_size ? glimpse->head + offset
+                                                                       : NULL;
+}
+
+static void guess_suggest(gpointer data, guint probability, GstCaps *caps)
+{
+    Guess *guess = data;
+    if (probability > guess->probability) {
+        guess->probability = probability;
+        guess->type = g_intern_string(gst_structure_get_name(gst_caps_get_structure(caps, 0)));
+    }
+}
+
+/* gst-libav's finders take longer to load than a probe takes. Our own for captures would only do
+ * cvbsparse's work twice. */
+static bool is_worth_asking(GstPluginFeature *finder)
+{
+    return g_strcmp0(gst_plugin_feature_get_plugin_name(finder), "libav") != 0 &&
+           !g_str_has_prefix(GST_OBJECT_NAME(finder), "application/x-sdtv");
+}
+
+static const char *media_type(const GstSdtvGlimpse *glimpse)
+{
+    Guess guess = {glimpse, GST_TYPE_FIND_LIKELY - 1, ""};
+    GstTypeFind find = {.peek = guess_peek, .suggest = guess_suggest, .data = &guess};
+    GList *finders = gst_type_find_factory_get_list();
+    for (GList *each = finders; each && guess.probability < GST_TYPE_FIND_MAXIMUM;
+         each = each->next)
+        if (is_worth_asking(each->data))
+            gst_type_find_factory_call_function(each->data, &find);
+    gst_plugin_feature_list_free(finders);
+    return guess.type;
+}
+
+/* Playlists are left out on purpose: they would have decodebin open other files and the network. */
+static bool is_video(const char *type)
+{
+    static const char *const containers[] = {"application/ogg",
+                                             "application/mxf",
+                                             "application/x-3gp",
+                                             "application/x-yuv4mpeg",
+                                             "application/vnd.rn-realmedia",
+                                             NULL};
+    return g_str_has_prefix(type, "video/") || g_strv_contains(containers, type);
+}
+
+/* Such a type has no signature, and a flat stretch of samples can pass for it. */
+static bool is_guess(const char *type)
+{
+    return g_str_has_prefix(type, "video/mpeg") || g_str_has_prefix(type, "video/x-h26") ||
+           g_str_equal(type, "video/x-dv");
+}
+
+GstSdtvInputKind gst_sdtv_stream_kind(const GstSdtvGlimpse *glimpse, const char *path,
+                                      const char **type)
+{
+    *type = glimpse->caps
+                ? g_intern_string(gst_structure_get_name(gst_caps_get_structure(glimpse->caps, 0)))
+                : media_type(glimpse);
+    if (g_str_equal(*type, "video/x-sdi"))
+        return GST_SDTV_INPUT_SDI;
+    if (glimpse->caps)
+        return GST_SDTV_INPUT_CAPTURE;
+    if (is_video(*type) && !(is_guess(*type) && finds_signal(glimpse)))
+        return GST_SDTV_INPUT_VIDEO;
+    return path && is_tbc(path) ? GST_SDTV_INPUT_TBC : GST_SDTV_INPUT_CAPTURE;
+}

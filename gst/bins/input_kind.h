@@ -1,0 +1,28 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Telling what an input is, from its content. */
+#pragma once
+
+#include "bins/gate.h"
+
+typedef enum {
+    GST_SDTV_INPUT_UNKNOWN,
+    GST_SDTV_INPUT_CAPTURE, /* and whatever nothing else claims */
+    GST_SDTV_INPUT_TBC,
+    GST_SDTV_INPUT_SDI,
+    GST_SDTV_INPUT_VIDEO,
+    GST_SDTV_INPUT_SOUND,
+    GST_SDTV_INPUT_CAPTURE_CARD, /* the devices come last */
+    GST_SDTV_INPUT_GRABBER,
+    GST_SDTV_INPUT_SDI_CARD,
+} GstSdtvInputKind;
+
+/* For programs, and for people; NULL if it is unknown. */
+const char *gst_sdtv_input_kind_key(GstSdtvInputKind kind);
+const char *gst_sdtv_input_kind_text(GstSdtvInputKind kind);
+
+/* Unknown unless `path` is a device. */
+GstSdtvInputKind gst_sdtv_device_kind(const char *path);
+
+/* `path` may be NULL. `type` gets GStreamer's name for the bytes, interned, or "". */
+GstSdtvInputKind gst_sdtv_stream_kind(const GstSdtvGlimpse *glimpse, const char *path,
+                                      const char **type);

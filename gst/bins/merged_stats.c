@@ -1,0 +1,73 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "bins/merged_stats.h"
+
+#include "bins/path_source.h"
+
+/* The children that have a part in `stats`, under their names. */
+static const struct {
+    const char *name;
+    GstClockTime settling_time; /* how far back it remembers */
+} stages[] = {
+    {"device", 0},
+    {"capture", 0},
+    {"signal", 320 * GST_MSECOND},
+    {"decoder", 640 * GST_MSECOND},
+    {"receiver", 0},
+    {"sdi", 40 * GST_MSECOND},
+    {"sdi-sound", 0},
+    {"frame-store", 40 * GST_MSECOND},
+};
+
+static GstElement *child_named(GstSdtvDecodeBin *self, const char *name)
+{
+    return GST_ELEMENT(gst_child_proxy_get_child_by_name(GST_CHILD_PROXY(self), name));
+}
+
+static void add_child(GstStructure *stats, GstSdtvDecodeBin *self, const char *name)
+{
+    g_autoptr(GstElement) child = child_named(self, name);
+    g_autoptr(GstStructure) part = NULL;
+    if (child && g_object_class_find_property(G_OBJECT_GET_CLASS(child), "stats"))
+        g_object_get(child, "stats", &part, NULL);
+    if (part)
+        gst_structure_set(stats, name, GST_TYPE_STRUCTURE, part, NULL);
+}
+
+/* Sets `key` from a child's text, if there is one. */
+static void promote(GstStructure *stats, const char *key, const char *child, const char *child_key)
+{
+    const GValue *part = gst_structure_get_value(stats, child);
+    g_autofree char *text =
+        part ? g_strdup(gst_structure_get_string(gst_value_get_structure(part), child_key)) : NULL;
+    if (text)
+        gst_structure_set(stats, key, G_TYPE_STRING, text, NULL);
+}
+
+GstStructure *gst_sdtv_merged_stats(GstSdtvDecodeBin *self)
+{
+    GST_OBJECT_LOCK(self);
+    GstStructure *stats = gst_structure_copy(self->facts);
+    const char *location = gst_structure_get_string(self->settings, "location");
+    if (location)
+        gst_structure_set(stats, "name", G_TYPE_STRING, gst_sdtv_path_name(location), NULL);
+    if (self->kind)
+        gst_structure_set(stats, "kind", G_TYPE_STRING, gst_sdtv_input_kind_key(self->kind),
+                          "description", G_TYPE_STRING, gst_sdtv_input_kind_text(self->kind), NULL);
+    GST_OBJECT_UNLOCK(self);
+    for (size_t i = 0; i < G_N_ELEMENTS(stages); i++)
+        add_child(stats, self, stages[i].name);
+    promote(stats, "kind", "capture", "container");
+    promote(stats, "description", "capture", "container-name");
+    promote(stats, "standard", "signal", "standard");
+    return stats;
+}
+
+GstClockTime gst_sdtv_settling_time(GstSdtvDecodeBin *self)
+{
+    GstClockTime time = 0;
+    for (size_t i = 0; i < G_N_ELEMENTS(stages); i++) {
+        g_autoptr(GstElement) child = child_named(self, stages[i].name);
+        time += child ? stages[i].settling_time : 0;
+    }
+    return time;
+}
