@@ -4,8 +4,13 @@
 
 #include <gst/gst.h>
 
-static inline gboolean gst_sdtv_register_archive(G_GNUC_UNUSED GstPlugin *plugin)
+GST_ELEMENT_REGISTER_DECLARE(sdtvffv1enc)
+GST_ELEMENT_REGISTER_DECLARE(sdtvarchivesink)
+
+static inline gboolean gst_sdtv_register_archive(GstPlugin *plugin)
 {
     gboolean registered = TRUE;
+    registered &= GST_ELEMENT_REGISTER(sdtvffv1enc, plugin);
+    registered &= GST_ELEMENT_REGISTER(sdtvarchivesink, plugin);
     return registered;
 }

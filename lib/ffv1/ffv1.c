@@ -1,8 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "ffv1/ffv1.h"
-
-#include "base/base.h"
 #include "ffv1/range_coder.h"
+
+#include <sdtv/ffv1.h>
 
 #define VERSION 3
 #define MICRO_VERSION 4
@@ -16,7 +15,10 @@
 #define SLICES_ACROSS 4
 #define SLICES_DOWN 3
 #define N_SLICES (SLICES_ACROSS * SLICES_DOWN)
-#define MAX_SLICE_WIDTH (1024 / SLICES_ACROSS)
+#define MAX_WIDTH 1024
+#define MIN_HEIGHT 4
+#define MAX_HEIGHT 4096
+#define MAX_SLICE_WIDTH (MAX_WIDTH / SLICES_ACROSS)
 
 /* A sample's context is three differences between its neighbours, each sorted by size into these
  * steps. Every slice learns its states afresh, so more contexts would compress worse. */
@@ -36,7 +38,7 @@ typedef struct {
     Decision decisions[MAX_SLICE_WIDTH * SPELLING_LENGTH];
 } Slice;
 
-struct Ffv1 {
+struct SdtvFfv1 {
     int width, height, picture_structure;
     SdtvRatio pixel_aspect;
     const SdtvPicture *picture;
@@ -70,10 +72,10 @@ static void append_be32(GByteArray *bytes, guint32 value)
     g_byte_array_append(bytes, (const guint8 *)&(guint32){GUINT32_TO_BE(value)}, 4);
 }
 
-static void append_crc(GByteArray *bytes)
+static guint32 crc_of(const guint8 *data, size_t size)
 {
     make_crc_tables();
-    const guint8 *data = bytes->data, *end = data + bytes->len;
+    const guint8 *end = data + size;
     guint32 crc = 0;
     for (; end - data >= 8; data += 8) {
         const guint32 before = crc;
@@ -83,7 +85,18 @@ static void append_crc(GByteArray *bytes)
     }
     for (; data < end; data++)
         crc = crc << 8 ^ crc_tables[0][crc >> 24 ^ *data];
-    append_be32(bytes, crc);
+    return crc;
+}
+
+static void append_crc(GByteArray *bytes)
+{
+    append_be32(bytes, crc_of(bytes->data, bytes->len));
+}
+
+bool sdtv_ffv1_frame_is_intact(const uint8_t *frame, size_t size)
+{
+    /* Each slice's parity brings the remainder back to 0. */
+    return size > 0 && crc_of(frame, size) == 0;
 }
 
 typedef struct {
@@ -126,7 +139,7 @@ static void code_quant_tables(RangeCoder *coder)
     }
 }
 
-GBytes *ffv1_configuration(void)
+GBytes *sdtv_ffv1_configuration(G_GNUC_UNUSED const SdtvFfv1 *ffv1)
 {
     RangeCoder coder;
     Context context = fresh_context();
@@ -157,7 +170,7 @@ GBytes *ffv1_configuration(void)
     return g_byte_array_free_to_bytes(coder.bytes);
 }
 
-static void code_slice_header(RangeCoder *coder, const Ffv1 *ffv1, int across, int down)
+static void code_slice_header(RangeCoder *coder, const SdtvFfv1 *ffv1, int across, int down)
 {
     Context context = fresh_context();
     code_unsigned(coder, &context, across);
@@ -183,7 +196,7 @@ static inline gint16 level(gint16 difference)
 }
 
 /* Both rows have a border sample at -1 and at `width`. */
-static size_t spell_row(const Ffv1 *ffv1, Decision *decisions, const gint16 *above,
+static size_t spell_row(const SdtvFfv1 *ffv1, Decision *decisions, const gint16 *above,
                         const gint16 *row, int width)
 {
     guint16 codes[MAX_SLICE_WIDTH], bases[MAX_SLICE_WIDTH];
@@ -208,7 +221,7 @@ static size_t spell_row(const Ffv1 *ffv1, Decision *decisions, const gint16 *abo
     return count;
 }
 
-static void code_plane(RangeCoder *coder, Ffv1 *ffv1, int index, int plane, RangeState *states)
+static void code_plane(RangeCoder *coder, SdtvFfv1 *ffv1, int index, int plane, RangeState *states)
 {
     const int across = index % SLICES_ACROSS, down = index / SLICES_ACROSS;
     const int width = ffv1->width / SLICES_ACROSS / (plane ? 2 : 1);
@@ -228,9 +241,8 @@ static void code_plane(RangeCoder *coder, Ffv1 *ffv1, int index, int plane, Rang
     }
 }
 
-static void encode_slice(void *job, int index)
+static void encode_slice(SdtvFfv1 *ffv1, int index)
 {
-    Ffv1 *ffv1 = job;
     GByteArray *bytes = ffv1->slices[index].bytes;
     RangeCoder coder;
     range_start(&coder, RANGE_TABLE_ALTERNATIVE, bytes);
@@ -250,10 +262,11 @@ static void encode_slice(void *job, int index)
     append_crc(bytes);
 }
 
-GBytes *ffv1_encode(Ffv1 *ffv1, const SdtvPicture *picture, const SdtvRunner *runner)
+GBytes *sdtv_ffv1_encode(SdtvFfv1 *ffv1, const SdtvPicture *picture)
 {
     ffv1->picture = picture;
-    sdtv_runner_run(runner, encode_slice, ffv1, N_SLICES);
+    for (int i = 0; i < N_SLICES; i++)
+        encode_slice(ffv1, i);
     guint size = 0;
     for (int i = 0; i < N_SLICES; i++)
         size += ffv1->slices[i].bytes->len;
@@ -263,19 +276,43 @@ GBytes *ffv1_encode(Ffv1 *ffv1, const SdtvPicture *picture, const SdtvRunner *ru
     return g_byte_array_free_to_bytes(frame);
 }
 
-Ffv1 *ffv1_new(int width, int height, SdtvFieldOrder order, SdtvRatio pixel_aspect)
+void sdtv_ffv1_params_init(SdtvFfv1Params *params)
+{
+    *params = (SdtvFfv1Params){.width = SDTV_PICTURE_WIDTH,
+                               .height = 576,
+                               .field_order = SDTV_FIELD_ORDER_TOP_FIRST,
+                               .pixel_aspect = {12, 11}};
+}
+
+static const char *parameter_fault(const SdtvFfv1Params *params)
+{
+    if (params->width < 8 || params->width % 8 || params->width > MAX_WIDTH)
+        return "a width that is a multiple of 8, up to " G_STRINGIFY(MAX_WIDTH);
+    if (params->height < MIN_HEIGHT || params->height > MAX_HEIGHT)
+        return "a height from " G_STRINGIFY(MIN_HEIGHT) " to " G_STRINGIFY(MAX_HEIGHT);
+    if ((guint)params->field_order > SDTV_FIELD_ORDER_BOTTOM_FIRST)
+        return "a field order";
+    const SdtvRatio aspect = params->pixel_aspect;
+    if (MIN(aspect.num, aspect.den) < 1 || MAX(aspect.num, aspect.den) > G_MAXUINT16)
+        return "a pixel aspect whose parts are from 1 to 65535";
+    return NULL;
+}
+
+SdtvFfv1 *sdtv_ffv1_new(const SdtvFfv1Params *params, GError **error)
 {
     static const int structures[] = {[SDTV_FIELD_ORDER_TOP_FIRST] = 1,
                                      [SDTV_FIELD_ORDER_BOTTOM_FIRST] = 2,
                                      [SDTV_FIELD_ORDER_PROGRESSIVE] = 3};
-    if (width % (2 * SLICES_ACROSS) || width > SLICES_ACROSS * MAX_SLICE_WIDTH ||
-        height < SLICES_DOWN || MAX(pixel_aspect.num, pixel_aspect.den) > G_MAXUINT16)
+    const char *fault = parameter_fault(params);
+    if (fault) {
+        g_set_error(error, SDTV_ERROR, SDTV_ERROR_PARAMETER, "FFV1 needs %s", fault);
         return NULL;
-    Ffv1 *ffv1 = g_new0(Ffv1, 1);
-    ffv1->width = width;
-    ffv1->height = height;
-    ffv1->picture_structure = structures[order];
-    ffv1->pixel_aspect = pixel_aspect;
+    }
+    SdtvFfv1 *ffv1 = g_new0(SdtvFfv1, 1);
+    ffv1->width = params->width;
+    ffv1->height = params->height;
+    ffv1->picture_structure = structures[params->field_order];
+    ffv1->pixel_aspect = params->pixel_aspect;
     for (int i = 0; i < N_SLICES; i++)
         ffv1->slices[i].bytes = g_byte_array_new();
     for (int code = 0; code < N_CODES; code++)
@@ -284,8 +321,10 @@ Ffv1 *ffv1_new(int width, int height, SdtvFieldOrder order, SdtvRatio pixel_aspe
     return ffv1;
 }
 
-void ffv1_free(Ffv1 *ffv1)
+void sdtv_ffv1_free(SdtvFfv1 *ffv1)
 {
+    if (!ffv1)
+        return;
     for (int i = 0; i < N_SLICES; i++)
         g_byte_array_unref(ffv1->slices[i].bytes);
     g_free(ffv1);

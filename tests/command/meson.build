@@ -9,9 +9,6 @@ test('samples', executable('command-samples', 'samples.c', 'containers.c',
     dependencies: container_deps),
   suite: 'command', protocol: 'tap', timeout: 300)
 
-test('archive', executable('command-archive', 'archive.c', dependencies: container_deps),
-  suite: 'command', protocol: 'tap', env: test_env, timeout: 300)
-
 fuzz_sources = ['fuzz_containers.c', 'containers.c']
 if get_option('fuzzers')
   executable('fuzz-containers', fuzz_sources, '../fuzz/driver/seeds.c',

@@ -3,7 +3,8 @@
 
 #include "common/element.h"
 #include "common/pictures.h"
-#include "ffv1/ffv1.h"
+
+#include <sdtv/ffv1.h>
 
 /* y4menc knows only 8 bits. */
 typedef struct {
@@ -59,8 +60,7 @@ Packer *y4m_packer_new(const GstCaps *caps, G_GNUC_UNUSED int threads)
 typedef struct {
     Packer packer;
     GstVideoInfo info;
-    Ffv1 *ffv1;
-    SdtvRunner runner;
+    SdtvFfv1 *ffv1;
 } Ffv1Packer;
 
 static GstBuffer *ffv1_pack(Packer *packer, GstBuffer *buffer)
@@ -71,7 +71,7 @@ static GstBuffer *ffv1_pack(Packer *packer, GstBuffer *buffer)
     if (!gst_video_frame_map(&frame, &self->info, owned, GST_MAP_READ))
         return NULL;
     const SdtvPicture picture = gst_sdtv_picture_from_frame(&frame);
-    g_autoptr(GBytes) bytes = ffv1_encode(self->ffv1, &picture, &self->runner);
+    g_autoptr(GBytes) bytes = sdtv_ffv1_encode(self->ffv1, &picture);
     gst_video_frame_unmap(&frame);
     GstBuffer *packed = gst_buffer_new_wrapped_bytes(bytes);
     gst_buffer_copy_into(packed, owned, GST_BUFFER_COPY_TIMESTAMPS, 0, (gsize)-1);
@@ -81,15 +81,14 @@ static GstBuffer *ffv1_pack(Packer *packer, GstBuffer *buffer)
 static void ffv1_packer_free(Packer *packer)
 {
     Ffv1Packer *self = (Ffv1Packer *)packer;
-    gst_sdtv_runner_stop(&self->runner);
-    ffv1_free(self->ffv1);
+    sdtv_ffv1_free(self->ffv1);
     gst_caps_unref(packer->caps);
     g_free(packer);
 }
 
-static GstCaps *ffv1_caps(const GstCaps *picture_caps)
+static GstCaps *ffv1_caps(const SdtvFfv1 *ffv1, const GstCaps *picture_caps)
 {
-    g_autoptr(GBytes) configuration = ffv1_configuration();
+    g_autoptr(GBytes) configuration = sdtv_ffv1_configuration(ffv1);
     g_autoptr(GstBuffer) codec_data = gst_buffer_new_wrapped_bytes(configuration);
     GstCaps *caps = gst_caps_copy(picture_caps);
     GstStructure *structure = gst_caps_get_structure(caps, 0);
@@ -101,17 +100,20 @@ static GstCaps *ffv1_caps(const GstCaps *picture_caps)
     return caps;
 }
 
-Packer *ffv1_packer_new(const GstCaps *caps, int threads)
+Packer *ffv1_packer_new(const GstCaps *caps, G_GNUC_UNUSED int threads)
 {
     GstVideoInfo info;
-    Ffv1 *ffv1 = gst_video_info_from_caps(&info, caps)
-                     ? ffv1_new(info.width, info.height, gst_sdtv_field_order(&info, NULL),
-                                (SdtvRatio){info.par_n, info.par_d})
-                     : NULL;
+    if (!gst_video_info_from_caps(&info, caps))
+        return NULL;
+    SdtvFfv1 *ffv1 = sdtv_ffv1_new(&(SdtvFfv1Params){info.width,
+                                                     info.height,
+                                                     gst_sdtv_field_order(&info, NULL),
+                                                     {info.par_n, info.par_d},
+                                                     {0}},
+                                   NULL);
     if (!ffv1)
         return NULL;
     Ffv1Packer *self = g_new(Ffv1Packer, 1);
-    *self = (Ffv1Packer){{ffv1_caps(caps), ffv1_pack, ffv1_packer_free}, info, ffv1, {0}};
-    gst_sdtv_runner_start(&self->runner, (guint)threads);
+    *self = (Ffv1Packer){{ffv1_caps(ffv1, caps), ffv1_pack, ffv1_packer_free}, info, ffv1};
     return &self->packer;
 }
