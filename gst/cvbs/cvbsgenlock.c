@@ -4,7 +4,7 @@
  *
  * Locks to composite video, and gives it as clamped fields with a whole number of samples a line.
  * It finds the polarity and the standard. When lock is gained or lost it posts a `cvbs-lock`
- * element message, with a `timestamp` and the fields of `stats`.
+ * element message, with a `timestamp` and the fields of `field-stats`.
  *
  * |[
  * gst-launch-1.0 filesrc location=capture.u8 ! cvbsparse ! cvbsgenlock ! cvbsdec ! autovideosink
@@ -12,6 +12,7 @@
  *
  * Since: 0.1
  */
+#include "common/dropouts.h"
 #include "common/element.h"
 #include "common/locked.h"
 #include "common/no_signal.h"
@@ -45,6 +46,7 @@ enum {
     PROP_HOLD_GAIN,
     PROP_N_THREADS,
     PROP_STATS,
+    PROP_FIELD_STATS,
 };
 
 struct _GstSdtvGenlock {
@@ -57,6 +59,7 @@ struct _GstSdtvGenlock {
     guint n_threads;
     bool measure_gain;
     SdtvGenlockStatus status;
+    SdtvTally run, last_field;
     GstSdtvSamplesInfo input;
 
     /* Under the stream lock. */
@@ -157,6 +160,7 @@ static bool negotiate(GstSdtvGenlock *self, const SdtvRaster *raster)
     drop_pool(self);
     const bool had_caps = gst_pad_has_current_caps(self->source_pad);
     g_autoptr(GstCaps) caps = gst_sdtv_locked_info_to_caps(&output);
+    GST_DEBUG_OBJECT(self, "output %" GST_PTR_FORMAT, (void *)caps);
     if (output.samples_per_line == 0 || !gst_pad_set_caps(self->source_pad, caps))
         return false;
     if (!had_caps)
@@ -199,13 +203,19 @@ static SdtvGenlockStatus publish_status(GstSdtvGenlock *self)
     return status;
 }
 
-static void announce_lock(GstSdtvGenlock *self, GstClockTime time)
+static void announce_lock(GstSdtvGenlock *self, const SdtvFieldInfo *info, GstClockTime time)
 {
+    GST_OBJECT_LOCK(self);
+    self->last_field = (SdtvTally){0};
+    sdtv_tally_add(&self->last_field, info);
+    sdtv_tally_add(&self->run, info);
+    GST_OBJECT_UNLOCK(self);
     const SdtvGenlockStatus status = publish_status(self);
     if ((status.state == SDTV_LOCK_LOCKED) == self->was_locked)
         return;
     self->was_locked = !self->was_locked;
-    GstStructure *report = gst_sdtv_lock_report("cvbs-lock", &status, &self->input);
+    GstStructure *report =
+        gst_sdtv_lock_report("cvbs-lock", &self->last_field, &status, &self->input);
     gst_structure_set(report, "timestamp", G_TYPE_UINT64, time, NULL);
     GST_INFO_OBJECT(self, "%" GST_PTR_FORMAT, (void *)report);
     gst_element_post_message(GST_ELEMENT(self), gst_message_new_element(GST_OBJECT(self), report));
@@ -242,7 +252,10 @@ static GstFlowReturn push_field(GstSdtvGenlock *self, const SdtvRaster *raster)
     self->position = start + GST_BUFFER_DURATION(buffer);
     self->discont = false;
     self->has_given_field = true;
-    announce_lock(self, start);
+    GST_LOG_OBJECT(self, "field at %" GST_TIME_FORMAT ", flags 0x%x, %u lost lines, %d dropouts",
+                   GST_TIME_ARGS(start), field.info->flags, field.info->lost_lines,
+                   field.info->n_dropouts);
+    announce_lock(self, field.info, start);
     return gst_pad_push(self->source_pad, buffer);
 }
 
@@ -269,6 +282,7 @@ static GstFlowReturn drain(GstSdtvGenlock *self)
 {
     if (self->bytes_sent == 0)
         return GST_FLOW_OK;
+    GST_DEBUG_OBJECT(self, "draining after %" G_GUINT64_FORMAT " bytes", self->bytes_sent);
     sdtv_genlock_end(self->genlock);
     const GstFlowReturn flow = push_fields(self);
     restart(self);
@@ -288,6 +302,7 @@ static GstFlowReturn follow_stamps(GstSdtvGenlock *self, GstBuffer *buffer)
         const GstClockTimeDiff most = (GstClockTimeDiff)gst_sdtv_samples_info_time(
                                           &self->input, gst_buffer_get_size(buffer) / stride) /
                                       SLEW_DIVISOR;
+        GST_LOG_OBJECT(self, "the stamp is %" G_GINT64_FORMAT " ns from the count", error);
         if (GST_BUFFER_IS_DISCONT(buffer))
             flow = drain(self);
         else
@@ -297,6 +312,15 @@ static GstFlowReturn follow_stamps(GstSdtvGenlock *self, GstBuffer *buffer)
     if (self->bytes_sent == 0)
         self->origin = GST_CLOCK_TIME_IS_VALID(stamp) ? stamp : self->position;
     return flow;
+}
+
+static void send_dropouts(GstSdtvGenlock *self, GstBuffer *buffer)
+{
+    const gint64 first = (gint64)(self->bytes_sent / gst_sdtv_samples_info_stride(&self->input));
+    guint count = 0;
+    const GstSdtvSampleSpan *spans = gst_sdtv_buffer_get_dropouts(buffer, &count);
+    for (guint i = 0; i < count; i++)
+        sdtv_genlock_add_dropout(self->genlock, first + spans[i].first, spans[i].count);
 }
 
 static GstFlowReturn chain(G_GNUC_UNUSED GstPad *pad, GstObject *parent, GstBuffer *owned)
@@ -313,6 +337,7 @@ static GstFlowReturn chain(G_GNUC_UNUSED GstPad *pad, GstObject *parent, GstBuff
     }
     if (self->discont)
         apply_controls(self);
+    send_dropouts(self, buffer);
     for (size_t done = 0; flow == GST_FLOW_OK && done < map.size;) {
         done += sdtv_genlock_send(self->genlock, map.data + done, map.size - done);
         flow = push_fields(self);
@@ -337,6 +362,7 @@ static bool set_input_caps(GstSdtvGenlock *self, GstCaps *caps)
         input.rate_hz.num == self->input.rate_hz.num &&
         input.rate_hz.den == self->input.rate_hz.den)
         return true;
+    GST_DEBUG_OBJECT(self, "input %" GST_PTR_FORMAT, (void *)caps);
     drain(self);
     drop_pool(self);
     g_clear_pointer(&self->genlock, sdtv_genlock_free);
@@ -388,6 +414,7 @@ static gboolean sink_event(GstPad *pad, GstObject *parent, GstEvent *event)
             gst_event_take(&event, gst_event_new_segment(&self->segment));
         }
         self->position = self->segment.start;
+        GST_DEBUG_OBJECT(self, "segment %" GST_SEGMENT_FORMAT, (void *)&self->segment);
         break;
     case GST_EVENT_STREAM_START:
     case GST_EVENT_GAP:
@@ -440,6 +467,7 @@ static GstStateChangeReturn change_state(GstElement *element, GstStateChange tra
     if (transition == GST_STATE_CHANGE_READY_TO_PAUSED) {
         GST_OBJECT_LOCK(self);
         self->status = (SdtvGenlockStatus){0};
+        self->run = self->last_field = (SdtvTally){0};
         self->input = (GstSdtvSamplesInfo){0};
         gst_sdtv_runner_start(&self->runner, self->n_threads);
         GST_OBJECT_UNLOCK(self);
@@ -539,8 +567,12 @@ static void get_property(GObject *object, guint id, GValue *value, GParamSpec *s
         g_value_set_uint(value, self->n_threads);
         break;
     case PROP_STATS:
-        g_value_take_boxed(value,
-                           gst_sdtv_lock_report("cvbsgenlock-stats", &self->status, &self->input));
+        g_value_take_boxed(value, gst_sdtv_lock_report("cvbsgenlock-stats", &self->run,
+                                                       &self->status, &self->input));
+        break;
+    case PROP_FIELD_STATS:
+        g_value_take_boxed(value, gst_sdtv_lock_report("cvbsgenlock-field-stats", &self->last_field,
+                                                       &self->status, &self->input));
         break;
     default:
         G_OBJECT_WARN_INVALID_PROPERTY_ID(object, id, spec);
@@ -602,6 +634,9 @@ static void gst_sdtv_genlock_class_init(GstSdtvGenlockClass *klass)
             FALSE, GST_SDTV_PARAM_PLAYING),
         [PROP_N_THREADS] = gst_sdtv_param_spec_n_threads(),
         [PROP_STATS] = gst_sdtv_param_spec_stats(),
+        [PROP_FIELD_STATS] = g_param_spec_boxed(
+            "field-stats", "Field statistics", "The figures of the last field alone",
+            GST_TYPE_STRUCTURE, G_PARAM_READABLE | G_PARAM_STATIC_STRINGS),
     };
     g_object_class_install_properties(object_class, G_N_ELEMENTS(specs), specs);
 

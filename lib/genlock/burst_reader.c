@@ -17,6 +17,9 @@
 #define BAND_ROW_STEP 5
 #define FREQUENCY_ROW_STEP 3
 
+/* The share of their size in which the gates must agree on a frequency. Noise does not. */
+#define MIN_AGREEMENT 0.7f
+
 #define BETWEEN_BANDS_HZ 4e6
 
 const SdtvStandardInfo *sdtv_standard_in_band(const SdtvRaster *raster, SdtvBand band,
@@ -74,13 +77,39 @@ void sdtv_burst_reader_read(const SdtvBurstReader *reader, SdtvGates gates, Sdtv
         bursts[row] = measure(&reader->whole[band], gates, row);
 }
 
-double sdtv_burst_reader_cycles(const SdtvBurstReader *reader, SdtvGates gates, SdtvBand band)
+typedef struct {
+    double hertz;
+    float amplitude, agreement;
+} Tone;
+
+static Tone find_tone(const SdtvBurstReader *reader, SdtvGates gates, SdtvBand band)
 {
     float complex gained = 0;
-    for (int row = SDTV_CARRIER_MARGIN_ROWS; row < SURVEY_END_ROW; row += FREQUENCY_ROW_STEP)
-        gained += sdtv_burst_gain(&reader->halves[band], gates.samples + row * gates.stride);
-    const double hertz = centre_hz(reader, band) + sdtv_phase(gained) / (SDTV_HALF_GATE_US * 1e-6);
-    return hertz / sdtv_ratio_value(reader->raster->line_rate);
+    float size = SDTV_TINY;
+    int count = 0;
+    for (int row = SDTV_CARRIER_MARGIN_ROWS; row < SURVEY_END_ROW;
+         row += FREQUENCY_ROW_STEP, count++) {
+        const float complex gain =
+            sdtv_burst_gain(&reader->halves[band], gates.samples + row * gates.stride);
+        gained += gain;
+        size += sdtv_magnitude(gain);
+    }
+    return (Tone){centre_hz(reader, band) + sdtv_phase(gained) / (SDTV_HALF_GATE_US * 1e-6),
+                  sqrtf(sdtv_magnitude(gained) / (float)count), sdtv_magnitude(gained) / size};
+}
+
+double sdtv_burst_reader_cycles(const SdtvBurstReader *reader, SdtvGates gates, SdtvBand band)
+{
+    return find_tone(reader, gates, band).hertz / sdtv_ratio_value(reader->raster->line_rate);
+}
+
+double sdtv_burst_reader_pitch(const SdtvBurstReader *reader, SdtvGates gates, SdtvBand band,
+                               float least_amplitude)
+{
+    const Tone tone = find_tone(reader, gates, band);
+    return tone.amplitude > least_amplitude && tone.agreement > MIN_AGREEMENT
+               ? tone.hertz / centre_hz(reader, band)
+               : 1;
 }
 
 float sdtv_burst_reader_fullness(const SdtvBurstReader *reader, SdtvGates gates, SdtvBand band,

@@ -38,6 +38,11 @@ void sdtv_burst_reader_read(const SdtvBurstReader *reader, SdtvGates gates, Sdtv
 /* The carrier's cycles a line, from the bursts' own frequency. */
 double sdtv_burst_reader_cycles(const SdtvBurstReader *reader, SdtvGates gates, SdtvBand band);
 
+/* The bursts' own frequency over the band's, or 1 if there are no bursts above `least_amplitude`.
+ * It needs no lock. */
+double sdtv_burst_reader_pitch(const SdtvBurstReader *reader, SdtvGates gates, SdtvBand band,
+                               float least_amplitude);
+
 /* The whole gate gives the best phase, but too small a height if the burst does not fill it. This
  * is the height in the burst's core over that of `bursts`, from every `row_step`th row. */
 float sdtv_burst_reader_fullness(const SdtvBurstReader *reader, SdtvGates gates, SdtvBand band,

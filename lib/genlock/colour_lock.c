@@ -47,6 +47,7 @@ struct SdtvColourLock {
     SdtvBurstReader reader;
     SdtvBurstHalves secam;
     SdtvCarrierModel model;
+    double burst_pitch;
 
     /* Kept from field to field. */
     const SdtvStandardInfo *standard;
@@ -237,6 +238,7 @@ void sdtv_colour_lock_analyse(SdtvColourLock *lock, const int16_t *gates, ptrdif
                    .after_tape = was_locked && !lock->was_exact,
                    .sequence_before = lock->sequence};
     lock->flags = 0;
+    lock->burst_pitch = 1;
     lock->sequence = (SdtvColourSequence){0};
     if (!gates)
         return;
@@ -248,6 +250,9 @@ void sdtv_colour_lock_analyse(SdtvColourLock *lock, const int16_t *gates, ptrdif
     field.band = lock->forced ? sdtv_band_of(lock->forced)
                               : sdtv_burst_reader_stronger_band(&lock->reader, field.gates);
     lock_to_bursts(lock, &field);
+    if (timebase)
+        lock->burst_pitch =
+            sdtv_burst_reader_pitch(&lock->reader, field.gates, field.band, LOCK_LEVEL);
 }
 
 const SdtvStandardInfo *sdtv_colour_lock_standard(const SdtvColourLock *lock)
@@ -260,6 +265,11 @@ float sdtv_colour_lock_burst_level(const SdtvColourLock *lock)
     return lock->flags & SDTV_FIELD_BURST_LOCK
                ? lock->model.amplitude * lock->fullness / SDTV_FIELD_WHITE
                : 0;
+}
+
+double sdtv_colour_lock_burst_pitch(const SdtvColourLock *lock)
+{
+    return lock->burst_pitch;
 }
 
 void sdtv_colour_lock_describe(const SdtvColourLock *lock, float gain, SdtvFieldInfo *info)

@@ -28,3 +28,6 @@ void sdtv_colour_lock_describe(const SdtvColourLock *lock, float gain, SdtvField
 /* As of the last field analysed. The level is 0 without burst lock. */
 const SdtvStandardInfo *sdtv_colour_lock_standard(const SdtvColourLock *lock);
 float sdtv_colour_lock_burst_level(const SdtvColourLock *lock);
+
+/* The bursts' frequency over the standard's, with lines taken to be of standard length. */
+double sdtv_colour_lock_burst_pitch(const SdtvColourLock *lock);

@@ -207,3 +207,13 @@ double sdtv_digitizer_to_input_units(const SdtvDigitizer *digitizer, double coun
         return counts / 65536;
     return digitizer->counts_per_unit > 0 ? counts / digitizer->counts_per_unit : 0;
 }
+
+double sdtv_digitizer_to_code(const SdtvDigitizer *digitizer, double sample)
+{
+    const SdtvSampleFormat format = digitizer->format;
+    if (format == SDTV_SAMPLE_F32LE)
+        return digitizer->centre + sdtv_digitizer_to_input_units(digitizer, sample);
+    const double word =
+        format == SDTV_SAMPLE_U8 || format == SDTV_SAMPLE_U16LE ? sample - INT16_MIN : sample;
+    return sdtv_sample_bytes(format) == 1 ? word / 256 : word;
+}

@@ -37,8 +37,5 @@ void sdtv_digitizer_drop(SdtvDigitizer *digitizer, size_t count);
 /* A difference of samples in the input's own units, where an integer format's range is 1. */
 double sdtv_digitizer_to_input_units(const SdtvDigitizer *digitizer, double counts);
 
-/* Whether a sample lies at the converter's limit: within the end codes of an 8-bit one. */
-static inline bool sdtv_sample_is_clipped(int sample)
-{
-    return sample < INT16_MIN + 128 || sample > INT16_MAX - 256;
-}
+/* A sample as the input gave it: an integer's code, or a float's value. */
+double sdtv_digitizer_to_code(const SdtvDigitizer *digitizer, double sample);

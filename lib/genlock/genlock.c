@@ -4,6 +4,8 @@
 
 #include "base/base.h"
 #include "genlock/colour_lock.h"
+#include "genlock/dropouts.h"
+#include "genlock/faults.h"
 #include "genlock/levels.h"
 #include "genlock/noise.h"
 #include "genlock/sync.h"
@@ -21,27 +23,16 @@
 
 #define FIELDS_UNTIL_VSYNC_IS_LOST 4
 
-/* The rows above this have no line syncs if the vertical sync has no serrations. */
-#define FIRST_SYNC_ROW 10
-
-/* A field has a signal while it has found two line syncs for every three that it has lost. */
-#define FOUND_PARTS 2
-#define LOST_PARTS 3
-
-/* The rows whose samples stand for the field's. */
-#define FIRST_SURVEY_ROW 23
-#define SURVEY_ROW_STEP 32
-
 /* Lines that the field lock reads past a vertical sync, with some to spare. */
 #define VSYNC_LINES 16
-
-#define LEAST_NOISE 1e-4
 
 struct SdtvGenlock {
     SdtvGenlockParams params;
     SdtvSync sync;
     SdtvTimebase timebase;
     SdtvLevels levels;
+    SdtvSurvey survey;
+    SdtvDropoutQueue dropouts;
     SdtvGenlockStatus status;
 
     /* Made for one raster and row length. */
@@ -58,7 +49,7 @@ struct SdtvGenlock {
     /* Of the field being written. */
     const SdtvField *field;
     float sync_fraction; /* of white */
-    float chroma_centre;
+    int64_t origin;      /* the sample at position 0 of the time base */
     int n_rows, n_slices;
 };
 
@@ -99,6 +90,7 @@ SdtvGenlock *sdtv_genlock_new(const SdtvGenlockParams *params, GError **error)
     genlock->params = *params;
     sdtv_sync_init(&genlock->sync, params);
     genlock->timebase.rate_hz = genlock->sync.rate_hz;
+    sdtv_converter_reset(&genlock->survey.converter);
     sdtv_genlock_set_controls(genlock, &params->controls);
     return genlock;
 }
@@ -123,6 +115,8 @@ void sdtv_genlock_reset(SdtvGenlock *genlock, int64_t first_sample)
 {
     forget_raster(genlock);
     sdtv_sync_reset(&genlock->sync, first_sample);
+    sdtv_converter_reset(&genlock->survey.converter);
+    genlock->dropouts.count = 0;
     genlock->started = false;
     genlock->status.state = SDTV_LOCK_SEARCHING;
 }
@@ -159,6 +153,13 @@ size_t sdtv_genlock_send(SdtvGenlock *genlock, const void *data, size_t size)
     return sdtv_sync_send(&genlock->sync, data, size);
 }
 
+void sdtv_genlock_add_dropout(SdtvGenlock *genlock, int64_t first_sample, int64_t n_samples)
+{
+    if (first_sample >= 0 && n_samples > 0)
+        sdtv_dropout_queue_add(&genlock->dropouts, first_sample,
+                               first_sample + MIN(n_samples, INT64_MAX - first_sample));
+}
+
 void sdtv_genlock_end(SdtvGenlock *genlock)
 {
     sdtv_sync_end(&genlock->sync);
@@ -175,6 +176,29 @@ void sdtv_genlock_get_status(const SdtvGenlock *genlock, SdtvGenlockStatus *stat
     *status = genlock->status;
     if (sdtv_sync_sees_rf(&genlock->sync))
         status->state = SDTV_LOCK_RF;
+}
+
+int sdtv_genlock_get_places(const SdtvGenlock *genlock, SdtvLinePlace places[SDTV_FIELD_MAX_ROWS])
+{
+    const SdtvLevels *levels = &genlock->levels;
+    const SdtvDigitizer *digitizer = genlock->sync.digitizer;
+    const int n_rows = genlock->started ? genlock->n_rows : 0;
+    for (int row = 0; row < n_rows; row++) {
+        const double white = levels->blanking[row] + levels->height[row] / genlock->sync_fraction;
+        places[row] = (SdtvLinePlace){
+            .start = (double)genlock->origin + genlock->timebase.start[row],
+            .length = genlock->timebase.length[row],
+            .blanking = (float)sdtv_digitizer_to_code(digitizer, (double)levels->blanking[row] *
+                                                                     levels->polarity),
+            .white = (float)sdtv_digitizer_to_code(digitizer, white * levels->polarity)};
+    }
+    return n_rows;
+}
+
+bool sdtv_genlock_rate_carries_colour(double sample_rate_hz, SdtvStandard standard)
+{
+    const SdtvStandardInfo *info = sdtv_standard_info(standard);
+    return info && sample_rate_hz / 2 > sdtv_subcarrier_hz(info) + CHROMA_BAND_HZ;
 }
 
 int64_t sdtv_genlock_latency_ns(const SdtvRaster *raster)
@@ -196,14 +220,19 @@ static void prepare_raster(SdtvGenlock *genlock, const SdtvRaster *raster, int s
     genlock->colour = sdtv_colour_lock_new(raster, genlock->params.standard, samples_per_line);
 }
 
+static double offset_samples(const SdtvGenlock *genlock)
+{
+    return genlock->params.controls.offset_ns * 1e-9 * genlock->sync.rate_hz;
+}
+
 /* Resamples part of a row, or gives blanking if the capture does not hold it. */
 static void read_row(const SdtvGenlock *genlock, int plane, int row, int first, int count,
-                     double offset_samples, int16_t *out)
+                     double offset, int16_t *out)
 {
     const SdtvLevels *levels = &genlock->levels;
     const SdtvDigitizer *digitizer = genlock->sync.digitizer;
     const double step = genlock->timebase.length[row] / genlock->samples_per_line;
-    const double position = genlock->timebase.start[row] + first * step + offset_samples;
+    const double position = genlock->timebase.start[row] + first * step + offset;
     const int reach = sdtv_resampler_reach(genlock->resampler);
     const double end = MIN((double)digitizer->count, genlock->sync.lines->separator.end);
     if (row >= genlock->n_rows || !(position >= reach && position + count * step + reach < end)) {
@@ -217,7 +246,7 @@ static void read_row(const SdtvGenlock *genlock, int plane, int row, int first, 
         scaling.offset = -gain * (levels->blanking[row] - PORCH_PLACE * levels->tilt[row]) +
                          (float)first * scaling.tilt;
     } else {
-        scaling.offset = -scaling.gain * genlock->chroma_centre;
+        scaling.offset = -scaling.gain * genlock->survey.chroma_centre;
     }
     sdtv_resampler_run(genlock->resampler, out, count, digitizer->planes[plane], position, step,
                        scaling);
@@ -228,44 +257,13 @@ static void write_slice(void *job, int slice)
     const SdtvGenlock *genlock = job;
     const SdtvField *field = genlock->field;
     const int rows = genlock->raster->field_rows, width = field->samples_per_line;
-    const double offset = genlock->params.controls.offset_ns * 1e-9 * genlock->sync.rate_hz;
+    const double offset = offset_samples(genlock);
     for (int row = rows * slice / genlock->n_slices; row < rows * (slice + 1) / genlock->n_slices;
          row++) {
         read_row(genlock, 0, row, 0, width, offset, field->samples + row * width);
         if (genlock->sync.digitizer->channels == 2)
             read_row(genlock, 1, row, 0, width, offset, field->chroma + row * width);
     }
-}
-
-/* Calls `visit` with the input samples of a few rows, and returns the mean result. */
-static double survey(const SdtvGenlock *genlock, int plane, int (*visit)(const int16_t *, int))
-{
-    const int count = (int)genlock->timebase.period;
-    double sum = 0, surveyed = 0;
-    for (int row = FIRST_SURVEY_ROW; row < genlock->n_rows; row += SURVEY_ROW_STEP) {
-        const double start = genlock->timebase.start[row];
-        if (start >= 0 && start + count < genlock->sync.lines->separator.end) {
-            sum += visit(genlock->sync.digitizer->planes[plane] + (size_t)start, count);
-            surveyed += count;
-        }
-    }
-    return sum / MAX(surveyed, 1);
-}
-
-static int add_up(const int16_t *samples, int count)
-{
-    int sum = 0;
-    for (int i = 0; i < count; i++)
-        sum += samples[i];
-    return sum;
-}
-
-static int count_clipped(const int16_t *samples, int count)
-{
-    int clipped = 0;
-    for (int i = 0; i < count; i++)
-        clipped += sdtv_sample_is_clipped(samples[i]);
-    return clipped;
 }
 
 static float standard_sync_fraction(const SdtvGenlock *genlock)
@@ -281,7 +279,8 @@ static void lock_colour(SdtvGenlock *genlock, const SdtvFieldCut *cut, SdtvField
     const int plane = genlock->sync.digitizer->channels - 1;
     const SdtvStandardInfo *standard = sdtv_colour_lock_standard(genlock->colour);
     const float gate_fraction = genlock->sync_fraction = standard_sync_fraction(genlock);
-    const bool has_room = genlock->sync.rate_hz / 2 > sdtv_subcarrier_hz(standard) + CHROMA_BAND_HZ;
+    const bool has_room =
+        sdtv_genlock_rate_carries_colour(genlock->sync.rate_hz, standard->standard);
     const bool wanted = has_room && !(info->flags & SDTV_FIELD_NO_SIGNAL);
     for (int row = 0; wanted && row < cut->raster->field_rows; row++)
         read_row(genlock, plane, row, gate.first, gate.count, 0, genlock->gates[row]);
@@ -294,15 +293,14 @@ static void lock_colour(SdtvGenlock *genlock, const SdtvFieldCut *cut, SdtvField
     const float fraction = standard_sync_fraction(genlock);
     const float burst = sdtv_colour_lock_burst_level(genlock->colour) * fraction / gate_fraction;
     if (burst > 0 && !genlock->params.controls.hold_gain)
-        sdtv_levels_check_crush(&genlock->levels, genlock->sync.lines, cut,
-                                burst * (float)(standard->white_volts / standard->burst_volts),
-                                1 / fraction);
+        sdtv_levels_check_crush(
+            &genlock->levels, genlock->sync.lines, cut, genlock->survey.tips == SDTV_TIPS_CUT,
+            burst * (float)(standard->white_volts / standard->burst_volts), 1 / fraction);
     genlock->sync_fraction = fraction / genlock->levels.crush;
     genlock->status.timing_error_ns = sdtv_timebase_describe(&genlock->timebase, info);
     sdtv_colour_lock_describe(genlock->colour, genlock->sync_fraction / gate_fraction, info);
 
-    const double offset_lines = genlock->params.controls.offset_ns * 1e-9 * genlock->sync.rate_hz /
-                                genlock->timebase.period;
+    const double offset_lines = offset_samples(genlock) / genlock->timebase.period;
     for (int row = 0; offset_lines != 0 && row < cut->raster->field_rows; row++) {
         SdtvLineInfo *line = &info->lines[row];
         line->carrier_phase =
@@ -334,7 +332,7 @@ static void stamp(SdtvGenlock *genlock, const SdtvFieldCut *cut, SdtvFieldInfo *
 }
 
 /* Sets the state and the counts, and returns the flags that follow from them. */
-static uint32_t judge_lock(SdtvGenlock *genlock, const SdtvFieldCut *cut)
+static uint32_t judge_lock(SdtvGenlock *genlock, const SdtvFieldCut *cut, SdtvFieldInfo *info)
 {
     SdtvGenlockStatus *status = &genlock->status;
     status->fields++;
@@ -342,18 +340,7 @@ static uint32_t judge_lock(SdtvGenlock *genlock, const SdtvFieldCut *cut)
         status->state = SDTV_LOCK_FREE_RUN;
         return 0;
     }
-    /* Lines beyond either end of the capture are not lost, nor those of an unserrated sync. */
-    const SdtvDigitizer *digitizer = genlock->sync.digitizer;
-    const double end = sdtv_sync_input_end(&genlock->sync);
-    int found = 0, lost = 0;
-    for (int row = 0; row < MIN(cut->n_lines, cut->raster->field_rows); row++) {
-        const SdtvLine *line = sdtv_line_lock_line(genlock->sync.lines, cut->first_line + row);
-        const double position = line->pulse.position;
-        found += line->found;
-        lost += !line->found && row >= FIRST_SYNC_ROW && position > (double)digitizer->padding &&
-                position + genlock->sync.line_samples < end;
-    }
-    const bool has_signal = LOST_PARTS * found > FOUND_PARTS * lost;
+    const bool has_signal = sdtv_count_line_faults(&genlock->sync, cut, info);
     const bool regained = has_signal && !genlock->had_signal;
     genlock->had_signal = has_signal;
     genlock->fields_without_vsync =
@@ -364,11 +351,30 @@ static uint32_t judge_lock(SdtvGenlock *genlock, const SdtvFieldCut *cut)
                     : genlock->fields_without_vsync == FIELDS_UNTIL_VSYNC_IS_LOST
                         ? SDTV_LOCK_NO_FIELD_SYNC
                         : SDTV_LOCK_LOCKED;
-    status->lost_lines += (uint64_t)lost;
+    status->lost_lines += info->lost_lines;
     status->lost_fields += !has_signal || !cut->has_vsync;
     if (regained)
         sdtv_genlock_measure_gain(genlock);
-    return !has_signal ? SDTV_FIELD_NO_SIGNAL : regained ? SDTV_FIELD_DISCONT : 0;
+    return (has_signal ? 0U : SDTV_FIELD_NO_SIGNAL) | (regained ? SDTV_FIELD_DISCONT : 0U) |
+           (cut->has_vsync ? 0U : SDTV_FIELD_NO_VSYNC);
+}
+
+static void measure_figures(const SdtvGenlock *genlock, const SdtvField *field)
+{
+    const SdtvSurvey *survey = &genlock->survey;
+    SdtvFieldInfo *info = field->info;
+    const bool sync_is_whole = survey->tips == SDTV_TIPS_AT_END && genlock->levels.crush == 1;
+    info->noise_level = survey->tips == SDTV_TIPS_TOUCHING || survey->tips == SDTV_TIPS_CUT
+                            ? sdtv_field_porch_noise(field, genlock->n_rows)
+                            : sdtv_field_noise(field, genlock->n_rows);
+    info->clipped = survey->clipped - (sync_is_whole ? survey->clipped_in_sync : 0);
+    info->sync_level = (float)(sdtv_digitizer_to_input_units(genlock->sync.digitizer,
+                                                             genlock->levels.held_height) /
+                               survey->converter.range);
+    info->timing_error_ns = (float)genlock->status.timing_error_ns;
+    info->line_rate_hz = (float)(genlock->sync.rate_hz / genlock->timebase.period);
+    info->lost_samples = sdtv_lost_share_of_line(genlock->raster, &genlock->timebase,
+                                                 sdtv_colour_lock_burst_pitch(genlock->colour));
 }
 
 static void report(SdtvGenlock *genlock, const SdtvFieldInfo *info)
@@ -381,8 +387,9 @@ static void report(SdtvGenlock *genlock, const SdtvFieldInfo *info)
     status->sync_level =
         sdtv_digitizer_to_input_units(genlock->sync.digitizer, genlock->levels.held_height);
     status->burst_level = info->burst_level * standard->white_volts / standard->burst_volts;
-    status->clipped = survey(genlock, 0, count_clipped);
-    status->snr_db = -20 * log10(MAX(info->noise_level, LEAST_NOISE));
+    status->clipped = info->clipped;
+    status->snr_db =
+        info->noise_level >= SDTV_LEAST_NOISE ? -20 * log10((double)info->noise_level) : NAN;
     status->line_rate_hz = genlock->sync.rate_hz / genlock->timebase.period;
 }
 
@@ -404,19 +411,24 @@ bool sdtv_genlock_receive(SdtvGenlock *genlock, const SdtvField *field)
 
     SdtvFieldInfo *info = field->info;
     memset(info, 0, offsetof(SdtvFieldInfo, dropouts));
-    info->flags = cut->flags | judge_lock(genlock, cut);
+    info->flags = cut->flags | judge_lock(genlock, cut, info);
     genlock->field = field;
     genlock->n_rows = MIN(cut->raster->field_rows, cut->n_lines + 1);
     sdtv_timebase_measure(&genlock->timebase, genlock->sync.lines, cut);
-    sdtv_levels_measure(&genlock->levels, genlock->sync.lines, cut);
-    if (has_chroma)
-        genlock->chroma_centre = (float)survey(genlock, 1, add_up);
+    genlock->origin = genlock->sync.digitizer->origin;
+    sdtv_survey_field(&genlock->survey, genlock->sync.digitizer, &genlock->timebase,
+                      genlock->n_rows, genlock->sync.lines->separator.end,
+                      genlock->sync.lines->separator.polarity, genlock->status.fields);
+    sdtv_levels_measure(&genlock->levels, genlock->sync.lines, cut, &genlock->survey);
     lock_colour(genlock, cut, info);
 
     genlock->n_slices = sdtv_runner_slices(&genlock->params.runner);
     sdtv_runner_run(&genlock->params.runner, write_slice, genlock, genlock->n_slices);
 
-    info->noise_level = sdtv_field_noise(field, genlock->n_rows);
+    sdtv_dropout_queue_describe(&genlock->dropouts, &genlock->timebase,
+                                (double)genlock->origin + offset_samples(genlock), genlock->n_rows,
+                                field);
+    measure_figures(genlock, field);
     stamp(genlock, cut, info);
     report(genlock, info);
     genlock->started = true;

@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "genlock/levels.h"
 
-#include "genlock/digitizer.h"
-
 #include <math.h>
 
 /* Copy protection alters the syncs above this row. */
@@ -74,13 +72,16 @@ void sdtv_levels_reset(SdtvLevels *levels, float blanking, float height, int pol
     levels->crush = 1;
 }
 
-static bool tip_is_clipped(const SdtvPulse *pulse, int polarity)
+static bool tip_is_clipped(const SdtvSurvey *survey, const SdtvPulse *pulse, int polarity)
 {
-    return sdtv_sample_is_clipped((int)(pulse->tip - CLIP_MARGIN * pulse->height) * polarity);
+    return survey->tips != SDTV_TIPS_AT_END &&
+           sdtv_converter_is_at_limit(&survey->converter,
+                                      (int)(pulse->tip - CLIP_MARGIN * pulse->height) * polarity);
 }
 
 /* The lines with a line sync, and a back porch that copy protection has not lifted. */
-static void take_readings(Readings *readings, const SdtvLineLock *lines, const SdtvFieldCut *cut)
+static void take_readings(Readings *readings, const SdtvLineLock *lines, const SdtvFieldCut *cut,
+                          const SdtvSurvey *survey)
 {
     const SdtvPulse *pulses[SDTV_SERIES_MAX];
     float lifts[SDTV_SERIES_MAX] = {0};
@@ -101,7 +102,7 @@ static void take_readings(Readings *readings, const SdtvLineLock *lines, const S
             readings->row[readings->count] = readings->row[i];
             readings->porch[readings->count] = pulses[i]->back_porch;
             readings->is_clipped[readings->count] =
-                tip_is_clipped(pulses[i], lines->separator.polarity);
+                tip_is_clipped(survey, pulses[i], lines->separator.polarity);
             /* An echo of the sync lowers the porch, but not the step. */
             readings->height[readings->count++] =
                 MAX(pulses[i]->back_porch - pulses[i]->tip, pulses[i]->height);
@@ -206,10 +207,11 @@ static void follow_blanking(SdtvLevels *levels, const Readings *readings, float 
     levels->blanking_known = true;
 }
 
-void sdtv_levels_measure(SdtvLevels *levels, const SdtvLineLock *lines, const SdtvFieldCut *cut)
+void sdtv_levels_measure(SdtvLevels *levels, const SdtvLineLock *lines, const SdtvFieldCut *cut,
+                         const SdtvSurvey *survey)
 {
     Readings readings;
-    take_readings(&readings, lines, cut);
+    take_readings(&readings, lines, cut, survey);
     const bool measurable = readings.count >= MIN_LINES;
     if (measurable && levels->polarity != lines->separator.polarity)
         sdtv_levels_reset(levels, readings.porch[0], lines->height, lines->separator.polarity);
@@ -244,7 +246,7 @@ static float upper_mean(float *values, int count)
 }
 
 void sdtv_levels_check_crush(SdtvLevels *levels, const SdtvLineLock *lines, const SdtvFieldCut *cut,
-                             float burst, float white_heights)
+                             bool tips_are_cut, float burst, float white_heights)
 {
     if (burst < LARGE_BURST) {
         levels->crush = 1;
@@ -253,15 +255,14 @@ void sdtv_levels_check_crush(SdtvLevels *levels, const SdtvLineLock *lines, cons
     /* A large burst may only be a peaked response, so it needs a second witness: a sync tip at the
      * converter's limit, or a picture that is too bright as well. */
     float peaks[SDTV_SERIES_MAX];
-    int n_clipped = 0, n_bright = 0;
+    int n_bright = 0;
     for (int row = FIRST_GAIN_ROW; row < cut->raster->field_rows; row++) {
         const SdtvLine *line = sdtv_line_lock_line(lines, cut->first_line + row);
-        n_clipped += line->found && tip_is_clipped(&line->pulse, line->polarity);
         if (line->found && line->body.peak > TOO_BRIGHT * white_heights)
             peaks[n_bright++] = line->body.peak / white_heights;
     }
     float crush = 1;
-    if (2 * n_clipped > cut->raster->field_rows)
+    if (tips_are_cut)
         crush = burst;
     else if (n_bright >= MIN_LINES)
         crush = MIN(burst, upper_mean(peaks, n_bright));

@@ -2,7 +2,7 @@
 /* The clamp and the automatic gain: each line's blanking level and sync height, in input counts. */
 #pragma once
 
-#include "genlock/timebase.h"
+#include "genlock/survey.h"
 
 typedef struct {
     bool clamp, hold_gain;
@@ -22,9 +22,10 @@ typedef struct {
 /* The levels to use until a field has been measured. */
 void sdtv_levels_reset(SdtvLevels *levels, float blanking, float height, int polarity);
 
-void sdtv_levels_measure(SdtvLevels *levels, const SdtvLineLock *lines, const SdtvFieldCut *cut);
+void sdtv_levels_measure(SdtvLevels *levels, const SdtvLineLock *lines, const SdtvFieldCut *cut,
+                         const SdtvSurvey *survey);
 
 /* Sync may be crushed or clipped, which makes the gain too high. `burst` is the burst's size at
  * that gain, where 1 is right, and `white_heights` is white in sync heights. */
 void sdtv_levels_check_crush(SdtvLevels *levels, const SdtvLineLock *lines, const SdtvFieldCut *cut,
-                             float burst, float white_heights);
+                             bool tips_are_cut, float burst, float white_heights);

@@ -158,6 +158,8 @@ void sdtv_line_lock_track(SdtvLineLock *lock)
     SdtvLine *line = add_line(lock);
     line->is_step = lock->next != predicted;
     line->found = follow_sync(lock, line);
+    line->is_jump =
+        fabs(line->pulse.position - predicted) > MAX_GATE_US * lock->separator.samples_per_us;
     if (line->found) {
         lock->missing = 0;
     } else if (line->pulse.position > lock->separator.begin) {

@@ -17,6 +17,7 @@ typedef struct {
     int8_t polarity;
     bool found;
     bool is_step; /* the timing jumped since the line before: a head switch or an edit */
+    bool is_jump; /* and by more than flutter or a dropout can account for */
 } SdtvLine;
 
 typedef struct {

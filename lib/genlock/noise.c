@@ -9,19 +9,22 @@
 #define TIP_START_DIVISOR 50
 #define TIP_LENGTH_DIVISOR 30
 
+/* Between the longest burst and the earliest picture, from 8.3 to 9 us. */
+#define PORCH_START 0.13
+#define PORCH_LENGTH 0.012
+
 /* Clear of the vertical interval and of a head switch. Forty pairs of rows give 0.2 dB. */
 #define FIRST_ROW 24
 #define LAST_ROWS 12
 #define ROW_STEP 6
 
-/* From the sync tips of neighbouring rows, whose difference cancels ringing and a disc's pilot. */
-float sdtv_field_noise(const SdtvField *field, int rows)
+/* From neighbouring rows, whose difference cancels ringing and a disc's pilot. */
+static float noise_between_rows(const SdtvField *field, int rows, int first, int count, int step)
 {
-    const int width = field->samples_per_line, first = width / TIP_START_DIVISOR,
-              count = width / TIP_LENGTH_DIVISOR;
+    const int width = field->samples_per_line;
     float powers[SDTV_SERIES_MAX] = {0};
     int n_powers = 0;
-    for (int row = FIRST_ROW; row + LAST_ROWS < rows; row += ROW_STEP) {
+    for (int row = FIRST_ROW; row + LAST_ROWS < rows; row += step) {
         const int16_t *upper = field->samples + row * width + first, *lower = upper + width;
         int64_t sum = 0, sum_of_squares = 0;
         for (int x = 0; x < count; x++) {
@@ -33,4 +36,18 @@ float sdtv_field_noise(const SdtvField *field, int rows)
             (float)(sum_of_squares * count - sum * sum) / (float)(2 * count * (count - 1));
     }
     return sqrtf(MAX(sdtv_robust_mean(powers, n_powers), 0)) / SDTV_FIELD_WHITE;
+}
+
+float sdtv_field_noise(const SdtvField *field, int rows)
+{
+    const int width = field->samples_per_line;
+    return noise_between_rows(field, rows, width / TIP_START_DIVISOR, width / TIP_LENGTH_DIVISOR,
+                              ROW_STEP);
+}
+
+float sdtv_field_porch_noise(const SdtvField *field, int rows)
+{
+    const int width = field->samples_per_line;
+    return noise_between_rows(field, rows, (int)(PORCH_START * width), (int)(PORCH_LENGTH * width),
+                              1);
 }

@@ -74,6 +74,7 @@ void sdtv_timebase_measure(SdtvTimebase *timebase, const SdtvLineLock *lines,
             widths[n_widths++] = line->pulse.width;
     }
     const float width = sdtv_robust_mean(widths, n_widths);
+    timebase->sync_width = width;
     const double width_noise = sdtv_robust_noise(widths, n_widths);
     const double width_limit =
         WIDTH_NOISES * width_noise + WIDTH_SLACK_US * lines->separator.samples_per_us;

@@ -13,8 +13,9 @@ typedef struct {
     double length[SDTV_SERIES_MAX];
     bool is_break[SDTV_SERIES_MAX];
     bool has_sync[SDTV_SERIES_MAX];
-    double period;  /* the mean length */
-    double noise_s; /* rms, of one line's measurement */
+    double period;     /* the mean length */
+    double sync_width; /* the mean; 0 without syncs */
+    double noise_s;    /* rms, of one line's measurement */
 } SdtvTimebase;
 
 /* From the syncs. `rate_hz` and `fixed_stiffness` are set beforehand. */

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "common/dropouts.h"
 #include "common/locked.h"
 #include "support/generator.h"
 #include "support/gst_run.h"
@@ -112,6 +113,46 @@ GST_START_TEST(renegotiates)
     g_object_get(harness->element, "stats", &stats, NULL);
     fail_unless(gst_structure_get_uint64(stats, "fields", &fields));
     fail_unless_equals_int(fields, gst_harness_buffers_received(harness));
+    gst_harness_teardown(harness);
+}
+GST_END_TEST
+
+static double figure(GstHarness *harness, const char *property, const char *key)
+{
+    g_autoptr(GstStructure) stats = NULL;
+    double value = 0;
+    g_object_get(harness->element, property, &stats, NULL);
+    fail_unless(gst_structure_get_double(stats, key, &value));
+    return value;
+}
+
+GST_START_TEST(stats_are_of_the_whole_run)
+{
+    const GeneratorParams film = {SDTV_STANDARD_PAL, RATE_HZ, .no_burst = true};
+    GstHarness *harness = open_harness(NULL);
+    push(harness, fields_of(&pal, 2, 0));
+    push(harness, fields_of(&film, 2, GST_CLOCK_TIME_NONE));
+    gst_harness_push_event(harness, gst_event_new_eos());
+    fail_unless_equals_float(figure(harness, "stats", "colour-share"), 0.5);
+    fail_unless_equals_float(figure(harness, "field-stats", "colour-share"), 0);
+    gst_harness_teardown(harness);
+}
+GST_END_TEST
+
+GST_START_TEST(dropouts_reach_the_fields)
+{
+    GstHarness *harness = open_harness(NULL);
+    push(harness, fields_of(&pal, 2, 0));
+    g_autoptr(GstBuffer) marked = fields_of(&pal, 2, GST_CLOCK_TIME_NONE);
+    gst_sdtv_buffer_add_dropout(marked, 50 * 864 + 300, 40);
+    push(harness, gst_buffer_copy(marked));
+    gst_harness_push_event(harness, gst_event_new_eos());
+    for (int i = 0; i < 4; i++) {
+        g_autoptr(GstBuffer) field = gst_harness_try_pull(harness);
+        const SdtvFieldInfo *info = gst_sdtv_buffer_get_field_info(field);
+        fail_unless_equals_int(info->n_dropouts, i == 2);
+        fail_unless(i != 2 || info->dropouts[0].row == 50);
+    }
     gst_harness_teardown(harness);
 }
 GST_END_TEST
@@ -253,6 +294,8 @@ static Suite *cvbsgenlock_suite(void)
     tcase_add_test(cases, stamps_and_drains_at_eos);
     tcase_add_test(cases, row_length_by_peer_or_property);
     tcase_add_test(cases, renegotiates);
+    tcase_add_test(cases, stats_are_of_the_whole_run);
+    tcase_add_test(cases, dropouts_reach_the_fields);
     tcase_add_test(cases, flush_and_overrun_start_afresh);
     tcase_add_test(cases, marks_a_gap_and_tells_of_lock);
     tcase_add_test(cases, a_new_stream_does_not_overtake_the_last_field);

@@ -61,7 +61,7 @@ typedef enum {
     SDTV_LOCK_RF, /* searching, and the input is FM from a deck's heads or a disc's pickup */
 } SdtvLockState;
 
-/* As of the last field received. */
+/* As of the last field received. <sdtv/tally.h> gives the figures of a whole run. */
 typedef struct {
     SdtvLockState state;
     SdtvStandard standard; /* AUTO while searching */
@@ -70,7 +70,7 @@ typedef struct {
     double sync_level;      /* that the gain was set from; 1 is an integer format's whole range */
     double burst_level;     /* 1 is the standard's */
     double clipped;         /* the share of samples at the converter's limits */
-    double snr_db;          /* white over the rms noise in the video band */
+    double snr_db;          /* white over the rms noise in the video band; NaN if unknown */
     double timing_error_ns; /* rms, against evenly spaced lines */
     double line_rate_hz;
     uint64_t fields;
@@ -79,12 +79,26 @@ typedef struct {
     uint64_t reserved[8];
 } SdtvGenlockStatus;
 
+/* Where a row of a field came from. Levels are in the input's own codes or a float's units. */
+typedef struct {
+    double start;   /* 0H, in samples from sample 0 of the capture */
+    double length;  /* in samples */
+    float blanking; /* at the back porch */
+    float white;    /* below blanking if the input is inverted */
+    uint32_t reserved[2];
+} SdtvLinePlace;
+
 SDTV_API void sdtv_genlock_params_init(SdtvGenlockParams *params);
 SDTV_API SdtvGenlock *sdtv_genlock_new(const SdtvGenlockParams *params, GError **error);
 SDTV_API void sdtv_genlock_free(SdtvGenlock *genlock);
 
 /* Returns the bytes taken, which are fewer than `size` when a field is waiting to be received. */
 SDTV_API size_t sdtv_genlock_send(SdtvGenlock *genlock, const void *data, size_t size);
+
+/* Marks samples as spoilt, as a demodulator can from its carrier, for the fields to list. Give them
+ * in order, numbered from sample 0 of the capture, and no later than the samples themselves. */
+SDTV_API void sdtv_genlock_add_dropout(SdtvGenlock *genlock, int64_t first_sample,
+                                       int64_t n_samples);
 
 /* Says that no more input comes, which releases the last fields. */
 SDTV_API void sdtv_genlock_end(SdtvGenlock *genlock);
@@ -95,6 +109,10 @@ SDTV_API const SdtvRaster *sdtv_genlock_peek(SdtvGenlock *genlock);
 /* Writes the waiting field into the caller's memory. The caller chooses `samples_per_line`, within
  * the limits above, and gives a chroma plane for Y/C. False if it is not, or no field waits. */
 SDTV_API bool sdtv_genlock_receive(SdtvGenlock *genlock, const SdtvField *field);
+
+/* Of the field last received, before any `offset_ns`. Returns the number of rows, or 0. */
+SDTV_API int sdtv_genlock_get_places(const SdtvGenlock *genlock,
+                                     SdtvLinePlace places[SDTV_FIELD_MAX_ROWS]);
 
 /* Forgets the signal, as after a seek, but not the counts. The next sample sent is number
  * `first_sample` of the capture. */
@@ -107,6 +125,9 @@ SDTV_API void sdtv_genlock_set_controls(SdtvGenlock *genlock, const SdtvGenlockC
 SDTV_API void sdtv_genlock_measure_gain(SdtvGenlock *genlock);
 
 SDTV_API void sdtv_genlock_get_status(const SdtvGenlock *genlock, SdtvGenlockStatus *status);
+
+/* False if the rate leaves no room for the standard's chroma, so that fields are monochrome. */
+SDTV_API bool sdtv_genlock_rate_carries_colour(double sample_rate_hz, SdtvStandard standard);
 
 /* The longest that a field trails its own start, once locked. */
 SDTV_API int64_t sdtv_genlock_latency_ns(const SdtvRaster *raster);

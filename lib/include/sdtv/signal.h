@@ -64,6 +64,7 @@ typedef enum {
     SDTV_FIELD_SECAM = 1 << 6,       /* FM chroma, which luma should be rid of */
     SDTV_FIELD_BLACK_KNOWN = 1 << 7, /* `black_level` is stated by the source */
     SDTV_FIELD_WIDESCREEN = 1 << 8,  /* the source states 16:9 */
+    SDTV_FIELD_NO_VSYNC = 1 << 9,    /* the flywheel stood in for its vertical sync */
 } SdtvFieldFlags;
 
 /* What was measured of one field. Levels are fractions of white. */
@@ -75,9 +76,20 @@ typedef struct {
     int64_t duration_ns;   /* until row 0 of the next field */
     float black_level;
     float burst_level; /* peak amplitude, typical of the field */
-    float noise_level; /* rms, in the video band */
+    float noise_level; /* rms, in the video band; 0 if it cannot be measured */
     int n_dropouts;    /* those that the source lists, sorted by row */
-    uint32_t reserved[16];
+
+    /* These are 0 where the source cannot know them. */
+    float clipped;         /* the share of samples at the converter's limits */
+    float sync_level;      /* over the converter's own range, or in a float's units */
+    float timing_error_ns; /* rms, against evenly spaced lines */
+    float line_rate_hz;
+    float lost_samples;     /* the share of every line that the capture lacks */
+    uint16_t lost_lines;    /* placed by the flywheel */
+    uint16_t line_jumps;    /* steps in timing within the picture: overruns and edits */
+    uint16_t cropped_lines; /* of picture, for which the raster has no room */
+    uint16_t reserved_half;
+    uint32_t reserved[9];
     SdtvLineInfo lines[SDTV_FIELD_MAX_ROWS];
     SdtvDropout dropouts[SDTV_FIELD_MAX_DROPOUTS];
 } SdtvFieldInfo;
