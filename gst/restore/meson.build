@@ -1,2 +1,7 @@
 plugin_sources += files(
+  'held_frames.c',
+  'temporal_filter.c',
+  'tvdeinterlace.c',
+  'tvfilm.c',
+  'tvrestore.c',
 )

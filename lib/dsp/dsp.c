@@ -42,6 +42,7 @@ bool sdtv_dsp_init(SdtvDsp *dsp, SdtvCpuLevel level)
 #ifdef SDTV_HAVE_ORC
     if (level >= SDTV_CPU_BASELINE && dsp->level <= SDTV_CPU_BASELINE) {
         sdtv_rows_kernels_orc(&dsp->rows);
+        sdtv_restore_kernels_orc(&dsp->restore);
         dsp->level = SDTV_CPU_BASELINE;
     }
 #endif

@@ -41,6 +41,7 @@ typedef enum {
     void sdtv_##family##_kernels_avx512(Kernels *kernels);
 SDTV_KERNEL_FAMILIES(SDTV_DECLARE_FAMILY)
 void sdtv_rows_kernels_orc(SdtvRowKernels *kernels);
+void sdtv_restore_kernels_orc(SdtvRestoreKernels *kernels);
 
 #define SDTV_FAMILY_MEMBER(family, Kernels) Kernels family;
 typedef struct {

@@ -32,12 +32,15 @@ endforeach
 orc_dep = dependency('orc-0.4', include_type: 'system', required: get_option('orc'))
 if orc_dep.found()
   orcc = [find_program('orcc'), '--internal', '--include', 'glib.h']
-  orc_header = custom_target(input: 'rows.orc', output: 'rows_programs.h',
-    command: orcc + ['--header', '-o', '@OUTPUT@', '@INPUT@'])
-  orc_source = custom_target(input: 'rows.orc', output: 'rows_programs.c',
-    command: orcc + ['--implementation', '-o', '@OUTPUT@', '@INPUT@'])
-  dsp_archives += static_library('sdtv-orc', orc_source, c_args: '-w',
+  orc_sources = []
+  foreach family : ['rows', 'restore']
+    dsp_sources += files(family + '_orc.c')
+    dsp_sources += custom_target(input: family + '.orc', output: family + '_programs.h',
+      command: orcc + ['--header', '-o', '@OUTPUT@', '@INPUT@'])
+    orc_sources += custom_target(input: family + '.orc', output: family + '_programs.c',
+      command: orcc + ['--implementation', '-o', '@OUTPUT@', '@INPUT@'])
+  endforeach
+  dsp_archives += static_library('sdtv-orc', orc_sources, c_args: '-w',
     dependencies: [glib_dep, orc_dep], gnu_symbol_visibility: 'hidden', pic: true)
-  dsp_sources += [files('rows_orc.c'), orc_header]
   dsp_args += '-DSDTV_HAVE_ORC'
 endif
