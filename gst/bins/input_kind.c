@@ -1,10 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "bins/input_kind.h"
 
-#include "capture/detect.h"
+#include "capture/sniff.h"
 #include "tbc/tbc.h"
 
 #include <fcntl.h>
+#include <sdtv/capture.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
@@ -82,16 +83,18 @@ static bool is_tbc(const char *path)
 static bool finds_signal(const GstSdtvGlimpse *glimpse)
 {
     gint64 offset = MAX(glimpse->size - LOOK_BYTES, 0) / 2;
-    offset -= offset % SDTV_DETECT_ALIGNMENT;
+    offset -= offset % SDTV_CAPTURE_ALIGNMENT;
     g_autofree guint8 *data = g_malloc(LOOK_BYTES);
     size_t size, have = 0, wanted = glimpse->head_size;
-    SdtvCaptureFormat format = {0};
-    SdtvDetectResult result = SDTV_DETECT_NEED_MORE;
-    for (; result == SDTV_DETECT_NEED_MORE; wanted = MIN(size, LOOK_BYTES)) {
+    SdtvCapture capture;
+    sdtv_capture_init(&capture);
+    SdtvCaptureVerdict result = SDTV_CAPTURE_NEED_MORE;
+    for (; result == SDTV_CAPTURE_NEED_MORE; wanted = MIN(size, LOOK_BYTES)) {
         have += gst_sdtv_glimpse_read(glimpse, offset + (gint64)have, data + have, wanted - have);
-        result = sdtv_detect(data, have, have < wanted || have == LOOK_BYTES, &format, &size);
+        result =
+            sdtv_capture_detect(&capture, data, have, have < wanted || have == LOOK_BYTES, &size);
     }
-    return result == SDTV_DETECT_FOUND;
+    return result == SDTV_CAPTURE_FOUND;
 }
 
 typedef struct {
@@ -164,7 +167,7 @@ GstSdtvInputKind gst_sdtv_stream_kind(const GstSdtvGlimpse *glimpse, const char 
                 : media_type(glimpse);
     if (g_str_equal(*type, "video/x-sdi"))
         return GST_SDTV_INPUT_SDI;
-    if (glimpse->caps)
+    if (glimpse->caps || gst_sdtv_is_capture_container(glimpse->head, glimpse->head_size))
         return GST_SDTV_INPUT_CAPTURE;
     if (is_video(*type) && !(is_guess(*type) && finds_signal(glimpse)))
         return GST_SDTV_INPUT_VIDEO;

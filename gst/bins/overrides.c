@@ -13,6 +13,7 @@ static const Passed passed[] = {
     {"standard", "standard", {"cvbsgenlock", "cvbsenc", "tvsrc"}},
     {"sample-format", "format", {"cvbsparse", "cvbssrc"}},
     {"sample-rate", "sample-rate", {"cvbsparse", "cvbssrc"}},
+    {"excerpt", "excerpt", {"cvbsparse"}},
     {"setup", "setup", {"cvbsdec"}},
     {"comb", "comb", {"cvbsdec"}},
     {"conceal-dropouts", "conceal-dropouts", {"cvbsdec"}},

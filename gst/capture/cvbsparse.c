@@ -2,404 +2,460 @@
 /**
  * SECTION:element-cvbsparse
  *
- * Reads a raw capture of composite video, finds its sample format and rate if they are not stated,
- * and stamps the samples with their time since sample 0. It seeks by time.
+ * Reads a capture: raw samples, FLAC, Ogg FLAC, WAV, AIFF, CAF, AU or an oscilloscope's CSV. It
+ * finds whatever is not stated of the sample format, channels and rate, and stamps the samples with
+ * their time since sample 0. It seeks by time, and a file also plays in reverse.
+ *
+ * Damage is told in a warning with the details `sdtv-damage`, and what is left out in one with
+ * `sdtv-advice`.
  *
  * |[
- * gst-launch-1.0 filesrc location=capture.u8 ! cvbsparse ! cvbsgenlock ! cvbsdec ! autovideosink
+ * gst-launch-1.0 filesrc location=capture.flac ! cvbsparse ! cvbsgenlock ! cvbsdec ! autovideosink
  * ]|
  *
  * Since: 0.1
  */
-/* Not a GstBaseParse: that keeps upstream's time, where a FLAC capture's runs a thousand times
- * slow, and seeks accurately only by reading on from the last place that it has been. */
+#include "capture/cvbsparse_settings.h"
 #include "capture/elements.h"
 #include "capture/sample_cutter.h"
+#include "capture/stream_search.h"
+#include "capture/survey.h"
 #include "common/element.h"
 #include "common/no_signal.h"
+#include "common/parser.h"
 
-#include <gst/audio/audio.h>
 #include <sdtv/genlock.h>
 
 /* Small enough to stay in the cache on its way to the genlock. */
-#define PULL_BYTES (SDTV_DETECT_ALIGNMENT * 4096)
+#define PULL_BYTES (SDTV_CAPTURE_ALIGNMENT * 512)
 
 /* Read either side of a segment, for the genlock and a 3D comb to settle on. */
 #define LEAD_IN (320 * GST_MSECOND)
 #define LEAD_OUT (200 * GST_MSECOND)
 
+#define MAX_FAULTS_TOLD 100
+
 GST_DEBUG_CATEGORY_STATIC(debug_category);
 #define GST_CAT_DEFAULT debug_category
 
-G_DECLARE_FINAL_TYPE(GstSdtvParse, gst_sdtv_parse, GST_SDTV, PARSE, GstElement)
+G_DECLARE_FINAL_TYPE(GstSdtvParse, gst_sdtv_parse, GST_SDTV, PARSE, GstSdtvParser)
 
-enum {
-    FORMAT_AUTO = -1,
-    FORMAT_LDS = 100,
-};
-
-enum {
-    PROP_FORMAT = 1,
-    PROP_SAMPLE_RATE,
-    PROP_SIGNAL,
-};
+/* What queries, seeks and `stats` need. */
+typedef struct {
+    const char *key, *name; /* NULL until the container is open */
+    guint64 payload_start;
+    gint64 payload_bytes;
+    bool payload_is_run; /* of the file's own bytes */
+    int audio_rate_hz;   /* 0 unless the input is audio/x-raw */
+    bool is_known;
+    GstSdtvSampleScale scale;
+    guint64 n_faults;
+} Findings;
 
 struct _GstSdtvParse {
-    GstElement parent;
-    GstPad *sink_pad, *source_pad;
+    GstSdtvParser parent;
 
-    /* Under the object lock. */
-    int format, signal;
-    double sample_rate_hz;
-    GstSdtvSampleCutter known; /* a copy for queries and seeks, whose adapter is not to be used */
-    int audio_rate_hz;         /* 0 unless the input is audio/x-raw */
-    GstSegment asked;          /* of a seek that upstream is carrying out */
-    guint32 asked_seqnum;
+    /* Under the object lock; the findings are written under the stream lock too. */
+    GstSdtvParseSettings settings;
+    Findings findings;
 
     /* Under the stream lock. */
+    GstSdtvFile file;
+    GstFlowReturn file_flow;
+    GstSdtvContainer *container;
+    GstSdtvStreamSearch search; /* while it holds an array */
     GstSdtvSampleCutter cutter;
-    GstSegment segment;
-    guint32 seqnum;
-    bool needs_stream_start, needs_caps, needs_segment, needs_seek, offset_from_stamp;
+    guint64 told_until; /* in the payload, of damage */
+    bool caps_are_samples, offset_from_stamp, has_failed;
+    guint64 stamped_offset; /* a live source's latest stamp, and its place */
+    GstClockTime stamp;
 };
 
-G_DEFINE_TYPE(GstSdtvParse, gst_sdtv_parse, GST_TYPE_ELEMENT)
+G_DEFINE_TYPE(GstSdtvParse, gst_sdtv_parse, gst_sdtv_parser_get_type())
 GST_ELEMENT_REGISTER_DEFINE(cvbsparse, "cvbsparse", GST_RANK_NONE, gst_sdtv_parse_get_type())
-
-static GST_SDTV_DEFINE_ENUM(format_get_type, "GstSdtvCaptureFormat",
-                            {FORMAT_AUTO, "Found from the signal", "auto"},
-                            {SDTV_SAMPLE_U8, "Unsigned 8-bit", "u8"},
-                            {SDTV_SAMPLE_S8, "Signed 8-bit", "s8"},
-                            {SDTV_SAMPLE_U16LE, "Unsigned 16-bit", "u16le"},
-                            {SDTV_SAMPLE_S16LE, "Signed 16-bit", "s16le"},
-                            {SDTV_SAMPLE_F32LE, "32-bit float", "f32le"},
-                            {FORMAT_LDS, "Four 10-bit samples in five bytes", "lds"});
-
-static GST_SDTV_DEFINE_ENUM(signal_get_type, "GstSdtvCaptureSignal",
-                            {SDTV_SIGNAL_COMPOSITE, "One channel of composite video", "composite"},
-                            {SDTV_SIGNAL_YC, "S-video: luma and chroma, interleaved", "yc"});
 
 static GstStaticPadTemplate sink_template =
     GST_STATIC_PAD_TEMPLATE("sink", GST_PAD_SINK, GST_PAD_ALWAYS, GST_STATIC_CAPS_ANY);
-static GstStaticPadTemplate source_template = GST_STATIC_PAD_TEMPLATE(
-    "src", GST_PAD_SRC, GST_PAD_ALWAYS, GST_STATIC_CAPS(GST_SDTV_SAMPLES_CAPS));
-static GstStaticCaps audio_caps = GST_STATIC_CAPS(
-    "audio/x-raw, format = (string) { S16LE, U16LE, U8, S8, F32LE }, "
-    "layout = (string) interleaved, channels = (int) [ 1, 2 ], rate = (int) [ 1, MAX ]");
+static GstStaticPadTemplate source_template =
+    GST_STATIC_PAD_TEMPLATE("src", GST_PAD_SRC, GST_PAD_ALWAYS,
+                            GST_STATIC_CAPS(GST_SDTV_SAMPLES_CAPS "; " GST_SDTV_RF_CAPS));
 
-static SdtvCaptureFormat stated_format(GstSdtvParse *self)
+static GstSdtvParseSettings read_settings(GstSdtvParse *self)
 {
     GST_OBJECT_LOCK(self);
-    const SdtvCaptureFormat stated = {
-        .format_known = self->format != FORMAT_AUTO,
-        .format = self->format == FORMAT_AUTO || self->format == FORMAT_LDS
-                      ? SDTV_SAMPLE_S16LE
-                      : (SdtvSampleFormat)self->format,
-        .packed = self->format == FORMAT_LDS,
-        .signal = (SdtvSignal)self->signal,
-        .rate_hz = self->sample_rate_hz,
-    };
+    const GstSdtvParseSettings settings = self->settings;
     GST_OBJECT_UNLOCK(self);
-    return stated;
+    return settings;
 }
 
-static void start_stream(GstSdtvParse *self, const SdtvCaptureFormat *stated, int audio_rate_hz)
+static Findings read_findings(GstSdtvParse *self)
 {
-    gst_sdtv_sample_cutter_start(&self->cutter, stated, audio_rate_hz);
-    self->needs_caps = true;
     GST_OBJECT_LOCK(self);
-    self->known = self->cutter;
-    self->audio_rate_hz = audio_rate_hz;
+    const Findings findings = self->findings;
+    GST_OBJECT_UNLOCK(self);
+    return findings;
+}
+
+static void publish(GstSdtvParse *self, const Findings *findings)
+{
+    GST_OBJECT_LOCK(self);
+    self->findings = *findings;
     GST_OBJECT_UNLOCK(self);
 }
 
-/* Any other caps are somebody's guess at raw bytes, and mean nothing. */
-static bool set_input_caps(GstSdtvParse *self, GstCaps *caps)
+static GstFlowReturn fail_with(GstSdtvParse *self, GError *error)
 {
-    const GstStructure *structure = gst_caps_get_structure(caps, 0);
-    SdtvCaptureFormat stated = stated_format(self);
-    GstSdtvSamplesInfo samples;
-    if (gst_structure_has_name(structure, "video/x-cvbs") &&
-        gst_sdtv_samples_info_from_caps(&samples, caps)) {
-        const double rate_hz = (double)samples.rate_hz.num / (double)samples.rate_hz.den;
-        stated = (SdtvCaptureFormat){true, samples.format, false, samples.signal,
-                                     stated.rate_hz > 0 ? stated.rate_hz : rate_hz};
-        start_stream(self, &stated, 0);
-    } else if (gst_structure_has_name(structure, "audio/x-raw")) {
-        static const GstAudioFormat formats[] = {GST_AUDIO_FORMAT_U8, GST_AUDIO_FORMAT_S8,
-                                                 GST_AUDIO_FORMAT_U16LE, GST_AUDIO_FORMAT_S16LE,
-                                                 GST_AUDIO_FORMAT_F32LE};
-        g_autoptr(GstCaps) readable = gst_static_caps_get(&audio_caps);
-        GstAudioInfo audio;
-        if (!gst_caps_can_intersect(caps, readable) || !gst_audio_info_from_caps(&audio, caps)) {
-            GST_ELEMENT_ERROR(
-                self, STREAM, FORMAT,
-                ("Samples in an audio container must be 8-bit, 16-bit or float, in one "
-                 "channel or two; audioconvert can make them so."),
-                ("%" GST_PTR_FORMAT, (void *)caps));
-            return false;
-        }
-        stated = (SdtvCaptureFormat){true, SDTV_SAMPLE_U8, false,
-                                     audio.channels == 2 ? SDTV_SIGNAL_YC : SDTV_SIGNAL_COMPOSITE,
-                                     stated.rate_hz};
-        while (formats[stated.format] != GST_AUDIO_INFO_FORMAT(&audio))
-            stated.format++;
-        start_stream(self, &stated, audio.rate);
-        self->offset_from_stamp = true;
-    }
-    return true;
+    gst_element_post_message(GST_ELEMENT(self),
+                             gst_message_new_error(GST_OBJECT(self), error, NULL));
+    g_error_free(error);
+    self->has_failed = true;
+    return GST_FLOW_ERROR;
 }
 
-static void push_event(GstSdtvParse *self, GstEvent *event)
+static void warn(GstSdtvParse *self, GstStreamError code, char *text, GstStructure *details)
 {
-    gst_event_set_seqnum(event, self->seqnum);
-    gst_pad_push_event(self->source_pad, event);
+    gst_element_message_full_with_details(GST_ELEMENT(self), GST_MESSAGE_WARNING, GST_STREAM_ERROR,
+                                          (gint)code, text, NULL, __FILE__, GST_FUNCTION, __LINE__,
+                                          details);
 }
 
-static GstFlowReturn identify(GstSdtvParse *self, bool at_end)
+static void tell_fault(GstSdtvParse *self, const GstSdtvFault *fault)
 {
-    const GstSdtvSampleCutterState state = gst_sdtv_sample_cutter_identify(&self->cutter, at_end);
-    if (state == GST_SDTV_FRAMER_RF || state == GST_SDTV_FRAMER_NO_SIGNAL) {
-        (state == GST_SDTV_FRAMER_RF ? gst_sdtv_post_rf
-                                     : gst_sdtv_post_no_signal)(GST_ELEMENT(self));
-        return GST_FLOW_ERROR;
+    Findings findings = self->findings;
+    const GstClockTime time = gst_sdtv_sample_scale_time(&findings.scale, fault->offset);
+    const guint ms = (guint)GST_TIME_AS_MSECONDS(time);
+    if (findings.n_faults++ < MAX_FAULTS_TOLD)
+        warn(self, GST_STREAM_ERROR_DECODE,
+             g_strdup_printf(
+                 "The file is damaged: %s at %u:%02u:%02u.%03u (sample %" G_GUINT64_FORMAT ").",
+                 fault->what, ms / 3600000, ms / 60000 % 60, ms / 1000 % 60, ms % 1000,
+                 gst_sdtv_sample_scale_sample(&findings.scale, fault->offset)),
+             gst_structure_new("sdtv-damage", "timestamp", G_TYPE_UINT64, time, NULL));
+    publish(self, &findings);
+}
+
+/* Each is told once, though a seek may come by it again. */
+static void tell_faults(GstSdtvParse *self)
+{
+    GArray *faults = self->container->faults;
+    for (guint i = 0; i < faults->len; i++) {
+        const GstSdtvFault *fault = &g_array_index(faults, GstSdtvFault, i);
+        if (fault->offset + 1 != self->told_until)
+            tell_fault(self, fault);
+        self->told_until = fault->offset + 1;
     }
-    if (state == GST_SDTV_FRAMER_KNOWN && self->needs_caps) {
-        g_autoptr(GstCaps) caps = gst_sdtv_samples_info_to_caps(&self->cutter.info);
-        GST_INFO_OBJECT(self, "reading %" GST_PTR_FORMAT, (void *)caps);
-        GST_OBJECT_LOCK(self);
-        self->known = self->cutter;
-        GST_OBJECT_UNLOCK(self);
-        self->needs_caps = false;
-        gst_pad_set_caps(self->source_pad, caps);
-        gst_element_post_message(GST_ELEMENT(self),
-                                 gst_message_new_duration_changed(GST_OBJECT(self)));
-    }
+    g_array_set_size(faults, 0);
+}
+
+static GstFlowReturn refuse(GstSdtvParse *self, SdtvCaptureVerdict verdict)
+{
+    const GstSdtvContainer *container = self->container;
+    self->has_failed = true;
+    if (verdict == SDTV_CAPTURE_FOREIGN_RF)
+        gst_sdtv_post_rf(GST_ELEMENT(self));
+    else if (container->faults->len > 0)
+        GST_ELEMENT_ERROR(self, STREAM, DECODE,
+                          ("The file is damaged: %s before any video signal is found.",
+                           g_array_index(container->faults, GstSdtvFault, 0).what),
+                          (NULL));
+    else if (container->stored.header_rate_hz > 0)
+        GST_ELEMENT_ERROR(self, STREAM, WRONG_TYPE,
+                          ("No video signal was found in these %s, labelled %.0f Hz. They may be "
+                           "sound or some other recording, not a capture.",
+                           container->name, container->stored.header_rate_hz),
+                          (NULL));
+    else
+        gst_sdtv_post_no_signal(GST_ELEMENT(self));
+    return GST_FLOW_ERROR;
+}
+
+static GstFlowReturn announce(GstSdtvParse *self, const SdtvCapture *capture)
+{
+    GstPad *pad = gst_sdtv_parser_source_pad(&self->parent);
+    Findings findings = self->findings;
+    findings.scale = gst_sdtv_sample_scale(capture);
+    findings.is_known = true;
+    g_autoptr(GstCaps) caps = gst_sdtv_samples_info_to_caps(&findings.scale.info);
+    GST_INFO_OBJECT(self, "%s are %s, %d channels from byte %d: %" GST_PTR_FORMAT, findings.name,
+                    gst_sdtv_coding_name(capture->coding), capture->channels, capture->first_byte,
+                    (void *)caps);
+    if (capture->modulation != SDTV_MODULATION_NONE && !gst_pad_peer_query_accept_caps(pad, caps))
+        return refuse(self, SDTV_CAPTURE_FOREIGN_RF);
+    publish(self, &findings);
+    if (capture->leaves_out_signal)
+        warn(self, GST_STREAM_ERROR_FORMAT,
+             g_strdup_printf("The picture is taken from channel %d%s; the rest of the %d channels "
+                             "is left out.",
+                             capture->used[0] + 1, capture->n_used == 2 ? " and its chroma" : "",
+                             capture->channels),
+             gst_structure_new_empty("sdtv-advice"));
+    gst_pad_set_caps(pad, caps);
+    gst_element_post_message(GST_ELEMENT(self), gst_message_new_duration_changed(GST_OBJECT(self)));
     return GST_FLOW_OK;
 }
 
-static GstFlowReturn push_samples(GstSdtvParse *self, bool at_end)
+/* Once the container is open. Returns whether all is stated. */
+static bool take_header(GstSdtvParse *self, SdtvCapture *stated)
 {
-    const GstFlowReturn flow = identify(self, at_end);
-    if (flow != GST_FLOW_OK || !self->cutter.is_known || self->needs_seek)
-        return flow;
-    GstBuffer *buffer = gst_sdtv_sample_cutter_take(&self->cutter);
-    if (self->needs_segment && (buffer || at_end)) {
-        push_event(self, gst_event_new_segment(&self->segment));
-        self->needs_segment = false;
-        if (buffer)
-            GST_BUFFER_FLAG_SET(buffer, GST_BUFFER_FLAG_DISCONT);
-    }
-    if (!buffer)
-        return GST_FLOW_OK;
-    if (GST_CLOCK_TIME_IS_VALID(self->segment.stop) &&
-        GST_BUFFER_PTS(buffer) > self->segment.stop + LEAD_OUT) {
-        gst_buffer_unref(buffer);
-        return GST_FLOW_EOS;
-    }
-    self->segment.position = CLAMP(GST_BUFFER_PTS(buffer), self->segment.start, self->segment.stop);
-    return gst_pad_push(self->source_pad, buffer);
+    const GstSdtvContainer *container = self->container;
+    const GstSdtvParseSettings settings = read_settings(self);
+    GST_DEBUG_OBJECT(self, "reads %s, labelled %g Hz", container->name,
+                     container->stored.header_rate_hz);
+    publish(self, &(Findings){container->key, container->name, container->payload_start,
+                              container->payload_bytes, !container->kind->locate,
+                              .audio_rate_hz = self->findings.audio_rate_hz});
+    *stated = container->stored;
+    return gst_sdtv_parse_settings_apply(&settings, stated);
 }
 
-static guint64 lead_in_offset(const GstSdtvSampleCutter *cutter, GstClockTime start)
+static void renew(GstSdtvParse *self, const GstSdtvFile *file)
 {
-    return gst_sdtv_sample_cutter_offset(cutter, start - MIN(start, LEAD_IN));
+    g_clear_pointer(&self->container, gst_sdtv_container_free);
+    gst_sdtv_stream_search_clear(&self->search);
+    gst_sdtv_bytes_move(&self->cutter.payload, 0);
+    self->container = gst_sdtv_container_new(file);
+    self->container->may_be_text = read_settings(self).format == SDTV_CODING_UNKNOWN;
+    self->told_until = 0;
+    self->has_failed = self->caps_are_samples = self->offset_from_stamp = false;
+    self->stamp = GST_CLOCK_TIME_NONE;
+    publish(self, &(Findings){0});
 }
 
-static GstFlowReturn chain(G_GNUC_UNUSED GstPad *pad, GstObject *parent, GstBuffer *buffer)
-{
-    GstSdtvParse *self = GST_SDTV_PARSE(parent);
-    if (self->offset_from_stamp && GST_BUFFER_PTS_IS_VALID(buffer)) {
-        const GstSdtvSamplesInfo layout = {.format = self->cutter.format.format,
-                                           .signal = self->cutter.format.signal};
-        const guint64 sample = gst_util_uint64_scale_int_round(GST_BUFFER_PTS(buffer),
-                                                               self->audio_rate_hz, GST_SECOND);
-        gst_sdtv_sample_cutter_move(&self->cutter, sample * gst_sdtv_samples_info_stride(&layout));
-    }
-    self->offset_from_stamp = false;
-    gst_adapter_push(self->cutter.adapter, buffer);
-    return push_samples(self, false);
-}
-
-static void end_segment(GstSdtvParse *self)
-{
-    if (!(self->segment.flags & GST_SEGMENT_FLAG_SEGMENT)) {
-        push_event(self, gst_event_new_eos());
-        return;
-    }
-    const gint64 end = (gint64)self->segment.position;
-    GstMessage *message = gst_message_new_segment_done(GST_OBJECT(self), GST_FORMAT_TIME, end);
-    gst_message_set_seqnum(message, self->seqnum);
-    push_event(self, gst_event_new_segment_done(GST_FORMAT_TIME, end));
-    gst_element_post_message(GST_ELEMENT(self), message);
-}
-
-static GstFlowReturn pull_once(GstSdtvParse *self)
-{
-    if (self->needs_stream_start) {
-        g_autofree char *id = gst_pad_create_stream_id(self->source_pad, GST_ELEMENT(self), NULL);
-        GstEvent *event = gst_event_new_stream_start(id);
-        gst_event_set_group_id(event, gst_util_group_id_next());
-        gst_pad_push_event(self->source_pad, event);
-        self->needs_stream_start = false;
-    }
-    /* A seek that came before the rate was known has waited for it. */
-    if (self->needs_seek && self->cutter.is_known) {
-        gst_sdtv_sample_cutter_move(&self->cutter,
-                                    lead_in_offset(&self->cutter, self->segment.start));
-        self->needs_seek = false;
-    }
-    GstBuffer *buffer = NULL;
-    const guint64 offset = self->cutter.offset + gst_adapter_available(self->cutter.adapter);
-    const GstFlowReturn pulled = gst_pad_pull_range(self->sink_pad, offset, PULL_BYTES, &buffer);
-    if (pulled != GST_FLOW_OK && pulled != GST_FLOW_EOS)
-        return pulled;
-    if (buffer)
-        gst_adapter_push(self->cutter.adapter, buffer);
-    const GstFlowReturn pushed = push_samples(self, pulled == GST_FLOW_EOS);
-    return pushed != GST_FLOW_OK || self->needs_seek ? pushed : pulled;
-}
-
-static void pull_loop(gpointer data)
+static GstBuffer *read_file(gpointer data, guint64 offset, guint size)
 {
     GstSdtvParse *self = data;
-    const GstFlowReturn flow = pull_once(self);
-    if (flow == GST_FLOW_OK)
-        return;
-    gst_pad_pause_task(self->sink_pad);
-    if (flow == GST_FLOW_EOS) {
-        end_segment(self);
-    } else if (flow != GST_FLOW_FLUSHING) {
-        /* Whoever returns an error has said why. */
-        if (flow != GST_FLOW_ERROR)
-            GST_ELEMENT_FLOW_ERROR(self, flow);
-        push_event(self, gst_event_new_eos());
+    GstBuffer *buffer = NULL;
+    const GstFlowReturn flow =
+        gst_pad_pull_range(gst_sdtv_parser_sink_pad(&self->parent), offset, size, &buffer);
+    if (flow != GST_FLOW_OK && flow != GST_FLOW_EOS)
+        self->file_flow = flow;
+    return buffer;
+}
+
+static GstFlowReturn survey_file(GstSdtvParse *self, SdtvCapture *capture, bool is_stated)
+{
+    const GstClockTime excerpt = read_settings(self).excerpt;
+    if (is_stated && excerpt == 0)
+        return announce(self, capture);
+    guint64 offset = 0;
+    const SdtvCaptureVerdict verdict =
+        gst_sdtv_survey(self->container, GST_SDTV_SURVEY_PLACES, capture, &offset);
+    if (self->file_flow != GST_FLOW_OK)
+        return self->file_flow;
+    if (verdict == SDTV_CAPTURE_FOREIGN_RF)
+        return refuse(self, verdict);
+    if (verdict == SDTV_CAPTURE_NOTHING) {
+        GST_DEBUG_OBJECT(self, "no signal in a few places, so all is searched");
+        gst_sdtv_stream_search_init(&self->search, capture);
+        return GST_FLOW_OK;
     }
+    const GstFlowReturn flow = announce(self, capture);
+    if (flow == GST_FLOW_OK && excerpt > 0) {
+        const GstClockTime start = gst_sdtv_sample_scale_time(&self->findings.scale, offset);
+        gst_sdtv_parser_limit(&self->parent, start, start + excerpt);
+    }
+    return flow;
 }
 
-static bool apply_seek(GstSegment *segment, GstEvent *event)
+static GstFlowReturn open_file(GstSdtvParser *parser)
 {
-    double rate = 1;
-    GstFormat format;
-    GstSeekFlags flags;
-    GstSeekType start_type, stop_type;
-    gint64 start = 0, stop = 0;
-    gst_event_parse_seek(event, &rate, &format, &flags, &start_type, &start, &stop_type, &stop);
-    return format == GST_FORMAT_TIME && rate > 0 && start_type != GST_SEEK_TYPE_END &&
-           stop_type != GST_SEEK_TYPE_END &&
-           gst_segment_do_seek(segment, rate, format, flags, start_type, (guint64)start, stop_type,
-                               (guint64)stop, NULL);
+    GstSdtvParse *self = GST_SDTV_PARSE(parser);
+    gint64 size = -1;
+    if (!gst_pad_peer_query_duration(gst_sdtv_parser_sink_pad(parser), GST_FORMAT_BYTES, &size) ||
+        size < 0)
+        return GST_FLOW_OK;
+    self->file = (GstSdtvFile){read_file, self, (guint64)size};
+    self->file_flow = GST_FLOW_OK;
+    renew(self, &self->file);
+    g_autoptr(GError) error = NULL;
+    const bool opened = gst_sdtv_container_open(self->container, &error);
+    if (self->file_flow != GST_FLOW_OK)
+        return self->file_flow;
+    if (!opened)
+        return fail_with(self, g_steal_pointer(&error));
+    SdtvCapture capture;
+    const bool is_stated = take_header(self, &capture);
+    const GstFlowReturn flow = survey_file(self, &capture, is_stated);
+    gst_sdtv_container_restart(self->container, 0);
+    return flow;
 }
 
-static void push_flush(GstSdtvParse *self, GstEvent *event, guint32 seqnum)
+static GstFlowReturn open_stream(GstSdtvParse *self)
 {
-    gst_event_set_seqnum(event, seqnum);
-    gst_pad_push_event(self->source_pad, gst_event_ref(event));
-    gst_pad_push_event(self->sink_pad, event);
+    GError *error = NULL;
+    SdtvCapture stated;
+    if (!gst_sdtv_container_open(self->container, &error))
+        return error ? fail_with(self, error) : GST_FLOW_OK;
+    if (take_header(self, &stated))
+        return announce(self, &stated);
+    gst_sdtv_stream_search_init(&self->search, &stated);
+    return GST_FLOW_OK;
 }
 
-static bool seek_by_pulling(GstSdtvParse *self, GstEvent *event, bool flush)
+static void follow_live_stamps(GstSdtvParse *self, GstBuffer *buffer)
 {
-    if (flush)
-        push_flush(self, gst_event_new_flush_start(), gst_event_get_seqnum(event));
-    gst_pad_pause_task(self->sink_pad);
-    GST_PAD_STREAM_LOCK(self->sink_pad);
-    self->seqnum = gst_event_get_seqnum(event);
-    apply_seek(&self->segment, event);
-    self->needs_seek = self->needs_segment = true;
-    if (flush)
-        push_flush(self, gst_event_new_flush_stop(TRUE), self->seqnum);
-    const bool started = gst_pad_start_task(self->sink_pad, pull_loop, self, NULL);
-    GST_PAD_STREAM_UNLOCK(self->sink_pad);
-    return started;
+    const GstClockTime counted =
+        gst_sdtv_sample_scale_time(&self->findings.scale, self->stamped_offset);
+    const GstClockTime time = GST_BUFFER_PTS(buffer) + self->stamp;
+    GST_BUFFER_PTS(buffer) = time - MIN(counted, time);
 }
 
-static bool seek_upstream(GstSdtvParse *self, GstEvent *event, const GstSegment *asked,
-                          GstSeekFlags flags)
+static GstFlowReturn push_samples(GstSdtvParse *self, GstBuffer *payload)
 {
-    GST_OBJECT_LOCK(self);
-    const GstSdtvSampleCutter known = self->known;
-    const int audio_rate_hz = self->audio_rate_hz;
-    self->asked = *asked;
-    self->asked_seqnum = gst_event_get_seqnum(event);
-    GST_OBJECT_UNLOCK(self);
-    if (!known.is_known)
+    const GstClockTime earliest = gst_sdtv_parser_lead_in_start(&self->parent);
+    GstFlowReturn flow = GST_FLOW_OK;
+    gst_sdtv_sample_cutter_add(&self->cutter, payload);
+    for (GstBuffer *buffer;
+         flow == GST_FLOW_OK &&
+         (buffer = gst_sdtv_sample_cutter_take(&self->cutter, &self->findings.scale, earliest));) {
+        if (GST_CLOCK_TIME_IS_VALID(self->stamp))
+            follow_live_stamps(self, buffer);
+        flow = gst_sdtv_parser_push(&self->parent, buffer);
+    }
+    return flow;
+}
+
+/* `payload` is NULL at the end. A file is then read again, in case the looks missed a signal. */
+static GstFlowReturn search(GstSdtvParse *self, GstBuffer *payload)
+{
+    const SdtvCaptureVerdict verdict = gst_sdtv_stream_search_add(&self->search, payload);
+    if (verdict != SDTV_CAPTURE_FOUND)
+        return verdict == SDTV_CAPTURE_NEED_MORE ? GST_FLOW_OK : refuse(self, verdict);
+    g_autoptr(GstBuffer) held = gst_sdtv_stream_search_take(&self->search);
+    const GstFlowReturn flow = announce(self, &self->search.found);
+    if (flow != GST_FLOW_OK)
+        return flow;
+    if (!self->container->file)
+        return push_samples(self, g_steal_pointer(&held));
+    const GstClockTime excerpt = read_settings(self).excerpt;
+    const GstClockTime start =
+        gst_sdtv_sample_scale_time(&self->findings.scale, self->search.first_found);
+    if (excerpt > 0)
+        gst_sdtv_parser_limit(&self->parent, start, start + excerpt);
+    gst_sdtv_parser_rewind(&self->parent);
+    return GST_FLOW_OK;
+}
+
+static GstFlowReturn read_payload(GstSdtvParse *self)
+{
+    GstFlowReturn flow = self->has_failed     ? GST_FLOW_ERROR
+                         : self->findings.key ? GST_FLOW_OK
+                                              : open_stream(self);
+    if (!self->findings.key)
+        return flow;
+    for (GstBuffer *payload;
+         flow == GST_FLOW_OK && (payload = gst_sdtv_container_read(self->container));)
+        flow = self->findings.is_known ? push_samples(self, payload) : search(self, payload);
+    if (flow == GST_FLOW_OK && !self->findings.is_known && self->container->input.has_ended)
+        flow = search(self, NULL);
+    if (self->findings.is_known)
+        tell_faults(self);
+    return flow;
+}
+
+static GstFlowReturn feed(GstSdtvParser *parser, GstBuffer *buffer)
+{
+    GstSdtvParse *self = GST_SDTV_PARSE(parser);
+    GstSdtvBytes *input = &self->container->input;
+    if (self->offset_from_stamp && GST_BUFFER_PTS_IS_VALID(buffer))
+        gst_sdtv_bytes_move(input, gst_util_uint64_scale_int_round(GST_BUFFER_PTS(buffer),
+                                                                   self->findings.audio_rate_hz,
+                                                                   GST_SECOND) *
+                                       sdtv_capture_group_bytes(&self->container->stored));
+    self->offset_from_stamp = false;
+    if (gst_sdtv_parser_keeps_upstream_time(parser) && GST_BUFFER_PTS_IS_VALID(buffer)) {
+        self->stamp = GST_BUFFER_PTS(buffer);
+        self->stamped_offset = input->offset + gst_sdtv_bytes_held(input);
+        self->cutter.is_discont |= GST_BUFFER_IS_DISCONT(buffer);
+    }
+    gst_adapter_push(input->adapter, buffer);
+    return read_payload(self);
+}
+
+static GstFlowReturn finish(GstSdtvParser *parser)
+{
+    GstSdtvParse *self = GST_SDTV_PARSE(parser);
+    self->container->input.has_ended = true;
+    return read_payload(self);
+}
+
+static void restart(GstSdtvParser *parser, guint64 byte)
+{
+    GstSdtvParse *self = GST_SDTV_PARSE(parser);
+    gst_sdtv_container_restart(self->container, byte);
+    gst_sdtv_bytes_move(&self->cutter.payload, 0);
+    self->offset_from_stamp = self->findings.audio_rate_hz > 0;
+}
+
+static bool set_caps(GstSdtvParser *parser, GstCaps *caps)
+{
+    GstSdtvParse *self = GST_SDTV_PARSE(parser);
+    GError *error = NULL;
+    SdtvCapture described;
+    if (!gst_sdtv_capture_from_caps(&described, caps, &error))
+        return !error || fail_with(self, error) == GST_FLOW_OK;
+    const int audio_rate_hz = (int)described.header_rate_hz;
+    renew(self, NULL);
+    gst_sdtv_container_open_raw(self->container);
+    self->container->stored = described;
+    self->caps_are_samples = true;
+    self->offset_from_stamp = audio_rate_hz > 0;
+    publish(self, &(Findings){.audio_rate_hz = audio_rate_hz});
+    gst_sdtv_parser_set_upstream_format(parser, audio_rate_hz ? GST_FORMAT_TIME : GST_FORMAT_BYTES);
+    return true;
+}
+
+/* A card's stamps tell of overruns, and of its clock against the pipeline's. */
+static bool take_time(GstSdtvParser *parser)
+{
+    GstSdtvParse *self = GST_SDTV_PARSE(parser);
+    g_autoptr(GstQuery) query = gst_query_new_latency();
+    gboolean is_live = FALSE;
+    if (self->caps_are_samples && !self->findings.audio_rate_hz &&
+        gst_pad_peer_query(gst_sdtv_parser_sink_pad(parser), query))
+        gst_query_parse_latency(query, &is_live, NULL, NULL);
+    self->stamp = GST_CLOCK_TIME_NONE;
+    return is_live;
+}
+
+static bool locate(GstSdtvParser *parser, GstClockTime time, gint64 *position)
+{
+    GstSdtvParse *self = GST_SDTV_PARSE(parser);
+    const Findings findings = read_findings(self);
+    if (!findings.is_known)
         return false;
-    guint64 start = lead_in_offset(&known, asked->start);
-    if (audio_rate_hz)
-        start = gst_util_uint64_scale(start / gst_sdtv_samples_info_stride(&known.info), GST_SECOND,
-                                      (guint64)audio_rate_hz);
-    GstEvent *seek = gst_event_new_seek(1, audio_rate_hz ? GST_FORMAT_TIME : GST_FORMAT_BYTES,
-                                        (flags & GST_SEEK_FLAG_FLUSH) | GST_SEEK_FLAG_ACCURATE,
-                                        GST_SEEK_TYPE_SET, (gint64)start, GST_SEEK_TYPE_SET, -1);
-    gst_event_set_seqnum(seek, gst_event_get_seqnum(event));
-    return gst_pad_push_event(self->sink_pad, seek);
-}
-
-static gboolean source_event(GstPad *pad, GstObject *parent, GstEvent *event)
-{
-    GstSdtvParse *self = GST_SDTV_PARSE(parent);
-    if (GST_EVENT_TYPE(event) != GST_EVENT_SEEK)
-        return gst_pad_event_default(pad, parent, event);
-    g_autoptr(GstEvent) seek = event;
-    GstSeekFlags flags;
-    GstSegment asked;
-    gst_event_parse_seek(seek, NULL, NULL, &flags, NULL, NULL, NULL, NULL);
-    gst_segment_init(&asked, GST_FORMAT_TIME);
-    if (!apply_seek(&asked, seek))
-        return FALSE;
-    return GST_PAD_MODE(self->sink_pad) == GST_PAD_MODE_PULL
-               ? seek_by_pulling(self, seek, flags & GST_SEEK_FLAG_FLUSH)
-               : seek_upstream(self, seek, &asked, flags);
-}
-
-static void take_segment(GstSdtvParse *self, GstEvent *event)
-{
-    const GstSegment *upstream = NULL;
-    gst_event_parse_segment(event, &upstream);
-    gst_sdtv_sample_cutter_move(&self->cutter,
-                                upstream->format == GST_FORMAT_BYTES ? upstream->start : 0);
-    self->seqnum = gst_event_get_seqnum(event);
-    self->needs_segment = true;
-    GST_OBJECT_LOCK(self);
-    self->offset_from_stamp = self->audio_rate_hz > 0;
-    if (self->asked_seqnum != GST_SEQNUM_INVALID)
-        self->segment = self->asked;
+    const guint64 offset = gst_sdtv_sample_scale_offset(&findings.scale, time);
+    if (findings.audio_rate_hz)
+        *position =
+            (gint64)gst_util_uint64_scale(gst_sdtv_sample_scale_sample(&findings.scale, offset),
+                                          GST_SECOND, (guint64)findings.audio_rate_hz);
+    else if (findings.payload_is_run)
+        *position = (gint64)(findings.payload_start + offset);
+    else if (gst_sdtv_parser_is_pulling(parser))
+        *position =
+            self->container->file ? (gint64)gst_sdtv_container_locate(self->container, offset) : 0;
     else
-        gst_segment_init(&self->segment, GST_FORMAT_TIME);
-    self->asked_seqnum = GST_SEQNUM_INVALID;
-    GST_OBJECT_UNLOCK(self);
+        return false;
+    return true;
 }
 
-static gboolean sink_event(GstPad *pad, GstObject *parent, GstEvent *event)
+static GstClockTime duration(GstSdtvParser *parser)
 {
-    GstSdtvParse *self = GST_SDTV_PARSE(parent);
-    GstCaps *caps = NULL;
-    gboolean handled = TRUE;
-    switch (GST_EVENT_TYPE(event)) {
-    case GST_EVENT_CAPS:
-        gst_event_parse_caps(event, &caps);
-        handled = set_input_caps(self, caps);
-        break;
-    case GST_EVENT_SEGMENT:
-        take_segment(self, event);
-        break;
-    case GST_EVENT_TAG: /* a container's, about audio that this is not */
-    case GST_EVENT_GAP:
-        break;
-    case GST_EVENT_EOS:
-        push_samples(self, true);
-        end_segment(self);
-        break;
-    case GST_EVENT_FLUSH_STOP:
-        gst_sdtv_sample_cutter_move(&self->cutter, 0);
-        self->needs_segment = true;
-        return gst_pad_event_default(pad, parent, event);
-    default:
-        return gst_pad_event_default(pad, parent, event);
-    }
-    gst_event_unref(event);
-    return handled;
+    const Findings findings = read_findings(GST_SDTV_PARSE(parser));
+    gint64 length = -1;
+    if (findings.is_known && findings.payload_bytes >= 0)
+        return gst_sdtv_sample_scale_time(&findings.scale, (guint64)findings.payload_bytes);
+    if (!findings.is_known || !findings.payload_is_run ||
+        !gst_pad_peer_query_duration(gst_sdtv_parser_sink_pad(parser),
+                                     findings.audio_rate_hz ? GST_FORMAT_TIME : GST_FORMAT_BYTES,
+                                     &length) ||
+        length < (gint64)findings.payload_start)
+        return GST_CLOCK_TIME_NONE;
+    if (findings.audio_rate_hz)
+        return gst_sdtv_samples_info_time(
+            &findings.scale.info,
+            gst_util_uint64_scale_int_round((guint64)length, findings.audio_rate_hz, GST_SECOND));
+    return gst_sdtv_sample_scale_time(&findings.scale, (guint64)length - findings.payload_start);
 }
 
 static gboolean sink_query(GstPad *pad, GstObject *parent, GstQuery *query)
@@ -411,7 +467,7 @@ static gboolean sink_query(GstPad *pad, GstObject *parent, GstQuery *query)
     /* A converter upstream must be told which audio formats will do. */
     GstCaps *filter = NULL;
     gst_query_parse_caps(query, &filter);
-    g_autoptr(GstCaps) readable = gst_static_caps_get(&audio_caps);
+    g_autoptr(GstCaps) readable = gst_caps_from_string(GST_SDTV_PARSE_AUDIO_CAPS);
     g_autoptr(GstCaps) result =
         !filter ? gst_caps_new_any()
         : !gst_caps_is_any(filter) && gst_caps_can_intersect(filter, readable)
@@ -421,175 +477,115 @@ static gboolean sink_query(GstPad *pad, GstObject *parent, GstQuery *query)
     return TRUE;
 }
 
-static gint64 duration(GstSdtvParse *self, GstFormat *upstream_format)
+static bool start(GstSdtvParser *parser)
 {
-    GST_OBJECT_LOCK(self);
-    const GstSdtvSampleCutter known = self->known;
-    const int audio_rate_hz = self->audio_rate_hz;
-    GST_OBJECT_UNLOCK(self);
-    *upstream_format = audio_rate_hz ? GST_FORMAT_TIME : GST_FORMAT_BYTES;
-    gint64 length = -1;
-    if (!known.is_known ||
-        !gst_pad_peer_query_duration(self->sink_pad, *upstream_format, &length) || length < 0)
-        return -1;
-    if (audio_rate_hz)
-        return (gint64)gst_sdtv_samples_info_time(
-            &known.info,
-            gst_util_uint64_scale_int_round((guint64)length, audio_rate_hz, GST_SECOND));
-    return (gint64)gst_sdtv_sample_cutter_time(&known, (guint64)length);
-}
-
-static gboolean source_query(GstPad *pad, GstObject *parent, GstQuery *query)
-{
-    GstSdtvParse *self = GST_SDTV_PARSE(parent);
-    GstFormat format, upstream_format;
-    if (GST_QUERY_TYPE(query) == GST_QUERY_DURATION) {
-        gst_query_parse_duration(query, &format, NULL);
-        const gint64 length = format == GST_FORMAT_TIME ? duration(self, &upstream_format) : -1;
-        gst_query_set_duration(query, format, length);
-        return length >= 0;
+    GstSdtvParse *self = GST_SDTV_PARSE(parser);
+    const double rate_hz = read_settings(self).sample_rate_hz;
+    if (rate_hz > 0 && rate_hz < SDTV_GENLOCK_MIN_RATE_HZ) {
+        GST_ELEMENT_ERROR(
+            self, LIBRARY, SETTINGS,
+            ("The sample-rate is %g Hz, too low for video; it is in hertz, such as 28636363.",
+             rate_hz),
+            (NULL));
+        return false;
     }
-    if (GST_QUERY_TYPE(query) == GST_QUERY_SEEKING) {
-        gst_query_parse_seeking(query, &format, NULL, NULL, NULL);
-        const gint64 length = duration(self, &upstream_format);
-        g_autoptr(GstQuery) upstream = gst_query_new_seeking(upstream_format);
-        gboolean seekable = FALSE;
-        if (format == GST_FORMAT_TIME && gst_pad_peer_query(self->sink_pad, upstream))
-            gst_query_parse_seeking(upstream, NULL, &seekable, NULL, NULL);
-        gst_query_set_seeking(query, format, seekable, 0, length);
-        return TRUE;
-    }
-    /* Upstream's position is in bytes, or in a container's slow time. */
-    return GST_QUERY_TYPE(query) != GST_QUERY_POSITION && gst_pad_query_default(pad, parent, query);
+    renew(self, NULL);
+    return true;
 }
 
-static gboolean activate(GstPad *pad, G_GNUC_UNUSED GstObject *parent)
+/* The findings stay, for `stats`. */
+static void stop(GstSdtvParser *parser)
 {
-    /* An audio parser can be pulled from too, but then gives no caps. */
-    g_autoptr(GstCaps) offered = gst_pad_peer_query_caps(pad, NULL);
-    g_autoptr(GstQuery) query = gst_query_new_scheduling();
-    const bool pull = gst_caps_is_any(offered) && gst_pad_peer_query(pad, query) &&
-                      gst_query_has_scheduling_mode_with_flags(query, GST_PAD_MODE_PULL,
-                                                               GST_SCHEDULING_FLAG_SEEKABLE);
-    return gst_pad_activate_mode(pad, pull ? GST_PAD_MODE_PULL : GST_PAD_MODE_PUSH, TRUE);
+    GstSdtvParse *self = GST_SDTV_PARSE(parser);
+    g_clear_pointer(&self->container, gst_sdtv_container_free);
+    gst_sdtv_stream_search_clear(&self->search);
+    gst_sdtv_bytes_move(&self->cutter.payload, 0);
 }
 
-static gboolean activate_mode(GstPad *pad, GstObject *parent, GstPadMode mode, gboolean active)
+static GstStructure *make_stats(const Findings *findings)
 {
-    if (mode != GST_PAD_MODE_PULL)
-        return TRUE;
-    return active ? gst_pad_start_task(pad, pull_loop, parent, NULL) : gst_pad_stop_task(pad);
+    const SdtvCapture *capture = &findings->scale.capture;
+    GstStructure *stats =
+        gst_structure_new("cvbsparse-stats", "damaged", G_TYPE_UINT64, findings->n_faults, NULL);
+    if (findings->key)
+        gst_structure_set(stats, "container", G_TYPE_STRING, findings->key, "container-name",
+                          G_TYPE_STRING, findings->name, NULL);
+    if (findings->is_known)
+        gst_structure_set(stats, "sample-format", G_TYPE_STRING,
+                          gst_sdtv_coding_name(capture->coding), "channels", G_TYPE_INT,
+                          capture->channels, "sample-rate", G_TYPE_DOUBLE, capture->rate_hz, NULL);
+    if (capture->header_rate_hz > 0)
+        gst_structure_set(stats, "header-rate", G_TYPE_DOUBLE, capture->header_rate_hz, NULL);
+    return stats;
 }
 
-static GstStateChangeReturn change_state(GstElement *element, GstStateChange transition)
+static void set_property(GObject *object, guint id, const GValue *value,
+                         G_GNUC_UNUSED GParamSpec *spec)
 {
-    GstSdtvParse *self = GST_SDTV_PARSE(element);
-    if (transition == GST_STATE_CHANGE_READY_TO_PAUSED) {
-        const SdtvCaptureFormat stated = stated_format(self);
-        if (stated.rate_hz > 0 && stated.rate_hz < SDTV_GENLOCK_MIN_RATE_HZ) {
-            GST_ELEMENT_ERROR(
-                self, LIBRARY, SETTINGS,
-                ("The sample-rate is %g Hz, too low for video; it is in hertz, such as 28636363.",
-                 stated.rate_hz),
-                (NULL));
-            return GST_STATE_CHANGE_FAILURE;
-        }
-        start_stream(self, &stated, 0);
-        gst_segment_init(&self->segment, GST_FORMAT_TIME);
-        self->seqnum = gst_util_seqnum_next();
-        self->asked_seqnum = GST_SEQNUM_INVALID;
-        self->needs_stream_start = self->needs_segment = true;
-        self->needs_seek = self->offset_from_stamp = false;
-    }
-    const GstStateChangeReturn result =
-        GST_ELEMENT_CLASS(gst_sdtv_parse_parent_class)->change_state(element, transition);
-    if (transition == GST_STATE_CHANGE_PAUSED_TO_READY)
-        gst_sdtv_sample_cutter_move(&self->cutter, 0);
-    return result;
+    GST_OBJECT_LOCK(object);
+    gst_sdtv_parse_settings_set(&GST_SDTV_PARSE(object)->settings, id, value);
+    GST_OBJECT_UNLOCK(object);
 }
 
-static void set_property(GObject *object, guint id, const GValue *value, GParamSpec *spec)
+static void get_property(GObject *object, guint id, GValue *value, G_GNUC_UNUSED GParamSpec *spec)
 {
     GstSdtvParse *self = GST_SDTV_PARSE(object);
     GST_OBJECT_LOCK(self);
-    if (id == PROP_FORMAT)
-        self->format = g_value_get_enum(value);
-    else if (id == PROP_SAMPLE_RATE)
-        self->sample_rate_hz = g_value_get_double(value);
-    else if (id == PROP_SIGNAL)
-        self->signal = g_value_get_enum(value);
+    if (id == GST_SDTV_PARSE_PROP_STATS)
+        g_value_take_boxed(value, make_stats(&self->findings));
     else
-        G_OBJECT_WARN_INVALID_PROPERTY_ID(object, id, spec);
+        gst_sdtv_parse_settings_get(&self->settings, id, value);
     GST_OBJECT_UNLOCK(self);
 }
 
-static void get_property(GObject *object, guint id, GValue *value, GParamSpec *spec)
+static void constructed(GObject *object)
 {
-    GstSdtvParse *self = GST_SDTV_PARSE(object);
-    GST_OBJECT_LOCK(self);
-    if (id == PROP_FORMAT)
-        g_value_set_enum(value, self->format);
-    else if (id == PROP_SAMPLE_RATE)
-        g_value_set_double(value, self->sample_rate_hz);
-    else if (id == PROP_SIGNAL)
-        g_value_set_enum(value, self->signal);
-    else
-        G_OBJECT_WARN_INVALID_PROPERTY_ID(object, id, spec);
-    GST_OBJECT_UNLOCK(self);
+    G_OBJECT_CLASS(gst_sdtv_parse_parent_class)->constructed(object);
+    gst_pad_set_query_function(gst_sdtv_parser_sink_pad(GST_SDTV_PARSER(object)), sink_query);
 }
 
 static void finalize(GObject *object)
 {
-    g_object_unref(GST_SDTV_PARSE(object)->cutter.adapter);
+    g_object_unref(GST_SDTV_PARSE(object)->cutter.payload.adapter);
     G_OBJECT_CLASS(gst_sdtv_parse_parent_class)->finalize(object);
 }
 
 static void gst_sdtv_parse_init(GstSdtvParse *self)
 {
-    self->format = FORMAT_AUTO;
-    self->cutter.adapter = gst_adapter_new();
-
-    self->sink_pad = gst_pad_new_from_static_template(&sink_template, "sink");
-    gst_pad_set_activate_function(self->sink_pad, activate);
-    gst_pad_set_activatemode_function(self->sink_pad, activate_mode);
-    gst_pad_set_chain_function(self->sink_pad, chain);
-    gst_pad_set_event_function(self->sink_pad, sink_event);
-    gst_pad_set_query_function(self->sink_pad, sink_query);
-    gst_element_add_pad(GST_ELEMENT(self), self->sink_pad);
-
-    self->source_pad = gst_pad_new_from_static_template(&source_template, "src");
-    gst_pad_set_event_function(self->source_pad, source_event);
-    gst_pad_set_query_function(self->source_pad, source_query);
-    gst_pad_use_fixed_caps(self->source_pad);
-    gst_element_add_pad(GST_ELEMENT(self), self->source_pad);
+    gst_sdtv_parse_settings_init(&self->settings);
+    self->cutter.payload.adapter = gst_adapter_new();
 }
 
 static void gst_sdtv_parse_class_init(GstSdtvParseClass *klass)
 {
     GObjectClass *object_class = G_OBJECT_CLASS(klass);
-    GstElementClass *element_class = GST_ELEMENT_CLASS(klass);
     GST_DEBUG_CATEGORY_INIT(debug_category, "cvbsparse", 0, "Composite capture parser");
     object_class->set_property = set_property;
     object_class->get_property = get_property;
+    object_class->constructed = constructed;
     object_class->finalize = finalize;
-    element_class->change_state = change_state;
+    gst_sdtv_parse_settings_install(object_class);
 
-    g_object_class_install_property(
-        object_class, PROP_FORMAT,
-        g_param_spec_enum("format", "Format", "The format of the samples in a raw capture",
-                          format_get_type(), FORMAT_AUTO, GST_SDTV_PARAM_READY));
-    g_object_class_install_property(
-        object_class, PROP_SAMPLE_RATE,
-        g_param_spec_double("sample-rate", "Sample rate", "In Hz; 0 finds it", 0,
-                            SDTV_GENLOCK_MAX_RATE_HZ, 0, GST_SDTV_PARAM_READY));
-    g_object_class_install_property(
-        object_class, PROP_SIGNAL,
-        g_param_spec_enum("signal", "Signal", "What the channels of a raw capture carry",
-                          signal_get_type(), SDTV_SIGNAL_COMPOSITE, GST_SDTV_PARAM_READY));
-
+    GstElementClass *element_class = GST_ELEMENT_CLASS(klass);
     gst_element_class_add_static_pad_template(element_class, &sink_template);
     gst_element_class_add_static_pad_template(element_class, &source_template);
     gst_element_class_set_static_metadata(
         element_class, "Composite capture parser", "Codec/Parser/Video",
-        "Turns raw bytes or audio/x-raw into timed composite samples", GST_SDTV_AUTHOR);
+        "Turns a capture's bytes or audio/x-raw into timed composite or RF samples",
+        GST_SDTV_AUTHOR);
+
+    GstSdtvParserClass *parser = GST_SDTV_PARSER_CLASS(klass);
+    parser->pull_bytes = PULL_BYTES;
+    parser->lead_in = LEAD_IN;
+    parser->lead_out = LEAD_OUT;
+    parser->start = start;
+    parser->stop = stop;
+    parser->set_caps = set_caps;
+    parser->take_time = take_time;
+    parser->open = open_file;
+    parser->restart = restart;
+    parser->feed = feed;
+    parser->finish = finish;
+    parser->locate = locate;
+    parser->duration = duration;
 }

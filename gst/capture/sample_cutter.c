@@ -1,138 +1,88 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "capture/sample_cutter.h"
 
-#include <math.h>
+/* What a search has held goes on in pieces that stay in the cache. */
+#define MAX_BUFFER_BYTES (2 << 20)
 
-#define RF_LOOKS 3
-
-/* FLAC cannot hold a video rate, so captures are labelled with a thousandth of it, rounded. */
-#define LOWEST_TRUE_LABEL_HZ 1e6
-#define LABEL_ROUNDING 1e-4
-
-void gst_sdtv_sample_cutter_start(GstSdtvSampleCutter *cutter, const SdtvCaptureFormat *stated,
-                                  double labelled_rate_hz)
+GstSdtvSampleScale gst_sdtv_sample_scale(const SdtvCapture *capture)
 {
-    cutter->format = *stated;
-    if (stated->rate_hz == 0 && labelled_rate_hz >= LOWEST_TRUE_LABEL_HZ)
-        cutter->format.rate_hz = sdtv_snap_rate(labelled_rate_hz, 1e-7);
-    cutter->labelled_rate_hz = labelled_rate_hz;
-    cutter->is_known = false;
-    gst_sdtv_sample_cutter_move(cutter, 0);
+    const bool is_yc = capture->n_used == 2 && capture->modulation == SDTV_MODULATION_NONE;
+    return (GstSdtvSampleScale){
+        *capture,
+        {sdtv_capture_sample_format(capture), gst_sdtv_rate_from_hz(capture->rate_hz),
+         is_yc ? SDTV_SIGNAL_YC : SDTV_SIGNAL_COMPOSITE, capture->rate_is_guessed,
+         capture->coding == SDTV_CODING_LDS, capture->modulation}};
 }
 
-void gst_sdtv_sample_cutter_move(GstSdtvSampleCutter *cutter, guint64 offset)
+guint64 gst_sdtv_sample_scale_sample(const GstSdtvSampleScale *scale, guint64 offset)
 {
-    gst_adapter_clear(cutter->adapter);
-    cutter->offset = offset;
-    cutter->bytes_wanted = 0;
-    cutter->rf_looks = 0;
+    const SdtvCapture *capture = &scale->capture;
+    return (offset - MIN((guint64)capture->first_byte, offset)) /
+           sdtv_capture_group_bytes(capture) * sdtv_capture_group_samples(capture);
 }
 
-static void skip(GstSdtvSampleCutter *cutter, size_t bytes)
+GstClockTime gst_sdtv_sample_scale_time(const GstSdtvSampleScale *scale, guint64 offset)
 {
-    gst_adapter_flush(cutter->adapter, bytes);
-    cutter->offset += bytes;
+    return gst_sdtv_samples_info_time(&scale->info, gst_sdtv_sample_scale_sample(scale, offset));
 }
 
-static GstSdtvSampleCutterState settle(GstSdtvSampleCutter *cutter, bool rate_is_guessed)
+guint64 gst_sdtv_sample_scale_offset(const GstSdtvSampleScale *scale, GstClockTime time)
 {
-    const double labelled_hz = sdtv_snap_rate(1000 * cutter->labelled_rate_hz, LABEL_ROUNDING);
-    if (rate_is_guessed && fabs(labelled_hz / cutter->format.rate_hz - 1) < 0.025) {
-        cutter->format.rate_hz = labelled_hz;
-        rate_is_guessed = false;
+    const SdtvCapture *capture = &scale->capture;
+    const guint64 sample =
+        gst_util_uint64_scale(MIN(time, G_MAXINT64 / 64), (guint64)scale->info.rate_hz.num,
+                              GST_SECOND * (guint64)scale->info.rate_hz.den);
+    return sample / sdtv_capture_group_samples(capture) * sdtv_capture_group_bytes(capture) +
+           (guint64)capture->first_byte;
+}
+
+void gst_sdtv_sample_cutter_add(GstSdtvSampleCutter *cutter, GstBuffer *buffer)
+{
+    GstSdtvBytes *payload = &cutter->payload;
+    if (GST_BUFFER_OFFSET(buffer) != payload->offset + gst_sdtv_bytes_held(payload)) {
+        gst_sdtv_bytes_move(payload, GST_BUFFER_OFFSET(buffer));
+        cutter->is_discont = true;
     }
-    cutter->info =
-        (GstSdtvSamplesInfo){cutter->format.format, gst_sdtv_rate_from_hz(cutter->format.rate_hz),
-                             cutter->format.signal, rate_is_guessed, cutter->format.packed};
-    cutter->is_known = true;
-    return GST_SDTV_FRAMER_KNOWN;
+    gst_adapter_push(payload->adapter, buffer);
 }
 
-GstSdtvSampleCutterState gst_sdtv_sample_cutter_identify(GstSdtvSampleCutter *cutter, bool at_end)
+static GstBuffer *unpack(GstAdapter *adapter, const GstSdtvSampleScale *scale, size_t n_groups)
 {
-    if (cutter->is_known)
-        return GST_SDTV_FRAMER_KNOWN;
-    const bool rate_is_stated = cutter->format.rate_hz > 0;
-    if (cutter->format.format_known && rate_is_stated)
-        return settle(cutter, false);
-
-    for (;;) {
-        const size_t held = gst_adapter_available(cutter->adapter);
-        if (held == 0 || (held < cutter->bytes_wanted && !at_end))
-            break;
-        size_t count = 0;
-        const SdtvDetectResult result = sdtv_detect(gst_adapter_map(cutter->adapter, held), held,
-                                                    at_end, &cutter->format, &count);
-        gst_adapter_unmap(cutter->adapter);
-        if (result == SDTV_DETECT_FOUND)
-            return settle(cutter, !rate_is_stated);
-        cutter->bytes_wanted = result == SDTV_DETECT_NEED_MORE ? count : 0;
-        if (result == SDTV_DETECT_NEED_MORE)
-            continue;
-        skip(cutter, count);
-        cutter->rf_looks = result == SDTV_DETECT_RF ? cutter->rf_looks + 1 : 0;
-        if (cutter->rf_looks == RF_LOOKS || (at_end && cutter->rf_looks > 0))
-            return GST_SDTV_FRAMER_RF;
-    }
-    return at_end ? GST_SDTV_FRAMER_NO_SIGNAL : GST_SDTV_FRAMER_SEARCHING;
+    const SdtvCapture *capture = &scale->capture;
+    const size_t bytes = n_groups * sdtv_capture_group_bytes(capture);
+    if (sdtv_capture_is_plain(capture))
+        return gst_buffer_make_writable(gst_adapter_take_buffer(adapter, bytes));
+    const size_t size =
+        n_groups * sdtv_capture_group_samples(capture) * gst_sdtv_samples_info_stride(&scale->info);
+    gpointer samples = g_malloc(size);
+    sdtv_capture_unpack(capture, samples, gst_adapter_map(adapter, bytes), n_groups);
+    gst_adapter_unmap(adapter);
+    gst_adapter_flush(adapter, bytes);
+    return gst_buffer_new_wrapped(samples, size);
 }
 
-/* The smallest whole piece of the capture: .lds packs four samples into five bytes. */
-static guint64 unit_bytes(const GstSdtvSampleCutter *cutter)
+GstBuffer *gst_sdtv_sample_cutter_take(GstSdtvSampleCutter *cutter, const GstSdtvSampleScale *scale,
+                                       GstClockTime earliest)
 {
-    return cutter->format.packed ? 5 : gst_sdtv_samples_info_stride(&cutter->info);
-}
-
-static guint64 unit_samples(const GstSdtvSampleCutter *cutter)
-{
-    return cutter->format.packed ? 8 / gst_sdtv_samples_info_stride(&cutter->info) : 1;
-}
-
-static guint64 sample_at(const GstSdtvSampleCutter *cutter, guint64 offset)
-{
-    return offset / unit_bytes(cutter) * unit_samples(cutter);
-}
-
-GstClockTime gst_sdtv_sample_cutter_time(const GstSdtvSampleCutter *cutter, guint64 offset)
-{
-    return gst_sdtv_samples_info_time(&cutter->info, sample_at(cutter, offset));
-}
-
-guint64 gst_sdtv_sample_cutter_offset(const GstSdtvSampleCutter *cutter, GstClockTime time)
-{
-    const guint64 sample = gst_util_uint64_scale(time, (guint64)cutter->info.rate_hz.num,
-                                                 GST_SECOND * (guint64)cutter->info.rate_hz.den);
-    return sample / unit_samples(cutter) * unit_bytes(cutter);
-}
-
-static GstBuffer *unpack(GstSdtvSampleCutter *cutter, size_t bytes)
-{
-    int16_t *samples = g_new(int16_t, bytes / 5 * 4);
-    sdtv_unpack_lds(samples, gst_adapter_map(cutter->adapter, bytes), bytes / 5);
-    gst_adapter_unmap(cutter->adapter);
-    gst_adapter_flush(cutter->adapter, bytes);
-    return gst_buffer_new_wrapped(samples, bytes / 5 * 8);
-}
-
-GstBuffer *gst_sdtv_sample_cutter_take(GstSdtvSampleCutter *cutter)
-{
-    const size_t unit = unit_bytes(cutter);
-    const size_t misaligned = (unit - cutter->offset % unit) % unit;
-    if (gst_adapter_available(cutter->adapter) < misaligned + unit)
+    GstSdtvBytes *payload = &cutter->payload;
+    const guint64 group = sdtv_capture_group_bytes(&scale->capture);
+    const guint64 wanted = gst_sdtv_sample_scale_offset(scale, earliest);
+    gst_sdtv_bytes_skip(payload, payload->offset < wanted
+                                     ? wanted - payload->offset
+                                     : (group - (payload->offset - wanted) % group) % group);
+    const size_t n_groups = MIN(gst_sdtv_bytes_held(payload), MAX_BUFFER_BYTES) / group;
+    if (n_groups == 0)
         return NULL;
-    skip(cutter, misaligned);
-    const size_t bytes = gst_adapter_available(cutter->adapter) / unit * unit;
-    GstBuffer *buffer =
-        cutter->format.packed
-            ? unpack(cutter, bytes)
-            : gst_buffer_make_writable(gst_adapter_take_buffer(cutter->adapter, bytes));
+    GstBuffer *buffer = unpack(payload->adapter, scale, n_groups);
     GST_BUFFER_FLAGS(buffer) &= GST_BUFFER_FLAG_TAG_MEMORY;
+    GST_BUFFER_FLAGS(buffer) |= cutter->is_discont ? GST_BUFFER_FLAG_DISCONT : 0;
+    cutter->is_discont = false;
     GST_BUFFER_DTS(buffer) = GST_CLOCK_TIME_NONE;
-    GST_BUFFER_OFFSET(buffer) = sample_at(cutter, cutter->offset);
-    GST_BUFFER_PTS(buffer) = gst_sdtv_sample_cutter_time(cutter, cutter->offset);
-    cutter->offset += bytes;
-    GST_BUFFER_OFFSET_END(buffer) = sample_at(cutter, cutter->offset);
+    GST_BUFFER_OFFSET(buffer) = gst_sdtv_sample_scale_sample(scale, payload->offset);
+    GST_BUFFER_PTS(buffer) = gst_sdtv_sample_scale_time(scale, payload->offset);
+    payload->offset += n_groups * group;
+    GST_BUFFER_OFFSET_END(buffer) = gst_sdtv_sample_scale_sample(scale, payload->offset);
     GST_BUFFER_DURATION(buffer) =
-        gst_sdtv_sample_cutter_time(cutter, cutter->offset) - GST_BUFFER_PTS(buffer);
+        gst_sdtv_sample_scale_time(scale, payload->offset) - GST_BUFFER_PTS(buffer);
     return buffer;
 }

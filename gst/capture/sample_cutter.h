@@ -1,42 +1,31 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Turns the bytes of a capture into timed buffers of whole samples, once it has found what they
- * are. */
+/* Turns the payload of a capture into timed buffers of whole samples. */
 #pragma once
 
-#include "capture/detect.h"
+#include "capture/bytes.h"
 #include "common/samples.h"
 
-#include <gst/base/gstadapter.h>
+/* Between places in the payload and time. */
+typedef struct {
+    SdtvCapture capture;
+    GstSdtvSamplesInfo info;
+} GstSdtvSampleScale;
+
+GstSdtvSampleScale gst_sdtv_sample_scale(const SdtvCapture *capture);
+
+/* Offsets are rounded down to a whole group. */
+guint64 gst_sdtv_sample_scale_sample(const GstSdtvSampleScale *scale, guint64 offset);
+GstClockTime gst_sdtv_sample_scale_time(const GstSdtvSampleScale *scale, guint64 offset);
+guint64 gst_sdtv_sample_scale_offset(const GstSdtvSampleScale *scale, GstClockTime time);
 
 typedef struct {
-    GstAdapter *adapter;
-    guint64 offset;           /* in the capture, of the adapter's first byte */
-    SdtvCaptureFormat format; /* what is stated, and then what was found */
-    double labelled_rate_hz;  /* a container's word for it, which may be a thousandth; or 0 */
-    bool is_known;
-    GstSdtvSamplesInfo info; /* once it is known */
-    size_t bytes_wanted;
-    int rf_looks;
+    GstSdtvBytes payload;
+    bool is_discont;
 } GstSdtvSampleCutter;
 
-typedef enum {
-    GST_SDTV_FRAMER_KNOWN,
-    GST_SDTV_FRAMER_SEARCHING,
-    GST_SDTV_FRAMER_NO_SIGNAL,
-    GST_SDTV_FRAMER_RF,
-} GstSdtvSampleCutterState;
+/* Takes a buffer whose OFFSET is its place in the payload. */
+void gst_sdtv_sample_cutter_add(GstSdtvSampleCutter *cutter, GstBuffer *buffer);
 
-/* The owner makes and frees the adapter. */
-void gst_sdtv_sample_cutter_start(GstSdtvSampleCutter *cutter, const SdtvCaptureFormat *stated,
-                                  double labelled_rate_hz);
-
-/* Drops what is held; the next byte lies at `offset`. */
-void gst_sdtv_sample_cutter_move(GstSdtvSampleCutter *cutter, guint64 offset);
-
-/* Searches what the adapter holds, and drops what has no video in it. */
-GstSdtvSampleCutterState gst_sdtv_sample_cutter_identify(GstSdtvSampleCutter *cutter, bool at_end);
-
-/* These need the format to be known. An offset is rounded down to a whole sample. */
-GstBuffer *gst_sdtv_sample_cutter_take(GstSdtvSampleCutter *cutter);
-GstClockTime gst_sdtv_sample_cutter_time(const GstSdtvSampleCutter *cutter, guint64 offset);
-guint64 gst_sdtv_sample_cutter_offset(const GstSdtvSampleCutter *cutter, GstClockTime time);
+/* NULL if no whole sample from `earliest` on is held. */
+GstBuffer *gst_sdtv_sample_cutter_take(GstSdtvSampleCutter *cutter, const GstSdtvSampleScale *scale,
+                                       GstClockTime earliest);

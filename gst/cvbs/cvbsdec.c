@@ -16,6 +16,7 @@
 #include "common/element.h"
 #include "common/locked.h"
 #include "common/pictures.h"
+#include "common/trick_play.h"
 #include "cvbs/cvbsdec_controls.h"
 #include "cvbs/elements.h"
 #include "cvbs/vbi_reader.h"
@@ -388,6 +389,7 @@ static void gst_sdtv_cvbs_dec_init(GstSdtvCvbsDec *self)
 {
     GstVideoDecoder *base = GST_VIDEO_DECODER(self);
     gst_video_decoder_set_packetized(base, TRUE);
+    gst_sdtv_trick_play_attach(base);
     gst_video_decoder_set_needs_format(base, TRUE);
     gst_video_decoder_set_use_default_pad_acceptcaps(base, TRUE);
     GST_PAD_SET_ACCEPT_TEMPLATE(GST_VIDEO_DECODER_SINK_PAD(base));

@@ -15,6 +15,7 @@
  */
 #include "common/element.h"
 #include "common/transform.h"
+#include "common/trick_play.h"
 #include "sdi/ancillary.h"
 #include "sdi/colour.h"
 #include "sdi/elements.h"
@@ -282,6 +283,7 @@ static void gst_sdtv_sdi_dec_init(GstSdtvSdiDec *self)
 {
     GstVideoDecoder *base = GST_VIDEO_DECODER(self);
     gst_video_decoder_set_needs_format(base, TRUE);
+    gst_sdtv_trick_play_attach(base);
     gst_video_decoder_set_use_default_pad_acceptcaps(base, TRUE);
     GST_PAD_SET_ACCEPT_TEMPLATE(base->sinkpad);
 }

@@ -1,3 +1,10 @@
 lib_sources += files(
+  'candidates.c',
+  'channels.c',
+  'coding.c',
   'detect.c',
+  'detection.c',
+  'line_search.c',
+  'rates.c',
+  'texture.c',
 )

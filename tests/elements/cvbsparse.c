@@ -48,7 +48,8 @@ GST_START_TEST(finds_the_format_and_keeps_the_time)
     fail_unless(info.format == SDTV_SAMPLE_U8 && info.rate_hz.num == RATE_HZ &&
                 info.rate_is_guessed);
     guint64 offset = GST_BUFFER_OFFSET(gst_sample_get_buffer(samples->pdata[0]));
-    fail_unless(offset > RATE_HZ && offset <= 2 * RATE_HZ);
+    /* What cannot be read twice is given from a little before the signal. */
+    fail_unless(__i__ ? offset > RATE_HZ && offset <= 2 * RATE_HZ : offset == 0);
     for (guint i = 0; i < samples->len; i++) {
         GstBuffer *buffer = gst_sample_get_buffer(samples->pdata[i]);
         fail_unless_equals_uint64(GST_BUFFER_PTS(buffer), offset * 100);

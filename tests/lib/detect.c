@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "capture/detect.h"
 #include "support/generator.h"
 
 #include <math.h>
+#include <sdtv/capture.h>
 
-#define LDS 100
+#define LDS SDTV_CODING_LDS
 
 typedef struct {
     const char *name;
@@ -51,13 +51,15 @@ static GBytes *pack_lds(GBytes *wide)
 }
 
 /* Gives the detector no more than it asks for. */
-static SdtvDetectResult detect(GBytes *capture, SdtvCaptureFormat *format)
+static SdtvCaptureVerdict detect(GBytes *capture, SdtvCapture *format)
 {
+    sdtv_capture_init(format);
     size_t size = 0, given = 0, count = 0;
     const uint8_t *data = g_bytes_get_data(capture, &size);
     for (;; given = MIN(count, size)) {
-        const SdtvDetectResult result = sdtv_detect(data, given, given == size, format, &count);
-        if (result != SDTV_DETECT_NEED_MORE)
+        const SdtvCaptureVerdict result =
+            sdtv_capture_detect(format, data, given, given == size, &count);
+        if (result != SDTV_CAPTURE_NEED_MORE)
             return result;
         g_assert_cmpuint(count, >, given);
     }
@@ -74,21 +76,22 @@ static void finds(gconstpointer data)
     g_autoptr(GBytes) codes = generator_quantise(volts, count, expected, capture->gain);
     if (capture->format == LDS)
         codes = pack_lds(codes);
-    SdtvCaptureFormat found = {0};
-    g_assert_cmpint(detect(codes, &found), ==, SDTV_DETECT_FOUND);
-    g_assert_cmpint(found.format, ==, expected);
-    g_assert_cmpint(found.packed, ==, capture->format == LDS);
+    SdtvCapture found = {0};
+    g_assert_cmpint(detect(codes, &found), ==, SDTV_CAPTURE_FOUND);
+    g_assert_cmpint(found.coding, ==, capture->format);
+    g_assert_cmpint(found.channels, ==, 1);
     g_assert_cmpfloat_with_epsilon(found.rate_hz / source.rate_hz, 1, 2e-6);
 }
 
 static void lds_known_answer(void)
 {
     int16_t samples[4];
-    sdtv_unpack_lds(samples, (const uint8_t[]){0xff, 0xc0, 0x08, 0x00, 0x01}, 1);
+    sdtv_capture_unpack(&(SdtvCapture){LDS, 0, 1, 1}, samples,
+                        (const uint8_t[]){0xff, 0xc0, 0x08, 0x00, 0x01}, 1);
     g_assert_cmpmem(samples, 8, ((int16_t[]){511 * 64, -512 * 64, 0, -511 * 64}), 8);
 }
 
-static SdtvDetectResult detect_fm(double rate_hz, double carrier_hz, double hertz_per_volt)
+static SdtvCaptureVerdict detect_fm(double rate_hz, double carrier_hz, double hertz_per_volt)
 {
     const GeneratorParams source = {SDTV_STANDARD_NTSC, rate_hz, .start_fields = 0.3,
                                     .no_burst = true, .snr_db = 35};
@@ -102,14 +105,14 @@ static SdtvDetectResult detect_fm(double rate_hz, double carrier_hz, double hert
             (float)(0.3 + 0.4 * sin(phase) + 0.08 * sin(2 * G_PI * 629e3 / rate_hz * (double)i));
     }
     g_autoptr(GBytes) codes = generator_quantise(volts, count, SDTV_SAMPLE_U8, 1);
-    return detect(codes, &(SdtvCaptureFormat){0});
+    return detect(codes, &(SdtvCapture){0});
 }
 
 static void names_rf(void)
 {
-    g_assert_cmpint(detect_fm(315e6 / 11, 3.7e6, 1e6), ==, SDTV_DETECT_RF);
-    g_assert_cmpint(detect_fm(40e6, 8.1e6, 1.7e6), ==, SDTV_DETECT_RF);
-    g_assert_cmpint(detect_fm(40e6, 4e6, 0), ==, SDTV_DETECT_NOTHING);
+    g_assert_cmpint(detect_fm(315e6 / 11, 3.7e6, 1e6), ==, SDTV_CAPTURE_FOREIGN_RF);
+    g_assert_cmpint(detect_fm(40e6, 8.1e6, 1.7e6), ==, SDTV_CAPTURE_FOREIGN_RF);
+    g_assert_cmpint(detect_fm(40e6, 4e6, 0), ==, SDTV_CAPTURE_NOTHING);
 }
 
 static void finds_nothing(void)
@@ -122,7 +125,7 @@ static void finds_nothing(void)
         for (size_t i = 0; kind > 0 && i < SIZE; i++)
             data[i] = kind == 1 ? (uint8_t)g_test_rand_int() : "not a capture\n"[i % 14];
         g_autoptr(GBytes) capture = g_bytes_new_take(data, SIZE);
-        g_assert_cmpint(detect(capture, &(SdtvCaptureFormat){0}), ==, SDTV_DETECT_NOTHING);
+        g_assert_cmpint(detect(capture, &(SdtvCapture){0}), ==, SDTV_CAPTURE_NOTHING);
     }
 }
 

@@ -1,0 +1,201 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "capture/candidates.h"
+
+#include <math.h>
+
+#define MAX_CHOSEN 4
+/* A much rougher reading may lock too, but gives a wrong picture. */
+#define MAX_COST_RATIO 2
+
+/* Every other byte of noisy 8-bit video is as smooth as every byte, so 8 bits get a start; and so,
+ * for the same reason, do integers over floats and one channel over two. */
+#define EIGHT_BIT_COST 0.7
+#define FLOAT_COST 1.3
+#define TWO_CHANNEL_COST 1.5
+/* Where the low byte is noise or nothing, the usual byte order and no header are right. */
+#define UNUSUAL_COST 1.005
+
+static const struct {
+    SdtvCoding coding, other_sign;
+    bool is_usual;
+} searched[] = {
+    {SDTV_CODING_U8, SDTV_CODING_S8, true},         {SDTV_CODING_U16LE, SDTV_CODING_S16LE, true},
+    {SDTV_CODING_U16BE, SDTV_CODING_S16BE, false},  {SDTV_CODING_LDS, SDTV_CODING_UNKNOWN, true},
+    {SDTV_CODING_F32LE, SDTV_CODING_UNKNOWN, true}, {SDTV_CODING_F32BE, SDTV_CODING_UNKNOWN, false},
+    {SDTV_CODING_F64LE, SDTV_CODING_UNKNOWN, true}, {SDTV_CODING_F64BE, SDTV_CODING_UNKNOWN, false},
+};
+
+static void add(SdtvCandidates *all, const SdtvCandidate *candidate)
+{
+    if (all->count < SDTV_MAX_CANDIDATES)
+        all->items[all->count++] = *candidate;
+}
+
+/* Read with the wrong sign, a signal jumps by the whole range wherever it crosses mid-scale. */
+static void add_better_sign(SdtvCandidates *all, SdtvCandidate one, SdtvCoding other_sign)
+{
+    one.texture = sdtv_texture_measure(&one.reading);
+    if (other_sign == SDTV_CODING_UNKNOWN) {
+        add(all, &one);
+        return;
+    }
+    SdtvCandidate other = one;
+    other.reading.capture.coding = other_sign;
+    other.texture = sdtv_texture_measure(&other.reading);
+    one.has_twin = other.has_twin = one.texture.step == other.texture.step;
+    if (one.texture.step <= other.texture.step)
+        add(all, &one);
+    if (other.texture.step <= one.texture.step)
+        add(all, &other);
+}
+
+static bool all_channels_are_sane(const SdtvReading *reading)
+{
+    for (int channel = 0; channel < reading->capture.channels; channel++) {
+        const SdtvReading one = sdtv_reading_of_channel(reading, channel);
+        if (!sdtv_reading_has_sane_floats(&one))
+            return false;
+    }
+    return true;
+}
+
+static void add_channels(SdtvCandidates *all, const SdtvReading *reading, SdtvCoding other_sign,
+                         double cost)
+{
+    const SdtvCapture *capture = &reading->capture;
+    for (int channel = 0; channel < capture->channels; channel++)
+        if (capture->n_used == 0 || channel == capture->used[0])
+            add_better_sign(
+                all,
+                (SdtvCandidate){.reading = sdtv_reading_of_channel(reading, channel), .cost = cost},
+                other_sign);
+}
+
+/* One channel, and two if the samples are not one signal. */
+static void add_channel_counts(SdtvCandidates *all, SdtvReading reading, SdtvCoding other_sign,
+                               double cost)
+{
+    if (reading.capture.channels > 0) {
+        add_channels(all, &reading, other_sign, cost);
+        return;
+    }
+    const int first = all->count;
+    reading.capture.channels = 1;
+    add_channels(all, &reading, other_sign, cost);
+    const SdtvTexture texture = all->items[all->count - 1].texture;
+    if (texture.is_doubled)
+        all->count = first;
+    reading.capture.channels = 2;
+    if (texture.is_doubled || (!texture.is_one_signal && reading.capture.coding != SDTV_CODING_LDS))
+        add_channels(all, &reading, other_sign, cost * (texture.is_doubled ? 1 : TWO_CHANNEL_COST));
+}
+
+static bool might_be_floats(SdtvReading reading)
+{
+    reading.capture.channels = MAX(reading.capture.channels, 1);
+    return all_channels_are_sane(&reading);
+}
+
+static void add_first_bytes(SdtvCandidates *all, SdtvReading reading, SdtvCoding other_sign,
+                            double cost, bool coding_is_stated)
+{
+    if (reading.capture.first_byte >= 0) {
+        add_channel_counts(all, reading, other_sign, cost);
+        return;
+    }
+    const SdtvCapture one_channel = {.coding = reading.capture.coding, .channels = 1};
+    for (size_t byte = 0; byte < sdtv_capture_group_bytes(&one_channel); byte++) {
+        reading.capture.first_byte = (int)byte;
+        if (!sdtv_coding_is_float(reading.capture.coding) || (coding_is_stated && byte == 0) ||
+            might_be_floats(reading))
+            add_channel_counts(all, reading, other_sign, cost * (byte > 0 ? UNUSUAL_COST : 1));
+    }
+}
+
+void sdtv_candidates_list(SdtvCandidates *all, const SdtvReading *stated)
+{
+    all->count = 0;
+    if (stated->capture.coding != SDTV_CODING_UNKNOWN) {
+        add_first_bytes(all, *stated, SDTV_CODING_UNKNOWN, 1, true);
+        return;
+    }
+    for (size_t i = 0; i < G_N_ELEMENTS(searched); i++) {
+        SdtvReading reading = *stated;
+        const SdtvCoding coding = reading.capture.coding = searched[i].coding;
+        const double cost = coding == SDTV_CODING_U8       ? EIGHT_BIT_COST
+                            : sdtv_coding_is_float(coding) ? FLOAT_COST
+                                                           : 1;
+        add_first_bytes(all, reading, searched[i].other_sign,
+                        cost * (searched[i].is_usual ? 1 : UNUSUAL_COST), false);
+    }
+}
+
+/* The top of a wide sample is a signal too, and that of a float a bent one. So a part of a sample
+ * passes for one of two channels only if no whole sample is a signal. The other half of a double
+ * is often zero, but a second channel of floats seldom. */
+static bool is_part_of(const SdtvCandidate *part, const SdtvCandidate *whole)
+{
+    const SdtvCapture *a = &part->reading.capture, *b = &whole->reading.capture;
+    if (a->channels == 1 || part->texture.is_doubled ||
+        sdtv_coding_bytes(a->coding) >= sdtv_coding_bytes(b->coding))
+        return false;
+    if (!sdtv_coding_is_float(a->coding))
+        return sdtv_coding_is_float(b->coding) || (b->channels == 1 && a->coding <= SDTV_CODING_S8);
+    const SdtvReading other = sdtv_reading_of_channel(&part->reading, 1 - a->used[0]);
+    return isinf(sdtv_texture_measure(&other).roughness);
+}
+
+/* Two channels of floats that both vary are not doubles, whose lower halves are no sane floats. */
+static bool is_pair_mistaken(const SdtvCandidate *doubles, const SdtvCandidate *floats)
+{
+    return sdtv_coding_bytes(doubles->reading.capture.coding) == sizeof(double) &&
+           sdtv_coding_is_float(floats->reading.capture.coding) &&
+           sdtv_coding_bytes(floats->reading.capture.coding) == sizeof(float) &&
+           !is_part_of(floats, doubles);
+}
+
+static bool is_overruled(const SdtvCandidate *candidate, const SdtvCandidates *all)
+{
+    for (int i = 0; i < all->count; i++)
+        if (all->items[i].texture.is_one_signal &&
+            (is_part_of(candidate, &all->items[i]) || is_pair_mistaken(candidate, &all->items[i])))
+            return true;
+    return false;
+}
+
+static double cost_as(const SdtvCandidate *candidate, const SdtvCandidates *all,
+                      SdtvModulation modulation)
+{
+    const int channels = candidate->reading.capture.channels;
+    if (modulation == SDTV_MODULATION_IQ && (channels != 2 || candidate->reading.capture.used[0]))
+        return INFINITY;
+    if (modulation != SDTV_MODULATION_NONE)
+        return candidate->cost * candidate->texture.surprise;
+    const bool is_only_reading = all->count <= channels;
+    if (!is_only_reading && (!candidate->texture.is_one_signal || is_overruled(candidate, all)))
+        return INFINITY;
+    return candidate->cost * candidate->texture.roughness;
+}
+
+void sdtv_candidates_choose(SdtvCandidates *chosen, const SdtvCandidates *all,
+                            SdtvModulation modulation)
+{
+    /* By insertion, which keeps the order of equals. */
+    chosen->count = 0;
+    for (int i = 0; i < all->count; i++) {
+        SdtvCandidate candidate = all->items[i];
+        candidate.cost = cost_as(&candidate, all, modulation);
+        if (!isfinite(candidate.cost))
+            continue;
+        int place = chosen->count++;
+        for (; place > 0 && chosen->items[place - 1].cost > candidate.cost; place--)
+            chosen->items[place] = chosen->items[place - 1];
+        chosen->items[place] = candidate;
+    }
+    chosen->count = MIN(chosen->count, MAX_CHOSEN);
+    const bool are_channels =
+        chosen->count > 0 && all->count <= chosen->items[0].reading.capture.channels;
+    while (!are_channels && chosen->count > 1 &&
+           chosen->items[chosen->count - 1].cost > MAX_COST_RATIO * chosen->items[0].cost)
+        chosen->count--;
+}
