@@ -18,6 +18,7 @@
 #include "common/pictures.h"
 #include "common/trick_play.h"
 #include "cvbs/cvbsdec_controls.h"
+#include "cvbs/cvbsdec_stats.h"
 #include "cvbs/elements.h"
 #include "cvbs/vbi_reader.h"
 
@@ -31,15 +32,10 @@
 GST_DEBUG_CATEGORY_STATIC(cvbsdec_debug);
 #define GST_CAT_DEFAULT cvbsdec_debug
 
-typedef struct {
-    guint64 frames, frames_without_signal, dropouts;
-    SdtvDecodedFrame last;
-} Stats;
-
 G_DECLARE_FINAL_TYPE(GstSdtvCvbsDec, gst_sdtv_cvbs_dec, GST_SDTV, CVBS_DEC, GstSdtvDecControls)
 struct _GstSdtvCvbsDec {
     GstSdtvDecControls parent;
-    Stats stats; /* under the object lock */
+    GstSdtvDecStats stats; /* under the object lock */
 
     GstSdtvLockedInfo input;
     GstVideoInfo output;
@@ -76,6 +72,7 @@ static void report_latency(GstSdtvCvbsDec *self)
     const SdtvRatio rate = self->input.raster->frame_rate;
     const GstClockTime latency = gst_util_uint64_scale_ceil(
         (guint64)fields * GST_SECOND, (guint64)rate.den, 2 * (guint64)rate.num);
+    GST_DEBUG_OBJECT(self, "latency %" GST_TIME_FORMAT, GST_TIME_ARGS(latency));
     gst_video_decoder_set_latency(GST_VIDEO_DECODER(self), latency, latency);
 }
 
@@ -100,6 +97,7 @@ static gboolean negotiate(GstVideoDecoder *base)
     g_autoptr(GstCaps) caps = choose_caps(self);
     if (!caps || !gst_video_info_from_caps(&self->output, caps))
         return FALSE;
+    GST_DEBUG_OBJECT(self, "output caps %" GST_PTR_FORMAT, caps);
     GstVideoCodecState *state = gst_video_decoder_set_interlaced_output_state(
         base, GST_VIDEO_INFO_FORMAT(&self->output), self->output.interlace_mode,
         (guint)self->output.width, (guint)self->output.height, NULL);
@@ -162,9 +160,15 @@ static GstFlowReturn draw(GstSdtvCvbsDec *self, GstVideoCodecFrame *output,
         GST_ELEMENT_ERROR(self, RESOURCE, WRITE, ("Could not map a picture to write it."), (NULL));
         return GST_FLOW_ERROR;
     }
+    if (decoded->n_fields == 1 && GST_VIDEO_INFO_IS_INTERLACED(&self->output) &&
+        GST_CLOCK_TIME_IS_VALID(output->duration))
+        output->duration *= 2;
     const SdtvPicture picture = gst_sdtv_picture_from_frame(&frame);
     sdtv_decoder_draw(self->decoder, &picture);
     gst_video_frame_unmap(&frame);
+    GST_OBJECT_LOCK(self);
+    sdtv_decoder_get_status(self->decoder, &self->stats.status);
+    GST_OBJECT_UNLOCK(self);
 
     gst_sdtv_buffer_set_field_order(output->output_buffer, sdtv_layout(picture.height)->order);
     gst_sdtv_vbi_reader_add_metas(&self->vbi, output->output_buffer);
@@ -177,11 +181,15 @@ static GstFlowReturn draw(GstSdtvCvbsDec *self, GstVideoCodecFrame *output,
 
 static void count_frame(GstSdtvCvbsDec *self, const SdtvDecodedFrame *decoded)
 {
+    const SdtvDecodedFrame *last = &self->stats.last;
+    if (!self->stats.frames || decoded->comb != last->comb ||
+        decoded->has_colour != last->has_colour)
+        GST_DEBUG_OBJECT(self, "from field %" G_GINT64_FORMAT ": comb %d, %s", decoded->first_field,
+                         decoded->comb, decoded->has_colour ? "colour" : "monochrome");
+    GST_LOG_OBJECT(self, "frame at field %" G_GINT64_FORMAT ": flags 0x%x, %d dropouts",
+                   decoded->first_field, decoded->flags, decoded->n_dropouts);
     GST_OBJECT_LOCK(self);
-    self->stats.frames++;
-    self->stats.frames_without_signal += (decoded->flags & SDTV_FIELD_NO_SIGNAL) != 0;
-    self->stats.dropouts += (guint64)decoded->n_dropouts;
-    self->stats.last = *decoded;
+    gst_sdtv_dec_stats_add(&self->stats, decoded);
     GST_OBJECT_UNLOCK(self);
 }
 
@@ -213,6 +221,7 @@ static GstFlowReturn push_frame(GstSdtvCvbsDec *self, const SdtvDecodedFrame *de
 
     GstFlowReturn flow = GST_FLOW_OK;
     if (gst_video_decoder_get_max_decode_time(base, output) < 0) {
+        GST_DEBUG_OBJECT(self, "dropping a late frame");
         flow = gst_video_decoder_drop_frame(base, output);
     } else {
         apply_controls(self, output->pts);
@@ -249,6 +258,7 @@ static GstFlowReturn drain(GstVideoDecoder *base)
     GstSdtvCvbsDec *self = GST_SDTV_CVBS_DEC(base);
     if (!self->decoder)
         return GST_FLOW_OK;
+    GST_DEBUG_OBJECT(self, "draining %u fields", self->waiting.length);
     sdtv_decoder_drain(self->decoder);
     const GstFlowReturn flow = push_ready_frames(self);
     forget_fields(self);
@@ -309,6 +319,7 @@ static gboolean set_format(GstVideoDecoder *base, GstVideoCodecState *state)
 {
     GstSdtvCvbsDec *self = GST_SDTV_CVBS_DEC(base);
     GstSdtvLockedInfo input;
+    GST_DEBUG_OBJECT(self, "input caps %" GST_PTR_FORMAT, state->caps);
     if (!gst_sdtv_locked_info_from_caps(&input, state->caps))
         return FALSE;
     drain(base);
@@ -354,7 +365,7 @@ static gboolean start(GstVideoDecoder *base)
     gst_sdtv_runner_start(&self->params.runner,
                           gst_sdtv_dec_controls_read(&self->parent).n_threads);
     GST_OBJECT_LOCK(self);
-    self->stats = (Stats){0};
+    self->stats = (GstSdtvDecStats){0};
     GST_OBJECT_UNLOCK(self);
     return TRUE;
 }
@@ -374,15 +385,8 @@ static void get_property(GObject *object, G_GNUC_UNUSED guint id, GValue *value,
                          G_GNUC_UNUSED GParamSpec *spec)
 {
     GST_OBJECT_LOCK(object);
-    const Stats stats = GST_SDTV_CVBS_DEC(object)->stats;
+    g_value_take_boxed(value, gst_sdtv_dec_stats_to_structure(&GST_SDTV_CVBS_DEC(object)->stats));
     GST_OBJECT_UNLOCK(object);
-    g_value_take_boxed(
-        value, gst_structure_new("cvbsdec-stats", "frames", G_TYPE_UINT64, stats.frames,
-                                 "frames-without-signal", G_TYPE_UINT64,
-                                 stats.frames_without_signal, "dropouts", G_TYPE_UINT64,
-                                 stats.dropouts, "comb", gst_sdtv_comb_get_type(), stats.last.comb,
-                                 "colour", G_TYPE_BOOLEAN, stats.last.has_colour, "chroma-gain",
-                                 G_TYPE_DOUBLE, (double)stats.last.chroma_gain, NULL));
 }
 
 static void gst_sdtv_cvbs_dec_init(GstSdtvCvbsDec *self)

@@ -14,6 +14,10 @@ enum {
     PROP_SETUP,
     PROP_AUTO_CHROMA_GAIN,
     PROP_CONCEAL_DROPOUTS,
+    PROP_CHROMA_FILTER,
+    PROP_AUTO_CHROMA_DELAY,
+    PROP_CHROMA_DELAY,
+    PROP_CHROMA_DROP,
     PROP_N_THREADS,
     PROP_FIRST_BALANCE,
 };
@@ -98,6 +102,14 @@ static void set_property(GObject *object, guint id, const GValue *value,
         self->settings.controls.auto_chroma_gain = g_value_get_boolean(value);
     else if (id == PROP_CONCEAL_DROPOUTS)
         self->settings.controls.conceal_dropouts = g_value_get_boolean(value);
+    else if (id == PROP_CHROMA_FILTER)
+        self->settings.controls.whole_chroma_band = !g_value_get_boolean(value);
+    else if (id == PROP_AUTO_CHROMA_DELAY)
+        self->settings.controls.fixed_chroma_delay = !g_value_get_boolean(value);
+    else if (id == PROP_CHROMA_DELAY)
+        self->settings.controls.chroma_delay_pixels = (float)g_value_get_double(value);
+    else if (id == PROP_CHROMA_DROP)
+        self->settings.controls.chroma_drop_lines = (float)g_value_get_double(value);
     else
         self->settings.n_threads = g_value_get_uint(value);
     GST_OBJECT_UNLOCK(self);
@@ -114,6 +126,14 @@ static void get_property(GObject *object, guint id, GValue *value, G_GNUC_UNUSED
         g_value_set_boolean(value, settings.controls.auto_chroma_gain);
     else if (id == PROP_CONCEAL_DROPOUTS)
         g_value_set_boolean(value, settings.controls.conceal_dropouts);
+    else if (id == PROP_CHROMA_FILTER)
+        g_value_set_boolean(value, !settings.controls.whole_chroma_band);
+    else if (id == PROP_AUTO_CHROMA_DELAY)
+        g_value_set_boolean(value, !settings.controls.fixed_chroma_delay);
+    else if (id == PROP_CHROMA_DELAY)
+        g_value_set_double(value, settings.controls.chroma_delay_pixels);
+    else if (id == PROP_CHROMA_DROP)
+        g_value_set_double(value, settings.controls.chroma_drop_lines);
     else if (id == PROP_N_THREADS)
         g_value_set_uint(value, settings.n_threads);
     else
@@ -174,6 +194,31 @@ static void gst_sdtv_dec_controls_init(GstSdtvDecControls *self)
     }
 }
 
+static void install_chroma_properties(GObjectClass *object_class)
+{
+    g_object_class_install_property(
+        object_class, PROP_CHROMA_FILTER,
+        g_param_spec_boolean("chroma-filter", "Chroma filter",
+                             "Narrow chroma to the band in which it stands above its noise", TRUE,
+                             GST_SDTV_PARAM_PLAYING));
+    g_object_class_install_property(
+        object_class, PROP_AUTO_CHROMA_DELAY,
+        g_param_spec_boolean("auto-chroma-delay", "Automatic chroma delay",
+                             "Measure how far chroma lies from luma; if false, chroma-delay and "
+                             "chroma-drop say",
+                             TRUE, GST_SDTV_PARAM_PLAYING));
+    g_object_class_install_property(
+        object_class, PROP_CHROMA_DELAY,
+        g_param_spec_double("chroma-delay", "Chroma delay",
+                            "Pixels to move chroma left, when auto-chroma-delay is false", -16, 16,
+                            0, GST_SDTV_PARAM_PLAYING));
+    g_object_class_install_property(
+        object_class, PROP_CHROMA_DROP,
+        g_param_spec_double("chroma-drop", "Chroma drop",
+                            "Lines of a field to move chroma up, when auto-chroma-delay is false",
+                            -3, 3, 0, GST_SDTV_PARAM_PLAYING));
+}
+
 static void gst_sdtv_dec_controls_class_init(GstSdtvDecControlsClass *klass)
 {
     GObjectClass *object_class = G_OBJECT_CLASS(klass);
@@ -197,9 +242,11 @@ static void gst_sdtv_dec_controls_class_init(GstSdtvDecControlsClass *klass)
                              GST_SDTV_PARAM_PLAYING));
     g_object_class_install_property(
         object_class, PROP_CONCEAL_DROPOUTS,
-        g_param_spec_boolean("conceal-dropouts", "Conceal dropouts",
-                             "Fill dropouts from nearby lines; they are counted either way", TRUE,
-                             GST_SDTV_PARAM_PLAYING));
+        g_param_spec_boolean(
+            "conceal-dropouts", "Conceal dropouts",
+            "Fill dropouts from nearby lines and fields; they are counted either way", TRUE,
+            GST_SDTV_PARAM_PLAYING));
+    install_chroma_properties(object_class);
     g_object_class_install_property(object_class, PROP_N_THREADS, gst_sdtv_param_spec_n_threads());
     for (guint i = 0; i < G_N_ELEMENTS(balances); i++) {
         const double neutral = balances[i].neutral;

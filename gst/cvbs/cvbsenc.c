@@ -21,6 +21,9 @@
 
 #define DEFAULT_RATE_HZ 27000000
 
+GST_DEBUG_CATEGORY_STATIC(cvbsenc_debug);
+#define GST_CAT_DEFAULT cvbsenc_debug
+
 typedef struct {
     SdtvStandard standard;
     gboolean luma_notch, chroma_bandpass;
@@ -128,6 +131,7 @@ static SdtvEncoder *make_encoder(GstSdtvCvbsEnc *self, GError **error)
                     standard->raster->lines, self->pictures.height, lines);
         return NULL;
     }
+    GST_DEBUG_OBJECT(self, "encoding %s", standard->name);
     params.sample_rate_hz = self->samples.rate_hz;
     params.format = self->samples.format;
     params.signal = self->samples.signal;
@@ -138,6 +142,7 @@ static gboolean set_caps(GstBaseTransform *base, GstCaps *in, GstCaps *out)
 {
     GstSdtvCvbsEnc *self = GST_SDTV_CVBS_ENC(base);
     GError *error = NULL;
+    GST_DEBUG_OBJECT(self, "from %" GST_PTR_FORMAT " to %" GST_PTR_FORMAT, in, out);
     g_clear_pointer(&self->encoder, sdtv_encoder_free);
     if (!gst_video_info_from_caps(&self->pictures, in))
         return FALSE;
@@ -233,6 +238,7 @@ static GstFlowReturn transform(GstBaseTransform *base, GstBuffer *in, GstBuffer 
     gst_buffer_unmap(out, &map);
     gst_video_frame_unmap(&picture);
 
+    GST_LOG_OBJECT(self, "frame %" G_GINT64_FORMAT ": %zu samples", frame.number, count);
     gst_buffer_set_size(out, (gssize)(count * gst_sdtv_samples_info_stride(&self->samples)));
     GST_BUFFER_OFFSET(out) = self->samples_made;
     self->samples_made += count;
@@ -329,6 +335,7 @@ static void install_properties(GObjectClass *object_class)
 
 static void gst_sdtv_cvbs_enc_class_init(GstSdtvCvbsEncClass *klass)
 {
+    GST_DEBUG_CATEGORY_INIT(cvbsenc_debug, "cvbsenc", 0, "Composite video encoder");
     install_properties(G_OBJECT_CLASS(klass));
 
     GstElementClass *element_class = GST_ELEMENT_CLASS(klass);

@@ -1,6 +1,7 @@
 plugin_sources += files(
   'cvbsdec.c',
   'cvbsdec_controls.c',
+  'cvbsdec_stats.c',
   'cvbsenc.c',
   'cvbsgenlock.c',
   'lock_report.c',

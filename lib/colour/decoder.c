@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "base/base.h"
-#include "colour/decoder_plan.h"
+#include "colour/decoder_finish.h"
+#include "colour/decoder_rows.h"
+#include "colour/dropout_fill.h"
 #include "dsp/resampler.h"
 
 #include <math.h>
@@ -11,6 +13,8 @@
 /* A cut costs about as much as one piece, as both sides need the tiles across it. */
 #define LEAST_PIECES_TO_CUT 3
 #define LOOKAHEAD_3D (SDTV_COMB_FIELDS - SDTV_COMB_SHOWN - 2)
+/* The frame being drawn, and the one before, which fills dropouts. */
+#define N_DECODED 4
 
 struct SdtvDecoder {
     SdtvDecoderParams params;
@@ -21,11 +25,16 @@ struct SdtvDecoder {
     int n_slices;
     SdtvRowWorker *workers[MAX_SLICES];
     SdtvFilterCache caches[2], cache_3d;
+    SdtvFinisher *finishers[2];
+    SdtvPlanes decoded[N_DECODED]; /* a ring */
+    int next_decoded;
+    SdtvDelayHistory delays;
+    SdtvDecoderStatus status;
 
     SdtvHeldField fields[SDTV_COMB_FIELDS]; /* a ring of `n_held` */
     int n_held;
     int64_t n_pushed, n_shown;
-    bool draining;
+    bool draining, has_shown;
     SdtvDecodedFrame frame; /* the one to draw; it has no fields if there is none */
 };
 
@@ -49,6 +58,14 @@ static int16_t *new_plane(const SdtvRaster *raster)
 {
     const int count = raster->pixels_per_line * (raster->field_rows + SDTV_HELD_SPARE_ROWS);
     return sdtv_alloc((size_t)count, sizeof(int16_t));
+}
+
+static void allocate_planes(SdtvPlanes *planes, const SdtvRaster *raster)
+{
+    for (int plane = 0; plane < SDTV_N_PLANES; plane++)
+        planes->samples[plane] = sdtv_alloc((size_t)raster->field_rows *
+                                                (plane ? SDTV_SITE_STRIDE : SDTV_DECODE_ROW_ROOM),
+                                            sizeof(int16_t));
 }
 
 SdtvDecoder *sdtv_decoder_new(const SdtvDecoderParams *params, GError **error)
@@ -76,6 +93,11 @@ SdtvDecoder *sdtv_decoder_new(const SdtvDecoderParams *params, GError **error)
     decoder->n_held = is_3d ? SDTV_COMB_FIELDS : 2;
     for (int i = 0; i < decoder->n_held; i++)
         decoder->fields[i] = (SdtvHeldField){.raster = raster, .samples = new_plane(raster)};
+    for (int i = 0; i < MIN(decoder->n_slices, 2); i++)
+        decoder->finishers[i] = sdtv_finisher_new(raster);
+    for (int i = 0; i < N_DECODED; i++)
+        allocate_planes(&decoder->decoded[i], raster);
+    sdtv_decoder_reset(decoder);
     return decoder;
 }
 
@@ -89,22 +111,30 @@ void sdtv_decoder_free(SdtvDecoder *decoder)
         sdtv_free(decoder->fields[i].samples);
         sdtv_free(decoder->fields[i].chroma);
     }
+    for (int i = 0; i < 2; i++)
+        sdtv_finisher_free(decoder->finishers[i]);
+    for (int i = 0; i < N_DECODED; i++)
+        for (int plane = 0; plane < SDTV_N_PLANES; plane++)
+            sdtv_free(decoder->decoded[i].samples[plane]);
     sdtv_resampler_free(decoder->resampler);
     sdtv_free(decoder);
 }
 
-static double limit(double value, double neutral)
+static double limit(double value, double neutral, double reach)
 {
-    return isnan(value) ? neutral : CLAMP(value, neutral - 1, neutral + 1);
+    return isnan(value) ? neutral : CLAMP(value, neutral - reach, neutral + reach);
 }
 
 void sdtv_decoder_set_controls(SdtvDecoder *decoder, const SdtvDecoderControls *controls)
 {
-    decoder->controls = *controls;
-    decoder->controls.brightness = limit(controls->brightness, 0);
-    decoder->controls.contrast = limit(controls->contrast, 1);
-    decoder->controls.saturation = limit(controls->saturation, 1);
-    decoder->controls.hue = limit(controls->hue, 0);
+    SdtvDecoderControls *own = &decoder->controls;
+    *own = *controls;
+    own->brightness = limit(own->brightness, 0, 1);
+    own->contrast = limit(own->contrast, 1, 1);
+    own->saturation = limit(own->saturation, 1, 1);
+    own->hue = limit(own->hue, 0, 1);
+    own->chroma_delay_pixels = (float)limit(own->chroma_delay_pixels, 0, 2 * SDTV_DELAY_REACH);
+    own->chroma_drop_lines = (float)limit(own->chroma_drop_lines, 0, SDTV_DROP_REACH);
 }
 
 static SdtvHeldField *held(SdtvDecoder *decoder, int64_t index)
@@ -200,17 +230,31 @@ static bool can_comb_in_time(SdtvDecoder *decoder, const SdtvDecodedFrame *frame
     return true;
 }
 
+static void widen_levels(SdtvDecodedFrame *frame, const SdtvHeldField *field, SdtvSetup setup)
+{
+    const float black = (float)sdtv_plan_black(field, setup);
+    float darkest, brightest;
+    sdtv_held_field_levels(field, &darkest, &brightest);
+    frame->black_level = fminf(frame->black_level, (darkest - black) / (1 - black));
+    frame->white_level = fmaxf(frame->white_level, (brightest - black) / (1 - black));
+}
+
 static SdtvDecodedFrame describe_frame(SdtvDecoder *decoder, int n_fields)
 {
     const SdtvHeldField *first = held(decoder, decoder->n_shown);
-    SdtvDecodedFrame frame = {.first_field = decoder->n_shown, .n_fields = n_fields};
+    SdtvDecodedFrame frame = {.first_field = decoder->n_shown,
+                              .n_fields = n_fields,
+                              .black_level = INFINITY,
+                              .white_level = -INFINITY};
     frame.comb = can_comb_in_time(decoder, &frame) ? SDTV_COMB_3D
                                                    : sdtv_plan_comb(first, decoder->params.comb);
     frame.has_colour = first->has_colour && frame.comb != SDTV_COMB_MONO;
     frame.chroma_gain = decoder->controls.auto_chroma_gain ? (float)first->burst_gain : 1;
     for (int i = 0; i < n_fields; i++) {
-        frame.flags |= held(decoder, frame.first_field + i)->info.flags;
-        frame.n_dropouts += held(decoder, frame.first_field + i)->n_dropouts;
+        const SdtvHeldField *field = held(decoder, frame.first_field + i);
+        frame.flags |= field->info.flags;
+        frame.n_dropouts += field->n_dropouts;
+        widen_levels(&frame, field, decoder->controls.setup);
     }
     return frame;
 }
@@ -227,14 +271,22 @@ bool sdtv_decoder_next(SdtvDecoder *decoder, int height, SdtvDecodedFrame *frame
             continue;
         *frame = decoder->frame = describe_frame(decoder, n_fields);
         decoder->n_shown += n_fields;
+        decoder->has_shown = true;
         return true;
     }
-    return false;
+    if (!decoder->draining || decoder->has_shown || decoder->n_shown >= decoder->n_pushed)
+        return false;
+    *frame = decoder->frame = describe_frame(decoder, 1);
+    decoder->n_shown++;
+    decoder->has_shown = true;
+    return true;
 }
 
 typedef struct {
     SdtvDecoder *decoder;
     SdtvFieldPlan plans[2];
+    SdtvFinishJob finishes[2];
+    int n_plans;
     const SdtvHeldField *window[SDTV_COMB_FIELDS];
     SdtvRowJob jobs[2];
     int n_jobs;
@@ -242,7 +294,7 @@ typedef struct {
 } Drawing;
 
 /* The first slices start with a job each, and the others by taking over. One alone does both. */
-static void draw_slice(void *data, int slice)
+static void separate_slice(void *data, int slice)
 {
     Drawing *drawing = data;
     const int n_slices = drawing->decoder->n_slices;
@@ -255,35 +307,89 @@ static void draw_slice(void *data, int slice)
     while (sdtv_share_take_over(own, drawing->shares, n_slices, LEAST_PIECES_TO_CUT));
 }
 
-void sdtv_decoder_draw(SdtvDecoder *decoder, const SdtvPicture *picture)
+static void finish_slice(void *data, int slice)
 {
-    const SdtvDecodedFrame *frame = &decoder->frame;
-    const SdtvLayout *layout = sdtv_layout(picture->height);
-    g_return_if_fail(frame->n_fields > 0);
-    g_return_if_fail(layout && layout->lines == decoder->raster->lines);
-    g_return_if_fail(picture->width == SDTV_PICTURE_WIDTH && picture->format <= SDTV_PIXEL_I422_10);
+    Drawing *drawing = data;
+    for (int i = slice; i < drawing->n_plans; i += drawing->decoder->n_slices)
+        sdtv_finisher_run(drawing->decoder->finishers[slice], &drawing->finishes[i]);
+}
 
-    Drawing drawing = {decoder, .n_jobs = layout->order == SDTV_FIELD_ORDER_PROGRESSIVE ? 1 : 2};
-    const bool is_3d = frame->comb == SDTV_COMB_3D && drawing.n_jobs == 2;
-    for (int i = 0; i < drawing.n_jobs; i++) {
-        const SdtvHeldField *field = held(decoder, frame->first_field + i % frame->n_fields);
-        SdtvFieldPlan *plan = &drawing.plans[i];
+/* The next planes of the ring, made ready for the rows of a field that the picture shows. */
+static const SdtvPlanes *planes_for(SdtvDecoder *decoder, const SdtvFieldPlan *plan, int64_t index,
+                                    const SdtvLayout *layout)
+{
+    const SdtvHeldField *field = plan->field;
+    SdtvPlanes *planes = &decoder->decoded[decoder->next_decoded];
+    decoder->next_decoded = (decoder->next_decoded + 1) % N_DECODED;
+    planes->index = index;
+    planes->flags = field->info.flags;
+    planes->has_colour = plan->basis != NULL;
+    planes->first_row = field->first_row;
+    planes->end_row = field->end_row;
+    while (sdtv_plan_picture_row(plan, layout, planes->first_row) < 0)
+        planes->first_row++;
+    while (sdtv_plan_picture_row(plan, layout, planes->end_row - 1) < 0)
+        planes->end_row--;
+    memcpy(planes->damage, field->damage, sizeof planes->damage);
+    return planes;
+}
+
+static void plan_drawing(Drawing *drawing, const SdtvPicture *picture, const SdtvLayout *layout)
+{
+    SdtvDecoder *decoder = drawing->decoder;
+    const SdtvDecodedFrame *frame = &decoder->frame;
+    drawing->n_jobs = drawing->n_plans = layout->order == SDTV_FIELD_ORDER_PROGRESSIVE ? 1 : 2;
+    const bool is_3d = frame->comb == SDTV_COMB_3D && drawing->n_plans == 2;
+    for (int i = 0; i < drawing->n_plans; i++) {
+        const int64_t index = frame->first_field + i % frame->n_fields;
+        const SdtvHeldField *field = held(decoder, index);
+        SdtvFieldPlan *plan = &drawing->plans[i];
         *plan = sdtv_plan_field(
             field, is_3d ? SDTV_COMB_3D : sdtv_plan_comb(field, decoder->params.comb),
             &decoder->controls, is_3d ? &decoder->cache_3d : &decoder->caches[i]);
         plan->first_line = 1 + i * decoder->raster->field_rows;
-        drawing.jobs[i] = (SdtvRowJob){picture, plan, 1, &plan->field, 1};
+        plan->planes = planes_for(decoder, plan, index, layout);
+        drawing->jobs[i] = (SdtvRowJob){plan, 1, &plan->field, 1};
+        drawing->finishes[i] = (SdtvFinishJob){.picture = picture,
+                                               .plan = plan,
+                                               .controls = &decoder->controls,
+                                               .history = &decoder->delays};
     }
     if (is_3d) {
         for (int i = 0; i < SDTV_COMB_FIELDS; i++)
-            drawing.window[i] = held(decoder, frame->first_field - SDTV_COMB_SHOWN + i);
-        drawing.jobs[0] = (SdtvRowJob){picture, drawing.plans, 2, drawing.window, SDTV_COMB_FIELDS};
-        drawing.n_jobs = 1;
+            drawing->window[i] = held(decoder, frame->first_field - SDTV_COMB_SHOWN + i);
+        drawing->jobs[0] = (SdtvRowJob){drawing->plans, 2, drawing->window, SDTV_COMB_FIELDS};
+        drawing->n_jobs = 1;
     }
     const int n_pieces = sdtv_row_job_pieces(decoder->raster);
-    for (int i = 0; i < drawing.n_jobs; i++)
-        sdtv_share_set(&drawing.shares[i], i * n_pieces, (i + 1) * n_pieces);
-    sdtv_runner_run(&decoder->params.runner, draw_slice, &drawing, decoder->n_slices);
+    for (int i = 0; i < drawing->n_jobs; i++)
+        sdtv_share_set(&drawing->shares[i], i * n_pieces, (i + 1) * n_pieces);
+}
+
+void sdtv_decoder_draw(SdtvDecoder *decoder, const SdtvPicture *picture)
+{
+    const SdtvLayout *layout = sdtv_layout(picture->height);
+    g_return_if_fail(decoder->frame.n_fields > 0);
+    g_return_if_fail(layout && layout->lines == decoder->raster->lines);
+    g_return_if_fail(picture->width == SDTV_PICTURE_WIDTH && picture->format <= SDTV_PIXEL_I422_10);
+
+    const SdtvRunner *runner = &decoder->params.runner;
+    Drawing drawing = {.decoder = decoder};
+    plan_drawing(&drawing, picture, layout);
+    sdtv_runner_run(runner, separate_slice, &drawing, decoder->n_slices);
+    for (int i = 0; i < drawing.n_plans; i++)
+        sdtv_fill_dropouts(drawing.plans[i].planes, decoder->decoded, N_DECODED, 1);
+    sdtv_runner_run(runner, finish_slice, &drawing, MIN(decoder->n_slices, drawing.n_plans));
+
+    for (int i = 0; i < drawing.n_plans; i++)
+        sdtv_delay_history_add(&decoder->delays, &drawing.finishes[i].match);
+    decoder->status.chroma_delay_pixels = drawing.finishes[0].delay.pixels;
+    decoder->status.chroma_drop_lines = drawing.finishes[0].delay.lines;
+}
+
+void sdtv_decoder_get_status(const SdtvDecoder *decoder, SdtvDecoderStatus *status)
+{
+    *status = decoder->status;
 }
 
 void sdtv_decoder_drain(SdtvDecoder *decoder)
@@ -295,4 +401,9 @@ void sdtv_decoder_reset(SdtvDecoder *decoder)
 {
     decoder->n_pushed = decoder->n_shown = 0;
     decoder->frame.n_fields = 0;
+    decoder->has_shown = false;
+    decoder->delays = (SdtvDelayHistory){0};
+    decoder->next_decoded = 0;
+    for (int i = 0; i < N_DECODED; i++)
+        decoder->decoded[i].index = -1;
 }

@@ -8,6 +8,11 @@
 /* Blank rows after a plane's last, which may be read. */
 #define SDTV_HELD_SPARE_ROWS 4
 
+/* A bit for each block of a row's pixels. */
+#define SDTV_DAMAGE_BLOCK 12
+#define SDTV_DAMAGE_BLOCKS (SDTV_PICTURE_WIDTH / SDTV_DAMAGE_BLOCK)
+typedef uint64_t SdtvDamage;
+
 typedef struct {
     const SdtvRaster *raster;
     const SdtvStandardInfo *standard;
@@ -16,6 +21,7 @@ typedef struct {
     bool has_chroma_plane;
     int first_row, end_row; /* of the picture */
     int n_dropouts;
+    SdtvDamage damage[SDTV_FIELD_MAX_ROWS]; /* what was patched, and is still to be filled */
 
     bool has_colour;
     bool can_comb;
@@ -38,6 +44,9 @@ void sdtv_held_field_describe(SdtvHeldField *field, const SdtvFieldInfo *info, b
 /* Finds whether a field whose samples are in place continues `previous`, which may be NULL. */
 void sdtv_held_field_follow(SdtvHeldField *field, const SdtvHeldField *previous);
 
-/* Counts the dropouts, listed and found, and may conceal them. The listed ones are in samples of a
+/* Counts the dropouts, listed and found, and may patch them. The listed ones are in samples of a
  * line of `source_width`. */
 void sdtv_held_field_mend(SdtvHeldField *field, int source_width, bool conceal);
+
+/* The darkest and the brightest luma that cover more than a speck, as shares of white. */
+void sdtv_held_field_levels(const SdtvHeldField *field, float *darkest, float *brightest);

@@ -15,6 +15,8 @@
  */
 #define CARRIER_STEPS 4
 #define ADVANCE_STEPS 32
+/* The cosine of the least turn, from row to row, at which dots can be told from a level. */
+#define MOST_ALIKE_ROWS 0.25
 #define CODE (1 << (2 + SDTV_ROW_SHIFT))
 
 SdtvComb sdtv_plan_comb(const SdtvHeldField *field, SdtvComb wanted)
@@ -49,10 +51,20 @@ static const SdtvCombTable *table_for(SdtvFilterCache *cache, SdtvCombSpec spec)
 
 static const float *trap_for(SdtvFilterCache *cache, double carrier, double half_width_hz)
 {
-    if (cache->trap_carrier != carrier)
+    if (cache->trap_carrier != carrier || cache->trap_half_width_hz != half_width_hz)
         sdtv_band_pass_design(cache->trap, carrier, half_width_hz / SDTV_PIXEL_RATE_HZ);
     cache->trap_carrier = carrier;
+    cache->trap_half_width_hz = half_width_hz;
     return cache->trap;
+}
+
+/* PAL's U and V turn alike only from one row to the next but one. */
+static void choose_undot_down(SdtvFieldPlan *plan)
+{
+    plan->undot_down_rows = plan->field->standard->alternates ? 2 : 1;
+    const double likeness = cos(2 * G_PI * plan->field->advance * plan->undot_down_rows);
+    if (likeness <= MOST_ALIKE_ROWS)
+        plan->undot_down_tap = (int16_t)lround(8192 / (1 - likeness));
 }
 
 static void choose_filters(SdtvFieldPlan *plan, SdtvComb comb, SdtvFilterCache *cache)
@@ -73,6 +85,7 @@ static void choose_filters(SdtvFieldPlan *plan, SdtvComb comb, SdtvFilterCache *
     if (comb == SDTV_COMB_2D)
         plan->undot_tap = (int16_t)(8192 / fmax(1, 1 - cos(2 * G_PI * carrier)));
     if (comb != SDTV_COMB_NOTCH) {
+        choose_undot_down(plan);
         const double advance = round(field->advance * ADVANCE_STEPS) / ADVANCE_STEPS;
         plan->table = table_for(
             cache, (SdtvCombSpec){is_3d ? SDTV_COMB_FIELDS : 1, field->standard->alternates,
@@ -82,7 +95,7 @@ static void choose_filters(SdtvFieldPlan *plan, SdtvComb comb, SdtvFilterCache *
     }
 }
 
-static double black_level(const SdtvHeldField *field, SdtvSetup setup)
+double sdtv_plan_black(const SdtvHeldField *field, SdtvSetup setup)
 {
     if (setup != SDTV_SETUP_AUTO)
         return setup == SDTV_SETUP_ON ? SETUP : 0;
@@ -95,13 +108,14 @@ static double black_level(const SdtvHeldField *field, SdtvSetup setup)
 
 static void choose_levels(SdtvFieldPlan *plan, const SdtvDecoderControls *controls)
 {
-    const double black = black_level(plan->field, controls->setup);
+    const double black = sdtv_plan_black(plan->field, controls->setup);
     const double luma = 219 * CODE * controls->contrast / (1 - black);
     plan->luma_gain = (float)(luma / SDTV_FIELD_WHITE);
     plan->luma_offset = (float)(SDTV_ROW_BLACK + 219 * CODE * controls->brightness - black * luma);
 
     const double gain = controls->auto_chroma_gain ? plan->field->burst_gain : 1;
     const double chroma = 224 * CODE * controls->saturation * gain / (1 - black);
+    plan->chroma_scale = (float)chroma;
     const double cosine = chroma * cos(G_PI * controls->hue);
     const double sine = chroma * sin(G_PI * controls->hue);
     plan->matrix[0][0] = (float)(cosine / SDTV_CB_TO_U);

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Dropouts are mended in the modulated signal, before any comb can spread them. */
+/* Dropouts are found in the modulated signal, and patched there so that no comb can spread them.
+ * Their proper fill comes after decoding. */
 #include "colour/decoder_field.h"
 
 #include "base/base.h"
@@ -27,11 +28,9 @@
 /* A row's cost in cycles of phase error, in choosing between a nearer row and a truer one. */
 #define COST_OF_ROW 0.01
 
-/* A bit for each BLOCK pixels of a row. */
-#define BLOCK 12
-typedef uint64_t Damage;
+#define BLOCK SDTV_DAMAGE_BLOCK
 
-static Damage damage_of(int start, int end)
+static SdtvDamage damage_of(int start, int end)
 {
     start = MAX(start, 0);
     end = MIN(end, SDTV_PICTURE_WIDTH);
@@ -55,9 +54,9 @@ static bool stands_alone(const int16_t *sample, int stride)
     return exceeds(around, *sample + margin, *sample - margin);
 }
 
-static Damage find_in_row(const int16_t *in, int stride, SdtvRowExtremes legal)
+static SdtvDamage find_in_row(const int16_t *in, int stride, SdtvRowExtremes legal)
 {
-    Damage damage = 0;
+    SdtvDamage damage = 0;
     int last = -2 * LONGEST_LULL;
     for (int x = 0; x < SDTV_PICTURE_WIDTH - RIGHT_MARGIN; x++) {
         const int mean = sdtv_cycle_mean(in + x);
@@ -76,7 +75,7 @@ static SdtvLevelRange range_beyond(double below_black, double above_white)
                             (int)((1 + above_white) * SDTV_FIELD_WHITE)};
 }
 
-static void find(const SdtvHeldField *field, Damage damage[SDTV_FIELD_MAX_ROWS])
+static void find(const SdtvHeldField *field, SdtvDamage damage[SDTV_FIELD_MAX_ROWS])
 {
     const double noise = field->info.noise_level;
     const double swing = fmax(MOST_SWING / fmin(1, field->burst_gain), SAMPLE_NOISE_PEAKS * noise);
@@ -100,7 +99,7 @@ static void find(const SdtvHeldField *field, Damage damage[SDTV_FIELD_MAX_ROWS])
 }
 
 static void add_listed(const SdtvHeldField *field, int source_width,
-                       Damage damage[SDTV_FIELD_MAX_ROWS])
+                       SdtvDamage damage[SDTV_FIELD_MAX_ROWS])
 {
     const int width = field->raster->pixels_per_line, first = field->raster->first_pixel;
     for (int i = 0; i < field->info.n_dropouts; i++) {
@@ -129,7 +128,7 @@ typedef struct {
     double cost;
 } Donor;
 
-static Donor find_donor(const SdtvHeldField *field, const Damage *damage, int row, int block,
+static Donor find_donor(const SdtvHeldField *field, const SdtvDamage *damage, int row, int block,
                         int direction, bool any_phase)
 {
     Donor best = {-1, INFINITY};
@@ -146,8 +145,8 @@ static Donor find_donor(const SdtvHeldField *field, const Damage *damage, int ro
 }
 
 /* From the rows above and below if they are as good as each other, else from the better. */
-static void conceal_block(const SdtvHeldField *field, int16_t *plane, const Damage *damage, int row,
-                          int block)
+static void patch_block(const SdtvHeldField *field, int16_t *plane, const SdtvDamage *damage,
+                        int row, int block)
 {
     const bool any_phase = field->has_chroma_plane && plane == field->samples;
     Donor above = find_donor(field, damage, row, block, -1, any_phase);
@@ -167,7 +166,7 @@ static void conceal_block(const SdtvHeldField *field, int16_t *plane, const Dama
 
 void sdtv_held_field_mend(SdtvHeldField *field, int source_width, bool conceal)
 {
-    Damage damage[SDTV_FIELD_MAX_ROWS] = {0};
+    SdtvDamage *damage = memset(field->damage, 0, sizeof field->damage);
     field->n_dropouts = 0;
     if (field->info.flags & SDTV_FIELD_NO_SIGNAL)
         return;
@@ -175,10 +174,12 @@ void sdtv_held_field_mend(SdtvHeldField *field, int source_width, bool conceal)
     add_listed(field, source_width, damage);
     for (int row = field->first_row; row < field->end_row; row++) {
         field->n_dropouts += __builtin_popcountll(damage[row] & ~(damage[row] << 1));
-        for (Damage left = conceal ? damage[row] : 0; left; left &= left - 1) {
-            conceal_block(field, field->samples, damage, row, __builtin_ctzll(left));
+        for (SdtvDamage left = conceal ? damage[row] : 0; left; left &= left - 1) {
+            patch_block(field, field->samples, damage, row, __builtin_ctzll(left));
             if (field->has_chroma_plane)
-                conceal_block(field, field->chroma, damage, row, __builtin_ctzll(left));
+                patch_block(field, field->chroma, damage, row, __builtin_ctzll(left));
         }
     }
+    if (!conceal)
+        memset(damage, 0, sizeof field->damage);
 }

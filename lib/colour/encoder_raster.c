@@ -155,7 +155,8 @@ static void plan_picture(SdtvLinePlan *plan, const SdtvRaster *raster,
     if (plan->pulses[0] != SDTV_PULSE_LINE || (active_row < 0 && !whole_raster))
         return;
     plan->row = row_of(frame, line);
-    plan->has_setup = active_row >= (whole_raster ? 1 : 0);
+    /* Consoles send no setup, so decoders and arcade monitors expect none of progressive video. */
+    plan->has_setup = !progressive && active_row >= (whole_raster ? 1 : 0);
     if (plan->pulses[1] != SDTV_PULSE_NONE)
         plan->window = SDTV_WINDOW_FIRST_HALF;
     else if (active_row == 0 && !whole_raster && !progressive)

@@ -1,12 +1,17 @@
 lib_sources += files(
+  'chroma_delay.c',
+  'chroma_filter.c',
   'comb_design.c',
   'comb_fits.c',
   'decoder.c',
   'decoder_field.c',
+  'decoder_finish.c',
   'decoder_plan.c',
   'decoder_rows.c',
+  'dropout_fill.c',
   'dropouts.c',
   'encoder.c',
   'encoder_filters.c',
   'encoder_raster.c',
+  'luma_levels.c',
 )

@@ -29,6 +29,26 @@
 #define SDTV_DECODE_READ_AFTER 160
 #define SDTV_DECODE_ROW_ROOM (SDTV_TILES * SDTV_TILE_HOP)
 
+/* A row of demodulated chroma has this many sites. Kernels may write its whole room, and read the
+ * margin either side of that. */
+#define SDTV_SITES 360
+#define SDTV_SITE_ROOM (SDTV_DECODE_ROW_ROOM / 2)
+#define SDTV_SITE_MARGIN 16
+#define SDTV_SITE_STRIDE (SDTV_SITE_ROOM + 2 * SDTV_SITE_MARGIN)
+#define SDTV_MAX_THRESHOLD 4095
+
+/* Edges are matched between these sites, clear of those of the picture itself. */
+#define SDTV_MATCH_FIRST 20
+#define SDTV_MATCH_END 340
+#define SDTV_MATCH_MAX_LAGS 17
+#define SDTV_MATCH_LUMA_SHIFT 5
+
+/* A step of colour is hard above 24 8-bit codes in four pixels; its dots reach this many sites,
+ * and a small part of them rings on beyond. */
+#define SDTV_SOFT_EDGE (24 * 4)
+#define SDTV_EDGE_REACH 7
+#define SDTV_RINGING_SHIFT 3
+
 typedef float SdtvLanes[SDTV_TILES];
 
 /* The chroma bins, demodulated, and after them the guide bins. */
@@ -115,6 +135,12 @@ typedef struct {
     SdtvLevelRange samples, means; /* the means are sdtv_cycle_mean()'s */
 } SdtvRowExtremes;
 
+/* One row in four frames: its own, the next either way, and one that is two away. */
+typedef struct {
+    const int16_t *own, *before, *after, *far;
+    bool turns_by_quarters; /* the carrier does each frame, as PAL's; or else by halves */
+} SdtvStillRows;
+
 typedef struct {
     void (*analyse)(SdtvBinRow *out, const int16_t *in, const SdtvTileBasis *basis,
                     SdtvTileCarrier carrier);
@@ -142,6 +168,18 @@ typedef struct {
      * is the outer tap, up to 1/2, of the three that pass the level and stop the carrier. */
     void (*undot)(int16_t *out, const int16_t *chroma, const int16_t *in, int16_t tap);
 
+    /* A hard edge of colour has sidebands beyond the comb's bins, which stay in luma as dots. This
+     * gives, for each pixel, how far the next two kernels may change chroma; but only if it returns
+     * true, for a row that has such an edge. */
+    bool (*find_hard_edges)(int16_t *out, const int16_t *cb, const int16_t *cr);
+
+    /* As `undot`, but down five rows that are `step` apart, and with a `tap` of up to 2/3. */
+    void (*undot_down)(int16_t *chroma, const int16_t *in, int step, int16_t tap,
+                       const int16_t *edges);
+
+    /* Keeps `chroma` as near to a frame comb's as the four frames agree. */
+    void (*undot_still)(int16_t *chroma, const SdtvStillRows *rows, const int16_t *edges);
+
     /* (in - chroma) * gain + offset, for 720 pixels. */
     void (*luma)(int16_t *out, const int16_t *in, const int16_t *chroma, float gain, float offset);
 
@@ -149,11 +187,31 @@ typedef struct {
      */
     void (*band_pass)(int16_t *out, const int16_t *in, const float taps[SDTV_BAND_PASS_REACH + 1]);
 
-    /* (-1 4 10 4 -1) / 16 down five rows of 360: nothing is left of what alternates. */
-    void (*average_rows)(int16_t *out, const int16_t *const rows[5]);
-
     /* Over 720 pixels. */
     SdtvRowExtremes (*extremes)(const int16_t *in);
+
+    /* The rest work on rows of sites. A sample's detail is how far it lies from the mean of itself,
+     * twice, and two neighbours. */
+
+    /* (-1 4 10 4 -1) / 16 down five rows: nothing is left of what alternates. */
+    void (*average_rows)(int16_t *out, const int16_t *const rows[5]);
+
+    /* Sums the size of the detail down a band's rows, with neighbours `distance` samples away. */
+    void (*roughness)(int16_t *out, const int16_t *in, int distance);
+
+    /* Takes the detail out of rows[1]: all of it up to `threshold`, and none from three times that.
+     */
+    void (*core)(int16_t *out, const int16_t *const rows[3], int16_t threshold);
+
+    void (*mix_rows)(int16_t *out, const int16_t *const rows[4], const float taps[4]);
+
+    /* (1 2 1) / 4 about each even pixel, less SDTV_MATCH_LUMA_SHIFT bits. */
+    void (*luma_at_sites)(int16_t *out, const int16_t *luma);
+
+    /* Sums the product of the two gradients over each pair of columns of a band, and adds up the
+     * sums' sizes. For each next match, `chroma` moves on by `lag_step`. */
+    void (*match_edges)(float *matches, int n_lags, const int16_t *luma, const int16_t *chroma,
+                        int lag_step, int gradient_step);
 } SdtvDecodeKernels;
 
 /* Four samples are near enough one cycle of any subcarrier. */
@@ -170,10 +228,12 @@ static inline SdtvLevelRange sdtv_range_with(SdtvLevelRange range, int low, int 
 
 #define SDTV_EMPTY_RANGE ((SdtvLevelRange){INT16_MAX, INT16_MIN})
 
-void sdtv_decode_tile_kernels_baseline(SdtvDecodeKernels *kernels);
-void sdtv_decode_tile_kernels_avx2(SdtvDecodeKernels *kernels);
-void sdtv_decode_tile_kernels_avx512(SdtvDecodeKernels *kernels);
-void sdtv_decode_comb_kernels_c(SdtvDecodeKernels *kernels);
-void sdtv_decode_comb_kernels_baseline(SdtvDecodeKernels *kernels);
-void sdtv_decode_comb_kernels_avx2(SdtvDecodeKernels *kernels);
-void sdtv_decode_comb_kernels_avx512(SdtvDecodeKernels *kernels);
+#define SDTV_DECLARE_DECODE_PART(part)                                                             \
+    void sdtv_decode_##part##_kernels_c(SdtvDecodeKernels *kernels);                               \
+    void sdtv_decode_##part##_kernels_baseline(SdtvDecodeKernels *kernels);                        \
+    void sdtv_decode_##part##_kernels_avx2(SdtvDecodeKernels *kernels);                            \
+    void sdtv_decode_##part##_kernels_avx512(SdtvDecodeKernels *kernels);
+SDTV_DECLARE_DECODE_PART(tile)
+SDTV_DECLARE_DECODE_PART(comb)
+SDTV_DECLARE_DECODE_PART(dot)
+SDTV_DECLARE_DECODE_PART(chroma)

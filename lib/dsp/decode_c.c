@@ -84,29 +84,6 @@ static void colour(int16_t *cb, int16_t *cr, const SdtvBinRow *in, const SdtvTil
     }
 }
 
-/* These work at a quarter of the samples' scale, so that 16 bits hold every sum. */
-static int level_at(const int16_t *in, int tap)
-{
-    return (in[-1] * tap >> 16) + (in[0] * (16384 - 2 * tap) >> 16) + (in[1] * tap >> 16);
-}
-
-static void undot(int16_t *out, const int16_t *chroma, const int16_t *in, int16_t tap)
-{
-    const int most = INT16_MAX >> 2;
-    for (int x = 0; x < SDTV_PICTURE_WIDTH; x++) {
-        int slope = 0, size = 0;
-        for (int n = -1; n <= 1; n++) {
-            slope += ABS(level_at(in + x + n + 1, tap) - level_at(in + x + n - 1, tap)) >> ABS(n);
-            size += ABS(chroma[x + n] >> 2) >> ABS(n);
-        }
-        const int given = chroma[x] >> 2, steady = (in[x] >> 2) - level_at(in + x, tap);
-        const int doubt = MIN(slope, most) + SDTV_UNDOT_SLACK, reach = (size >> 1) - (size >> 3);
-        const int near = CLAMP(given, steady - doubt, steady + doubt);
-        const int kept = CLAMP(near, given - reach, given + reach);
-        out[x] = (int16_t)(CLAMP(kept, -most, most) * 4 + (chroma[x] & 3));
-    }
-}
-
 static void luma(int16_t *out, const int16_t *in, const int16_t *chroma, float gain, float offset)
 {
     for (int x = 0; x < SDTV_PICTURE_WIDTH; x++)
@@ -121,14 +98,6 @@ static void band_pass(int16_t *out, const int16_t *in, const float taps[SDTV_BAN
             sum += taps[ABS(n)] * (float)in[x + n];
         out[x] = to_sample(sum);
     }
-}
-
-static void average_rows(int16_t *out, const int16_t *const rows[5])
-{
-    for (int x = 0; x < SDTV_PICTURE_WIDTH / 2; x++)
-        out[x] = to_sample(
-            (float)(10 * rows[2][x] + 4 * (rows[1][x] + rows[3][x]) - rows[0][x] - rows[4][x]) /
-            16);
 }
 
 static SdtvRowExtremes extremes(const int16_t *in)
@@ -147,10 +116,10 @@ void sdtv_decode_kernels_c(SdtvDecodeKernels *kernels)
     kernels->analyse = analyse;
     kernels->modulate = modulate;
     kernels->colour = colour;
-    kernels->undot = undot;
     kernels->luma = luma;
     kernels->band_pass = band_pass;
-    kernels->average_rows = average_rows;
     kernels->extremes = extremes;
     sdtv_decode_comb_kernels_c(kernels);
+    sdtv_decode_dot_kernels_c(kernels);
+    sdtv_decode_chroma_kernels_c(kernels);
 }

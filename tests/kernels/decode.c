@@ -49,6 +49,66 @@ static void compare_samples(const SdtvDsp *twin, const SdtvDsp *tuned)
     }
 }
 
+#define PLANE_ROWS 16
+#define PLANE_SIZE (PLANE_ROWS * SDTV_SITE_STRIDE)
+
+typedef struct {
+    int16_t rough[SDTV_SITE_ROOM], cored[SDTV_SITE_ROOM], mixed[SDTV_SITE_ROOM];
+    int16_t sites[SDTV_SITE_ROOM], edges[SDTV_DECODE_ROW_ROOM];
+    int16_t down[SDTV_DECODE_ROW_ROOM], still[SDTV_DECODE_ROW_ROOM];
+    float matches[SDTV_MATCH_MAX_LAGS];
+    bool is_hard;
+} PlaneResults;
+
+/* `plane` has rows to spare before and after it. */
+static void run_on_plane(const SdtvDecodeKernels *kernels, PlaneResults *out, const int16_t *plane,
+                         const int16_t *small, int round)
+{
+    const int step = round % 2 ? SDTV_SITE_STRIDE : 2;
+    const int16_t *const rows[] = {plane, plane + 1, plane + 900, plane + 1800};
+    *out = (PlaneResults){0};
+    kernels->roughness(out->rough, plane, step);
+    kernels->core(out->cored, rows, (int16_t)(SDTV_MAX_THRESHOLD >> round / 2));
+    kernels->mix_rows(out->mixed, rows, (const float[]){-0.1f, 0.7f, 0.5f, -0.1f});
+    kernels->luma_at_sites(out->sites, plane);
+    kernels->match_edges(out->matches, round % 2 ? 3 : SDTV_MATCH_MAX_LAGS, small, plane,
+                         round % 2 ? SDTV_SITE_STRIDE : 1, step);
+    out->is_hard = kernels->find_hard_edges(out->edges, rows[0], rows[2]);
+    if (!out->is_hard)
+        return;
+    memcpy(out->down, rows[3], sizeof out->down);
+    memcpy(out->still, rows[3], sizeof out->still);
+    kernels->undot_down(out->down, rows[2], 800, (int16_t)(10922 - 400 * round), out->edges);
+    kernels->undot_still(out->still, &(SdtvStillRows){rows[0], rows[1], rows[2], small, round % 2},
+                         out->edges);
+}
+
+static void compare_planes(const SdtvDsp *twin, const SdtvDsp *tuned)
+{
+    for (int round = 0; round < 16; round++) {
+        int16_t plane[PLANE_SIZE], small[PLANE_SIZE];
+        checkasm_randomise(plane, sizeof plane);
+        checkasm_randomise(small, sizeof small);
+        for (int i = 0; i < PLANE_SIZE; i++) {
+            plane[i] = (int16_t)(plane[i] >> round / 2);
+            small[i] = (int16_t)(small[i] >> SDTV_MATCH_LUMA_SHIFT);
+        }
+        PlaneResults expected, got;
+        run_on_plane(&twin->decode, &expected, plane + 2 * SDTV_SITE_STRIDE, small + 32, round);
+        run_on_plane(&tuned->decode, &got, plane + 2 * SDTV_SITE_STRIDE, small + 32, round);
+        checkasm_assert_close_i16(expected.rough, got.rough, SDTV_SITES, 0);
+        checkasm_assert_close_i16(expected.cored, got.cored, SDTV_SITES, 0);
+        checkasm_assert_close_i16(expected.mixed, got.mixed, SDTV_SITES, 1);
+        checkasm_assert_close_i16(expected.sites, got.sites, SDTV_SITES, 0);
+        checkasm_assert_close_f32(expected.matches, got.matches, SDTV_MATCH_MAX_LAGS,
+                                  expected.matches[0] * 1e-5f);
+        g_assert_cmpint(expected.is_hard, ==, got.is_hard);
+        checkasm_assert_close_i16(expected.edges, got.edges, got.is_hard * WIDTH, 0);
+        checkasm_assert_close_i16(expected.down, got.down, WIDTH, 0);
+        checkasm_assert_close_i16(expected.still, got.still, WIDTH, 0);
+    }
+}
+
 static void assert_close_bins(const SdtvBinRow *twin, const SdtvBinRow *tuned, int n_columns)
 {
     for (int column = 0; column < n_columns; column++) {
@@ -123,6 +183,7 @@ int main(int argc, char **argv)
 {
     g_test_init(&argc, &argv, NULL);
     checkasm_add("decode-samples", compare_samples);
+    checkasm_add("decode-planes", compare_planes);
     checkasm_add("decode-tiles", compare_tiles);
     checkasm_add("decode-comb", compare_comb);
     return g_test_run();

@@ -295,6 +295,26 @@ static void a_field_without_a_partner_is_skipped(void)
     }
 }
 
+static void a_single_field_fills_a_frame(void)
+{
+    for (int index = 0; index < 2; index++) {
+        SdtvDecoderParams params;
+        sdtv_decoder_params_init(&params, 625);
+        SdtvDecoder *decoder = sdtv_decoder_new(&params, NULL);
+        g_autoptr(SdtvField) field = field_new(&(FieldParams){PAL, violet}, index);
+        g_autoptr(GPtrArray) frames = g_ptr_array_new_with_free_func(g_free);
+        sdtv_decoder_push(decoder, field);
+        decoded_take_frames(decoder, 576, frames);
+        g_assert_cmpint(frames->len, ==, 0);
+        sdtv_decoder_drain(decoder);
+        decoded_take_frames(decoder, 576, frames);
+        g_assert_cmpint(frames->len, ==, 1);
+        const DecodeError error = decoded_error(frames->pdata[0], violet);
+        g_assert_cmpfloat(error.luma_peak + error.chroma_peak, <, 1);
+        sdtv_decoder_free(decoder);
+    }
+}
+
 static void scramble(SdtvField *field, int index)
 {
     const uint32_t flags = field->info->flags;
@@ -346,6 +366,7 @@ int main(int argc, char **argv)
     g_test_add_func("/decoder/dropouts", dropouts_are_counted_and_concealed);
     g_test_add_func("/decoder/no-false-dropouts", no_picture_is_taken_for_a_dropout);
     g_test_add_func("/decoder/lone-fields", a_field_without_a_partner_is_skipped);
+    g_test_add_func("/decoder/single-field", a_single_field_fills_a_frame);
     g_test_add_func("/decoder/nonsense", nonsense_gives_legal_pictures);
     g_test_add_func("/decoder/parameters", bad_parameters_are_named);
     return g_test_run();

@@ -9,7 +9,7 @@ static void run_backwards(void *user_data, SdtvSliceFunc func, void *job, int n_
         func(job, n_slices);
 }
 
-static void take_frames(SdtvDecoder *decoder, int height, GPtrArray *frames)
+void decoded_take_frames(SdtvDecoder *decoder, int height, GPtrArray *frames)
 {
     SdtvDecodedFrame frame;
     while (sdtv_decoder_next(decoder, height, &frame)) {
@@ -22,6 +22,7 @@ static void take_frames(SdtvDecoder *decoder, int height, GPtrArray *frames)
                                      {(uint8_t *)out->y, (uint8_t *)out->cb, (uint8_t *)out->cr},
                                      {sizeof out->y[0], sizeof out->cb[0], sizeof out->cr[0]}};
         sdtv_decoder_draw(decoder, &picture);
+        sdtv_decoder_get_status(decoder, &out->status);
         g_ptr_array_add(frames, out);
     }
 }
@@ -43,10 +44,10 @@ GPtrArray *decode_all(const DecodeParams *params)
         if (params->spoil)
             params->spoil(field, index);
         sdtv_decoder_push(decoder, field);
-        take_frames(decoder, height, frames);
+        decoded_take_frames(decoder, height, frames);
     }
     sdtv_decoder_drain(decoder);
-    take_frames(decoder, height, frames);
+    decoded_take_frames(decoder, height, frames);
     sdtv_decoder_free(decoder);
     return frames;
 }

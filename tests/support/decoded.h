@@ -9,6 +9,7 @@
 /* I422_10. */
 typedef struct {
     SdtvDecodedFrame frame;
+    SdtvDecoderStatus status;
     int height;
     uint16_t y[625][720], cb[625][360], cr[625][360];
 } Decoded;
@@ -21,6 +22,9 @@ typedef struct {
     const SdtvDecoderControls *controls;
     void (*spoil)(SdtvField *field, int index);
 } DecodeParams;
+
+/* Draws the frames that are ready, and adds a Decoded for each. */
+void decoded_take_frames(SdtvDecoder *decoder, int height, GPtrArray *frames);
 
 /* Every frame, as a Decoded. */
 GPtrArray *decode_all(const DecodeParams *params);

@@ -44,19 +44,34 @@ typedef struct {
     double contrast;       /* 0 to 2 */
     double saturation;     /* 0 to 2 */
     double hue;            /* -1 to 1, of a half turn */
-    uint32_t reserved[16];
+    /* By default chroma is narrowed to where it stands above its noise, and is moved by the delay
+     * that the last 32 fields show. */
+    bool whole_chroma_band;
+    bool fixed_chroma_delay;   /* the next two are taken out instead */
+    float chroma_delay_pixels; /* how far chroma lies to the right of luma: -16 to 16 */
+    float chroma_drop_lines;   /* and how far below, in lines of a field: -3 to 3 */
+    uint32_t reserved[13];
 } SdtvDecoderControls;
 
 typedef struct {
     int64_t first_field; /* how many fields were pushed before it, since the last reset */
-    int n_fields;        /* 1 for a picture of 240 or 288 rows, else 2 */
+    int n_fields;        /* 1 for a lone field or a picture of 240 or 288 rows, else 2 */
     uint32_t flags;      /* the SdtvFieldFlags that either field has */
     SdtvComb comb;       /* what is used, after any fallback */
     bool has_colour;
     float chroma_gain;
     int n_dropouts;
-    uint32_t reserved[16];
+    /* The darkest and brightest luma that cover more than a speck, before any control or clipping:
+     * 0 at nominal black and 1 at nominal white. */
+    float black_level, white_level;
+    uint32_t reserved[14];
 } SdtvDecodedFrame;
+
+/* What drawing the last frame found. */
+typedef struct {
+    float chroma_delay_pixels, chroma_drop_lines; /* that were taken out */
+    uint32_t reserved[16];
+} SdtvDecoderStatus;
 
 typedef struct SdtvDecoder SdtvDecoder;
 
@@ -76,13 +91,15 @@ SDTV_API void sdtv_decoder_set_controls(SdtvDecoder *decoder, const SdtvDecoderC
 SDTV_API void sdtv_decoder_push(SdtvDecoder *decoder, const SdtvField *field);
 
 /* Moves on to the next frame, for pictures of `height`; false if it needs more fields. A frame of
- * two fields is a first field and the second that follows it: a field with no partner is skipped.
- */
+ * two fields is a first field and the second that follows it: a field with no partner is skipped,
+ * unless draining would then end with no frame at all. The last field then fills every row. */
 SDTV_API bool sdtv_decoder_next(SdtvDecoder *decoder, int height, SdtvDecodedFrame *frame);
 
 /* Draws the frame that sdtv_decoder_next() just gave; leave it out to skip the work. The picture is
  * 720 wide, in UYVY, v210 or I422_10, and has one of the raster's heights. */
 SDTV_API void sdtv_decoder_draw(SdtvDecoder *decoder, const SdtvPicture *picture);
+
+SDTV_API void sdtv_decoder_get_status(const SdtvDecoder *decoder, SdtvDecoderStatus *status);
 
 /* Makes ready the frames that were waiting for later fields. */
 SDTV_API void sdtv_decoder_drain(SdtvDecoder *decoder);

@@ -1,0 +1,125 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#define VEC_WIDE
+
+#include "dsp/decode_samples.h"
+#include "dsp/dsp.h"
+
+#define STEP VEC_LANES_16
+
+VEC_INLINE vi16 detail_of(vi16 before, vi16 centre, vi16 after)
+{
+    return (centre >> 1) - (before >> 2) - (after >> 2);
+}
+
+/* The one value that has no opposite is taken for its neighbour. */
+VEC_INLINE vi16 size_of(vi16 detail)
+{
+    return magnitude(vi16_max(detail, vi16_splat(-INT16_MAX)));
+}
+
+static void roughness(int16_t *out, const int16_t *in, int distance)
+{
+    for (int x = 0; x < SDTV_SITES; x += STEP) {
+        vi16 sum = {0};
+        UNROLL
+        for (int row = 0; row < SDTV_BAND_ROWS; row++) {
+            const int16_t *at = in + row * SDTV_SITE_STRIDE + x;
+            const vi16 detail =
+                detail_of(vi16_load(at - distance), vi16_load(at), vi16_load(at + distance));
+            sum += vi16_min(size_of(detail), vi16_splat(SDTV_MAX_THRESHOLD));
+        }
+        vi16_store(out + x, sum);
+    }
+}
+
+static void core(int16_t *out, const int16_t *const rows[3], int16_t threshold)
+{
+    const int16_t *before = rows[0], *centres = rows[1], *after = rows[2];
+    const vi16 most = vi16_splat(threshold), none = {0};
+    for (int x = 0; x < SDTV_SITES; x += STEP) {
+        const vi16 centre = vi16_load(centres + x);
+        const vi16 detail = detail_of(vi16_load(before + x), centre, vi16_load(after + x));
+        const vi16 reach = vi16_min(vi16_max((3 * most - size_of(detail)) >> 1, none), most);
+        vi16_store(out + x, difference(centre, within(detail, none, reach)));
+    }
+}
+
+static void mix_rows(int16_t *out, const int16_t *const rows[4], const float taps[4])
+{
+    for (int x = 0; x < SDTV_SITES; x += STEP) {
+        vf32 sums[2] = {{0}};
+        UNROLL
+        for (int i = 0; i < 8; i++)
+            sums[i % 2] = vf32_madd(vf32_load_i16(rows[i / 2] + x + i % 2 * VEC_LANES_32),
+                                    vf32_splat(taps[i / 2]), sums[i % 2]);
+        store_samples(out + x, sums[0], sums[1]);
+    }
+}
+
+/* At half scale the sum fits 16 bits; what that loses is under a tenth of a 10-bit step, rms. */
+static void average_rows(int16_t *out, const int16_t *const rows[5])
+{
+    const vi16 most = vi16_splat(INT16_MAX >> 1);
+    for (int x = 0; x < SDTV_SITES; x += STEP) {
+        const vi16 centre = vi16_load(rows[2] + x);
+        const vi16 near = (vi16_load(rows[1] + x) >> 3) + (vi16_load(rows[3] + x) >> 3);
+        const vi16 far = (vi16_load(rows[0] + x) >> 5) + (vi16_load(rows[4] + x) >> 5);
+        const vi16 half = (centre >> 2) + (centre >> 4) + near - far;
+        vi16_store(out + x, within(half, (vi16){0}, most) * 2 + 1);
+    }
+}
+
+static void luma_at_sites(int16_t *out, const int16_t *luma)
+{
+    const vi16 ones = vi16_splat(1);
+    for (int x = 0; x < SDTV_SITES; x += STEP) {
+        vi32 sums[2];
+        UNROLL
+        for (int i = 0; i < 2; i++) {
+            const int16_t *at = luma + 2 * x + i * STEP;
+            sums[i] = vi16_dot_pairs(vi16_load(at - 1), ones) + vi16_dot_pairs(vi16_load(at), ones);
+            sums[i] >>= 2 + SDTV_MATCH_LUMA_SHIFT;
+        }
+        vi16_store(out + x, vi16_narrow(sums[0], sums[1]));
+    }
+}
+
+VEC_INLINE vi16 gradient_at(const int16_t *at, int step)
+{
+    return difference(vi16_load(at + step), vi16_load(at));
+}
+
+static void match_edges(float *matches, int n_lags, const int16_t *luma, const int16_t *chroma,
+                        int lag_step, int gradient_step)
+{
+    vf32 totals[SDTV_MATCH_MAX_LAGS] = {{0}};
+    for (int x = SDTV_MATCH_FIRST; x < SDTV_MATCH_END; x += STEP) {
+        vi16 edges[SDTV_BAND_ROWS];
+        UNROLL
+        for (int row = 0; row < SDTV_BAND_ROWS; row++)
+            edges[row] = gradient_at(luma + row * SDTV_SITE_STRIDE + x, gradient_step);
+        for (int lag = 0; lag < n_lags; lag++) {
+            const int16_t *at = chroma + lag * lag_step + x;
+            vi32 sum = {0};
+            UNROLL
+            for (int row = 0; row < SDTV_BAND_ROWS; row++)
+                sum += vi16_dot_pairs(edges[row],
+                                      gradient_at(at + row * SDTV_SITE_STRIDE, gradient_step));
+            const vf32 signed_sum = vf32_from_i32(sum);
+            totals[lag] += vf32_max(signed_sum, -signed_sum);
+        }
+    }
+    for (int lag = 0; lag < n_lags; lag++)
+        for (int lane = 0; lane < VEC_LANES_32; lane++)
+            matches[lag] += totals[lag][lane];
+}
+
+void VEC_NAME(sdtv_decode_chroma_kernels)(SdtvDecodeKernels *kernels)
+{
+    kernels->roughness = roughness;
+    kernels->core = core;
+    kernels->mix_rows = mix_rows;
+    kernels->average_rows = average_rows;
+    kernels->luma_at_sites = luma_at_sites;
+    kernels->match_edges = match_edges;
+}

@@ -1,0 +1,139 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#define VEC_WIDE
+
+#include "dsp/decode_samples.h"
+#include "dsp/dsp.h"
+
+#define STEP VEC_LANES_16
+#define MOST vi16_splat(INT16_MAX >> 2)
+
+VEC_INLINE vi16 level_of(vi16 before, vi16 centre, vi16 after, int16_t tap)
+{
+    return multiply_high(before, tap) + multiply_high(centre, (int16_t)(16384 - 2 * tap)) +
+           multiply_high(after, tap);
+}
+
+VEC_INLINE vi16 settle(vi16 chroma, vi16 steady, vi16 doubt, vi16 reach)
+{
+    const vi16 given = chroma >> 2;
+    const vi16 near = within(given, steady, vi16_min(doubt, MOST) + SDTV_UNDOT_SLACK);
+    return within(within(near, given, reach), (vi16){0}, MOST) * 4 + (chroma & 3);
+}
+
+static void undot(int16_t *out, const int16_t *chroma, const int16_t *in, int16_t tap)
+{
+    _Alignas(64) int16_t room[STEP + SDTV_DECODE_ROW_ROOM + STEP];
+    int16_t *levels = room + STEP;
+    for (int x = -2; x < SDTV_PICTURE_WIDTH + STEP; x = (x + STEP) / STEP * STEP)
+        vi16_store(levels + x,
+                   level_of(vi16_load(in + x - 1), vi16_load(in + x), vi16_load(in + x + 1), tap));
+
+    for (int x = 0; x < SDTV_PICTURE_WIDTH; x += STEP) {
+        const vi16 level = vi16_load(levels + x), given = vi16_load(chroma + x);
+        const vi16 slope = (magnitude(level - vi16_load(levels + x - 2)) >> 1) +
+                           magnitude(vi16_load(levels + x + 1) - vi16_load(levels + x - 1)) +
+                           (magnitude(level - vi16_load(levels + x + 2)) >> 1);
+        const vi16 size = (magnitude(vi16_load(chroma + x - 1) >> 2) >> 1) + magnitude(given >> 2) +
+                          (magnitude(vi16_load(chroma + x + 1) >> 2) >> 1);
+        vi16_store(out + x, settle(given, (vi16_load(in + x) >> 2) - level, slope,
+                                   (size >> 1) - (size >> 3)));
+    }
+}
+
+VEC_INLINE vi16 step_across(const int16_t *row, int distance)
+{
+    return magnitude((vi16_load(row + distance) >> 4) - (vi16_load(row - distance) >> 4));
+}
+
+static bool find_hard_edges(int16_t *out, const int16_t *cb, const int16_t *cr)
+{
+    _Alignas(64) int16_t sites[SDTV_SITES];
+    vi16 steeps = {0};
+    for (int next = 0; next < SDTV_SITES; next += STEP) {
+        const int x = MIN(next, SDTV_SITES - STEP);
+        const vi16 steep = step_across(cb + x, 1) + step_across(cr + x, 1);
+        vi16_store(sites + x, steep);
+        steeps = vi16_max(steeps, steep);
+    }
+    const int steepest = range_of(steeps, steeps).high;
+    if (steepest <= SDTV_SOFT_EDGE)
+        return false;
+    for (int next = 0; next < SDTV_SITES; next += STEP) {
+        const int x = MIN(next, SDTV_SITES - STEP);
+        const vi16 near =
+            step_across(cb + x, SDTV_EDGE_REACH) + step_across(cr + x, SDTV_EDGE_REACH);
+        int16_t reach[STEP];
+        vi16_store(reach, vi16_max(vi16_load(sites + x) + near - 2 * SDTV_SOFT_EDGE, (vi16){0}) +
+                              (int16_t)(steepest >> SDTV_RINGING_SHIFT));
+        UNROLL
+        for (int half = 0; half < 2; half++) {
+            const vi32 wide = vi32_load_i16(reach + half * VEC_LANES_32);
+            vi16_store(out + 2 * x + half * STEP, (vi16)(wide | wide << 16));
+        }
+    }
+    return true;
+}
+
+/* One pixel's doubt may pass through 0 by chance; that of three does not. */
+VEC_INLINE vi16 doubt_around(const int16_t *doubts)
+{
+    const vi16 beside = vi16_max(vi16_load(doubts - 1), vi16_load(doubts + 1));
+    return 2 * vi16_min(vi16_max(vi16_load(doubts), beside), MOST);
+}
+
+static void undot_down(int16_t *chroma, const int16_t *in, int step, int16_t tap,
+                       const int16_t *edges)
+{
+    _Alignas(64) int16_t room[2][STEP + SDTV_DECODE_ROW_ROOM + STEP];
+    int16_t *steadies = room[0] + STEP, *slopes = room[1] + STEP;
+    for (int x = -STEP; x <= SDTV_PICTURE_WIDTH; x += STEP) {
+        vi16 rows[5], levels[3];
+        UNROLL
+        for (int i = 0; i < 5; i++)
+            rows[i] = vi16_load(in + x + (i - 2) * step);
+        UNROLL
+        for (int i = 0; i < 3; i++)
+            levels[i] = level_of(rows[i], rows[i + 1], rows[i + 2], tap);
+        vi16_store(steadies + x, (rows[2] >> 2) - levels[1]);
+        vi16_store(slopes + x,
+                   vi16_max(magnitude(levels[0] - levels[1]), magnitude(levels[2] - levels[1])));
+    }
+    vi16_store(slopes + (SDTV_PICTURE_WIDTH / STEP + 1) * STEP, (vi16){0});
+    for (int x = 0; x < SDTV_PICTURE_WIDTH; x += STEP)
+        vi16_store(chroma + x, settle(vi16_load(chroma + x), vi16_load(steadies + x),
+                                      doubt_around(slopes + x), vi16_load(edges + x)));
+}
+
+VEC_INLINE vi16 motion_at(const SdtvStillRows *rows, int x)
+{
+    const vi16 own = vi16_load(rows->own + x) >> 3, far = vi16_load(rows->far + x) >> 3;
+    const vi16 before = vi16_load(rows->before + x) >> 3, after = vi16_load(rows->after + x) >> 3;
+    return rows->turns_by_quarters ? magnitude(own + far - before - after)
+                                   : magnitude(own - far) + magnitude(before - after);
+}
+
+static void undot_still(int16_t *chroma, const SdtvStillRows *given, const int16_t *edges)
+{
+    const SdtvStillRows rows = *given;
+    _Alignas(64) int16_t room[STEP + SDTV_DECODE_ROW_ROOM + STEP];
+    int16_t *motions = room + STEP;
+    for (int x = -1; x < SDTV_PICTURE_WIDTH + STEP; x = (x + STEP) / STEP * STEP)
+        vi16_store(motions + x, motion_at(&rows, x));
+
+    const int16_t *first = rows.turns_by_quarters ? rows.far : rows.before;
+    const int16_t *second = rows.turns_by_quarters ? rows.far : rows.after;
+    for (int x = 0; x < SDTV_PICTURE_WIDTH; x += STEP) {
+        const vi16 opposite = (vi16_load(first + x) >> 4) + (vi16_load(second + x) >> 4);
+        vi16_store(chroma + x,
+                   settle(vi16_load(chroma + x), (vi16_load(rows.own + x) >> 3) - opposite,
+                          doubt_around(motions + x), vi16_load(edges + x)));
+    }
+}
+
+void VEC_NAME(sdtv_decode_dot_kernels)(SdtvDecodeKernels *kernels)
+{
+    kernels->undot = undot;
+    kernels->find_hard_edges = find_hard_edges;
+    kernels->undot_down = undot_down;
+    kernels->undot_still = undot_still;
+}

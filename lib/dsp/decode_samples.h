@@ -1,0 +1,63 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Operations on vectors of 16-bit samples that the decoder's kernels share. */
+#pragma once
+
+#include "dsp/decode_complex.h"
+
+VEC_INLINE vf32 vf32_load_i16(const int16_t *from)
+{
+    return vf32_from_i32(vi32_load_i16(from));
+}
+
+VEC_INLINE void store_samples(int16_t *out, vf32 low, vf32 high)
+{
+    vi16_store(out, vi16_narrow(vi32_round(low), vi32_round(high)));
+}
+
+/* a * b / 65536, rounded down. */
+VEC_INLINE vi16 multiply_high(vi16 a, int16_t b)
+{
+#if defined(VEC_X86)
+    return (vi16)VEC_X86(mulhi_epi16)((vnative)a, (vnative)vi16_splat(b));
+#elif defined(VEC_NEON)
+    return vqdmulhq_n_s16(a, b) >> 1;
+#else
+    for (int i = 0; i < VEC_LANES_16; i++)
+        a[i] = (int16_t)(a[i] * b >> 16);
+    return a;
+#endif
+}
+
+VEC_INLINE vi16 magnitude(vi16 a)
+{
+#if defined(__AVX2__)
+    return (vi16)VEC_X86(abs_epi16)((vnative)a);
+#else
+    return vi16_max(a, -a);
+#endif
+}
+
+VEC_INLINE vi16 within(vi16 value, vi16 centre, vi16 reach)
+{
+    return vi16_min(vi16_max(value, centre - reach), centre + reach);
+}
+
+/* a - b, wrapping round. */
+VEC_INLINE vi16 difference(vi16 a, vi16 b)
+{
+    return (vi16)((vu16)a - (vu16)b);
+}
+
+VEC_INLINE SdtvLevelRange range_of(vi16 lows, vi16 highs)
+{
+    int16_t lanes[2][VEC_LANES_16], low = INT16_MAX, high = INT16_MIN;
+    vi16_store(lanes[0], lows);
+    vi16_store(lanes[1], highs);
+    /* As a loop it is vectorised; unrolled it is not. */
+#pragma GCC unroll 1
+    for (int i = 0; i < VEC_LANES_16; i++) {
+        low = MIN(low, lanes[0][i]);
+        high = MAX(high, lanes[1][i]);
+    }
+    return (SdtvLevelRange){low, high};
+}
