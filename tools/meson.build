@@ -1,9 +1,7 @@
 tools_option = get_option('tools').require(have_plugin,
   error_message: 'the sdtv command needs the plugin')
-command_deps = [
-  dependency('flac', version: '>= 1.4', include_type: 'system', required: tools_option),
-  dependency('cairo', include_type: 'system', required: tools_option)]
-have_command = command_deps[0].found() and command_deps[1].found()
+command_deps = [dependency('cairo', include_type: 'system', required: tools_option)]
+have_command = command_deps[0].found()
 if not have_command
   subdir_done()
 endif
@@ -19,6 +17,10 @@ plugin_from_bindir = (get_option('bindir').startswith('/')
   ? get_option('prefix') / get_option('libdir') / plugin_file
   : up_to_prefix / get_option('libdir') / plugin_file)
 
+x11_dep = dependency('x11', include_type: 'system', required: false) # for a full screen
+if x11_dep.found()
+  command_deps += declare_dependency(dependencies: x11_dep, compile_args: '-DSDTV_HAVE_X11')
+endif
 command_deps += [gst_common_dep, declare_dependency(include_directories: 'command',
   compile_args: '-Wno-missing-field-initializers')] # a row of options ends where its defaults begin
 
@@ -29,7 +31,7 @@ foreach name : run_command(list_sources, 'tools', 'command/*.c', check: true).st
   endif
 endforeach
 
-# The fuzz targets link this too.
+# The maker of the manual links this too.
 command_archive = static_library('sdtv-command', command_sources,
   c_args: strict_args,
   dependencies: command_deps)

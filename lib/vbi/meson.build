@@ -1,4 +1,5 @@
 lib_sources += files(
+  'caption_text.c',
   'vbi_read.c',
   'vbi_write.c',
 )

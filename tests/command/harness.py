@@ -12,7 +12,7 @@ from typing import Any
 BUILD = Path(os.environ["SDTV_BUILD_DIR"])
 SOURCE = Path(os.environ["SDTV_SOURCE_DIR"])
 SDTV = BUILD / "tools/sdtv"
-PATIENCE_S = 300
+PATIENCE_S = int(os.environ.get("SDTV_PATIENCE_S", 300))
 
 NTSC, PAL, PAL_M = 1, 4, 5
 CXADC_HZ = 315e6 / 11

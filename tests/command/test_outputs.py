@@ -18,9 +18,9 @@ class Outputs(CommandTest):
     def test_archive_tags(self) -> None:
         self.write("pal", short_capture(standard=PAL))
         for name, options, wanted in (
-                ("ntsc", (), (486, "bb", "10:11", "30000/1001", "smpte170m")),
-                ("pal", (), (576, "tt", "12:11", "25/1", "bt470bg")),
-                ("ntsc", ("--rows=480", "--aspect=16:9"), (480, "tt", "40:33", "30000/1001", "smpte170m"))):
+                ("ntsc", (), (486, "bt", "10:11", "30000/1001", "smpte170m")),
+                ("pal", (), (576, "tb", "12:11", "25/1", "bt470bg")),
+                ("ntsc", ("--rows=480", "--aspect=16:9"), (480, "tb", "40:33", "30000/1001", "smpte170m"))):
             with self.subTest(wanted):
                 self.convert(name, "out.mkv", "--force", *options)
                 found = ffprobe("out.mkv", "-show_packets", "-show_frames")
@@ -36,13 +36,13 @@ class Outputs(CommandTest):
                         self.assertEqual(each["flags"][0], "K")
                     else:
                         self.assertEqual((each["interlaced_frame"], each["top_field_first"]),
-                                         (1, wanted[1] == "tt"))
+                                         (1, wanted[1] == "tb"))
 
     def test_archive_is_lossless_version_3_with_crcs_on_any_number_of_threads(self) -> None:
         self.convert("ntsc", "out.mkv", "--rows=525")
         self.convert("ntsc", "out.y4m", "--rows=525", "--threads=1", "--comb=3d")
-        self.assertEqual([each.codes for each in pictures(Path("out.mkv"))],
-                         [each.codes for each in pictures(Path("out.y4m"))])
+        self.assertTrue([each.codes for each in pictures(Path("out.mkv"))] ==
+                        [each.codes for each in pictures(Path("out.y4m"))])
         log = subprocess.run(["ffprobe", "-debug", "1", "out.mkv"], capture_output=True).stderr
         self.assertIn(b"\x42\x87\x81\x04", Path("out.mkv").read_bytes()[:64], "DocTypeVersion 4")
         self.assertRegex(log, rb"global: ver:3\.\d.* ec:1 intra:1")
@@ -133,7 +133,7 @@ class Outputs(CommandTest):
     def test_rows_of_the_other_raster(self) -> None:
         self.refused("--rows 576 does not suit", "convert", "ntsc", "out.mkv", "--rows=576")
         self.convert("ntsc", "in.sdi", "--comb=2d")
-        self.refused("interlaced and cannot give --rows 240", "convert", "in.sdi", "out.mkv", "--rows=240")
+        self.refused("interlaced and cannot give 240 rows", "convert", "in.sdi", "out.mkv", "--rows=240")
 
     def test_a_change_of_raster_begins_another_file(self) -> None:
         self.write("both", short_capture() + short_capture(standard=PAL, fields=14))

@@ -3,12 +3,6 @@
 
 #include <string.h>
 
-/* decodebin's GstAutoplugSelectResult, which no header declares. */
-enum {
-    AUTOPLUG_TRY,
-    AUTOPLUG_EXPOSE,
-};
-
 void chain_init(Chain *chain)
 {
     *chain = (Chain){.pipeline = gst_object_ref_sink(gst_pipeline_new(NULL))};
@@ -22,39 +16,33 @@ void chain_clear(Chain *chain)
     g_clear_error(&chain->error);
 }
 
-static const char *remedy_for_missing(const char *factory)
+static const char *package_of(const char *factory)
 {
-    if (g_strv_contains((const char *[]){"cvbssrc", "tvsrc", "sdisrc", NULL}, factory))
-        return "this build has no support for devices";
     if (g_str_has_prefix(factory, "avenc_"))
-        return "on Debian, install gstreamer1.0-libav";
-    return "on Debian, install gstreamer1.0-plugins-base and gstreamer1.0-plugins-good";
+        return "gstreamer1.0-libav";
+    if (g_strv_contains((const char *[]){"h264parse", "srtenc", NULL}, factory))
+        return "gstreamer1.0-plugins-bad";
+    return "gstreamer1.0-plugins-base and gstreamer1.0-plugins-good";
 }
 
-void chain_link(Chain *chain, GstElement *element)
+/* Caps are left to negotiation, which can say more about a misfit. */
+static void link_to(Chain *chain, GstElement *element, const char *pad_name)
 {
-    /* Caps are left to negotiation, which can say more about a misfit. */
     if (!chain->error && chain->last &&
-        !gst_element_link_pads_full(chain->last, NULL, element, NULL,
+        !gst_element_link_pads_full(chain->last, NULL, element, pad_name,
                                     GST_PAD_LINK_CHECK_TEMPLATE_CAPS))
         set_first_error(&chain->error, STATUS_FAILED, "%s cannot feed %s",
                         GST_ELEMENT_NAME(chain->last), GST_ELEMENT_NAME(element));
     chain->last = element;
 }
 
-GstElement *chain_append(Chain *chain, GstElement *element)
-{
-    gst_bin_add(GST_BIN(chain->pipeline), element);
-    chain_link(chain, element);
-    return element;
-}
-
 GstElement *chain_add(Chain *chain, const char *factory, ...)
 {
     GstElement *element = chain->error ? NULL : gst_element_factory_make(factory, NULL);
     if (!element) {
-        set_first_error(&chain->error, STATUS_FAILED, "this needs the GStreamer element %s; %s",
-                        factory, remedy_for_missing(factory));
+        set_first_error(&chain->error, STATUS_FAILED,
+                        "this needs the GStreamer element %s; on Debian, install %s", factory,
+                        package_of(factory));
         return NULL;
     }
     va_list pairs;
@@ -73,7 +61,9 @@ GstElement *chain_add(Chain *chain, const char *factory, ...)
             gst_util_set_object_arg(G_OBJECT(element), name, value);
     }
     va_end(pairs);
-    return chain_append(chain, element);
+    gst_bin_add(GST_BIN(chain->pipeline), element);
+    link_to(chain, element, NULL);
+    return element;
 }
 
 void chain_filter(Chain *chain, GstCaps *caps)
@@ -94,52 +84,16 @@ void chain_probe(Chain *chain, const char *pad_name, GstPadProbeType type,
         free_data(data);
 }
 
-static bool is_media(const GstCaps *caps, const char *media)
+void chain_add_queue(Chain *chain, int max_buffers)
 {
-    const char *name = gst_structure_get_name(gst_caps_get_structure(caps, 0));
-    return g_str_has_prefix(name, media) ||
-           (g_str_has_prefix(name, "image/") && strcmp(media, "video/") == 0);
+    chain_add(chain, "queue", "max-size-buffers", number_text(max_buffers).text, "max-size-time",
+              "0", "max-size-bytes", "0", NULL);
 }
 
-static int on_autoplug_select(G_GNUC_UNUSED GstElement *decoder, G_GNUC_UNUSED GstPad *pad,
-                              GstCaps *caps, GstElementFactory *factory, gpointer media)
+void chain_end_at_muxer(Chain *chain, const char *pad_name)
 {
-    const bool decodes =
-        gst_element_factory_list_is_type(factory, GST_ELEMENT_FACTORY_TYPE_DECODER);
-    return decodes && !is_media(caps, media) ? AUTOPLUG_EXPOSE : AUTOPLUG_TRY;
-}
-
-static void on_pad_added(G_GNUC_UNUSED GstElement *demuxer, GstPad *pad, GstPad *next)
-{
-    if (!gst_pad_is_linked(next))
-        gst_pad_link(pad, next);
-}
-
-static void on_no_more_pads(GstElement *demuxer, GstPad *next)
-{
-    if (!gst_pad_is_linked(next))
-        GST_ELEMENT_ERROR(demuxer, STREAM, CODEC_NOT_FOUND,
-                          ("it has no such stream, or no decoder for it is installed"), (NULL));
-}
-
-void chain_add_later(Chain *chain, const char *factory, const char *name)
-{
-    GstElement *demuxer = chain->last;
-    chain->last = NULL;
-    if (!chain_add(chain, factory, "name", name, NULL))
-        return;
-    g_autoptr(GstPad) pad = gst_element_get_static_pad(chain->last, "sink");
-    g_signal_connect(demuxer, "pad-added", G_CALLBACK(on_pad_added), pad);
-    g_signal_connect(demuxer, "no-more-pads", G_CALLBACK(on_no_more_pads), pad);
-}
-
-GstElement *chain_add_decoder(Chain *chain, const char *media)
-{
-    GstElement *decoder = chain_add(chain, "decodebin", NULL);
-    if (decoder)
-        g_signal_connect(decoder, "autoplug-select", G_CALLBACK(on_autoplug_select),
-                         (gpointer)media);
-    return decoder;
+    g_autoptr(GstElement) muxer = gst_bin_get_by_name(GST_BIN(chain->pipeline), "muxer");
+    link_to(chain, muxer, pad_name);
 }
 
 bool is_installed(const char *factory)
@@ -147,16 +101,31 @@ bool is_installed(const char *factory)
     return gst_registry_check_feature_version(gst_registry_get(), factory, 0, 0, 0);
 }
 
-char *message_error_text(GstMessage *message)
+/* A file may be called "a" or "signal", so only the places where a sentence puts a name count. */
+static bool mentions(const char *text, const char *name)
+{
+    g_autofree char *subject = g_strconcat(name, " ", NULL),
+                    *object = g_strconcat(" ", name, ":", NULL);
+    return g_str_has_prefix(text, subject) || strstr(text, object);
+}
+
+char *message_text(GstMessage *message, const char *name)
 {
     g_autoptr(GError) error = NULL;
     g_autofree char *debug = NULL;
-    gst_message_parse_error(message, &error, &debug);
+    if (GST_MESSAGE_TYPE(message) == GST_MESSAGE_ERROR)
+        gst_message_parse_error(message, &error, &debug);
+    else
+        gst_message_parse_warning(message, &error, &debug);
+    GString *text = g_string_new(NULL);
+    if (name && !mentions(error->message, name))
+        g_string_printf(text, "%s: ", name);
+    g_string_append(text, error->message);
 
     /* These two name no cause, which the debug text's last line then has. */
     const char *detail = debug ? strrchr(debug, '\n') : NULL;
     if (detail && (g_error_matches(error, GST_STREAM_ERROR, GST_STREAM_ERROR_FAILED) ||
                    g_error_matches(error, GST_CORE_ERROR, GST_CORE_ERROR_NEGOTIATION)))
-        return g_strdup_printf("%s (%s)", error->message, detail + 1);
-    return g_strdup(error->message);
+        g_string_append_printf(text, " (%s)", detail + 1);
+    return g_string_free(text, FALSE);
 }

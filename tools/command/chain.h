@@ -4,6 +4,8 @@
 
 #include "common.h"
 
+#include <gst/app/app.h>
+
 /* After a fault, adding does nothing, so `error` need be looked at only once. */
 typedef struct {
     GstElement *pipeline;
@@ -18,23 +20,21 @@ void chain_clear(Chain *chain);
  * a NULL value are left out. Returns the element, which the pipeline owns, or NULL. */
 GstElement *chain_add(Chain *chain, const char *factory, ...) G_GNUC_NULL_TERMINATED;
 
-/* These take ownership. */
-GstElement *chain_append(Chain *chain, GstElement *element);
+/* It takes the caps. */
 void chain_filter(Chain *chain, GstCaps *caps);
 
-void chain_link(Chain *chain, GstElement *element);
+/* Starts a thread. With 0 the queue has no limit. */
+void chain_add_queue(Chain *chain, int max_buffers);
 
 /* Adds a probe to a pad of the last element. It takes ownership of `data`. */
 void chain_probe(Chain *chain, const char *pad_name, GstPadProbeType type,
                  GstPadProbeCallback callback, gpointer data, GDestroyNotify free_data);
 
-/* Adds an element that is fed by the first fitting pad that the last one makes as it runs. */
-void chain_add_later(Chain *chain, const char *factory, const char *name);
-
-/* Adds a decodebin that decodes only `media`, "video/" or "audio/". */
-GstElement *chain_add_decoder(Chain *chain, const char *media);
+/* Links the last element to a pad, such as "audio_%u", of the one that is named "muxer". */
+void chain_end_at_muxer(Chain *chain, const char *pad_name);
 
 bool is_installed(const char *factory);
 
-/* What an error message says, without the place in the source that it came from. */
-char *message_error_text(GstMessage *message);
+/* What an error or a warning says, without the place in the source that it came from. It is led by
+ * `name`, unless that is NULL or is in it already. */
+char *message_text(GstMessage *message, const char *name);

@@ -83,6 +83,23 @@ TimeText time_text(GstClockTime time)
     return result;
 }
 
+NumberText number_text(double number)
+{
+    NumberText result;
+    g_ascii_dtostr(result.text, sizeof result.text, number);
+    return result;
+}
+
+SdtvFieldInfo *field_info_of(GstBuffer *buffer)
+{
+    const GType api = g_type_from_name("GstSdtvFieldMetaAPI");
+    struct {
+        GstMeta meta;
+        SdtvFieldInfo info;
+    } *meta = api ? (gpointer)gst_buffer_get_meta(buffer, api) : NULL;
+    return meta ? &meta->info : NULL;
+}
+
 bool has_extension(const char *path, const char *extension)
 {
     const char *dot = strrchr(path, '.');

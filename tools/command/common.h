@@ -4,6 +4,7 @@
 
 #include <gst/gst.h>
 #include <sdtv/picture.h>
+#include <sdtv/signal.h>
 #include <stdbool.h>
 
 /* An error's code is the exit status that it causes. */
@@ -44,6 +45,32 @@ TimeText time_text(GstClockTime time);
 static inline double time_seconds(GstClockTime time)
 {
     return (double)time / GST_SECOND;
+}
+
+typedef struct {
+    char text[G_ASCII_DTOSTR_BUF_SIZE];
+} NumberText;
+
+NumberText number_text(double number);
+
+/* What the genlock measured of a locked field, or NULL for another kind of buffer. */
+SdtvFieldInfo *field_info_of(GstBuffer *buffer);
+
+static inline bool is_standard_stream(const char *path)
+{
+    return g_str_equal(path, "-");
+}
+
+/* For messages. */
+static inline const char *input_name(const char *path)
+{
+    return is_standard_stream(path) ? "standard input" : path;
+}
+
+/* So it can be read again. */
+static inline bool is_regular_file(const char *path)
+{
+    return !is_standard_stream(path) && g_file_test(path, G_FILE_TEST_IS_REGULAR);
 }
 
 /* Whether `path` ends with the lower-case `extension`, in either case. */

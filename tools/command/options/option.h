@@ -19,6 +19,8 @@ struct Option {
     char letter;
     const char *choices; /* "auto|on|off", which the help need not repeat */
     double min, max;
+    bool
+        is_neutral; /* it changes nothing that an archive file holds, so a job may resume without */
 };
 
 OptionParser option_flag;   /* bool */

@@ -4,7 +4,14 @@
 #include <sdtv/genlock.h>
 #include <string.h>
 
-static Options given = {.start = GST_CLOCK_TIME_NONE, .length = GST_CLOCK_TIME_NONE};
+#define MAX_PARTS 1000
+
+static Options given = {.start = GST_CLOCK_TIME_NONE,
+                        .length = GST_CLOCK_TIME_NONE,
+                        .contrast = 1,
+                        .saturation = 1,
+                        .flicker_filter = -1};
+static GSList *settings; /* for the fingerprint */
 
 static bool parse_length(const Option *option, const char *text, GError **error)
 {
@@ -38,6 +45,47 @@ static bool parse_rows(const Option *option, const char *text, GError **error)
     return true;
 }
 
+static bool parse_audio_offset(const Option *option, const char *text, GError **error)
+{
+    GstClockTimeDiff offset;
+    if (!option_offset(&(Option){option->name, .target = &offset}, text, error))
+        return false;
+    if (!given.audio_offsets)
+        given.audio_offsets = g_array_new(FALSE, FALSE, sizeof offset);
+    g_array_append_val(given.audio_offsets, offset);
+    return true;
+}
+
+static bool parse_part(const Option *option, const char *text, GError **error)
+{
+    g_auto(GStrv) numbers = g_strsplit(text, "/", 2);
+    guint64 part, parts;
+    if (g_strv_length(numbers) != 2 ||
+        !g_ascii_string_to_unsigned(numbers[1], 10, 1, MAX_PARTS, &parts, NULL) ||
+        !g_ascii_string_to_unsigned(numbers[0], 10, 1, parts, &part, NULL))
+        return fail_usage(error, "--%s takes K/N, as in 2/8, with N up to %d, not '%s'",
+                          option->name, MAX_PARTS, text);
+    given.part = (guint)part;
+    given.parts = (guint)parts;
+    return true;
+}
+
+static bool parse_words(const Option *option, const char *text, GError **error)
+{
+    g_autofree char *converted = g_locale_to_utf8(text, -1, NULL, NULL, NULL);
+    return converted || g_utf8_validate(text, -1, NULL)
+               ? option_text(option, converted ? converted : text, error)
+               : fail_usage(error, "--%s is not text in this locale, or in UTF-8", option->name);
+}
+
+static bool parse_language(const Option *option, const char *text, GError **error)
+{
+    return g_regex_match_simple("^[a-z]{2,3}(-[A-Za-z0-9]{1,8})*$", text, G_REGEX_RAW, 0)
+               ? option_text(option, text, error)
+               : fail_usage(error, "--%s takes a code such as eng, de or pt-BR, not '%s'",
+                            option->name, text);
+}
+
 /* Filled from the library's table. */
 static char standards[256];
 
@@ -63,16 +111,55 @@ static const Option shared_options[] = {
     {"timing", "WORD", option_choice, &given.timing,
      "Keep every frame at its own time, or give the standard's rate", "capture",
      .choices = "capture|clock"},
-    {"audio", "FILE", option_text, &given.audio_path, "Sound that was recorded alongside"},
-    {"audio-offset", "TIME", option_offset, &given.audio_offset,
-     "How long after the capture the sound began; negative if before", "0"},
+    {"brightness", "NUMBER", option_number, &given.brightness, "Added to luma, as a share of white",
+     "0", .min = -1, .max = 1},
+    {"contrast", "NUMBER", option_number, &given.contrast, "The gain of luma", "1", .max = 2},
+    {"saturation", "NUMBER", option_number, &given.saturation, "The gain of chroma", "1", .max = 2},
+    {"hue", "DEGREES", option_number, &given.hue_degrees, "Turn the colours", "0", .min = -180,
+     .max = 180},
+    {"restore", NULL, option_flag, &given.restore,
+     "Take out noise and streaks; a .mkv beside a copy is left as it is"},
+    {"film", NULL, option_flag, &given.film, "Give back a film's own frames; likewise"},
+    {"overscan", "SHARE", option_number, &given.overscan,
+     "A black margin at each edge of a video file or picture", "0", .max = 0.25},
+    {"fit", "WORD", option_choice, &given.fit, "For one that is not of the screen's shape",
+     "letterbox", .choices = "letterbox|crop|stretch"},
+    {"flicker-filter", "SHARE", option_number, &given.flicker_filter,
+     "Softens one that is progressive, so that its lines do not flicker", "1", .max = 1},
+    {"loop", NULL, option_flag, &given.loop, "Begin again at the end, for ever"},
+    {"audio", "FILE", option_texts, &given.audio_paths,
+     "Sound that was recorded alongside; once for each file", "the input's own",
+     .is_neutral = true},
+    {"audio-offset", "TIME", parse_audio_offset, NULL,
+     "How long after the capture it began, or with a minus before; once, or once for each", "0"},
+    {"to", "FORMAT", option_text, &given.to,
+     "The extension that stands for -, or for a name without a known one", "y4m for -",
+     .is_neutral = true},
+    {"signal", "NAME", option_choice, &given.signal, "The channels of the samples that are written",
+     "composite", .choices = "composite|yc|rgbs|ypbpr", .is_neutral = true},
+    {"speakers", NULL, option_flag, &given.speakers, "Play the sound while the signal is sent",
+     .is_neutral = true},
+    {"title", "TEXT", parse_words, &given.title, "Of a .mkv, .mp4 or .mov"},
+    {"language", "CODE", parse_language, &given.language, "Of their sound and captions", "none"},
+    {"quality", "WORD", option_choice, &given.quality, "Of a .mp4", "high",
+     .choices = "low|medium|high|best", .is_neutral = true},
+    {"mask", NULL, option_flag, &given.mask, "Black out the head switch and the edges in a .mp4",
+     .is_neutral = true},
+    {"resume", NULL, option_flag, &given.resume, "Carry on a .mkv whose job was stopped",
+     .is_neutral = true},
+    {"part", "K/N", parse_part, NULL, "Make only the Kth of N parts of a .mkv, for 'sdtv join'",
+     .is_neutral = true},
     {"threads", "NUMBER", option_int, &given.threads, "Threads for each stage", "0, for every core",
-     .max = 64},
-    {"report", "FILE", option_text, &given.report_path, "Write the summary as JSON"},
-    {"json", NULL, option_flag, &given.json, "Print JSON"},
-    {"plot", "FILE", option_text, &given.plot_path, "Draw what was measured, as PNG"},
-    {"force", NULL, option_flag, &given.force, "Replace the files that are named", .letter = 'f'},
-    {"quiet", NULL, option_flag, &given.quiet, "Print errors only", .letter = 'q'},
+     .max = 64, .is_neutral = true},
+    {"report", "FILE", option_text, &given.report_path, "Write the summary as JSON",
+     .is_neutral = true},
+    {"json", NULL, option_flag, &given.json, "Print JSON", .is_neutral = true},
+    {"plot", "FILE", option_text, &given.plot_path, "Draw what was measured, as PNG",
+     .is_neutral = true},
+    {"force", NULL, option_flag, &given.force, "Replace the files that are named", .letter = 'f',
+     .is_neutral = true},
+    {"quiet", NULL, option_flag, &given.quiet, "Print errors only", .letter = 'q',
+     .is_neutral = true},
 };
 
 static void list_standards(void)
@@ -110,15 +197,38 @@ int options_standard_lines(const Options *options)
     return 0;
 }
 
+GstClockTimeDiff options_audio_offset(const Options *options, guint index)
+{
+    const GArray *offsets = options->audio_offsets;
+    return offsets ? g_array_index(offsets, GstClockTimeDiff, MIN(index, offsets->len - 1)) : 0;
+}
+
+static int compare_names(gconstpointer setting, gconstpointer other)
+{
+    return strncmp(setting, other, strcspn(setting, "=") + 1);
+}
+
+char *options_fingerprint(void)
+{
+    GString *text = g_string_new(NULL);
+    settings = g_slist_sort(settings, compare_names);
+    for (const GSList *each = settings; each; each = each->next)
+        g_string_append_printf(text, "%s\n", (const char *)each->data);
+    return g_string_free(text, FALSE);
+}
+
 /* `spelling` is "--force" or "-f". */
 static gboolean on_option(const char *spelling, const char *text, gpointer data, GError **error)
 {
     const GPtrArray *list = data;
     for (guint i = 0; i < list->len; i++) {
         const Option *option = list->pdata[i];
-        if (spelling[1] == '-' ? g_str_equal(spelling + 2, option->name)
-                               : spelling[1] == option->letter)
-            return option->parse(option, text, error);
+        if (spelling[1] == '-' ? !g_str_equal(spelling + 2, option->name)
+                               : spelling[1] != option->letter)
+            continue;
+        if (!option->is_neutral)
+            settings = g_slist_append(settings, g_strconcat(option->name, "=", text, NULL));
+        return option->parse(option, text, error);
     }
     g_return_val_if_reached(FALSE);
 }
@@ -153,6 +263,9 @@ static bool check(const Command *command, GError **error)
     if (count < command->min_operands || count > command->max_operands)
         return fail_usage(error, "%s takes %s", command->name,
                           command->operands ? command->operands : "no file");
+    if (given.audio_offsets && given.audio_offsets->len > 1 &&
+        given.audio_offsets->len != (given.audio_paths ? g_strv_length(given.audio_paths) : 0))
+        return fail_usage(error, "give --audio-offset once, or once for each --audio");
     if (given.rows && given.standard &&
         sdtv_layout(given.rows)->lines != options_standard_lines(&given))
         return fail_usage(error, "--rows %d does not suit --standard %s, which has %d lines",

@@ -19,8 +19,20 @@ typedef struct {
     int threads;
     const char *timing;
 
-    char *audio_path;
-    GstClockTimeDiff audio_offset;
+    double brightness, contrast, saturation, hue_degrees;
+    bool restore, film;
+
+    double overscan, flicker_filter;
+    const char *fit;
+    bool loop;
+
+    char **audio_paths;
+    GArray *audio_offsets;
+
+    char *to, *title, *language;
+    const char *quality, *signal;
+    bool mask, speakers, resume;
+    guint part, parts;
 
     char *report_path, *plot_path;
     bool force, quiet, json;
@@ -46,6 +58,12 @@ static inline bool options_follow_clock(const Options *options)
     return g_strcmp0(options->timing, "clock") == 0;
 }
 
+/* Of the file that the `index`th --audio names. */
+GstClockTimeDiff options_audio_offset(const Options *options, guint index);
+
+/* Those that were given and that bear on an archive file, in one order and spelling. */
+char *options_fingerprint(void);
+
 /* Whether --rows asks for a frame from each field. */
 bool options_are_progressive(const Options *options);
 
@@ -54,7 +72,10 @@ int options_standard_lines(const Options *options);
 
 /* Names for Command.shared. Each string ends in a space, so that more may follow. */
 #define SHARED_SIGNAL "start standard sample-rate sample-format "
-#define SHARED_PICTURE "length setup comb aspect no-conceal threads quiet "
+#define SHARED_PICTURE                                                                             \
+    "length setup comb aspect rows no-conceal brightness contrast saturation hue "                 \
+    "restore film overscan fit flicker-filter loop threads quiet "
+#define SHARED_FILES "to signal speakers title language quality mask resume part "
 #define SHARED_SOUND "audio audio-offset "
 
 typedef struct {

@@ -1,52 +1,50 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "reader.h"
 
-#include "common/locked.h"
-#include "stages.h"
+#include "captions.h"
+#include "range.h"
+#include "tracks.h"
 
-#include <gst/app/app.h>
-#include <stdio.h>
-
-/* Decoding begins this long before --start, so that the loops and the comb have settled. */
-#define LEAD_IN GST_SECOND
-/* A frame belongs to the range in which it starts. Two runs may time one frame a few nanoseconds
- * apart, so ranges are cut a little off the round times that both frames and users favour. */
-#define CUT_EARLY (137 * GST_USECOND)
+#define POLL (POLL_MS * GST_MSECOND)
 /* How long frames that were on their way are awaited after an error. */
 #define DRAIN_POLLS 10
 
+/* A demuxer cannot reach the sound after a hole until the pictures before that are taken. So they
+ * are read ahead, and a track that is silent for this many of them, and then for this many polls,
+ * is taken to have a hole. */
+#define FRAMES_AHEAD 48
+#define HOLE_POLLS 20
+
+typedef struct {
+    GstAppSink *sink; /* NULL if it is not wanted */
+    GQueue ahead;     /* of samples */
+    guint64 n_given;
+    bool is_over, has_ended; /* the range has, and the input */
+} Stream;
+
 struct Reader {
     Chain chain;
-    GstAppSink *sink;
-    Input *input;
-    const Options *options;
-    bool gives_fields;
+    GstElement *decoder;
+    const char *name;
+    Request request;
+    Range range;
+    bool is_whole_input;
 
-    bool must_seek, is_ending, is_over, reached_end;
+    /* With only fields wanted, they come as the main stream. */
+    Stream main, fields;
+    GPtrArray *sources, *sounds;
+    SdtvCaptionDecoder *captions;
+
+    bool awaits_preroll, has_just_sought, is_ending;
     int idle_polls;
     GstClockTime origin; /* a device's times count from its first frame */
     GstClockTime position, duration;
-    guint64 n_frames;
 
-    GError *error;
+    GError *error, *damage;
+    GPtrArray *advice;
     Findings findings;
-    GstSample *fields[2]; /* the latest with a signal, and the one before */
-    GstCaps *video_file_caps;
-    atomic_int tbc_standard;
+    GstSample *recent_fields[2]; /* the latest with a signal, and the one before */
 };
-
-static GstElement *element_named(const Reader *reader, const char *name)
-{
-    return gst_bin_get_by_name(GST_BIN(reader->chain.pipeline), name);
-}
-
-static void read_stats(Reader *reader)
-{
-    findings_read_stats(&reader->findings, GST_BIN(reader->chain.pipeline));
-    const SdtvStandardInfo *stated = sdtv_standard_info((SdtvStandard)reader->tbc_standard);
-    if (stated)
-        reader->findings.standard = stated->name;
-}
 
 static GstClockTime from_origin(const Reader *reader, GstClockTime time)
 {
@@ -64,112 +62,130 @@ static void note_lock(Reader *reader, const GstStructure *status)
                            : reader->position);
 }
 
-static void note_warning(const Reader *reader, GstMessage *message)
+/* A sound file that fails half way costs no pictures. */
+static void note_error(Reader *reader, SoundSource *source, const char *text)
 {
+    set_first_error(source && !source->is_own ? &reader->damage : &reader->error, STATUS_FAILED,
+                    "%s", text);
+    if (source)
+        source->has_failed = true;
+}
+
+/* The decoder reads ahead, and so may meet damage that is of no concern. */
+static bool lies_after_range(const Reader *reader, GstMessage *warning)
+{
+    const GstStructure *details = NULL;
+    GstClockTime time;
+    gst_message_parse_warning_details(warning, &details);
+    return details && gst_structure_get_uint64(details, "timestamp", &time) &&
+           GST_CLOCK_TIME_IS_VALID(time) && time > reader->range.end;
+}
+
+static void note_fault(Reader *reader, GstMessage *message)
+{
+    SoundSource *source = sound_source_of(reader->sources, GST_MESSAGE_SRC(message));
+    g_autofree char *text = message_text(message, source ? source->name : reader->name);
     g_autoptr(GError) warning = NULL;
-    gst_message_parse_warning(message, &warning, NULL);
-    if (reader->input->kind == INPUT_TBC &&
-        g_error_matches(warning, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_READ))
-        reader->input->is_cut_short = true;
-    if (!reader->options->quiet &&
-        !g_error_matches(warning, GST_STREAM_ERROR, GST_STREAM_ERROR_CODEC_NOT_FOUND))
-        fprintf(stderr, "\rsdtv: warning: %s\n", warning->message);
+    if (GST_MESSAGE_TYPE(message) == GST_MESSAGE_WARNING)
+        gst_message_parse_warning(message, &warning, NULL);
+    if (!warning)
+        note_error(reader, source, text);
+    else if (source && g_error_matches(warning, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_READ))
+        source->cut = source->cut ? source->cut : g_steal_pointer(&text);
+    else if (!g_error_matches(warning, GST_STREAM_ERROR, GST_STREAM_ERROR_DECODE))
+        warn("%s", text);
+    else if (!source || !source->is_own || !lies_after_range(reader, message))
+        set_first_error(&reader->damage, STATUS_FAILED, "%s", text);
 }
 
 static void read_messages(Reader *reader)
 {
     g_autoptr(GstBus) bus = gst_element_get_bus(reader->chain.pipeline);
     for (GstMessage *message; (message = gst_bus_pop(bus)); gst_message_unref(message)) {
-        if (GST_MESSAGE_TYPE(message) == GST_MESSAGE_ERROR) {
-            g_autofree char *text = message_error_text(message);
-            set_first_error(&reader->error, STATUS_FAILED, "%s: %s", reader->input->name, text);
-        } else if (GST_MESSAGE_TYPE(message) == GST_MESSAGE_WARNING) {
-            note_warning(reader, message);
-        } else if (gst_message_has_name(message, "cvbs-lock")) {
+        if (GST_MESSAGE_TYPE(message) & (GST_MESSAGE_ERROR | GST_MESSAGE_WARNING))
+            note_fault(reader, message);
+        else if (gst_message_has_name(message, "cvbs-lock"))
             note_lock(reader, gst_message_get_structure(message));
-        }
     }
 }
 
 static GstPadProbeReturn keep_field(GstPad *pad, GstPadProbeInfo *probe, gpointer data)
 {
-    Reader *reader = data;
-    const SdtvFieldInfo *info = gst_sdtv_buffer_get_field_info(probe->data);
+    GstSample **recent = data;
+    const SdtvFieldInfo *info = field_info_of(probe->data);
     if (info && !(info->flags & SDTV_FIELD_NO_SIGNAL)) {
         g_autoptr(GstCaps) caps = gst_pad_get_current_caps(pad);
         g_autoptr(GstBuffer) copy = gst_buffer_copy_deep(probe->data);
-        g_clear_pointer(&reader->fields[1], gst_sample_unref);
-        reader->fields[1] = reader->fields[0];
-        reader->fields[0] = gst_sample_new(copy, caps, NULL, NULL);
+        g_clear_pointer(&recent[1], gst_sample_unref);
+        recent[1] = recent[0];
+        recent[0] = gst_sample_new(copy, caps, NULL, NULL);
     }
     return GST_PAD_PROBE_OK;
 }
 
-static GstPadProbeReturn keep_standard(G_GNUC_UNUSED GstPad *pad, GstPadProbeInfo *probe,
-                                       gpointer data)
+static void on_pad_added(GstElement *decoder, GstPad *pad, Reader *reader)
 {
-    const SdtvFieldInfo *info = gst_sdtv_buffer_get_field_info(probe->data);
-    if (info)
-        ((Reader *)data)->tbc_standard = (int)info->standard;
-    return GST_PAD_PROBE_OK;
+    if (g_str_equal(GST_PAD_NAME(pad), "fields"))
+        reader->fields.sink = decoder_add_side_sink(pad, 0);
+    g_autoptr(GstElement) colour = gst_bin_get_by_name(GST_BIN(decoder), "decoder");
+    if (colour && reader->request.keep_field && g_str_equal(GST_PAD_NAME(pad), "video"))
+        gst_pad_add_probe(colour->sinkpads->data, GST_PAD_PROBE_TYPE_BUFFER, keep_field,
+                          reader->recent_fields, NULL);
 }
 
-static GstPad *pad_named(const Reader *reader, const char *element_name, const char *pad_name)
-{
-    g_autoptr(GstElement) element = element_named(reader, element_name);
-    return element ? gst_element_get_static_pad(element, pad_name) : NULL;
-}
-
-static void watch_fields(Reader *reader, const Wanted *wanted)
-{
-    g_autoptr(GstPad) decoded = pad_named(reader, "decoder", "sink");
-    g_autoptr(GstPad) tbc = pad_named(reader, "tbc", "src");
-    if (decoded && wanted->keep_field)
-        gst_pad_add_probe(decoded, GST_PAD_PROBE_TYPE_BUFFER, keep_field, reader, NULL);
-    if (tbc)
-        gst_pad_add_probe(tbc, GST_PAD_PROBE_TYPE_BUFFER, keep_standard, reader, NULL);
-}
-
-static bool start(Reader *reader, const Wanted *wanted, GError **error)
+static bool start(Reader *reader, const Options *options, GError **error)
 {
     Chain *chain = &reader->chain;
-    stages_add(chain, reader->input, reader->options, wanted);
-    reader->sink = (GstAppSink *)chain_add(chain, "appsink", "sync", "false", "max-buffers", "3",
-                                           "enable-last-sample", "false", NULL);
+    reader->decoder = decoder_add(chain, options, &reader->request);
+    reader->main.sink = (GstAppSink *)chain_add(chain, "appsink", "sync", "false", "max-buffers",
+                                                "3", "enable-last-sample", "false", NULL);
+    reader->sources = sound_sources_add(chain, reader->decoder, options, reader->request.sound);
     if (chain->error)
         return fail(error, "%s", chain->error->message);
-    watch_fields(reader, wanted);
-    reader->must_seek =
-        input_size(reader->input) >= 0 && options_start(reader->options) > 2 * LEAD_IN;
+    g_signal_connect(reader->decoder, "pad-added", G_CALLBACK(on_pad_added), reader);
+
+    const bool is_live = decoder_is_live(reader->decoder);
+    reader->origin = is_live ? GST_CLOCK_TIME_NONE : 0;
+    reader->awaits_preroll = !is_live && range_needs_first_frame(&reader->range, &reader->request);
     if (gst_element_set_state(chain->pipeline,
-                              reader->must_seek ? GST_STATE_PAUSED : GST_STATE_PLAYING) !=
+                              reader->awaits_preroll ? GST_STATE_PAUSED : GST_STATE_PLAYING) !=
         GST_STATE_CHANGE_FAILURE)
         return true;
     read_messages(reader);
     return reader->error ? fail(error, "%s", reader->error->message)
-                         : fail(error, "cannot read %s", reader->input->name);
+                         : fail(error, "cannot read %s", reader->name);
 }
 
-Reader *reader_new(Input *input, const Options *options, const Wanted *wanted, GError **error)
+Reader *reader_new(const Options *options, const Request *request, GError **error)
 {
     g_autoptr(Reader) reader = g_new(Reader, 1);
-    *reader = (Reader){.input = input,
-                       .options = options,
-                       .gives_fields = wanted->fields,
-                       .origin = input->file ? 0 : GST_CLOCK_TIME_NONE,
+    *reader = (Reader){.name = input_name(options->paths[0]),
+                       .request = *request,
+                       .range = range_new(options),
+                       .is_whole_input = !options_have_range(options) && !request->parts,
+                       .sounds = g_ptr_array_new_with_free_func((GDestroyNotify)sound_free),
+                       .advice = g_ptr_array_new_with_free_func(g_free),
                        .duration = GST_CLOCK_TIME_NONE};
+    SdtvCaptionDecoderParams captions;
+    sdtv_caption_decoder_params_init(&captions);
+    reader->captions = sdtv_caption_decoder_new(&captions, NULL);
     findings_init(&reader->findings);
     chain_init(&reader->chain);
-    return start(reader, wanted, error) ? g_steal_pointer(&reader) : NULL;
+    return start(reader, options, error) ? g_steal_pointer(&reader) : NULL;
 }
 
 void reader_free(Reader *reader)
 {
     chain_clear(&reader->chain);
+    g_queue_clear_full(&reader->main.ahead, (GDestroyNotify)gst_sample_unref);
+    g_ptr_array_unref(reader->sources);
+    g_ptr_array_unref(reader->sounds);
+    g_ptr_array_unref(reader->advice);
+    sdtv_caption_decoder_free(reader->captions);
     g_clear_error(&reader->error);
-    for (size_t i = 0; i < G_N_ELEMENTS(reader->fields); i++)
-        g_clear_pointer(&reader->fields[i], gst_sample_unref);
-    gst_clear_caps(&reader->video_file_caps);
+    g_clear_error(&reader->damage);
+    for (size_t i = 0; i < G_N_ELEMENTS(reader->recent_fields); i++)
+        g_clear_pointer(&reader->recent_fields[i], gst_sample_unref);
     findings_clear(&reader->findings);
     g_free(reader);
 }
@@ -177,130 +193,306 @@ void reader_free(Reader *reader)
 static void read_duration(Reader *reader)
 {
     gint64 duration;
-    if (gst_element_query_duration(reader->chain.pipeline, GST_FORMAT_TIME, &duration) &&
+    if (gst_element_query_duration(GST_ELEMENT(reader->main.sink), GST_FORMAT_TIME, &duration) &&
         duration > 0)
         reader->duration = (GstClockTime)duration;
 }
 
-static void read_video_file_caps(Reader *reader)
+static GstClockTime stream_time(GstSample *sample)
 {
-    g_autoptr(GstPad) pad = pad_named(reader, "video-file", "sink");
-    reader->video_file_caps = pad ? gst_pad_get_current_caps(pad) : NULL;
+    GstClockTime time;
+    return gst_segment_to_stream_time_full(gst_sample_get_segment(sample), GST_FORMAT_TIME,
+                                           GST_BUFFER_PTS(gst_sample_get_buffer(sample)), &time) > 0
+               ? time
+               : 0;
 }
 
-/* The frame store counts its frames from where a seek lands. */
-static GstClockTime on_frame_grid(const Reader *reader, GstClockTime time)
+/* If it is refused, the frames before the range are decoded and dropped. */
+static void seek(Reader *reader, GstClockTime target)
 {
-    g_autoptr(GstCaps) caps = gst_pad_get_current_caps(GST_BASE_SINK_PAD(reader->sink));
-    int frames, seconds;
-    if (!caps ||
-        !gst_structure_get_fraction(gst_caps_get_structure(caps, 0), "framerate", &frames,
-                                    &seconds) ||
-        frames <= 0)
-        return time;
-    const guint64 period = (guint64)seconds * GST_SECOND;
-    return gst_util_uint64_scale(gst_util_uint64_scale(time, (guint64)frames, period), period,
-                                 (guint64)frames);
+    reader->has_just_sought =
+        gst_element_seek_simple(GST_ELEMENT(reader->main.sink), GST_FORMAT_TIME,
+                                GST_SEEK_FLAG_FLUSH | GST_SEEK_FLAG_ACCURATE, (gint64)target);
 }
 
-/* If the seek is refused, the frames before --start are decoded and dropped. */
-static void seek_when_ready(Reader *reader)
+static void seek_after_preroll(Reader *reader)
 {
-    GstElement *pipeline = reader->chain.pipeline;
-    if (gst_element_get_state(pipeline, NULL, NULL, POLL_MS * GST_MSECOND) ==
-        GST_STATE_CHANGE_ASYNC)
+    g_autoptr(GstSample) first = gst_app_sink_try_pull_preroll(reader->main.sink, POLL);
+    if (!first && !gst_app_sink_is_eos(reader->main.sink))
         return;
-    reader->must_seek = false;
+    reader->awaits_preroll = false;
     read_duration(reader);
-    read_messages(reader);
-    const GstClockTime target = on_frame_grid(reader, reader->options->start - LEAD_IN);
-    reader->is_over = target >= reader->duration;
-    if (reader->is_over || reader->error)
-        return;
-    gst_element_seek_simple(pipeline, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH | GST_SEEK_FLAG_ACCURATE,
-                            (gint64)target);
-    gst_element_set_state(pipeline, GST_STATE_PLAYING);
+    if (first && reader->request.parts && !GST_CLOCK_TIME_IS_VALID(reader->duration)) {
+        set_first_error(&reader->error, STATUS_FAILED,
+                        "%s does not say how long it is, so it cannot be cut into parts",
+                        reader->name);
+    } else if (first) {
+        range_narrow(&reader->range, &reader->request, stream_time(first), reader->duration);
+        const GstClockTime target = range_seek_target(&reader->range, gst_sample_get_caps(first));
+        if (target > 0 && target < reader->duration)
+            seek(reader, target);
+        reader->main.is_over = target >= reader->duration;
+    }
+    reader->main.is_over |= reader->error != NULL;
+    if (!reader->main.is_over)
+        gst_element_set_state(reader->chain.pipeline, GST_STATE_PLAYING);
 }
 
-static void time_frame(Reader *reader, Frame *frame)
+static bool seeks_further_back(Reader *reader, GstSample *first)
 {
-    const GstBuffer *buffer = gst_sample_get_buffer(frame->sample);
-    GstClockTime time = 0;
-    if (gst_segment_to_stream_time_full(gst_sample_get_segment(frame->sample), GST_FORMAT_TIME,
-                                        GST_BUFFER_PTS(buffer), &time) <= 0)
-        time = 0;
-    if (!GST_CLOCK_TIME_IS_VALID(reader->origin))
-        reader->origin = time;
-    frame->start = from_origin(reader, time);
-    frame->end = frame->start + (GST_BUFFER_DURATION_IS_VALID(buffer) ? buffer->duration : 0);
-    reader->position = frame->end;
-}
-
-static bool is_in_range(Reader *reader, const Frame *frame)
-{
-    const SdtvFieldInfo *field =
-        reader->gives_fields ? gst_sdtv_buffer_get_field_info(gst_sample_get_buffer(frame->sample))
-                             : NULL;
-    if (field && field->flags & SDTV_FIELD_SECOND) /* it goes with its first */
-        return reader->n_frames > 0;
-    const GstClockTime time = frame->start + CUT_EARLY, start = options_start(reader->options);
-    if (time < start)
+    const bool was_sought = reader->has_just_sought;
+    reader->has_just_sought = false;
+    if (!was_sought ||
+        !range_grow_lead_in(&reader->range, first ? stream_time(first) : GST_CLOCK_TIME_NONE))
         return false;
-    reader->is_over = time - start >= reader->options->length;
-    return !reader->is_over;
+    g_autoptr(GstCaps) caps = gst_pad_get_current_caps(GST_BASE_SINK_PAD(reader->main.sink));
+    seek(reader, range_seek_target(&reader->range, caps));
+    return true;
+}
+
+static void read_ahead(Reader *reader, GstClockTime timeout)
+{
+    GstSample *sample = gst_app_sink_try_pull_sample(reader->main.sink, timeout);
+    if (sample)
+        g_queue_push_tail(&reader->main.ahead, sample);
+}
+
+static bool has_given_up(Reader *reader, const SoundSource *source)
+{
+    read_messages(reader);
+    return source->has_failed || reader->error || stop_signal();
+}
+
+static void wait_for_sound(Reader *reader, Sound *sound)
+{
+    const SoundSource *source = sound->source;
+    GQueue *ahead = &reader->main.ahead;
+    while (!sound_fill(sound, sound->silent_polls < HOLE_POLLS ? POLL / 10 : 0)) {
+        if (has_given_up(reader, source)) {
+            sound->has_ended = !sound_fill(sound, POLL) || sound->has_ended;
+            return;
+        }
+        if (!source->is_own)
+            continue;
+        if (ahead->length < FRAMES_AHEAD && !gst_app_sink_is_eos(reader->main.sink))
+            read_ahead(reader, POLL / 10);
+        else if (sound->silent_polls >= HOLE_POLLS)
+            return;
+        else if (!sound_fill(sound, POLL))
+            sound->silent_polls++;
+    }
+    sound->silent_polls = 0;
+}
+
+static void collect_sounds(Reader *reader, SoundSource *source)
+{
+    for (Sound *sound; (sound = g_async_queue_try_pop(source->sounds));) {
+        if (source->is_own)
+            sound->offset -= (GstClockTimeDiff)reader->origin;
+        g_ptr_array_add(reader->sounds, sound);
+    }
+}
+
+/* Sound that comes with the pictures would hold them up if it were left unread. */
+static void skip_sound(Reader *reader, GstClockTime time)
+{
+    collect_sounds(reader, reader->sources->pdata[0]);
+    for (guint i = 0; i < reader->sounds->len; i++) {
+        sound_move_to(reader->sounds->pdata[i], time);
+        sound_fill(reader->sounds->pdata[i], 0);
+    }
+}
+
+/* False if a file that --audio names is of no use. */
+static bool begin_sound(Reader *reader, GstClockTime time)
+{
+    bool is_usable = true;
+    for (guint i = 0; i < reader->sources->len; i++) {
+        SoundSource *source = reader->sources->pdata[i];
+        while (!source->is_listed && !has_given_up(reader, source))
+            g_usleep(POLL_MS * 10);
+        collect_sounds(reader, source);
+        is_usable &= source->is_own || source->n_found > 0;
+    }
+    for (guint i = 0; i < reader->sounds->len;) {
+        Sound *sound = reader->sounds->pdata[i];
+        if (!sound->source->is_own) {
+            wait_for_sound(reader, sound); /* for its rate */
+            sound_move_to(sound, time);
+            sound_seek(sound);
+        }
+        sound_move_to(sound, time);
+        wait_for_sound(reader, sound);
+        if (sound_has_format(sound)) {
+            i++;
+            continue;
+        }
+        set_first_error(&reader->damage, STATUS_FAILED, "the sound in %s is empty",
+                        sound->source->name);
+        is_usable &= sound->source->is_own;
+        gst_app_sink_set_drop(sound->sink, TRUE);
+        g_ptr_array_remove_index(reader->sounds, i);
+    }
+    return is_usable;
+}
+
+GstBuffer *reader_read_sound(Reader *reader, Sound *sound, GstClockTime end)
+{
+    if (sound_has_reached(sound, end))
+        return NULL;
+    wait_for_sound(reader, sound);
+    return sound_take(sound, end);
+}
+
+static bool is_in_range(Reader *reader, Stream *stream, const Frame *frame)
+{
+    const SdtvFieldInfo *field = field_info_of(gst_sample_get_buffer(frame->sample));
+    if (frame->is_field && field && field->flags & SDTV_FIELD_SECOND) /* it goes with its first */
+        return stream->n_given > 0;
+    const int place = range_compare(&reader->range, frame->start);
+    stream->is_over = place > 0;
+    return place == 0;
+}
+
+/* Takes the sample. */
+static bool make_frame(Reader *reader, Stream *stream, GstSample *sample, Frame *frame)
+{
+    GstBuffer *buffer = gst_sample_get_buffer(sample);
+    if (!GST_CLOCK_TIME_IS_VALID(reader->origin))
+        reader->origin = stream_time(sample);
+    *frame = (Frame){sample, .is_field = stream == &reader->fields || !reader->request.pictures,
+                     .start = from_origin(reader, stream_time(sample))};
+    frame->end = frame->start + (GST_BUFFER_DURATION_IS_VALID(buffer) ? buffer->duration : 0);
+    const bool is_wanted = is_in_range(reader, stream, frame);
+    if (stream == &reader->main && !stream->is_over) {
+        reader->position = frame->end;
+        frame->caption = captions_read(reader->captions, buffer);
+        if (!is_wanted) {
+            skip_sound(reader, frame->start);
+        } else if (stream->n_given == 0) {
+            read_duration(reader);
+            stream->is_over = !begin_sound(reader, frame->start);
+        }
+    }
+    if (!is_wanted || stream->is_over) {
+        gst_sample_unref(sample);
+        return false;
+    }
+    stream->n_given++;
+    return true;
+}
+
+static bool pull(Reader *reader, Stream *stream, GstClockTime timeout, Frame *frame)
+{
+    if (stream->is_over || !stream->sink)
+        return false;
+    GstSample *sample = stream->ahead.length ? g_queue_pop_head(&stream->ahead)
+                                             : gst_app_sink_try_pull_sample(stream->sink, timeout);
+    const bool has_ended = !sample && gst_app_sink_is_eos(stream->sink);
+    if (stream == &reader->main && (sample || has_ended) && seeks_further_back(reader, sample)) {
+        g_clear_pointer(&sample, gst_sample_unref);
+        return false;
+    }
+    if (timeout)
+        reader->idle_polls = sample ? 0 : reader->idle_polls + (reader->error || reader->is_ending);
+    stream->has_ended = has_ended;
+    stream->is_over = has_ended || reader->idle_polls > DRAIN_POLLS;
+    return sample && make_frame(reader, stream, sample, frame);
 }
 
 /* A device is drained, so that all that it captured is kept. */
-static void heed_stop_signal(Reader *reader)
+static bool must_stop(Reader *reader)
 {
     if (!stop_signal() || reader->is_ending)
-        return;
-    reader->is_ending = true;
-    reader->is_over =
-        reader->input->file || !gst_element_send_event(reader->chain.pipeline, gst_event_new_eos());
-}
-
-static bool pull(Reader *reader, Frame *frame)
-{
-    frame->sample = gst_app_sink_try_pull_sample(reader->sink, POLL_MS * GST_MSECOND);
-    if (!frame->sample) {
-        reader->idle_polls += reader->error || reader->is_ending;
-        reader->reached_end = gst_app_sink_is_eos(reader->sink);
-        reader->is_over = reader->reached_end || reader->idle_polls > DRAIN_POLLS;
         return false;
-    }
-    reader->idle_polls = 0;
-    time_frame(reader, frame);
-    if (is_in_range(reader, frame))
-        return true;
-    gst_sample_unref(frame->sample);
-    return false;
+    reader->is_ending = decoder_is_live(reader->decoder) &&
+                        gst_element_send_event(reader->decoder, gst_event_new_eos());
+    return !reader->is_ending;
 }
 
+/* Fields are ahead of the pictures that are made of them, so only the last need be awaited. */
 ReadResult reader_next(Reader *reader, Frame *frame)
 {
-    heed_stop_signal(reader);
-    if (reader->is_over)
+    Stream *main = &reader->main, *fields = &reader->fields;
+    if (must_stop(reader) ||
+        (main->is_over && (!main->n_given || !fields->sink || fields->is_over)))
         return READ_END;
     bool has_frame = false;
-    if (reader->must_seek && !reader->error)
-        seek_when_ready(reader);
+    if (reader->awaits_preroll && !reader->error)
+        seek_after_preroll(reader);
     else
-        has_frame = pull(reader, frame);
+        has_frame = pull(reader, fields, main->is_over ? POLL : 0, frame) ||
+                    pull(reader, main, POLL, frame);
     read_messages(reader);
     if (!has_frame)
-        return reader->is_over ? READ_END : READ_WAITING;
-    if (reader->n_frames++ == 0) {
-        read_duration(reader);
-        read_video_file_caps(reader);
-    }
-    read_stats(reader);
+        return READ_WAITING;
+    findings_read_stats(&reader->findings, reader->decoder);
     return READ_FRAME;
 }
 
-GstClockTime reader_duration(const Reader *reader)
+static bool explain_no_frame(const Reader *reader, GError **error)
 {
-    return reader->duration;
+    if (reader->is_whole_input)
+        return fail(error, "%s does not hold a whole frame", reader->name);
+    if (reader->range.start >= reader->duration)
+        return fail(error, "--start is past the end of %s, which lasts %s", reader->name,
+                    time_text(reader->duration).text);
+    return fail(error, "%s has no frame in the range from %s", reader->name,
+                time_text(reader->range.start).text);
+}
+
+static void judge_ends(Reader *reader)
+{
+    const SoundSource *own = reader->sources->pdata[0];
+    if (own->cut && (reader->main.has_ended || reader->error))
+        set_first_error(&reader->damage, STATUS_FAILED, "%s", own->cut);
+    for (guint i = 0; reader->main.n_given && !stop_signal() && i < reader->sounds->len; i++) {
+        const Sound *sound = reader->sounds->pdata[i];
+        char *misfit = sound_describe_fit(sound, reader->is_whole_input && reader->main.has_ended);
+        if (misfit)
+            g_ptr_array_add(reader->advice, misfit);
+        if (sound->source->cut && sound->has_ended)
+            set_first_error(&reader->damage, STATUS_FAILED, "%s", sound->source->cut);
+    }
+}
+
+bool reader_finish(Reader *reader, GError **error)
+{
+    if (reader->main.n_given == 0)
+        read_duration(reader);
+    read_messages(reader);
+    findings_read_stats(&reader->findings, reader->decoder);
+    judge_ends(reader);
+    gst_element_set_state(reader->chain.pipeline, GST_STATE_NULL);
+
+    if (reader->damage)
+        return fail(error, "%s", reader->damage->message);
+    if (stop_signal())
+        return true;
+    if (reader->error)
+        return fail(error, "%s", reader->error->message);
+    return reader->main.n_given > 0 || explain_no_frame(reader, error);
+}
+
+bool reader_is_complete(const Reader *reader)
+{
+    return reader->main.is_over && !reader->error;
+}
+
+const GPtrArray *reader_sounds(const Reader *reader)
+{
+    return reader->sounds;
+}
+
+int reader_unread_tracks(const Reader *reader)
+{
+    const SoundSource *own = reader->sources->pdata[0];
+    return own->is_wanted ? 0 : own->n_found;
+}
+
+GstElement *reader_decoder(const Reader *reader)
+{
+    return reader->decoder;
 }
 
 const Findings *reader_findings(const Reader *reader)
@@ -308,46 +500,23 @@ const Findings *reader_findings(const Reader *reader)
     return &reader->findings;
 }
 
-static bool explain_no_frame(const Reader *reader, GError **error)
+GstClockTime reader_duration(const Reader *reader)
 {
-    const Options *options = reader->options;
-    const char *name = reader->input->name;
-    if (!options_have_range(options))
-        return fail(error, "%s does not hold a whole frame", name);
-    if (options_start(options) >= reader->duration)
-        return fail(error, "--start is past the end of %s, which lasts %s", name,
-                    time_text(reader->duration).text);
-    return fail(error, "%s has no frame in the range from %s", name,
-                time_text(options_start(options)).text);
+    return reader->duration;
 }
 
-bool reader_finish(Reader *reader, GError **error)
+GstClockTime reader_range_end(const Reader *reader)
 {
-    if (reader->n_frames == 0)
-        read_duration(reader);
-    read_messages(reader);
-    read_stats(reader);
-    gst_element_set_state(reader->chain.pipeline, GST_STATE_NULL);
+    return MIN(reader->range.end, reader->duration);
+}
 
-    const File *file = reader->input->file;
-    if (file && file->damage)
-        return fail(error, "%s", file->damage->message);
-    if (stop_signal())
-        return true;
-    if (reader->input->is_cut_short && reader->reached_end)
-        return fail(error, "%s is damaged: it is cut short", reader->input->name);
-    if (reader->error)
-        return fail(error, "%s", reader->error->message);
-    return reader->n_frames > 0 || explain_no_frame(reader, error);
+const GPtrArray *reader_advice(const Reader *reader)
+{
+    return reader->advice;
 }
 
 /* The input may end within its last field. */
 GstSample *reader_recent_field(const Reader *reader)
 {
-    return reader->fields[1] ? reader->fields[1] : reader->fields[0];
-}
-
-const GstCaps *reader_video_file_caps(const Reader *reader)
-{
-    return reader->video_file_caps;
+    return reader->recent_fields[1] ? reader->recent_fields[1] : reader->recent_fields[0];
 }

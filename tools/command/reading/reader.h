@@ -1,25 +1,13 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The pipeline from an input to pictures or locked fields, cut to --start and --length. */
+/* The one pipeline from an input to pictures, locked fields and sound, cut to a range. */
 #pragma once
 
-#include "input.h"
+#include "decoder.h"
+#include "frame.h"
 #include "report/findings.h"
+#include "sound.h"
 
 typedef struct Reader Reader;
-
-typedef struct {
-    bool fields;         /* locked fields rather than pictures */
-    int rows_525;        /* unless --rows says otherwise; 0 for 486 */
-    bool constant_rate;  /* through the frame store */
-    bool quick;          /* the 2D comb rather than the 3D, unless --comb says otherwise */
-    bool keep_field;     /* for reader_recent_field() */
-    gint64 offset, size; /* read only these bytes, if `size` is not 0 */
-} Wanted;
-
-typedef struct {
-    GstSample *sample;
-    GstClockTime start, end; /* from the start of the input */
-} Frame;
 
 typedef enum {
     READ_FRAME,
@@ -27,24 +15,36 @@ typedef enum {
     READ_END,
 } ReadResult;
 
-Reader *reader_new(Input *input, const Options *options, const Wanted *wanted, GError **error);
+Reader *reader_new(const Options *options, const Request *request, GError **error);
 void reader_free(Reader *reader);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Reader, reader_free)
 
 /* The caller unrefs the frame's sample. */
 ReadResult reader_next(Reader *reader, Frame *frame);
 
-/* Of the whole input, or GST_CLOCK_TIME_NONE. */
-GstClockTime reader_duration(const Reader *reader);
+/* Of Sound, from the first picture on. */
+const GPtrArray *reader_sounds(const Reader *reader);
 
+/* A track's next piece before `end`, silent where the recording has nothing; NULL once there. */
+GstBuffer *reader_read_sound(Reader *reader, Sound *sound, GstClockTime end);
+
+/* The input's own tracks that were not read. */
+int reader_unread_tracks(const Reader *reader);
+
+GstElement *reader_decoder(const Reader *reader);
 const Findings *reader_findings(const Reader *reader);
 
-/* Stops the pipeline. Fails if it ended in an error, if the input is damaged or if no frame came.
- */
+/* Of the whole input, and where reading will stop; or GST_CLOCK_TIME_NONE. */
+GstClockTime reader_duration(const Reader *reader);
+GstClockTime reader_range_end(const Reader *reader);
+
+/* Stops the pipeline. Fails if it ended in an error, if an input is damaged or if no frame came. */
 bool reader_finish(Reader *reader, GError **error);
 
-/* After reader_finish(), a recent locked field, or NULL. */
-GstSample *reader_recent_field(const Reader *reader);
+/* Whether it came to the end of its range, be there damage or not. */
+bool reader_is_complete(const Reader *reader);
 
-/* What a video file holds, before it is made a television picture; NULL for other inputs. */
-const GstCaps *reader_video_file_caps(const Reader *reader);
+/* After reader_finish(): sentences on sound that did not fit the pictures, and a recent locked
+ * field, or NULL. */
+const GPtrArray *reader_advice(const Reader *reader);
+GstSample *reader_recent_field(const Reader *reader);

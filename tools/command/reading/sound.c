@@ -1,53 +1,24 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "sound.h"
 
-#include "chain.h"
-
-#include <errno.h>
-#include <gst/app/app.h>
 #include <math.h>
-#include <unistd.h>
 
 /* Stamps that are nearer than this to the count of samples are taken for rounding. */
-#define STAMP_TOLERANCE_MS 40
+#define STAMP_TOLERANCE (40 * GST_MSECOND)
+/* Two recordings are never stopped at quite the same moment. */
+#define END_TOLERANCE (250 * GST_MSECOND)
 
-#define SOUND_CAPS "audio/x-raw, layout = interleaved, format = { S16LE, S24LE, S32LE, F32LE }"
-
-/* Positions count samples of the recording. */
-struct Sound {
-    Chain chain;
-    GstAppSink *sink;
-    const char *path;
-    GstClockTimeDiff offset;
-    GstAudioInfo info;
-    GError *damage;
-    atomic_bool is_expected; /* so failing to read it is a fault, and not a silent film */
-
-    GstBuffer *held; /* the latest from the file */
-    gint64 held_start, held_end;
-    bool counting; /* `held_end` is known */
-    gint64 origin, position;
-};
-
-static GstSample *pull(Sound *sound)
+Sound *sound_new(GstAppSink *sink, const SoundSource *source)
 {
-    g_autoptr(GstBus) bus = gst_element_get_bus(sound->chain.pipeline);
-    do {
-        GstSample *sample = gst_app_sink_try_pull_sample(sound->sink, POLL_MS * GST_MSECOND);
-        g_autoptr(GstMessage) message = gst_bus_pop_filtered(bus, GST_MESSAGE_ERROR);
-        if (message) {
-            g_autofree char *text = message_error_text(message);
-            set_first_error(&sound->damage, STATUS_FAILED, "cannot read the sound in %s: %s",
-                            sound->path, text);
-            if (!sample)
-                gst_element_set_state(sound->chain.pipeline, GST_STATE_NULL);
-        }
-        if (sample || gst_app_sink_is_eos(sound->sink))
-            return sample;
-        if (sound->damage)
-            gst_element_set_state(sound->chain.pipeline, GST_STATE_NULL);
-    } while (!stop_signal());
-    return NULL;
+    Sound *sound = g_new(Sound, 1);
+    *sound = (Sound){.sink = sink, .source = source, .offset = source->offset};
+    return sound;
+}
+
+void sound_free(Sound *sound)
+{
+    gst_clear_buffer(&sound->held);
+    g_free(sound);
 }
 
 static gint64 to_samples(const Sound *sound, GstClockTimeDiff time)
@@ -55,161 +26,122 @@ static gint64 to_samples(const Sound *sound, GstClockTimeDiff time)
     return llround((double)time / GST_SECOND * sound->info.rate);
 }
 
+static gint64 position_at(const Sound *sound, GstClockTime time)
+{
+    return to_samples(sound, (GstClockTimeDiff)time) - to_samples(sound, sound->offset);
+}
+
+static TimeText time_at(const Sound *sound, gint64 position)
+{
+    const double time = (double)position / sound->info.rate * GST_SECOND + (double)sound->offset;
+    return time_text((GstClockTime)MAX(time, 0));
+}
+
+void sound_move_to(Sound *sound, GstClockTime time)
+{
+    sound->start = time;
+    sound->position = position_at(sound, time);
+}
+
+/* A whole second is a whole sample; between samples, parsers' stamps are off by one. If the seek
+ * is refused, reading gets there all the same. */
+void sound_seek(Sound *sound)
+{
+    const GstClockTimeDiff own_time = (GstClockTimeDiff)sound->start - sound->offset;
+    const GstClockTimeDiff target = (own_time / GST_SECOND - 1) * GST_SECOND;
+    if (to_samples(sound, target) > sound->held_end &&
+        gst_element_seek_simple(GST_ELEMENT(sound->sink), GST_FORMAT_TIME,
+                                GST_SEEK_FLAG_FLUSH | GST_SEEK_FLAG_ACCURATE, target))
+        sound->is_counting = sound->has_ended = false;
+}
+
+bool sound_has_format(Sound *sound)
+{
+    if (sound->info.rate)
+        return true;
+    g_autoptr(GstCaps) caps = gst_pad_get_current_caps(GST_BASE_SINK_PAD(sound->sink));
+    if (caps && gst_audio_info_from_caps(&sound->info, caps))
+        sound_move_to(sound, sound->start);
+    return sound->info.rate;
+}
+
 static void hold(Sound *sound, GstSample *sample)
 {
+    if (!sound_has_format(sound))
+        return;
     GstBuffer *buffer = gst_sample_get_buffer(sample);
-    const GstClockTime time = gst_segment_to_stream_time(gst_sample_get_segment(sample),
-                                                         GST_FORMAT_TIME, GST_BUFFER_PTS(buffer));
-    const gint64 stamped =
-        GST_CLOCK_TIME_IS_VALID(time) ? to_samples(sound, (GstClockTimeDiff)time) : sound->held_end;
-    const gint64 tolerance = to_samples(sound, STAMP_TOLERANCE_MS * GST_MSECOND);
-    sound->held_start =
-        sound->counting && ABS(stamped - sound->held_end) < tolerance ? sound->held_end : stamped;
+    guint64 time;
+    const int sign = gst_segment_to_stream_time_full(
+        gst_sample_get_segment(sample), GST_FORMAT_TIME, GST_BUFFER_PTS(buffer), &time);
+    const gint64 stamped = sign ? to_samples(sound, sign * (gint64)time) : sound->held_end;
+    const bool follows =
+        sound->is_counting && ABS(stamped - sound->held_end) < to_samples(sound, STAMP_TOLERANCE);
+    const gint64 hole_start = MAX(sound->held_end, position_at(sound, sound->start));
+    if (sound->n_heard && !follows && stamped > hole_start) {
+        sound->first_hole = sound->n_in_holes ? sound->first_hole : hole_start;
+        sound->n_in_holes += stamped - hole_start;
+    }
+    sound->held_start = follows ? sound->held_end : stamped;
     sound->held_end = sound->held_start + (gint64)gst_buffer_get_size(buffer) / sound->info.bpf;
-    sound->counting = true;
+    sound->is_counting = true;
     gst_buffer_replace(&sound->held, buffer);
 }
 
-static gboolean note_stream(G_GNUC_UNUSED GstElement *decoder, G_GNUC_UNUSED GstPad *pad,
-                            GstCaps *caps, Sound *sound)
+bool sound_fill(Sound *sound, GstClockTime timeout)
 {
-    if (gst_caps_get_size(caps) > 0 &&
-        g_str_has_prefix(gst_structure_get_name(gst_caps_get_structure(caps, 0)), "audio/"))
-        sound->is_expected = true;
-    return TRUE;
-}
-
-static void add_decoder(Sound *sound, bool is_sdi)
-{
-    Chain *chain = &sound->chain;
-    chain_add(chain, "filesrc", "location", sound->path, NULL);
-    if (is_sdi) {
-        /* decodebin would miss sound that begins after the first frame. */
-        chain_add(chain, "sdiparse", NULL);
-        chain_add(chain, "sdiextract", NULL);
-    } else if (chain_add_decoder(chain, "audio/")) {
-        g_signal_connect(chain->last, "autoplug-continue", G_CALLBACK(note_stream), sound);
-    }
-    chain_add_later(chain, "audioconvert", NULL);
-    /* Only for a file that changes its rate on the way. */
-    chain_add(chain, "audioresample", NULL);
-    chain_add(chain, "appsink", "caps", SOUND_CAPS, "sync", "false", "max-buffers", "8", NULL);
-    sound->sink = (GstAppSink *)chain->last;
-}
-
-static bool start(Sound *sound, bool is_sdi, GError **error)
-{
-    add_decoder(sound, is_sdi);
-    if (sound->chain.error)
-        return fail(error, "%s", sound->chain.error->message);
-    gst_element_set_state(sound->chain.pipeline, GST_STATE_PLAYING);
-    g_autoptr(GstSample) first = pull(sound);
-    if (!first || !gst_audio_info_from_caps(&sound->info, gst_sample_get_caps(first))) {
-        if (!sound->is_expected || stop_signal())
+    while (!sound->has_ended && (!sound->held || sound->held_end <= sound->position)) {
+        g_autoptr(GstSample) sample = gst_app_sink_try_pull_sample(sound->sink, timeout);
+        if (sample)
+            hold(sound, sample);
+        else if (gst_app_sink_is_eos(sound->sink))
+            sound->has_ended = true;
+        else
             return false;
-        return sound->damage ? fail(error, "%s", sound->damage->message)
-                             : fail(error, "the sound in %s is empty", sound->path);
     }
-    gst_app_sink_set_caps(sound->sink, gst_sample_get_caps(first));
-    hold(sound, first);
     return true;
 }
 
-static bool may_hold_sound(const Input *input)
+bool sound_has_reached(const Sound *sound, GstClockTime time)
 {
-    return input->kind == INPUT_VIDEO || input->kind == INPUT_SDI || input->kind == INPUT_SDI_CARD;
+    return sound->position >= position_at(sound, time);
 }
 
-bool sound_is_out_of_reach(const Input *input)
+GstBuffer *sound_take(Sound *sound, GstClockTime end)
 {
-    return may_hold_sound(input) && (input_size(input) < 0 || g_str_equal(input->path, "-"));
+    const gint64 from = sound->position;
+    const bool is_held = sound->held_start <= from && from < sound->held_end;
+    gint64 count = MIN(position_at(sound, end) - from, sound->info.rate);
+    if (from < sound->held_end)
+        count = MIN(count, (is_held ? sound->held_end : sound->held_start) - from);
+    sound->position += count;
+    const gsize stride = (gsize)sound->info.bpf, size = (gsize)count * stride;
+    if (!is_held)
+        return gst_buffer_new_wrapped(g_malloc0(size), size);
+    sound->n_heard += count;
+    return gst_buffer_copy_region(sound->held, GST_BUFFER_COPY_MEMORY,
+                                  (gsize)(from - sound->held_start) * stride, size);
 }
 
-Sound *sound_open(const Input *input, const Options *options, GError **error)
+char *sound_describe_fit(const Sound *sound, bool pictures_are_whole)
 {
-    const bool is_own = !options->audio_path;
-    if (is_own && (!may_hold_sound(input) || sound_is_out_of_reach(input)))
-        return NULL;
-    if (!is_own && access(options->audio_path, R_OK) != 0) {
-        set_first_error(error, STATUS_FAILED, "cannot open %s: %s", options->audio_path,
-                        g_strerror(errno));
-        return NULL;
-    }
-    g_autoptr(Sound) sound = g_new0(Sound, 1);
-    chain_init(&sound->chain);
-    sound->path = is_own ? input->path : options->audio_path;
-    sound->offset = options->audio_offset;
-    const bool is_sdi = is_own && input->kind == INPUT_SDI;
-    sound->is_expected = !is_own || is_sdi;
-    return start(sound, is_sdi, error) ? g_steal_pointer(&sound) : NULL;
-}
-
-void sound_free(Sound *sound)
-{
-    chain_clear(&sound->chain);
-    gst_clear_buffer(&sound->held);
-    g_clear_error(&sound->damage);
-    g_free(sound);
-}
-
-const GstAudioInfo *sound_info(const Sound *sound)
-{
-    return &sound->info;
-}
-
-void sound_start_at(Sound *sound, GstClockTime time)
-{
-    const GstClockTimeDiff own_time = (GstClockTimeDiff)time - sound->offset;
-    sound->origin = sound->position = to_samples(sound, own_time);
-
-    /* A whole second is a whole sample; between samples, parsers' stamps are off by one. If the
-     * seek is refused, reading gets there all the same. */
-    const GstClockTimeDiff target = (own_time / GST_SECOND - 1) * GST_SECOND;
-    if (to_samples(sound, target) > sound->held_end &&
-        gst_element_seek_simple(sound->chain.pipeline, GST_FORMAT_TIME,
-                                GST_SEEK_FLAG_FLUSH | GST_SEEK_FLAG_ACCURATE, target))
-        sound->counting = false;
-}
-
-/* At most `count` samples from the position on. */
-static GstBuffer *take(Sound *sound, gint64 count)
-{
-    while (sound->held_end <= sound->position) {
-        g_autoptr(GstSample) sample = pull(sound);
-        if (!sample)
-            break;
-        hold(sound, sample);
-    }
-    const gsize stride = (gsize)sound->info.bpf;
-    if (sound->held_start <= sound->position && sound->position < sound->held_end)
-        return gst_buffer_copy_region(sound->held, GST_BUFFER_COPY_MEMORY,
-                                      (gsize)(sound->position - sound->held_start) * stride,
-                                      (gsize)MIN(count, sound->held_end - sound->position) *
-                                          stride);
-    if (sound->position < sound->held_start)
-        count = MIN(count, sound->held_start - sound->position);
-    return gst_buffer_new_wrapped(g_malloc0((gsize)count * stride), (gsize)count * stride);
-}
-
-static GstClockTime stamp(const Sound *sound)
-{
-    return gst_util_uint64_scale_int((guint64)(sound->position - sound->origin), GST_SECOND,
-                                     sound->info.rate);
-}
-
-GstBuffer *sound_read(Sound *sound, GstClockTime end)
-{
-    const gint64 count = to_samples(sound, (GstClockTimeDiff)end - sound->offset) - sound->position;
-    if (count <= 0)
-        return NULL;
-    GstBuffer *buffer = take(sound, MIN(count, sound->info.rate));
-    GST_BUFFER_PTS(buffer) = stamp(sound);
-    sound->position += (gint64)gst_buffer_get_size(buffer) / sound->info.bpf;
-    GST_BUFFER_DURATION(buffer) = stamp(sound) - GST_BUFFER_PTS(buffer);
-    return buffer;
-}
-
-const GError *sound_damage(const Sound *sound)
-{
-    return sound->damage;
+    const gint64 tolerance = to_samples(sound, END_TOLERANCE);
+    gint64 duration;
+    if (sound->n_heard == 0)
+        return g_strdup_printf("The sound in %s misses the pictures, so its track is silent. "
+                               "Check --audio-offset.",
+                               sound->source->name);
+    if (sound->position - sound->held_end > tolerance)
+        return g_strdup_printf("The sound in %s ends at %s, before the pictures; silence follows.",
+                               sound->source->name, time_at(sound, sound->held_end).text);
+    if (sound->n_in_holes > 0 && sound->first_hole < sound->position)
+        return g_strdup_printf("The sound in %s has holes, the first at %s; %.2f s are silent.",
+                               sound->source->name, time_at(sound, sound->first_hole).text,
+                               (double)sound->n_in_holes / sound->info.rate);
+    if (pictures_are_whole && !sound->source->is_own &&
+        gst_element_query_duration(GST_ELEMENT(sound->sink), GST_FORMAT_TIME, &duration) &&
+        to_samples(sound, duration - GST_SECOND) > sound->position)
+        return g_strdup_printf("The sound in %s goes on to %s, after the pictures, and is cut.",
+                               sound->source->name,
+                               time_at(sound, to_samples(sound, duration)).text);
+    return NULL;
 }

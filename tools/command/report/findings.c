@@ -21,33 +21,13 @@ const GstStructure *findings_stats(const Findings *findings, const char *key)
     return value ? gst_value_get_structure(value) : NULL;
 }
 
-/* Without lock the levels mean nothing, so only the counts are taken. */
-static gboolean keep_level(GQuark field, const GValue *value, gpointer stats)
+void findings_read_stats(Findings *findings, GstElement *decoder)
 {
-    if (!G_VALUE_HOLDS_UINT64(value))
-        gst_structure_set_value(stats, g_quark_to_string(field), value);
-    return TRUE;
-}
-
-void findings_read_stats(Findings *findings, GstBin *pipeline)
-{
-    const char *const keys[] = {"signal", "decoder", "sdi", "frame-store", "device"};
-    for (size_t i = 0; i < G_N_ELEMENTS(keys); i++) {
-        g_autoptr(GstElement) element = gst_bin_get_by_name(pipeline, keys[i]);
-        g_autoptr(GstStructure) stats = NULL;
-        if (element && g_object_class_find_property(G_OBJECT_GET_CLASS(element), "stats"))
-            g_object_get(element, "stats", &stats, NULL);
-        if (!stats)
-            continue;
-        const GstStructure *before = findings_stats(findings, keys[i]);
-        gboolean locked = TRUE;
-        if (before && gst_structure_get_boolean(stats, "locked", &locked) && !locked)
-            gst_structure_foreach(before, keep_level, stats);
-        gst_structure_set(findings->stats, keys[i], GST_TYPE_STRUCTURE, stats, NULL);
-    }
-    const GstStructure *signal = findings_stats(findings, "signal");
-    if (signal)
-        findings->standard = g_intern_string(gst_structure_get_string(signal, "standard"));
+    gst_structure_free(findings->stats);
+    g_object_get(decoder, "stats", &findings->stats, NULL);
+    const char *standard = gst_structure_get_string(findings->stats, "standard");
+    if (standard)
+        findings->standard = g_intern_string(standard);
 }
 
 void findings_note_lock(Findings *findings, const GstStructure *status, GstClockTime time)

@@ -11,8 +11,7 @@ typedef struct {
 } Loss;
 
 typedef struct {
-    /* The elements' `stats`, under "signal", "decoder", "sdi", "frame-store" and "device". The
-     * signal's levels are those last seen with lock. */
+    /* sdtvdecodebin's. */
     GstStructure *stats;
     GArray *losses;       /* up to a limit */
     const char *standard; /* NULL unless the input is composite */
@@ -22,8 +21,7 @@ typedef struct {
 void findings_init(Findings *findings);
 void findings_clear(Findings *findings);
 
-/* From the elements that are named by those keys. */
-void findings_read_stats(Findings *findings, GstBin *pipeline);
+void findings_read_stats(Findings *findings, GstElement *decoder);
 
 /* `status` is a `cvbs-lock` message's. */
 void findings_note_lock(Findings *findings, const GstStructure *status, GstClockTime time);

@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "plot.h"
 
-#include "common/locked.h"
-
 #include <cairo.h>
 #include <gst/video/video.h>
 #include <math.h>
@@ -237,16 +235,20 @@ static void draw_timing(cairo_t *cairo, const SdtvLineInfo *lines, int n_lines)
 
 static bool draw_field(cairo_t *cairo, GstSample *sample)
 {
-    GstSdtvLockedInfo info;
-    SdtvField field;
     GstMapInfo map;
-    if (!sample || !gst_sdtv_locked_info_from_caps(&info, gst_sample_get_caps(sample)) ||
-        !gst_sdtv_field_map(&field, &map, &info, gst_sample_get_buffer(sample), GST_MAP_READ))
+    SdtvField field = {0};
+    int lines = 0;
+    if (!sample || !gst_buffer_map(gst_sample_get_buffer(sample), &map, GST_MAP_READ))
         return false;
+    gst_structure_get(gst_caps_get_structure(gst_sample_get_caps(sample), 0), "lines", G_TYPE_INT,
+                      &lines, "samples-per-line", G_TYPE_INT, &field.samples_per_line, NULL);
+    const SdtvRaster *raster = sdtv_raster(lines);
+    field.info = field_info_of(gst_sample_get_buffer(sample));
+    field.samples = (int16_t *)map.data;
     begin_panel(cairo, 1, 0, "Waveform: % of white, by microseconds after sync");
-    draw_waveform(cairo, &field, info.raster);
+    draw_waveform(cairo, &field, raster);
     begin_panel(cairo, 1, 1, "Line timing: ns late, by line of the field; red lines had no sync");
-    draw_timing(cairo, field.info->lines, info.raster->field_rows - 1);
+    draw_timing(cairo, field.info->lines, raster->field_rows - 1);
     gst_buffer_unmap(gst_sample_get_buffer(sample), &map);
     return true;
 }

@@ -2,7 +2,6 @@
 #include "report.h"
 
 #include "advice.h"
-#include "common/locked.h"
 
 #include <gst/video/video.h>
 #include <math.h>
@@ -74,7 +73,7 @@ void report_add_picture(JsonObject *object, const GstCaps *caps)
                                           : "interlaced");
 }
 
-static void add_lines(JsonObject *report, const Input *input, const GstCaps *caps)
+static void add_lines(JsonObject *report, const GstCaps *caps)
 {
     GstVideoInfo info;
     int lines = 0;
@@ -82,7 +81,7 @@ static void add_lines(JsonObject *report, const Input *input, const GstCaps *cap
         lines = sdtv_layout(info.height)->lines;
     else if (caps)
         gst_structure_get_int(gst_caps_get_structure(caps, 0), "lines", &lines);
-    if (lines && input->kind != INPUT_VIDEO)
+    if (lines && g_strcmp0(report_text(report, "kind"), "video") != 0)
         json_object_set_int_member(report, "lines", lines);
 }
 
@@ -95,14 +94,21 @@ static void set_number_or_null(JsonObject *object, const char *key, double numbe
         json_object_set_null_member(object, key);
 }
 
-JsonObject *report_new(const Input *input, const Reader *reader, const GstCaps *caps)
+static gboolean add_child(GQuark field, const GValue *value, gpointer report)
+{
+    return !GST_VALUE_HOLDS_STRUCTURE(value) || add_field(field, value, report);
+}
+
+JsonObject *report_new(const Options *options, const Reader *reader, const GstCaps *caps)
 {
     JsonObject *report = json_object_new();
-    report_set_text(report, "input", input->name);
-    report_set_text(report, "kind", input_kind_key(input));
-    report_set_text(report, "description", input_kind_text(input));
+    const GstStructure *stats = reader ? reader_findings(reader)->stats : NULL;
+    report_set_text(report, "input", input_name(options->paths[0]));
+    report_set_text(report, "kind", stats ? gst_structure_get_string(stats, "kind") : NULL);
+    report_set_text(report, "description",
+                    stats ? gst_structure_get_string(stats, "description") : NULL);
     if (caps)
-        report_add_structure(report, reader_findings(reader)->stats);
+        gst_structure_foreach(stats, add_child, report);
     JsonObject *signal = report_object(report, "signal");
     report_set_text(report, "standard", caps ? reader_findings(reader)->standard : NULL);
     report_set_text(report, "sample-format", report_text(signal, "sample-format"));
@@ -110,7 +116,7 @@ JsonObject *report_new(const Input *input, const Reader *reader, const GstCaps *
     const GstClockTime duration = reader ? reader_duration(reader) : GST_CLOCK_TIME_NONE;
     set_number_or_null(report, "duration",
                        GST_CLOCK_TIME_IS_VALID(duration) ? time_seconds(duration) : 0);
-    add_lines(report, input, caps);
+    add_lines(report, caps);
     json_object_set_array_member(report, "advice", advice_for(report));
     return report;
 }

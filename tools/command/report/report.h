@@ -8,7 +8,7 @@
 
 /* What `convert` and `probe` have in common: the input, its signal and advice. `caps` are those of
  * its frames, or NULL if none came. */
-JsonObject *report_new(const Input *input, const Reader *reader, const GstCaps *caps);
+JsonObject *report_new(const Options *options, const Reader *reader, const GstCaps *caps);
 
 /* Adds the size, rate, field order and aspect of pictures. */
 void report_add_picture(JsonObject *object, const GstCaps *caps);

@@ -20,7 +20,7 @@ void progress_begin(Progress *progress, const Options *options, bool is_playing)
 
 void progress_add_frame(Progress *progress, const Frame *frame)
 {
-    if (!GST_CLOCK_TIME_IS_VALID(progress->first)) {
+    if (frame->start < progress->first) {
         progress->first = frame->start;
         progress->first_frame_us = g_get_monotonic_time();
     }
@@ -36,13 +36,6 @@ static char *lock_status(const Progress *progress, const Findings *findings)
         return g_strconcat("no lock: ", g_array_index(losses, Loss, losses->len - 1).reason, NULL);
     return findings->standard ? g_strconcat("locked: ", findings->standard, NULL)
                               : g_strdup("running");
-}
-
-static GstClockTime range_end(const Options *options, const Reader *reader)
-{
-    return GST_CLOCK_TIME_IS_VALID(options->length)
-               ? MIN(options_start(options) + options->length, reader_duration(reader))
-               : reader_duration(reader);
 }
 
 static void append_pace(GString *line, const Progress *progress, GstClockTime end, gint64 now_us)
@@ -62,7 +55,7 @@ static void draw(const Progress *progress, const Reader *reader, gint64 now_us)
 {
     g_autoptr(GString) line = g_string_new(NULL);
     if (GST_CLOCK_TIME_IS_VALID(progress->first)) {
-        const GstClockTime end = range_end(progress->options, reader);
+        const GstClockTime end = reader_range_end(reader);
         g_string_append(line, time_text(progress->position).text);
         if (GST_CLOCK_TIME_IS_VALID(end))
             g_string_append_printf(line, " of %s", time_text(end).text);
@@ -70,7 +63,7 @@ static void draw(const Progress *progress, const Reader *reader, gint64 now_us)
         if (!progress->is_playing)
             append_pace(line, progress, end, now_us);
     }
-    g_string_append(line, progress->status);
+    g_string_append_printf(line, "%s%s", progress->is_paused ? "paused  " : "", progress->status);
 
     /* A line that wraps could not be drawn over. */
     struct winsize size;
@@ -93,7 +86,15 @@ const char *progress_show(Progress *progress, const Reader *reader)
                !progress->options->quiet) {
         fprintf(stderr, "%s\n", status);
     }
-    return changed ? progress->status : NULL;
+    const TimeText time =
+        time_text(GST_CLOCK_TIME_IS_VALID(progress->first) ? progress->position : 0);
+    g_autofree char *title =
+        g_strdup_printf("%.*s  %s%s", (int)strcspn(time.text, progress->is_paused ? "" : "."),
+                        time.text, progress->is_paused ? "paused  " : "", progress->status);
+    if (g_str_equal(title, progress->title))
+        return NULL;
+    g_strlcpy(progress->title, title, sizeof progress->title);
+    return progress->title;
 }
 
 void progress_end(Progress *progress)

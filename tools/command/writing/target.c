@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "target.h"
 
+#include "tbc/tbc.h"
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
@@ -8,12 +9,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-static GSList *protected_paths;
+#define MAX_LINKS 40
 
-static bool is_standard_stream(const char *path)
-{
-    return strcmp(path, "-") == 0;
-}
+static GSList *protected_paths, *claimed_paths;
 
 const char *target_name(const char *path)
 {
@@ -36,9 +34,42 @@ static bool is_file_at(const struct stat *status, const char *path)
     return path && stat(path, &other) == 0 && is_same_file(status, &other);
 }
 
+/* The command's own standard output or error, under any name, or a descriptor that it was handed;
+ * or -1. Opening one again would lose the shell's O_APPEND, and empty a log. */
+static int inherited_fd(const char *path)
+{
+    guint64 number;
+    struct stat status;
+    if (is_standard_stream(path))
+        return STDOUT_FILENO;
+    if ((g_str_has_prefix(path, "/dev/fd/") || g_str_has_prefix(path, "/proc/self/fd/")) &&
+        g_ascii_string_to_unsigned(strrchr(path, '/') + 1, 10, 0, G_MAXINT, &number, NULL))
+        return (int)number;
+    for (int fd = STDOUT_FILENO; fd <= STDERR_FILENO; fd++)
+        if (fstat(fd, &status) == 0 && S_ISREG(status.st_mode) && is_file_at(&status, path))
+            return fd;
+    return -1;
+}
+
+static bool find_status(const char *path, struct stat *status)
+{
+    return (is_standard_stream(path) ? fstat(STDOUT_FILENO, status) : stat(path, status)) == 0;
+}
+
 void target_protect(const char *path)
 {
     protected_paths = g_slist_prepend(protected_paths, g_strdup(path));
+}
+
+static bool is_read_at(const struct stat *status, const char *path)
+{
+    if (is_standard_stream(path))
+        return is_file_at(status, "/dev/stdin");
+    g_auto(GStrv) parts = has_extension(path, ".tbc") ? sdtv_tbc_paths(path) : NULL;
+    for (char **part = parts; part && *part; part++)
+        if (is_file_at(status, *part))
+            return true;
+    return is_file_at(status, path);
 }
 
 static bool is_an_input(const struct stat *status, const Options *options)
@@ -46,9 +77,10 @@ static bool is_an_input(const struct stat *status, const Options *options)
     for (const GSList *each = protected_paths; each; each = each->next)
         if (is_file_at(status, each->data))
             return true;
-    const char *input = options->paths[0];
-    return is_file_at(status, options->audio_path) ||
-           is_file_at(status, is_standard_stream(input) ? "/dev/stdin" : input);
+    for (char **path = options->audio_paths; path && *path; path++)
+        if (is_read_at(status, *path))
+            return true;
+    return is_read_at(status, options->paths[0]);
 }
 
 static bool cannot_write(const char *path, GError **error)
@@ -58,33 +90,66 @@ static bool cannot_write(const char *path, GError **error)
     return fail(error, "cannot write %s: %s", target_name(path), g_strerror(errno));
 }
 
-bool target_check(const char *path, const Options *options, GError **error)
+/* Where a file will appear when `path`, which may be a link to nothing, is written. */
+static char *follow_links(const char *path)
 {
-    struct stat status;
-    const bool is_stdout = is_standard_stream(path);
-    if ((is_stdout ? fstat(STDOUT_FILENO, &status) : stat(path, &status)) != 0) {
-        g_autofree char *folder = g_path_get_dirname(path);
-        return (errno == ENOENT && access(folder, W_OK | X_OK) == 0) || cannot_write(path, error);
+    char *place = g_canonicalize_filename(path, NULL), *link;
+    for (int i = 0; i < MAX_LINKS && (link = g_file_read_link(place, NULL)); i++) {
+        g_autofree char *folder = g_path_get_dirname(place);
+        g_free(place);
+        place = g_canonicalize_filename(link, folder);
+        g_free(link);
     }
-    if (!S_ISSOCK(status.st_mode) && is_an_input(&status, options))
-        return fail(error, "%s is an input, and is never written to", target_name(path));
-    if (is_stdout || is_stream(&status))
-        return true;
-    errno = S_ISDIR(status.st_mode) ? EISDIR : EEXIST;
-    return (options->force && errno == EEXIST && access(path, W_OK) == 0) ||
-           cannot_write(path, error);
+    return place;
 }
 
 bool target_is_same(const char *path, const char *other)
 {
-    struct stat status;
-    if (stat(path, &status) == 0)
-        return is_file_at(&status, other);
-    g_autofree char *folder = g_path_get_dirname(path), *name = g_path_get_basename(path);
-    g_autofree char *other_folder = g_path_get_dirname(other);
-    g_autofree char *other_name = g_path_get_basename(other);
+    struct stat status, other_status;
+    if (find_status(path, &status))
+        return find_status(other, &other_status) && is_same_file(&status, &other_status);
+    g_autofree char *place = follow_links(path), *other_place = follow_links(other);
+    g_autofree char *folder = g_path_get_dirname(place), *name = g_path_get_basename(place);
+    g_autofree char *other_folder = g_path_get_dirname(other_place);
+    g_autofree char *other_name = g_path_get_basename(other_place);
     return strcmp(name, other_name) == 0 && stat(folder, &status) == 0 &&
            is_file_at(&status, other_folder);
+}
+
+static bool is_claimed(const char *path)
+{
+    for (const GSList *each = claimed_paths; each; each = each->next)
+        if (target_is_same(path, each->data))
+            return true;
+    return false;
+}
+
+bool target_is_taken(const char *path)
+{
+    struct stat status;
+    return lstat(path, &status) == 0 || is_claimed(path);
+}
+
+bool target_check(const char *path, const Options *options, GError **error)
+{
+    struct stat status;
+    const bool exists = find_status(path, &status);
+    const int fault = errno;
+    if (is_claimed(path) && !(exists && S_ISCHR(status.st_mode)))
+        return fail_usage(error, "two of the outputs are both %s", target_name(path));
+    claimed_paths = g_slist_prepend(claimed_paths, g_strdup(path));
+    if (!exists) {
+        g_autofree char *folder = g_path_get_dirname(path);
+        errno = fault;
+        return (errno == ENOENT && access(folder, W_OK | X_OK) == 0) || cannot_write(path, error);
+    }
+    if (!S_ISSOCK(status.st_mode) && is_an_input(&status, options))
+        return fail(error, "%s is an input, and is never written to", target_name(path));
+    if (inherited_fd(path) >= 0 || is_stream(&status))
+        return true;
+    errno = S_ISDIR(status.st_mode) ? EISDIR : EEXIST;
+    return ((options->force || options->resume) && errno == EEXIST && access(path, W_OK) == 0) ||
+           cannot_write(path, error);
 }
 
 int target_open(const char *path, bool force, GError **error)
@@ -92,8 +157,8 @@ int target_open(const char *path, bool force, GError **error)
     struct stat status;
     const bool is_there = stat(path, &status) == 0 && is_stream(&status);
     const int creation = is_there ? 0 : O_CREAT | (force ? 0 : O_EXCL);
-    const int fd = is_standard_stream(path)
-                       ? dup(STDOUT_FILENO)
+    const int fd = inherited_fd(path) >= 0
+                       ? dup(inherited_fd(path))
                        : open(path, O_WRONLY | O_CLOEXEC | O_NOCTTY | creation, 0666);
     if (fd < 0)
         cannot_write(path, error);
@@ -103,7 +168,7 @@ int target_open(const char *path, bool force, GError **error)
 bool target_empty(int fd, const char *path, GError **error)
 {
     struct stat status;
-    return is_standard_stream(path) || (fstat(fd, &status) == 0 && !S_ISREG(status.st_mode)) ||
+    return inherited_fd(path) >= 0 || (fstat(fd, &status) == 0 && !S_ISREG(status.st_mode)) ||
            ftruncate(fd, 0) == 0 || cannot_write(path, error);
 }
 
@@ -121,7 +186,7 @@ static bool write_all(int fd, const char *path, const void *data, size_t size, G
 bool target_close(int fd, const char *path, bool written, GError **error)
 {
     struct stat status;
-    if (!written && !is_standard_stream(path) && lstat(path, &status) == 0 &&
+    if (!written && inherited_fd(path) < 0 && lstat(path, &status) == 0 &&
         S_ISREG(status.st_mode) && status.st_size == 0)
         unlink(path);
     const bool synced =

@@ -7,9 +7,13 @@
 /* Marks a file as an input, as the first operand and the sound are without this. */
 void target_protect(const char *path);
 
-/* Fails if `path` is one of the inputs under any name, if it exists and --force was not given, or
- * if it cannot be made. Pipes and character devices need no --force. "-" is standard output. */
+/* Fails if `path` is one of the inputs under any name, if it exists and --force was not given, if
+ * it cannot be made, or if it has been checked before, and so would be written twice. Pipes,
+ * character devices and the command's own descriptors need no --force. "-" is standard output. */
 bool target_check(const char *path, const Options *options, GError **error);
+
+/* Whether it exists, or has been checked. */
+bool target_is_taken(const char *path);
 
 /* For messages. */
 const char *target_name(const char *path);

@@ -1,31 +1,27 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Moving an input's frames and sound to an output: the work of `convert` and `play`. */
+/* Moving an input's frames, sound and captions to its outputs, in one pass. */
 #pragma once
 
-#include "formats.h"
-
-/* One output file. A change between 525 and 625 lines begins another. */
-typedef struct {
-    char *path;
-    GstCaps *caps, *written_caps; /* of the frames, and as in Written */
-    guint64 n_buffers;            /* frames, or fields for a .tbc */
-    GstClockTime start, end;      /* in the input */
-    bool is_whole;                /* it was finished without a fault */
-} Part;
+#include "output.h"
 
 typedef struct {
-    Input *input;
+    const Options *options;
+    Output *outputs; /* up to one without a path */
+    Request request;
     Reader *reader;
-    GArray *parts;
-    const char *sound_path; /* NULL without sound */
+    GstCaps *caps; /* of the first frame, or NULL if none came */
     double wall_seconds;
 } Transfer;
 
-/* `path` is NULL for the screen. What was done is left in `transfer` even on failure. */
-bool transfer_run(Transfer *transfer, Input *input, const Options *options, const Format *format,
-                  const char *path, GError **error);
+/* Works out what the outputs need of the input, and fails if they and the options do not agree. */
+bool transfer_plan(Transfer *transfer, const Options *options, GError **error);
+
+/* Reads to the end. The outputs' last files stay open, and what was done stays in `transfer` even
+ * on failure. */
+bool transfer_run(Transfer *transfer, GError **error);
+
+/* Finishes the files. */
+bool transfer_close(Transfer *transfer, GError **error);
+
 void transfer_clear(Transfer *transfer);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Transfer, transfer_clear)
-
-/* Checks every file that writing `path` would make. */
-bool transfer_check_output(const char *path, const Options *options, GError **error);

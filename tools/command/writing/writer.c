@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "writer.h"
 
+#include "reading/decoder.h"
 #include "target.h"
 
 #include <errno.h>
-#include <gst/app/app.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -12,67 +12,108 @@
 #define QUEUED_FRAMES 8
 /* Much less than it takes to encode that many. */
 #define WAIT_STEP_US 2000
+/* A muxer holds the pictures until a caption's end is known, so a long one is given in pieces. */
+#define LONGEST_CUE (10 * GST_SECOND)
+
+typedef struct {
+    GstAppSrc *source;
+    int rate, stride;
+    guint64 position;
+    bool has_moved;
+} Track;
 
 struct Writer {
     Chain chain;
     const Format *format;
     char *path;
-    Packer *packer;
-    GstElement *frames, *sound, *sink;
-    int fd;      /* -1 if the sink has its own */
+    GstAppSrc *frames, *text; /* NULL where they are not wanted */
+    GArray *tracks;
+
+    char *caption;
+    bool misses_captions;
+    GstClockTime caption_start, end;
+    guint64 n_frames;
+
+    GstElement *file_sink; /* NULL if the format has its own */
+    int fd;
     off_t start; /* standard output may be a file that holds something already */
     bool is_begun;
+    GstClockTime sent_end, held_end; /* of the pictures that went to it, and that it wrote */
 
+    GAsyncQueue *messages;
     GAsyncQueue *endings; /* the messages that end the stream */
+    GstMessage *ending;
+    bool is_drained;
     atomic_bool has_failed;
 };
-
-/* autovideosink falls back to showing nothing, with only a warning. */
-static bool is_screen_fault(GstMessage *message)
-{
-    return GST_MESSAGE_TYPE(message) == GST_MESSAGE_WARNING &&
-           g_strcmp0(GST_MESSAGE_SRC_NAME(message), "screen") == 0;
-}
 
 static GstBusSyncReply on_message(G_GNUC_UNUSED GstBus *bus, GstMessage *dropped, gpointer data)
 {
     Writer *writer = data;
     g_autoptr(GstMessage) message = dropped;
-    if (GST_MESSAGE_TYPE(message) == GST_MESSAGE_ERROR || is_screen_fault(message))
+    const GstMessageType type = GST_MESSAGE_TYPE(message);
+    g_autofree char *warning =
+        type == GST_MESSAGE_WARNING ? message_text(message, target_name(writer->path)) : NULL;
+    if (writer->messages && type & (GST_MESSAGE_ERROR | GST_MESSAGE_WARNING | GST_MESSAGE_ELEMENT))
+        g_async_queue_push(writer->messages, gst_message_ref(message));
+    else if (warning)
+        warn("%s", warning);
+    if (type == GST_MESSAGE_ERROR)
         writer->has_failed = true;
-    else if (GST_MESSAGE_TYPE(message) != GST_MESSAGE_EOS)
-        return GST_BUS_DROP;
-    g_async_queue_push(writer->endings, gst_message_ref(message));
+    if (type == GST_MESSAGE_ERROR || type == GST_MESSAGE_EOS)
+        g_async_queue_push(writer->endings, gst_message_ref(message));
     return GST_BUS_DROP;
 }
 
-static GstElement *add_source(Chain *chain, GstCaps *caps)
+/* It takes the caps. */
+static GstAppSrc *add_source(Chain *chain, const char *name, GstCaps *caps, const char *language)
 {
     chain->last = NULL;
-    GstElement *source = chain_add(chain, "appsrc", "format", "time", "max-bytes", "0", NULL);
+    GstElement *source =
+        chain_add(chain, "appsrc", "name", name, "format", "time", "max-bytes", "0", NULL);
     if (source)
         g_object_set(source, "caps", caps, NULL);
-    return source;
+    if (source && language)
+        gst_element_send_event(
+            source, gst_event_new_tag(gst_tag_list_new(GST_TAG_LANGUAGE_CODE, language, NULL)));
+    gst_caps_unref(caps);
+    return (GstAppSrc *)source;
 }
 
-static void build(Writer *writer, const Encoding *encoding, const GstAudioInfo *sound)
+static void add_file_sink(Writer *writer)
+{
+    if (!writer->file_sink && !(writer->format->flags & FORMAT_OWN_SINK))
+        writer->file_sink =
+            chain_add(&writer->chain, "fdsink", "sync", "false", "async", "false", NULL);
+}
+
+static void build(Writer *writer, const Encoding *encoding)
 {
     Chain *chain = &writer->chain;
     const Format *format = writer->format;
-    if (format->new_packer &&
-        !(writer->packer = format->new_packer(encoding->caps, encoding->threads)))
-        set_first_error(&chain->error, STATUS_FAILED, "a %s file cannot hold pictures of this size",
-                        format->extension);
-    writer->frames = add_source(chain, writer->packer ? writer->packer->caps : encoding->caps);
-    if (format->add_picture)
+    const char *language = encoding->options->language;
+    if (format->add_picture) {
+        writer->frames = add_source(chain, "frames", gst_caps_ref(encoding->caps), NULL);
+        decoder_add_treatments(chain, encoding->options, encoding->restore, encoding->film);
+        if (encoding->constant_rate && encoding->sounds->len > 0)
+            chain_add(chain, "framestore", NULL);
         format->add_picture(chain, encoding);
-
-    if (!format->has_own_sink)
-        writer->sink = chain_add(chain, "fdsink", "sync", "false", NULL);
-    if (sound) {
-        g_autoptr(GstCaps) caps = gst_audio_info_to_caps(sound);
-        writer->sound = add_source(chain, caps);
-        format->add_sound(chain);
+        add_file_sink(writer);
+    }
+    for (guint i = 0; i < MIN(encoding->sounds->len, format->max_tracks); i++) {
+        const Sound *sound = encoding->sounds->pdata[i];
+        const Track track = {
+            add_source(chain, NULL, gst_audio_info_to_caps(&sound->info), language),
+            sound->info.rate, sound->info.bpf};
+        g_array_append_val(writer->tracks, track);
+        format->add_sound(chain, encoding, sound);
+    }
+    /* mp4mux would write an empty track. */
+    if (format->add_text && (encoding->has_captions || !writer->file_sink)) {
+        writer->text =
+            add_source(chain, NULL, gst_caps_from_string("text/x-raw, format = utf8"), language);
+        format->add_text(chain, encoding);
+        add_file_sink(writer);
     }
 }
 
@@ -80,53 +121,71 @@ static void writer_free(Writer *writer)
 {
     chain_clear(&writer->chain);
     g_async_queue_unref(writer->endings);
-    if (writer->packer)
-        writer->packer->free(writer->packer);
+    g_clear_pointer(&writer->ending, gst_message_unref);
+    g_array_unref(writer->tracks);
+    g_free(writer->caption);
     g_free(writer->path);
     g_free(writer);
 }
 
-/* Not before there are bytes to write, so that an encoder's refusal costs no old file. */
-static GstPadProbeReturn begin_file(G_GNUC_UNUSED GstPad *pad, G_GNUC_UNUSED GstPadProbeInfo *probe,
-                                    gpointer data)
+static gboolean count_picture(GstBuffer **buffer, G_GNUC_UNUSED guint index, gpointer data)
+{
+    if (GST_BUFFER_FLAG_IS_SET(*buffer, PICTURE_FLAG) && GST_BUFFER_DURATION_IS_VALID(*buffer))
+        ((Writer *)data)->sent_end += GST_BUFFER_DURATION(*buffer);
+    return TRUE;
+}
+
+/* The file is emptied only when there are bytes for it, so an encoder's refusal costs no old one.
+ */
+static GstPadProbeReturn on_bytes(G_GNUC_UNUSED GstPad *pad, GstPadProbeInfo *probe, gpointer data)
 {
     Writer *writer = data;
     g_autoptr(GError) error = NULL;
-    if (!target_empty(writer->fd, writer->path, &error)) {
-        GST_ELEMENT_ERROR(writer->sink, RESOURCE, WRITE, (NULL), ("%s", error->message));
+    if (writer->has_failed && writer->is_begun)
+        return GST_PAD_PROBE_DROP;
+    if (!writer->is_begun && !target_empty(writer->fd, writer->path, &error)) {
+        GST_ELEMENT_ERROR(writer->file_sink, RESOURCE, WRITE, (NULL), ("%s", error->message));
         return GST_PAD_PROBE_DROP;
     }
-    if (writer->start > 0) /* fdsink went back to 0 */
+    if (!writer->is_begun && writer->start > 0) /* fdsink went back to 0 */
         lseek(writer->fd, writer->start, SEEK_SET);
     writer->is_begun = true;
-    return GST_PAD_PROBE_REMOVE;
+    writer->held_end = writer->sent_end;
+    if (probe->type & GST_PAD_PROBE_TYPE_BUFFER_LIST)
+        gst_buffer_list_foreach(probe->data, count_picture, writer);
+    else
+        count_picture((GstBuffer **)&probe->data, 0, writer);
+    return GST_PAD_PROBE_OK;
 }
 
 static bool open_file(Writer *writer, bool force, GError **error)
 {
     if (writer->chain.error)
-        return fail(error, "%s", writer->chain.error->message);
-    if (!writer->sink)
-        return true;
+        set_first_error(error, writer->chain.error->code, "%s", writer->chain.error->message);
+    if (writer->chain.error || !writer->file_sink)
+        return !writer->chain.error;
     if ((writer->fd = target_open(writer->path, force, error)) < 0)
         return false;
     writer->start = lseek(writer->fd, 0, SEEK_CUR);
-    g_object_set(writer->sink, "fd", writer->fd, NULL);
-    gst_pad_add_probe(GST_BASE_SINK_PAD(writer->sink),
-                      GST_PAD_PROBE_TYPE_BUFFER | GST_PAD_PROBE_TYPE_BUFFER_LIST, begin_file,
-                      writer, NULL);
+    g_object_set(writer->file_sink, "fd", writer->fd, NULL);
+    gst_pad_add_probe(GST_BASE_SINK_PAD(writer->file_sink),
+                      GST_PAD_PROBE_TYPE_BUFFER | GST_PAD_PROBE_TYPE_BUFFER_LIST, on_bytes, writer,
+                      NULL);
     return true;
 }
 
-Writer *writer_open(const Encoding *encoding, const GstAudioInfo *sound, GError **error)
+Writer *writer_open(const Encoding *encoding, GError **error)
 {
     Writer *writer = g_new(Writer, 1);
     *writer = (Writer){.format = encoding->format,
                        .path = g_strdup(encoding->path),
+                       .tracks = g_array_new(FALSE, FALSE, sizeof(Track)),
+                       .caption = g_strdup(""),
                        .fd = -1,
+                       .messages = encoding->messages,
                        .endings = g_async_queue_new_full((GDestroyNotify)gst_message_unref)};
     chain_init(&writer->chain);
-    build(writer, encoding, sound);
+    build(writer, encoding);
     if (!open_file(writer, encoding->force, error)) {
         writer_free(writer);
         return NULL;
@@ -140,35 +199,109 @@ Writer *writer_open(const Encoding *encoding, const GstAudioInfo *sound, GError 
 }
 
 /* appsrc's own blocking would not end when an element further on fails. */
-static bool wait_for_room(Writer *writer)
+bool writer_add_frame(Writer *writer, GstBuffer *frame)
 {
+    writer->end = frame->pts + (GST_BUFFER_DURATION_IS_VALID(frame) ? frame->duration : 0);
+    writer->n_frames++;
+    if (!writer->frames) {
+        gst_buffer_unref(frame);
+        return !writer->has_failed;
+    }
+    gst_app_src_push_buffer(writer->frames, frame);
     while (!writer->has_failed &&
-           gst_app_src_get_current_level_buffers(GST_APP_SRC(writer->frames)) >= QUEUED_FRAMES)
+           gst_app_src_get_current_level_buffers(writer->frames) >= QUEUED_FRAMES)
         g_usleep(WAIT_STEP_US);
     return !writer->has_failed;
 }
 
-bool writer_add_frame(Writer *writer, GstBuffer *frame)
+void writer_add_sound(Writer *writer, guint index, GstBuffer *sound)
 {
-    if (writer->packer && !(frame = writer->packer->pack(writer->packer, frame))) {
-        writer->has_failed = true;
-        return false;
+    if (index >= writer->tracks->len)
+        return;
+    Track *track = &g_array_index(writer->tracks, Track, index);
+    GstBuffer *buffer = gst_buffer_copy(sound);
+    buffer->pts = gst_util_uint64_scale_int(track->position, GST_SECOND, track->rate);
+    GST_BUFFER_FLAGS(buffer) = track->has_moved ? GST_BUFFER_FLAG_DISCONT : 0;
+    track->has_moved = false;
+    track->position += gst_buffer_get_size(buffer) / (gsize)track->stride;
+    buffer->duration =
+        gst_util_uint64_scale_int(track->position, GST_SECOND, track->rate) - buffer->pts;
+    gst_app_src_push_buffer(track->source, buffer);
+}
+
+static void push_text(Writer *writer, const char *text, GstClockTime start, GstClockTime duration)
+{
+    GstBuffer *buffer = *text ? gst_buffer_new_memdup(text, strlen(text)) : gst_buffer_new();
+    buffer->pts = start;
+    buffer->duration = duration;
+    gst_app_src_push_buffer(writer->text, buffer);
+}
+
+static void end_cue(Writer *writer, GstClockTime time)
+{
+    const GstClockTime start = writer->caption_start;
+    if (time > start && *writer->caption)
+        push_text(writer, writer->caption, start, time - start);
+    else if (time > start && writer->frames)
+        gst_element_send_event(GST_ELEMENT(writer->text), gst_event_new_gap(start, time - start));
+    writer->caption_start = time;
+}
+
+void writer_set_caption(Writer *writer, const char *text, GstClockTime time)
+{
+    const bool is_new = !g_str_equal(text, writer->caption);
+    if (!writer->text) {
+        if (is_new && writer->format->add_text && !writer->misses_captions)
+            warn("captions begin only at %s, too late for a track in %s; a .srt or .mkv keeps them",
+                 time_text(time).text, writer->path);
+        writer->misses_captions |= is_new;
+        return;
     }
-
-    gst_app_src_push_buffer(GST_APP_SRC(writer->frames), frame);
-    return wait_for_room(writer);
+    const GstClockTime longest = *writer->caption ? LONGEST_CUE : GST_SECOND;
+    if (!(writer->format->flags & FORMAT_WHOLE_CUES)) {
+        if (is_new)
+            push_text(writer, text, time, GST_CLOCK_TIME_NONE);
+    } else if (is_new || (writer->frames && time >= writer->caption_start + longest)) {
+        end_cue(writer, time);
+    }
+    g_free(writer->caption);
+    writer->caption = g_strdup(text);
 }
 
-bool writer_add_sound(Writer *writer, GstBuffer *sound)
+void writer_move_sound(Writer *writer, GstClockTime time)
 {
-    gst_app_src_push_buffer(GST_APP_SRC(writer->sound), sound);
-    return !writer->has_failed;
+    for (guint i = 0; i < writer->tracks->len; i++) {
+        Track *track = &g_array_index(writer->tracks, Track, i);
+        track->position = gst_util_uint64_scale_int(time, track->rate, GST_SECOND);
+        track->has_moved = true;
+    }
 }
 
-void writer_set_title(Writer *writer, const char *title)
+GstElement *writer_element(const Writer *writer, const char *name)
 {
-    gst_element_send_event(writer->frames,
-                           gst_event_new_tag(gst_tag_list_new(GST_TAG_TITLE, title, NULL)));
+    g_autoptr(GstElement) element = gst_bin_get_by_name(GST_BIN(writer->chain.pipeline), name);
+    return element;
+}
+
+void writer_drain(Writer *writer)
+{
+    if (writer->is_drained)
+        return;
+    writer->is_drained = true;
+    if (writer->text && writer->format->flags & FORMAT_WHOLE_CUES)
+        end_cue(writer, writer->end);
+    if (writer->text)
+        gst_app_src_end_of_stream(writer->text);
+    if (writer->frames)
+        gst_app_src_end_of_stream(writer->frames);
+    for (guint i = 0; i < writer->tracks->len; i++)
+        gst_app_src_end_of_stream(g_array_index(writer->tracks, Track, i).source);
+    if (!writer->frames && !writer->text && writer->tracks->len == 0)
+        writer->ending = gst_message_new_eos(NULL);
+    else
+        writer->ending = writer->has_failed
+                             ? g_async_queue_timeout_pop(writer->endings, POLL_MS * 1000)
+                             : g_async_queue_pop(writer->endings);
 }
 
 /* fdsink's messages name a descriptor, and keep the cause for the debug text. */
@@ -183,59 +316,61 @@ static char *file_fault_text(GstMessage *message)
     return g_strdup(cause ? cause + 2 : error->message);
 }
 
-static bool is_window_closed(GstMessage *message)
-{
-    g_autoptr(GError) error = NULL;
-    gst_message_parse_error(message, &error, NULL);
-    return g_error_matches(error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NOT_FOUND);
-}
-
 static bool explain_ending(const Writer *writer, GstMessage *message, GError **error)
 {
+    const char *name = target_name(writer->path);
     if (!message)
-        return writer->path ? fail(error, "cannot write %s", target_name(writer->path))
-                            : fail(error, "cannot play");
+        return fail(error, "cannot write %s", name);
     if (GST_MESSAGE_TYPE(message) == GST_MESSAGE_EOS)
         return true;
-    if (is_screen_fault(message))
-        return fail(error, "there is no display to play on, or no GStreamer sink for it (on "
-                           "Debian, install gstreamer1.0-x); 'sdtv probe --plot' needs none");
-    g_autofree char *text = GST_MESSAGE_SRC(message) == (GstObject *)writer->sink
+    g_autofree char *text = GST_MESSAGE_SRC(message) == (GstObject *)writer->file_sink
                                 ? file_fault_text(message)
-                                : message_error_text(message);
-    if (writer->format == &screen_format)
-        return is_window_closed(message) || fail(error, "cannot play: %s", text);
-    return writer->sink ? fail(error, "cannot write %s: %s", target_name(writer->path), text)
-                        : fail(error, "%s", text);
+                                : message_text(message, NULL);
+    return strstr(text, "annot write") ? fail(error, "%s", text)
+                                       : fail(error, "cannot write %s: %s", name, text);
 }
 
 static GstCaps *written_caps(const Writer *writer)
 {
-    g_autoptr(GstElement) encoder = gst_bin_get_by_name(GST_BIN(writer->chain.pipeline), "encoder");
-    GstElement *last = encoder ? encoder : writer->sink;
-    g_autoptr(GstPad) pad = last ? gst_element_get_static_pad(last, "sink") : NULL;
-    return pad ? gst_pad_get_current_caps(pad) : NULL;
+    GstElement *encoder = writer_element(writer, "encoder");
+    GstElement *last = encoder ? encoder : writer->file_sink;
+    return last ? gst_pad_get_current_caps(last->sinkpads->data) : NULL;
+}
+
+static void count_held(const Writer *writer, Written *result)
+{
+    GstElement *sink = writer->file_sink ? NULL : writer_element(writer, "muxer");
+    g_autoptr(GstStructure) stats = NULL;
+    guint64 frames = 0;
+    if (sink)
+        g_object_get(sink, "stats", &stats, NULL);
+    if (stats && gst_structure_get_uint64(stats, "frames", &frames)) {
+        result->is_begun = frames > 0;
+        result->share_held = (double)frames * (writer->format->flags & FORMAT_FIELDS ? 2 : 1) /
+                             (double)writer->n_frames;
+    } else {
+        result->is_begun = writer->is_begun || !writer->file_sink;
+        result->share_held = writer->format->flags & FORMAT_INDEX_LAST
+                                 ? 0
+                                 : (double)writer->held_end / (double)MAX(writer->end, 1);
+    }
 }
 
 bool writer_close(Writer *writer, Written *result, GError **error)
 {
-    gst_app_src_end_of_stream(GST_APP_SRC(writer->frames));
-    if (writer->sound)
-        gst_app_src_end_of_stream(GST_APP_SRC(writer->sound));
-    g_autoptr(GstMessage) ending = writer->has_failed
-                                       ? g_async_queue_timeout_pop(writer->endings, POLL_MS * 1000)
-                                       : g_async_queue_pop(writer->endings);
+    writer_drain(writer);
     result->caps = written_caps(writer);
     gst_element_set_state(writer->chain.pipeline, GST_STATE_NULL);
-    result->is_begun = writer->is_begun || !writer->sink;
+    count_held(writer, result);
 
     /* A sink that finishes its files as it stops may fail only now. */
     g_autoptr(GstMessage) late = g_async_queue_try_pop(writer->endings);
-    bool written =
-        explain_ending(writer, ending, error) &&
-        (!late || writer->format == &screen_format || explain_ending(writer, late, error));
+    bool is_written = explain_ending(writer, writer->ending, error) &&
+                      (!late || explain_ending(writer, late, error));
     if (writer->fd >= 0)
-        written = target_close(writer->fd, writer->path, written, error);
+        is_written =
+            target_close(writer->fd, writer->path, is_written && writer->is_begun, error) ||
+            (is_written && !writer->is_begun);
     writer_free(writer);
-    return written;
+    return is_written;
 }
