@@ -117,8 +117,8 @@ class Files(CommandTest):
         middle = len(whole) // 2
         self.write("corrupt", whole[:middle] + bytes(999) + whole[middle + 999:])
         self.write("cut", whole[:middle])
-        for name, reason, last in (("corrupt", "corrupt after sample", 11), ("cut", "cut short", 5)):
-            self.refused(f"{name} is damaged.*{reason}", "convert", name, f"{name}.y4m", "--comb=2d")
+        for name, reason, last in (("corrupt", "corrupt at 0:00:00", 11), ("cut", "cut short", 5)):
+            self.refused(f"{name}.* is damaged.*{reason}", "convert", name, f"{name}.y4m", "--comb=2d")
             numbers = frame_numbers(Path(f"{name}.y4m"))
             self.assertEqual(numbers[:4], [1, 2, 3, 4])
             self.assertEqual(numbers[last - 1], last)
@@ -132,7 +132,7 @@ class Files(CommandTest):
                 self.convert(name, "out.y4m", "-f", "--comb=2d")
                 os.truncate(name, os.path.getsize(name) * 3 // 4)
                 self.convert(name, "out.y4m", "-f", "--comb=2d", "--length=0.1")
-                self.refused(f"{name} is damaged: it is cut short", "convert", name, "out.y4m", "-f", "--comb=2d")
+                self.refused(f"{name}.*cut short", "convert", name, "out.y4m", "-f", "--comb=2d")
                 self.assertEqual(frame_numbers(Path("out.y4m"))[:4], [1, 2, 3, 4])
 
     def test_ctrl_c_leaves_a_finished_file(self) -> None:
