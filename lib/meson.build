@@ -6,7 +6,7 @@ subdir('dsp')
 
 lib_sources = []
 foreach folder : ['base', 'capture', 'demod', 'genlock', 'colour', 'vbi', 'tbc', 'restore',
-    'scan', 'sdi', 'ffv1', 'chips']
+    'scan', 'sdi', 'ffv1', 'chains', 'chips']
   subdir(folder)
 endforeach
 

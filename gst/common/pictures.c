@@ -75,9 +75,10 @@ SdtvFieldOrder gst_sdtv_field_order(const GstVideoInfo *info, GstBuffer *buffer)
     if (GST_VIDEO_INFO_FIELD_ORDER(info) == GST_VIDEO_FIELD_ORDER_TOP_FIELD_FIRST ||
         (buffer && GST_BUFFER_FLAG_IS_SET(buffer, GST_VIDEO_BUFFER_FLAG_TFF)))
         return SDTV_FIELD_ORDER_TOP_FIRST;
-    /* Where each buffer carries its own flags, a clear one is an answer too. */
+    /* GStreamer defines a clear flag as bottom first. Without a buffer, only the height is known.
+     */
     const SdtvLayout *layout = sdtv_layout(info->height);
-    return (mixed && buffer) || (layout && layout->order == SDTV_FIELD_ORDER_BOTTOM_FIRST)
+    return buffer || (layout && layout->order == SDTV_FIELD_ORDER_BOTTOM_FIRST)
                ? SDTV_FIELD_ORDER_BOTTOM_FIRST
                : SDTV_FIELD_ORDER_TOP_FIRST;
 }

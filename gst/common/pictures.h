@@ -25,7 +25,7 @@ GstCaps *gst_sdtv_picture_caps_choose(GstPad *source_pad, GstCaps *offer);
  * taken as an aspect that nobody stated, and so as 4:3. */
 bool gst_sdtv_picture_is_wide(const GstVideoInfo *info);
 
-/* From the caps, else from a set TFF flag, else from the height. `buffer` may be NULL. */
+/* From the caps, else from the TFF flag, set or clear. If `buffer` is NULL, from the height. */
 SdtvFieldOrder gst_sdtv_field_order(const GstVideoInfo *info, GstBuffer *buffer);
 
 /* Sets the buffer's interlace flags. */

@@ -2,13 +2,12 @@
 /* Sound on its way into SDI frames: buffers, placed by running time in samples. */
 #pragma once
 
-#include "sdi/audio.h"
-
 #include <gst/audio/audio.h>
+#include <sdtv/sdi_sound.h>
 
-#define GST_SDTV_SDI_AUDIO_CAPS                                                                    \
+#define GST_SDTV_SDI_AUDIO_CAPS(rates)                                                             \
     "audio/x-raw, format = (string) { S32LE, S24LE, S24_32LE, S20LE, S16LE }, "                    \
-    "layout = (string) interleaved, rate = (int) 48000, channels = (int) [ 1, 16 ]"
+    "layout = (string) interleaved, rate = (int) " rates ", channels = (int) [ 1, 16 ]"
 
 #define GST_SDTV_SDI_NO_POSITION G_MININT64
 

@@ -1,9 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "cvbs/vbi_reader.h"
 
-#include "vbi/vbi.h"
-
 #include <gst/video/video.h>
+#include <sdtv/vbi.h>
 
 /* A change of aspect renegotiates the caps, so a damaged line or two must not cause one. */
 #define PICTURES_TO_CHANGE_ASPECT 3

@@ -6,6 +6,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+GST_DEBUG_CATEGORY_STATIC(debug_category);
+#define GST_CAT_DEFAULT debug_category
+
 #define READ_BYTES (1 << 20)
 #define DRAIN_LIMIT (5 * GST_SECOND)
 
@@ -170,6 +173,7 @@ static bool build(GstSdtvDeviceBin *self, GError **error)
     if (!choose_device(self, device, error))
         return false;
     g_autofree char *name = g_filename_display_name(priv->path ? priv->path : "none");
+    GST_INFO_OBJECT(self, "the device is %s", name);
     gst_sdtv_device_bin_report(GST_ELEMENT(self), "device", G_TYPE_STRING, name, "software",
                                G_TYPE_BOOLEAN, !priv->path, NULL);
     if (!(priv->path ? class->build_hardware(self, priv->path, error)
@@ -374,6 +378,8 @@ static void gst_sdtv_device_bin_init(GstSdtvDeviceBin *self)
 
 static void gst_sdtv_device_bin_class_init(GstSdtvDeviceBinClass *class)
 {
+    GST_DEBUG_CATEGORY_INIT(debug_category, "sdtvdevice", 0,
+                            "The choice of a device or of software");
     GObjectClass *object_class = G_OBJECT_CLASS(class);
     object_class->set_property = set_property;
     object_class->get_property = get_property;

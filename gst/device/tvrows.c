@@ -45,6 +45,18 @@ GstCaps *gst_sdtv_tv_picture_caps(int lines)
     return caps;
 }
 
+GstCaps *gst_sdtv_tv_grabber_caps(int lines, bool other_order_first)
+{
+    GstCaps *usual = gst_sdtv_tv_picture_caps(lines), *other = gst_caps_copy(usual);
+    for (guint i = 0; i < gst_caps_get_size(other); i++) {
+        GstStructure *structure = gst_caps_get_structure(other, i);
+        const bool is_525 = g_value_get_int(gst_structure_get_value(structure, "height")) == 480;
+        gst_structure_set(structure, "field-order", G_TYPE_STRING,
+                          is_525 ? "top-field-first" : "bottom-field-first", NULL);
+    }
+    return other_order_first ? gst_caps_merge(other, usual) : gst_caps_merge(usual, other);
+}
+
 static GstCaps *bare_caps(int lines, const int *heights, GstVideoFormat format)
 {
     GstCaps *caps = gst_caps_new_empty();
@@ -99,15 +111,27 @@ static bool negotiate(GstSdtvTvRows *self)
     return false;
 }
 
+static SdtvFieldOrder order_in(const GstSdtvTvRows *self, GstBuffer *buffer, int lines)
+{
+    if (!self->params.from_device)
+        return gst_sdtv_field_order(&self->in, buffer);
+    return self->params.other_order ? device_order(lines == 525 ? 625 : 525) : device_order(lines);
+}
+
+/* A device's own caps state no order. */
+static SdtvFieldOrder order_out(const GstSdtvTvRows *self, int lines)
+{
+    return self->params.from_device ? gst_sdtv_field_order(&self->out, NULL) : device_order(lines);
+}
+
 /* A move by one row makes the other field the top one, and keeps both in their order in time. */
 static int first_row(const GstSdtvTvRows *self, GstBuffer *buffer, int lines)
 {
-    const SdtvFieldOrder order = gst_sdtv_field_order(&self->in, buffer);
+    const SdtvFieldOrder order = order_in(self, buffer, lines);
     const int row = self->in.height == 486 ? FIRST_OF_486 : 0;
-    if (self->params.from_device || order == SDTV_FIELD_ORDER_PROGRESSIVE ||
-        order == device_order(lines))
+    if (order == SDTV_FIELD_ORDER_PROGRESSIVE || order == order_out(self, lines))
         return row;
-    return lines == 525 ? row - 1 : row + 1;
+    return order == SDTV_FIELD_ORDER_TOP_FIRST ? row - 1 : row + 1;
 }
 
 static void copy_rows(const GstVideoFrame *in, guint8 *out, int n_rows, int first, bool swapped)
@@ -147,7 +171,7 @@ static GstFlowReturn chain(GstPad *pad, GstObject *parent, GstBuffer *buffer)
 
     GstBuffer *out = gst_buffer_new_wrapped(rows, self->out.size);
     gst_buffer_copy_into(out, in, GST_BUFFER_COPY_FLAGS | GST_BUFFER_COPY_TIMESTAMPS, 0, G_MAXSIZE);
-    gst_sdtv_buffer_set_field_order(out, device_order(lines));
+    gst_sdtv_buffer_set_field_order(out, order_out(self, lines));
     gst_clear_buffer(&in);
     const GstFlowReturn flow = gst_pad_push(self->source, out);
     /* v4l2sink can fail without a word, and then nothing would name the device. */

@@ -10,6 +10,7 @@
 typedef struct {
     GstCaps *takes, *gives; /* UYVY or YUY2, 720 wide; the element takes ownership of both */
     bool from_device;       /* the rows are laid out so already, whatever their flags say */
+    bool other_order;       /* but this device has the other field first */
 
     /* Optional. Called with 525 or 625 before downstream is asked what it takes. */
     bool (*prepare)(GstElement *parent, int lines, GError **error);
@@ -21,6 +22,9 @@ GstElement *gst_sdtv_tv_rows_new(const GstSdtvTvRowsParams *params);
 
 /* That layout in UYVY with every field stated, at 4:3 and then at 16:9. */
 GstCaps *gst_sdtv_tv_picture_caps(int lines);
+
+/* Those, and the same with the other field first. */
+GstCaps *gst_sdtv_tv_grabber_caps(int lines, bool other_order_first);
 
 /* That layout without the aspect and field order, which v4l2src and v4l2sink get wrong. */
 GstCaps *gst_sdtv_tv_device_caps(int lines, GstVideoFormat format);

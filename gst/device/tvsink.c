@@ -83,7 +83,7 @@ static bool build_hardware(GstSdtvDeviceBin *bin, const char *path, GError **err
         return false;
     GstCaps *takes = gst_caps_merge(gst_sdtv_tv_input_caps(gst_sdtv_v4l2_lines(output)),
                                     gst_sdtv_tv_input_caps(lines_of(standard)));
-    const GstSdtvTvRowsParams params = {takes, gst_sdtv_tv_device_caps(0, format), false,
+    const GstSdtvTvRowsParams params = {takes, gst_sdtv_tv_device_caps(0, format), false, false,
                                         follow_pictures};
     gst_sdtv_device_bin_append(bin, gst_sdtv_tv_rows_new(&params));
     self->v4l2sink = gst_sdtv_device_bin_make(bin, error, "v4l2sink", "device", path, NULL);

@@ -20,7 +20,7 @@
 
 typedef struct {
     GstSdtvDeviceSrc parent;
-    gint input, standard; /* atomic */
+    gint input, standard, field_order; /* atomic */
     GstSdtvV4l2 *grabber;
 
     /* The status has a thread of its own: some grabbers send no frames without a signal, and
@@ -33,12 +33,20 @@ typedef GstSdtvDeviceSrcClass GstSdtvTvSrcClass;
 enum {
     PROP_INPUT = 1,
     PROP_STANDARD,
+    PROP_FIELD_ORDER,
     PROP_SIGNAL
 };
 
 GType gst_sdtv_tv_src_get_type(void);
 G_DEFINE_TYPE(GstSdtvTvSrc, gst_sdtv_tv_src, GST_TYPE_SDTV_DEVICE_SRC)
 GST_ELEMENT_REGISTER_DEFINE(tvsrc, "tvsrc", GST_RANK_NONE, gst_sdtv_tv_src_get_type())
+
+// clang-format off
+static GST_SDTV_DEFINE_ENUM(field_order_get_type, "GstSdtvGrabberFieldOrder",
+    {SDTV_FIELD_ORDER_PROGRESSIVE, "By the driver and the standard", "auto"},
+    {SDTV_FIELD_ORDER_TOP_FIRST, "Top field first", "top-first"},
+    {SDTV_FIELD_ORDER_BOTTOM_FIRST, "Bottom field first", "bottom-first"});
+// clang-format on
 
 static void announce(GstSdtvTvSrc *self, GstSdtvV4l2Status status)
 {
@@ -89,10 +97,11 @@ static GstStateChangeReturn change_state(GstElement *element, GstStateChange tra
     return result;
 }
 
-static void append_rows(GstSdtvDeviceBin *bin, int lines, GstCaps *takes, bool from_device)
+static bool has_other_order(GstSdtvTvSrc *self, int lines)
 {
-    const GstSdtvTvRowsParams params = {takes, gst_sdtv_tv_picture_caps(lines), from_device, NULL};
-    gst_sdtv_device_bin_append(bin, gst_sdtv_tv_rows_new(&params));
+    const SdtvFieldOrder given = (SdtvFieldOrder)g_atomic_int_get(&self->field_order);
+    const SdtvFieldOrder order = given ? given : self->grabber->driver_order;
+    return order == (lines == 525 ? SDTV_FIELD_ORDER_TOP_FIRST : SDTV_FIELD_ORDER_BOTTOM_FIRST);
 }
 
 static bool build_hardware(GstSdtvDeviceBin *bin, const char *path, GError **error)
@@ -110,7 +119,12 @@ static bool build_hardware(GstSdtvDeviceBin *bin, const char *path, GError **err
                                "standard", G_TYPE_STRING, gst_sdtv_v4l2_standard_name(grabber),
                                NULL);
     const int lines = gst_sdtv_v4l2_lines(grabber);
-    append_rows(bin, lines, gst_sdtv_tv_device_caps(lines, format), true);
+    const bool other_order = has_other_order(self, lines);
+    gst_sdtv_device_bin_append(bin, gst_sdtv_tv_rows_new(&(GstSdtvTvRowsParams){
+                                        .takes = gst_sdtv_tv_device_caps(lines, format),
+                                        .gives = gst_sdtv_tv_grabber_caps(lines, other_order),
+                                        .from_device = true,
+                                        .other_order = other_order}));
     return true;
 }
 
@@ -122,7 +136,10 @@ static bool build_software(GstSdtvDeviceBin *bin, GError **error)
         !gst_sdtv_device_bin_make(bin, error, "cvbsgenlock", "standard", info->standard, NULL) ||
         !gst_sdtv_device_bin_make(bin, error, "cvbsdec", NULL, NULL))
         return false;
-    append_rows(bin, info->raster->lines, gst_sdtv_tv_input_caps(info->raster->lines), false);
+    const int lines = info->raster->lines;
+    gst_sdtv_device_bin_append(bin, gst_sdtv_tv_rows_new(&(GstSdtvTvRowsParams){
+                                        .takes = gst_sdtv_tv_input_caps(lines),
+                                        .gives = gst_sdtv_tv_picture_caps(lines)}));
     gst_sdtv_device_bin_report(GST_ELEMENT(bin), "standard", G_TYPE_STRING, info->name, NULL);
     gst_sdtv_device_bin_set_signal(GST_ELEMENT(bin), true);
     return true;
@@ -146,6 +163,8 @@ static void set_property(GObject *object, guint id, const GValue *value,
     GstSdtvTvSrc *self = (GstSdtvTvSrc *)object;
     if (id == PROP_INPUT)
         g_atomic_int_set(&self->input, g_value_get_int(value));
+    else if (id == PROP_FIELD_ORDER)
+        g_atomic_int_set(&self->field_order, g_value_get_enum(value));
     else
         g_atomic_int_set(&self->standard, g_value_get_enum(value));
 }
@@ -155,6 +174,8 @@ static void get_property(GObject *object, guint id, GValue *value, GParamSpec *s
     GstSdtvTvSrc *self = (GstSdtvTvSrc *)object;
     if (id == PROP_INPUT)
         g_value_set_int(value, g_atomic_int_get(&self->input));
+    else if (id == PROP_FIELD_ORDER)
+        g_value_set_enum(value, g_atomic_int_get(&self->field_order));
     else if (id == PROP_STANDARD)
         g_value_set_enum(value, g_atomic_int_get(&self->standard));
     else
@@ -184,10 +205,14 @@ static void gst_sdtv_tv_src_class_init(GstSdtvTvSrcClass *class)
         [PROP_STANDARD] = g_param_spec_enum(
             "standard", "Standard", "The signal's standard; auto asks the grabber at the start",
             gst_sdtv_standard_get_type(), SDTV_STANDARD_AUTO, GST_SDTV_PARAM_NULL),
+        [PROP_FIELD_ORDER] = g_param_spec_enum(
+            "field-order", "Field order", "Which field the grabber gives first",
+            field_order_get_type(), SDTV_FIELD_ORDER_PROGRESSIVE, GST_SDTV_PARAM_NULL),
         [PROP_SIGNAL] = gst_sdtv_param_spec_signal(),
     };
     g_object_class_install_properties(object_class, G_N_ELEMENTS(specs), specs);
-    gst_sdtv_device_bin_class_set_kind(class, GST_SDTV_KIND_GRABBER, gst_sdtv_tv_picture_caps(0));
+    gst_sdtv_device_bin_class_set_kind(class, GST_SDTV_KIND_GRABBER,
+                                       gst_sdtv_tv_grabber_caps(0, false));
     gst_element_class_set_static_metadata(
         GST_ELEMENT_CLASS(class), "Analogue TV source", "Source/Video",
         "Pictures from an analogue V4L2 grabber, or decoded colour bars", GST_SDTV_AUTHOR);

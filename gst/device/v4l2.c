@@ -67,6 +67,15 @@ static int first_analogue_connector(const GstSdtvV4l2 *v4l2)
     return -1;
 }
 
+/* V4L2's rule is bottom first for 525 lines and top first for 625. These drivers ignore it. */
+SdtvFieldOrder gst_sdtv_v4l2_driver_order(const char *driver)
+{
+    if (g_str_equal(driver, "em28xx") || g_str_equal(driver, "stk1160"))
+        return SDTV_FIELD_ORDER_TOP_FIRST;
+    return g_str_equal(driver, "usbtv") ? SDTV_FIELD_ORDER_BOTTOM_FIRST
+                                        : SDTV_FIELD_ORDER_PROGRESSIVE;
+}
+
 static bool identify(GstSdtvV4l2 *v4l2, GError **error)
 {
     struct v4l2_capability capability = {0};
@@ -81,6 +90,8 @@ static bool identify(GstSdtvV4l2 *v4l2, GError **error)
     if (!(abilities & wanted) || first_analogue_connector(v4l2) < 0)
         return gst_sdtv_node_refuse(error, v4l2->path, "it has no analogue video %s",
                                     connector_noun(v4l2));
+    g_autofree char *driver = g_strndup((const char *)capability.driver, sizeof capability.driver);
+    v4l2->driver_order = gst_sdtv_v4l2_driver_order(driver);
     const char *card = (const char *)capability.card;
     v4l2->name = g_utf8_make_valid(card, (gssize)strnlen(card, sizeof capability.card));
     return true;

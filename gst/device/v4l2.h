@@ -6,12 +6,14 @@
 #include "device/node.h"
 
 #include <gst/video/video.h>
-#include <sdtv/standard.h>
+#include <sdtv/picture.h>
 
 typedef struct {
     char *path, *name;
     int fd;
     bool is_output;
+    SdtvFieldOrder
+        driver_order;  /* PROGRESSIVE unless its driver has one order for every standard */
     guint32 connector; /* the index of the input or output */
     guint64 standard;  /* a v4l2_std_id */
 } GstSdtvV4l2;
@@ -31,6 +33,9 @@ bool gst_sdtv_v4l2_select(GstSdtvV4l2 *v4l2, int connector, GError **error);
 
 /* SDTV_STANDARD_AUTO takes what a grabber detects, and otherwise keeps the present standard. */
 bool gst_sdtv_v4l2_set_standard(GstSdtvV4l2 *v4l2, SdtvStandard standard, GError **error);
+
+/* For `driver_order`, by the name that a driver gives itself. */
+SdtvFieldOrder gst_sdtv_v4l2_driver_order(const char *driver);
 
 int gst_sdtv_v4l2_lines(const GstSdtvV4l2 *v4l2);
 const char *gst_sdtv_v4l2_standard_name(const GstSdtvV4l2 *v4l2);

@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "scan/controls.h"
 
-#include "scan/geometry.h"
-
 enum {
     PROP_FIT = 1,
     PROP_ASPECT,
@@ -25,13 +23,14 @@ static const struct {
      "for interlace, else 0",
      AT(flicker_filter), -1, 1},
     {"overscan", "Overscan", "A black margin at each edge, as a fraction of the screen",
-     AT(overscan), 0, SDTV_MAX_OVERSCAN},
-    {"zoom", "Zoom", "Magnification after the fit", AT(zoom), SDTV_MIN_ZOOM, SDTV_MAX_ZOOM},
+     AT(overscan), 0, SDTV_SCALER_MAX_OVERSCAN},
+    {"zoom", "Zoom", "Magnification after the fit", AT(zoom), SDTV_SCALER_MIN_ZOOM,
+     SDTV_SCALER_MAX_ZOOM},
     {"pan-x", "Horizontal pan", "-1 aligns the picture with the screen's left edge, 1 its right",
      AT(pan_x), -1, 1},
     {"pan-y", "Vertical pan", "-1 aligns the picture with the screen's top, 1 its bottom",
      AT(pan_y), -1, 1},
-    {"gain", "Gain", "Multiplies red, green and blue", AT(gain), 0, SDTV_MAX_GAIN},
+    {"gain", "Gain", "Multiplies red, green and blue", AT(gain), 0, SDTV_SCALER_MAX_GAIN},
     {"window-x", "Window left", "The first source column to show", AT(window.x), 0, MAX_SIZE},
     {"window-y", "Window top", "The first source row to show", AT(window.y), 0, MAX_SIZE},
     {"window-width", "Window width", "Source columns to show; 0 for the rest", AT(window.width), 0,

@@ -29,6 +29,7 @@ enum {
     PROP_FRAME_START,
     PROP_LATENCY,
     PROP_FORCE_LIVE,
+    PROP_LOW_LATENCY,
     PROP_STATS,
     N_PROPERTIES,
 };
@@ -208,9 +209,13 @@ static void set_property(GObject *object, guint id, const GValue *value,
         settings->frame_start = g_value_get_uint64(value);
     else if (id == PROP_LATENCY)
         settings->latency = g_value_get_uint64(value);
+    else if (id == PROP_LOW_LATENCY)
+        settings->low_latency = g_value_get_boolean(value);
     else
         settings->force_live = g_value_get_boolean(value);
-    const bool new_latency = settings->blend != before.blend || settings->latency != before.latency;
+    const bool new_latency = settings->blend != before.blend ||
+                             settings->latency != before.latency ||
+                             settings->low_latency != before.low_latency;
     const bool holds_more = settings->blend && !before.blend;
     GST_OBJECT_UNLOCK(object);
     if (holds_more)
@@ -242,6 +247,8 @@ static void get_property(GObject *object, guint id, GValue *value, G_GNUC_UNUSED
         g_value_set_uint64(value, playout->settings.frame_start);
     else if (id == PROP_LATENCY)
         g_value_set_uint64(value, playout->settings.latency);
+    else if (id == PROP_LOW_LATENCY)
+        g_value_set_boolean(value, playout->settings.low_latency);
     else if (id == PROP_FORCE_LIVE)
         g_value_set_boolean(value, playout->settings.force_live);
     else
@@ -274,6 +281,10 @@ static void install_properties(GObjectClass *object_class)
         [PROP_FORCE_LIVE] = g_param_spec_boolean("force-live", "Force live",
                                                  "Run on the clock even if the source is not live",
                                                  FALSE, GST_SDTV_PARAM_READY),
+        [PROP_LOW_LATENCY] = g_param_spec_boolean(
+            "low-latency", "Low latency",
+            "Pass a live source's frames on as they come, if they have the television's rate",
+            FALSE, GST_SDTV_PARAM_PLAYING),
         [PROP_STATS] = gst_sdtv_param_spec_stats(),
     };
     g_object_class_install_properties(object_class, N_PROPERTIES, specs);
@@ -313,6 +324,8 @@ static void gst_sdtv_frame_store_class_init(GstSdtvFrameStoreClass *klass)
     object_class->constructed = constructed;
     object_class->finalize = finalize;
     install_properties(object_class);
+    GST_DEBUG_CATEGORY_INIT(gst_sdtv_frame_store_debug, "framestore", 0,
+                            "Frame store and scan converter");
 
     GstElementClass *element_class = GST_ELEMENT_CLASS(klass);
     element_class->change_state = change_state;

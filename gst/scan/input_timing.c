@@ -47,6 +47,12 @@ static GstClockTime duration_of(const GstSdtvInputTiming *timing, GstBuffer *buf
     return MIN(duration, (GstClockTime)MAX_DURATION_NS);
 }
 
+static bool is_three_fields(const GstVideoInfo *info, int64_t duration_ns)
+{
+    const double fields = 2.0 * (double)duration_ns / GST_SECOND * info->fps_n / info->fps_d;
+    return info->interlace_mode != GST_VIDEO_INTERLACE_MODE_INTERLEAVED && fabs(fields - 3) < 0.1;
+}
+
 /* A source that counts time by its own crystal drifts from the pipeline's clock. When every frame
  * for a while has been late, or every one early, the stamps are shifted to meet the arrivals. One
  * that we have held back is early by our doing. */
@@ -103,13 +109,26 @@ GstSdtvStoredFrame *gst_sdtv_input_timing_take(GstSdtvInputTiming *timing, GstBu
             time_ns = arrival ? live_time(timing, time_ns, arrival) : file_time(timing, time_ns);
     }
     const double duration_ns = fmin((double)(end - start) / fabs(segment->rate), MAX_DURATION_NS);
+    /* A parser that has to guess a stamp, as the last in a stream, forgets a repeated field. */
+    if (is_three_fields(&timing->info, timing->last_end_ns - timing->last_time_ns) &&
+        time_ns > timing->last_time_ns)
+        time_ns = MAX(time_ns, timing->last_end_ns);
+    /* Decoders flag a repeated field, or give its frame half as long again, or only stamp the next
+     * one so. Such frames are film, and so progressive whatever else they say. */
+    const bool shows_pulldown =
+        GST_BUFFER_FLAG_IS_SET(buffer, GST_VIDEO_BUFFER_FLAG_RFF) ||
+        is_three_fields(&timing->info, (int64_t)duration) ||
+        (timing->n_frames > 0 && is_three_fields(&timing->info, time_ns - timing->last_time_ns));
     GstSdtvStoredFrame *frame = g_atomic_rc_box_new(GstSdtvStoredFrame);
-    *frame = (GstSdtvStoredFrame){.buffer = buffer,
-                                  .info = timing->info,
-                                  .order = gst_sdtv_field_order(&timing->info, buffer),
-                                  .time_ns = time_ns,
-                                  .duration_ns = (int64_t)duration_ns,
-                                  .number = timing->n_frames++};
+    *frame =
+        (GstSdtvStoredFrame){.buffer = buffer,
+                             .info = timing->info,
+                             .order = shows_pulldown ? SDTV_FIELD_ORDER_PROGRESSIVE
+                                                     : gst_sdtv_field_order(&timing->info, buffer),
+                             .shows_pulldown = shows_pulldown,
+                             .time_ns = time_ns,
+                             .duration_ns = (int64_t)duration_ns,
+                             .number = timing->n_frames++};
     timing->last_time_ns = time_ns;
     timing->last_end_ns = time_ns + (frame->duration_ns ? frame->duration_ns : 40 * MS);
     return frame;

@@ -11,6 +11,7 @@ typedef struct {
     SdtvFieldOrder order;
     int64_t time_ns, duration_ns;
     uint64_t number;
+    bool shows_pulldown; /* it or the one before lasts three fields, as in flagged film */
     bool shown;
 } GstSdtvStoredFrame;
 

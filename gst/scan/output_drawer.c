@@ -2,8 +2,6 @@
 #include "scan/output_drawer.h"
 
 #include "common/transform.h"
-#include "scan/fallback.h"
-#include "scan/matrix.h"
 
 #include <math.h>
 
@@ -111,7 +109,8 @@ static bool draw(const Canvas *canvas, SdtvCadencePicture picture, SdtvRows rows
 {
     GstSdtvOutputDrawer *drawer = canvas->drawer;
     const GstSdtvStoredFrame *frame = picture.handle;
-    const SdtvScalerSource source = gst_sdtv_scan_source(&frame->info, frame->buffer);
+    SdtvScalerSource source = gst_sdtv_scan_source(&frame->info, frame->buffer);
+    source.field_order = frame->order;
     SdtvScaler *scaler = canvas->settings
                              ? gst_sdtv_scaling_prepare(&drawer->scaling, drawer->element, &source,
                                                         &drawer->info, canvas->settings)
@@ -131,7 +130,7 @@ static bool draw_scene(const Canvas *canvas)
     const GstSdtvScene *scene = canvas->scene;
     const GstSdtvStoredFrame *frame = scene->fields[0].picture.handle;
     if (!frame) {
-        sdtv_draw_fallback(&canvas->picture, scene->bars);
+        sdtv_picture_fill(&canvas->picture, scene->bars);
         return true;
     }
     if (frame->order == SDTV_FIELD_ORDER_PROGRESSIVE && is_one_frame(canvas->drawer, scene))

@@ -6,6 +6,9 @@
 #define MS (GST_SECOND / 1000)
 /* The longest frame: the wait for the second field, or for a whole frame that is late. */
 #define OWN_LATENCY_NS (40 * MS)
+/* In step with the source, a frame has only to be drawn. */
+#define DRAWING_NS (3 * MS)
+#define LONGEST_FIELD_NS (20 * MS)
 #define MAX_LATENCY_NS (3600 * GST_SECOND)
 /* How long a live source may take over its first frame before the output starts without it. */
 #define PATIENCE_NS (1000 * MS)
@@ -59,12 +62,24 @@ static int64_t bounded(GstClockTime time)
     return (int64_t)MIN(time, (GstClockTime)MAX_LATENCY_NS);
 }
 
+/* With the lock held. */
+static GstSdtvStep step_of(GstSdtvPacer *pacer)
+{
+    const GstSdtvStoreSettings settings = settings_of(pacer);
+    return pacer->source_is_live ? gst_sdtv_playout_step(&pacer->playout, &settings)
+                                 : GST_SDTV_STEP_NONE;
+}
+
 /* From a frame's running time to when it goes out. With the lock held. */
 static int64_t latency_of(GstSdtvPacer *pacer)
 {
     const GstSdtvStoreSettings settings = settings_of(pacer);
-    return pacer->source_latency_ns + OWN_LATENCY_NS + bounded(settings.latency) +
-           (settings.blend ? SDTV_CADENCE_BLEND_NS : 0);
+    const GstSdtvStep step = step_of(pacer);
+    const int64_t own_ns = step == GST_SDTV_STEP_BY_FRAMES ? DRAWING_NS
+                           : step == GST_SDTV_STEP_BY_FIELDS
+                               ? DRAWING_NS + LONGEST_FIELD_NS
+                               : OWN_LATENCY_NS + (settings.blend ? SDTV_CADENCE_BLEND_NS : 0);
+    return pacer->source_latency_ns + own_ns + bounded(settings.latency);
 }
 
 /* A sink may make each frame wait for longer than we do. With the lock held. */
@@ -128,8 +143,10 @@ bool gst_sdtv_pacer_query_latency(GstSdtvPacer *pacer, GstQuery *query)
         return false;
     g_mutex_lock(&pacer->lock);
     const bool live = pacer->pace == GST_SDTV_PACE_LIVE || should_be_live(pacer);
-    gst_query_set_latency(query, live, live ? (GstClockTime)latency_of(pacer) : 0,
-                          GST_CLOCK_TIME_NONE);
+    const GstClockTime latency = live ? (GstClockTime)latency_of(pacer) : 0;
+    /* In step there is no store to wait in, which keeps a sink from adding its own 20 ms. */
+    const bool stores = !live || step_of(pacer) == GST_SDTV_STEP_NONE;
+    gst_query_set_latency(query, live, latency, stores ? GST_CLOCK_TIME_NONE : latency);
     g_mutex_unlock(&pacer->lock);
     return true;
 }
@@ -158,6 +175,7 @@ static GstFlowReturn feed(GstSdtvPacer *pacer)
     GstSdtvPlayout *playout = &pacer->playout;
     GstFlowReturn flow = GST_FLOW_OK;
     playout->live = pacer->pace == GST_SDTV_PACE_LIVE;
+    playout->source_is_live = pacer->source_is_live;
     while (flow == GST_FLOW_OK && !pacer->flushing && pacer->items.length > 0 &&
            !(playout->live && playout->started && sdtv_cadence_ready(playout->cadence))) {
         g_autofree Item *item = g_queue_pop_head(&pacer->items);
@@ -238,9 +256,17 @@ static GstFlowReturn tick(GstSdtvPacer *pacer, int64_t now_ns)
         return flow;
     pacer->next_output_ns = time_ns;
     g_cond_broadcast(&pacer->changed);
-    const int64_t due_ns = time_ns + latency_of(pacer);
+    /* In step, frames leave as they come, and this only repeats one when the next is well overdue.
+     */
+    const bool in_step = step_of(pacer) != GST_SDTV_STEP_NONE;
+    const int64_t half_frame_ns = (sdtv_cadence_time(playout->cadence, 1) - time_ns) / 2;
+    const int64_t due_ns = time_ns + latency_of(pacer) + (in_step ? half_frame_ns : 0);
+    if (in_step && pacer->items.length > 0 && !sdtv_cadence_ready(playout->cadence))
+        return GST_FLOW_OK;
     if (now_ns < due_ns) {
+        pacer->awaits_input = in_step;
         wait_until(pacer, due_ns);
+        pacer->awaits_input = false;
         return GST_FLOW_OK;
     }
     if (must_skip(pacer, now_ns - time_ns)) {

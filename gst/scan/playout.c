@@ -3,10 +3,20 @@
 
 #include "scan/carried_metas.h"
 
+#include <math.h>
+
+GST_DEBUG_CATEGORY(gst_sdtv_frame_store_debug);
+#define GST_CAT_DEFAULT gst_sdtv_frame_store_debug
+
 /* A longer hole in a file is a fault in its stamps, and is not filled with repeats. */
 #define MAX_GAP_NS (3600 * GST_SECOND)
 /* After this, a stalled picture is held as one field, or what moves in it would shake. */
 #define STILL_AFTER_NS (GST_SECOND / 4)
+
+/* Consoles and emulators are up to a percent off the television's rate. */
+#define IN_STEP_TOLERANCE 0.02
+/* 3:2 repeats a field in every second frame, and 25 Hz film in every third at the least. */
+#define PULLDOWN_SPAN_FRAMES 4
 
 #define RETURN_UNLESS_OK(call)                                                                     \
     G_STMT_START                                                                                   \
@@ -52,6 +62,8 @@ void gst_sdtv_playout_reset(GstSdtvPlayout *playout)
     playout->segment_seqnum = GST_SEQNUM_INVALID;
     playout->segment_sent = playout->started = playout->resuming = false;
     playout->fresh_number = 0;
+    playout->has_first_field = false;
+    playout->pulldown_frames = 0;
 }
 
 void gst_sdtv_playout_stop(GstSdtvPlayout *playout)
@@ -112,6 +124,7 @@ static GstFlowReturn negotiate(GstSdtvPlayout *playout)
                           (NULL));
         return GST_FLOW_NOT_NEGOTIATED;
     }
+    GST_DEBUG_OBJECT(playout->element, "giving %" GST_PTR_FORMAT, caps);
     if (!gst_sdtv_output_drawer_start(&playout->drawer, playout->pad, caps))
         return GST_FLOW_ERROR;
     gst_sdtv_scan_check_aspect(playout->element, &playout->drawer.info, &playout->current.scale);
@@ -173,6 +186,32 @@ static void configure_cadence(GstSdtvPlayout *playout)
     }
 }
 
+static GstSdtvStep choose_step(const GstSdtvPlayout *playout)
+{
+    const GstVideoInfo *in = &playout->input, *out = &playout->drawer.info;
+    if (!playout->has_input || in->fps_n == 0)
+        return GST_SDTV_STEP_BY_FRAMES;
+    const double ratio = (double)in->fps_n / in->fps_d * out->fps_d / out->fps_n;
+    if (fabs(ratio - 1) < IN_STEP_TOLERANCE)
+        return GST_SDTV_STEP_BY_FRAMES;
+    return GST_VIDEO_INFO_IS_INTERLACED(out) && !GST_VIDEO_INFO_IS_INTERLACED(in) &&
+                   fabs(ratio / 2 - 1) < IN_STEP_TOLERANCE
+               ? GST_SDTV_STEP_BY_FIELDS
+               : GST_SDTV_STEP_NONE;
+}
+
+static void update_step(GstSdtvPlayout *playout)
+{
+    const GstSdtvStep step = choose_step(playout);
+    GST_OBJECT_LOCK(playout->element);
+    const bool changes = step != playout->step;
+    playout->step = step;
+    GST_OBJECT_UNLOCK(playout->element);
+    if (changes && playout->current.low_latency)
+        gst_element_post_message(playout->element,
+                                 gst_message_new_latency(GST_OBJECT(playout->element)));
+}
+
 /* Brings the caps, the segment and the cadence up to date with the properties. */
 static GstFlowReturn refresh(GstSdtvPlayout *playout)
 {
@@ -181,6 +220,7 @@ static GstFlowReturn refresh(GstSdtvPlayout *playout)
     if (!playout->segment_sent)
         send_segment(playout);
     configure_cadence(playout);
+    update_step(playout);
     return GST_FLOW_OK;
 }
 
@@ -193,6 +233,7 @@ GstFlowReturn gst_sdtv_playout_skip_to(GstSdtvPlayout *playout, int64_t time_ns)
     } else if (time_ns <= sdtv_cadence_time(playout->cadence, 0)) {
         return GST_FLOW_OK;
     }
+    GST_DEBUG_OBJECT(playout->element, "going on from %" GST_STIME_FORMAT, GST_STIME_ARGS(time_ns));
     align(playout, time_ns);
     playout->discont = true;
     return GST_FLOW_OK;
@@ -304,6 +345,8 @@ static GstFlowReturn output(GstSdtvPlayout *playout, bool last)
     count(playout, &playout->stats.out);
     remember(playout, scene.fields[1].picture);
     sdtv_cadence_advance(playout->cadence);
+    playout->has_first_field = false;
+    GST_LOG_OBJECT(playout->element, "putting out %" GST_PTR_FORMAT, buffer);
     return gst_pad_push(playout->pad, buffer);
 }
 
@@ -346,6 +389,40 @@ static GstFlowReturn make_way_for(GstSdtvPlayout *playout, const GstSdtvStoredFr
     return gst_sdtv_playout_skip_to(playout, frame->time_ns);
 }
 
+GstSdtvStep gst_sdtv_playout_step(const GstSdtvPlayout *playout,
+                                  const GstSdtvStoreSettings *settings)
+{
+    GST_OBJECT_LOCK(playout->element);
+    const GstSdtvStep step = playout->step;
+    GST_OBJECT_UNLOCK(playout->element);
+    return settings->low_latency && !GST_CLOCK_TIME_IS_VALID(settings->frame_start)
+               ? step
+               : GST_SDTV_STEP_NONE;
+}
+
+/* Moves the next output frame to this one's time, but never to within half a frame of the last. */
+static void step_to(GstSdtvPlayout *playout, GstSdtvStoredFrame *frame)
+{
+    const int64_t next_ns = sdtv_cadence_time(playout->cadence, 0);
+    const int64_t half_ns = (sdtv_cadence_time(playout->cadence, 1) - next_ns) / 2;
+    if (playout->has_first_field) {
+        frame->time_ns = next_ns + half_ns;
+        return;
+    }
+    playout->origin_ns = frame->time_ns = MAX(frame->time_ns, next_ns - half_ns);
+    align(playout, frame->time_ns);
+}
+
+/* The caps of film with repeated fields state the rate of the fields, which its frames lack. */
+static bool has_steady_rate(GstSdtvPlayout *playout, const GstSdtvStoredFrame *frame)
+{
+    if (frame->shows_pulldown)
+        playout->pulldown_frames = PULLDOWN_SPAN_FRAMES;
+    else if (playout->pulldown_frames > 0)
+        playout->pulldown_frames--;
+    return playout->input_segment.rate == 1 && playout->pulldown_frames == 0;
+}
+
 GstFlowReturn gst_sdtv_playout_take_frame(GstSdtvPlayout *playout, GstSdtvStoredFrame *frame)
 {
     count(playout, &playout->stats.in);
@@ -356,7 +433,12 @@ GstFlowReturn gst_sdtv_playout_take_frame(GstSdtvPlayout *playout, GstSdtvStored
         return flow;
     }
     gst_sdtv_captions_collect(&playout->captions, frame);
-    const bool steady = playout->input_segment.rate == 1;
+    const GstSdtvStep step = playout->live && playout->source_is_live
+                                 ? gst_sdtv_playout_step(playout, &playout->current)
+                                 : GST_SDTV_STEP_NONE;
+    if (step != GST_SDTV_STEP_NONE)
+        step_to(playout, frame);
+    const bool steady = has_steady_rate(playout, frame) && step == GST_SDTV_STEP_NONE;
     sdtv_cadence_push(playout->cadence,
                       &(SdtvCadenceFrame){
                           .handle = frame,
@@ -365,6 +447,10 @@ GstFlowReturn gst_sdtv_playout_take_frame(GstSdtvPlayout *playout, GstSdtvStored
                           .rate = {steady ? frame->info.fps_n : 0, frame->info.fps_d},
                           .interlaced = frame->order != SDTV_FIELD_ORDER_PROGRESSIVE,
                       });
+    if (step == GST_SDTV_STEP_BY_FIELDS && !playout->has_first_field)
+        playout->has_first_field = true;
+    else if (step != GST_SDTV_STEP_NONE)
+        return output_next(playout, false);
     while (!playout->live && sdtv_cadence_ready(playout->cadence))
         RETURN_UNLESS_OK(output_next(playout, false));
     return GST_FLOW_OK;

@@ -11,7 +11,7 @@ typedef enum {
 } GstSdtvFallback;
 
 typedef struct {
-    bool freeze, blend, force_live;
+    bool freeze, blend, force_live, low_latency;
     GstClockTime timeout, frame_start, latency;
     GstSdtvFallback fallback;
     GstSdtvScaleSettings scale;
@@ -21,13 +21,21 @@ typedef struct {
     guint64 in, out, dropped, repeated;
 } GstSdtvStoreStats;
 
+/* With `low-latency`, the output keeps step with a live source that has the television's rate. */
+typedef enum {
+    GST_SDTV_STEP_BY_FRAMES, /* each source frame leaves as it comes */
+    GST_SDTV_STEP_BY_FIELDS, /* each pair does, as the fields of a frame */
+    GST_SDTV_STEP_NONE,
+} GstSdtvStep;
+
 typedef struct {
     /* The element sets these. `settings` and `stats` are under its object lock. */
     GstElement *element;
     GstPad *pad;
     GstSdtvStoreSettings settings;
     GstSdtvStoreStats stats;
-    bool scales, live;
+    GstSdtvStep step; /* under the object lock too */
+    bool scales, live, source_is_live;
 
     GstSdtvStoreSettings current; /* for this frame */
     GstVideoInfo input;
@@ -42,12 +50,16 @@ typedef struct {
     bool started;  /* the cadence has its origin */
     bool resuming; /* the next input frame says where the output goes on */
     bool discont;
+    bool has_first_field; /* of a pair, when in step by fields */
+    int pulldown_frames;  /* for this many more, the source counts as flagged film */
     int64_t origin_ns;
     GstClockTime aligned_to;
     SdtvCadencePicture last; /* the last field that was shown; it holds a reference */
     int64_t fresh_until_ns;  /* when the newest picture's own time ran out */
     uint64_t fresh_number;   /* that picture's number, plus 1 */
 } GstSdtvPlayout;
+
+GST_DEBUG_CATEGORY_EXTERN(gst_sdtv_frame_store_debug);
 
 /* Forgets the frames and their times, as a flush does. */
 void gst_sdtv_playout_reset(GstSdtvPlayout *playout);
@@ -57,6 +69,10 @@ void gst_sdtv_playout_stop(GstSdtvPlayout *playout);
 GstFlowReturn gst_sdtv_playout_take_frame(GstSdtvPlayout *playout, GstSdtvStoredFrame *frame);
 GstFlowReturn gst_sdtv_playout_take_event(GstSdtvPlayout *playout, GstEvent *event);
 GstFlowReturn gst_sdtv_playout_take_gap(GstSdtvPlayout *playout, GstEvent *gap, int64_t end_ns);
+
+/* What `settings` come to with the present caps. Any thread may ask. */
+GstSdtvStep gst_sdtv_playout_step(const GstSdtvPlayout *playout,
+                                  const GstSdtvStoreSettings *settings);
 
 /* Starts the output with no input, or leaves out the frames before `time_ns`. */
 GstFlowReturn gst_sdtv_playout_skip_to(GstSdtvPlayout *playout, int64_t time_ns);

@@ -1,9 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "scan/scaler_caps.h"
 
-#include "scan/geometry.h"
-#include "scan/matrix.h"
-
 bool gst_sdtv_scan_parse_caps(GstVideoInfo *info, const GstCaps *caps)
 {
     SdtvPixelFormat format;
@@ -92,8 +89,8 @@ GstCaps *gst_sdtv_scan_offer(const GstVideoInfo *like, const GstVideoInfo *sourc
     const GstSdtvAspects aspect = preferred_aspect(source, settings);
     const int width = like ? like->width : SDTV_PICTURE_WIDTH, height = like ? like->height : 480;
     offer_width(offer, width, height, aspect);
-    offer_width(offer, width == SDTV_PICTURE_WIDTH ? SDTV_MAX_WIDTH : SDTV_PICTURE_WIDTH, height,
-                aspect);
+    offer_width(offer, width == SDTV_PICTURE_WIDTH ? SDTV_PICTURE_WIDTH_18MHZ : SDTV_PICTURE_WIDTH,
+                height, aspect);
     if (like)
         prefer(offer, "format", GST_VIDEO_INFO_NAME(like));
     if (settings->controls.chroma_site == SDTV_CHROMA_CENTRED)

@@ -18,6 +18,9 @@
 
 #include <gst/video/gstvideofilter.h>
 
+GST_DEBUG_CATEGORY_STATIC(debug_category);
+#define GST_CAT_DEFAULT debug_category
+
 G_DECLARE_FINAL_TYPE(GstSdtvTvScale, gst_sdtv_tv_scale, GST_SDTV, TV_SCALE, GstVideoFilter)
 
 struct _GstSdtvTvScale {
@@ -95,6 +98,7 @@ static gboolean set_info(GstVideoFilter *filter, GstCaps *input_caps,
                          G_GNUC_UNUSED GstVideoInfo *input, G_GNUC_UNUSED GstCaps *output_caps,
                          GstVideoInfo *output)
 {
+    GST_DEBUG_OBJECT(filter, "scaling %" GST_PTR_FORMAT, input_caps);
     GstSdtvTvScale *self = GST_SDTV_TV_SCALE(filter);
     const GstSdtvScaleSettings settings = current_settings(self);
     gst_sdtv_scan_check_aspect(GST_ELEMENT(self), output, &settings);
@@ -154,6 +158,7 @@ static void get_property(GObject *object, guint id, GValue *value, G_GNUC_UNUSED
 
 static void gst_sdtv_tv_scale_class_init(GstSdtvTvScaleClass *klass)
 {
+    GST_DEBUG_CATEGORY_INIT(debug_category, "tvscale", 0, "Television scaler");
     GObjectClass *object_class = G_OBJECT_CLASS(klass);
     object_class->set_property = set_property;
     object_class->get_property = get_property;

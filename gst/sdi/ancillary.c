@@ -1,15 +1,24 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "sdi/ancillary.h"
 
-#include "sdi/audio.h"
-
 #include <gst/video/video.h>
+#include <sdtv/sdi_sound.h>
 
 #define DID16_TIME_CODE 0x6060
 #define TIME_CODE_WORDS 16
 #define DROP_FRAME_FLAG 0x4
 #define CAPTION_608_BYTES 3
-#define CDP_MAX_CONSTRUCTS 31
+#define DID_EDH 0xf4
+
+/* CEA-708 has 600 triplets a second. */
+#define TRIPLETS_PER_SECOND 600
+#define TRIPLET_PADDING 0xfa
+
+/* SMPTE 2016-3: the first of eight words has the active format, and whether the frame is 16:9. */
+#define AFD_WORDS 8
+#define AFD_FULL_FRAME (8 << 3)
+#define AFD_WIDE 0x04
+#define AFD_LAST_LINE 23
 
 void gst_sdtv_sdi_register_ancillary_meta(void)
 {
@@ -51,18 +60,49 @@ static void add_bytes(GstSdtvSdiPacketList *list, int line, guint did16, const g
     add_packet(list, &packet);
 }
 
-/* Wraps CEA-708's cc_data in a caption distribution packet of SMPTE 334-2. */
-static void add_cc_data(GstSdtvSdiPacketList *list, const SdtvSdiRaster *raster, const guint8 *data,
-                        guint8 count)
+static guint8 triplets_per_frame(const SdtvSdiRaster *raster)
 {
+    return (guint8)(TRIPLETS_PER_SECOND / sdtv_ratio_value(raster->frame_rate));
+}
+
+/* Wraps CEA-708's cc_data in a caption distribution packet of SMPTE 334-2, which has a fixed count
+ * of triplets. */
+static void add_cc_data(GstSdtvSdiPacketList *list, const SdtvSdiRaster *raster, const guint8 *data,
+                        gsize n_given)
+{
+    const guint8 count = triplets_per_frame(raster);
     const guint8 high = (guint8)(list->cdp_sequence >> 8), low = (guint8)list->cdp_sequence++;
     const guint8 size = (guint8)(9 + 3 * count + 4), rate = raster->lines == 525 ? 0x4f : 0x3f;
     guint8 cdp[255] = {0x96, 0x69, size, rate, 0x43, high, low, 0x72, 0xe0 | count};
-    memcpy(cdp + 9, data, 3 * (gsize)count);
+    memcpy(cdp + 9, data, 3 * n_given);
+    for (gsize i = n_given; i < count; i++)
+        cdp[9 + 3 * i] = TRIPLET_PADDING;
     memcpy(cdp + size - 4, (guint8[]){0x74, high, low}, 3);
     for (int i = 0; i < size - 1; i++)
         cdp[size - 1] = (guint8)(cdp[size - 1] - cdp[i]);
     add_bytes(list, vertical_line(raster), GST_VIDEO_ANCILLARY_DID16_S334_EIA_708, cdp, size);
+}
+
+/* A frame sends what fits of these. Padding is left out, so that it cannot hold captions up. */
+static void queue_triplets(GstSdtvSdiPacketList *list, const guint8 *data, gsize size)
+{
+    list->has_triplets = true;
+    for (const guint8 *triplet = data; triplet + 3 <= data + size; triplet += 3) {
+        if ((triplet[0] & 0x06) == (TRIPLET_PADDING & 0x06))
+            continue;
+        if (list->n_triplets == G_N_ELEMENTS(list->triplets))
+            list->n_refused++;
+        else
+            memcpy(list->triplets[list->n_triplets++], triplet, 3);
+    }
+}
+
+static void send_triplets(GstSdtvSdiPacketList *list, const SdtvSdiRaster *raster)
+{
+    const gsize count = MIN(list->n_triplets, triplets_per_frame(raster));
+    add_cc_data(list, raster, list->triplets[0], count);
+    list->n_triplets -= count;
+    memmove(list->triplets, list->triplets + count, 3 * list->n_triplets);
 }
 
 static void add_captions(GstSdtvSdiPacketList *list, const SdtvSdiRaster *raster,
@@ -73,9 +113,7 @@ static void add_captions(GstSdtvSdiPacketList *list, const SdtvSdiRaster *raster
     if (meta->caption_type == GST_VIDEO_CAPTION_TYPE_CEA708_CDP) {
         add_bytes(list, line, GST_VIDEO_ANCILLARY_DID16_S334_EIA_708, data, meta->size);
     } else if (meta->caption_type == GST_VIDEO_CAPTION_TYPE_CEA708_RAW) {
-        for (gsize i = 0; i < meta->size / 3; i += CDP_MAX_CONSTRUCTS)
-            add_cc_data(list, raster, data + 3 * i,
-                        (guint8)MIN(meta->size / 3 - i, CDP_MAX_CONSTRUCTS));
+        queue_triplets(list, data, meta->size);
     } else if (meta->caption_type == GST_VIDEO_CAPTION_TYPE_CEA608_S334_1A) {
         for (gsize i = 0; i + CAPTION_608_BYTES <= meta->size; i += CAPTION_608_BYTES)
             add_bytes(list, line, GST_VIDEO_ANCILLARY_DID16_S334_EIA_608, data + i,
@@ -136,6 +174,7 @@ void gst_sdtv_sdi_packets_from_metas(GstSdtvSdiPacketList *list, const SdtvSdiRa
 {
     g_array_set_size(list->packets, 0);
     list->n_refused = 0;
+    list->has_triplets = list->n_triplets > 0;
     gpointer state = NULL;
     for (GstMeta *meta; (meta = gst_buffer_iterate_meta(picture, &state));) {
         if (meta->info->api == GST_VIDEO_CAPTION_META_API_TYPE)
@@ -146,11 +185,44 @@ void gst_sdtv_sdi_packets_from_metas(GstSdtvSdiPacketList *list, const SdtvSdiRa
                  gst_custom_meta_has_name((GstCustomMeta *)meta, GST_SDTV_ANCILLARY_META))
             add_custom(list, gst_custom_meta_get_structure((GstCustomMeta *)meta));
     }
+    if (list->has_triplets)
+        send_triplets(list, raster);
+}
+
+void gst_sdtv_sdi_packets_state_aspect(GstSdtvSdiPacketList *list, const SdtvSdiRaster *raster,
+                                       bool wide)
+{
+    /* The 18 MHz rasters are always 16:9, and 4:3 goes without saying until there has been 16:9. */
+    list->was_wide |= wide && raster->active_words != 2 * SDTV_PICTURE_WIDTH_18MHZ;
+    if (!list->was_wide)
+        return;
+    for (guint i = 0; i < list->packets->len; i++) {
+        SdtvSdiPacket *packet = &g_array_index(list->packets, SdtvSdiPacket, i);
+        if ((packet->did << 8 | packet->sdid) == GST_VIDEO_ANCILLARY_DID16_S2016_3_AFD_BAR) {
+            packet->words[0] =
+                sdtv_sdi_with_parity((packet->words[0] & ~(guint)AFD_WIDE) | (wide ? AFD_WIDE : 0));
+            return;
+        }
+    }
+    add_bytes(list, vertical_line(raster), GST_VIDEO_ANCILLARY_DID16_S2016_3_AFD_BAR,
+              (guint8[AFD_WORDS]){AFD_FULL_FRAME | (wide ? AFD_WIDE : 0)}, AFD_WORDS);
+}
+
+bool gst_sdtv_sdi_frame_read_aspect(const SdtvSdiRaster *raster, const uint16_t *frame, bool *wide)
+{
+    const guint did16 = GST_VIDEO_ANCILLARY_DID16_S2016_3_AFD_BAR;
+    SdtvSdiPacket packet;
+    if (!sdtv_sdi_find_packet(raster, frame, AFD_LAST_LINE, (uint8_t)(did16 >> 8), (uint8_t)did16,
+                              &packet) ||
+        packet.n_words != AFD_WORDS)
+        return false;
+    *wide = packet.words[0] & AFD_WIDE;
+    return true;
 }
 
 bool gst_sdtv_sdi_packet_is_for_picture(const SdtvSdiPacket *packet)
 {
-    return !sdtv_sdi_audio_kind(packet->did) && packet->did != SDTV_SDI_DID_EDH &&
+    return !sdtv_sdi_did_is_audio(packet->did) && packet->did != DID_EDH &&
            packet->did != GST_VIDEO_ANCILLARY_DID_DELETION;
 }
 

@@ -1,7 +1,7 @@
 plugin_sources += files(
   'ancillary.c',
   'caps.c',
-  'colour.c',
+  'flaws.c',
   'frame_receiver.c',
   'monitor.c',
   'rtpsdidepay.c',

@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "sdi/monitor.h"
 
-#include "sdi/decoder.h"
-
 /* A field of either standard lasts a whole number of these. */
 #define TICKS_PER_SECOND 60000
 

@@ -3,9 +3,9 @@
 #pragma once
 
 #include "sdi/caps.h"
-#include "sdi/st2022.h"
 
 #include <gst/rtp/rtp.h>
+#include <sdtv/st2022.h>
 
 #define GST_SDTV_ST2022_ENCODING "SMPTE2022-6"
 #define GST_SDTV_ST2022_RTP_CAPS                                                                   \

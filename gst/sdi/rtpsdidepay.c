@@ -19,6 +19,9 @@
 #include "sdi/rtp.h"
 #include "sdi/timeline.h"
 
+GST_DEBUG_CATEGORY_STATIC(debug_category);
+#define GST_CAT_DEFAULT debug_category
+
 G_DECLARE_FINAL_TYPE(GstSdtvRtpSdiDepay, gst_sdtv_rtp_sdi_depay, GST_SDTV, RTP_SDI_DEPAY,
                      GstRTPBaseDepayload)
 
@@ -29,7 +32,10 @@ struct _GstSdtvRtpSdiDepay {
     GstSdtvSdiTimeline timeline;
     const SdtvSdiRaster *raster;
     GstClockTime time; /* of the packet in hand */
-    guint32 ssrc;
+    guint32 ssrc, rtp_time;
+    bool counts_ticks; /* since `origin`, for packets that come without a time */
+    gint64 ticks;
+    GstClockTime origin;
     /* Of the joined stream, round all that was lately made up. */
     gint64 loss_start_bit, loss_end_bit;
     guint lost_in_frame;
@@ -66,6 +72,8 @@ static GstFlowReturn push_frame(gpointer user_data, GstBuffer *frame, const Sdtv
     }
     gst_sdtv_sdi_timeline_stamp(&self->timeline, frame, info->raster, SDTV_SDI_PACKING_ST2022,
                                 info->end_bit);
+    /* The lines that 525 does not send would put the first frame just before the segment. */
+    GST_BUFFER_PTS(frame) = MAX(GST_BUFFER_PTS(frame), base->segment.start);
     GST_BUFFER_DTS(frame) = GST_BUFFER_PTS(frame);
     if (self->loss_start_bit < info->end_bit &&
         self->loss_end_bit > info->end_bit - self->timeline.current.frame_bits)
@@ -110,6 +118,8 @@ static void start(GstSdtvRtpSdiDepay *self)
     gst_sdtv_sdi_timeline_init(&self->timeline);
     self->loss_start_bit = G_MAXINT64;
     self->lost_in_frame = 0;
+    self->counts_ticks = false;
+    self->time = GST_CLOCK_TIME_NONE;
 }
 
 static void refuse(GstSdtvRtpSdiDepay *self, bool well_formed)
@@ -127,27 +137,48 @@ static void refuse(GstSdtvRtpSdiDepay *self, bool well_formed)
     self->warned = true;
 }
 
+/* A packet capture has no PTS, and its arrival times jitter, so the sender's own stamps count. */
+static GstClockTime packet_time(GstSdtvRtpSdiDepay *self, GstRTPBuffer *rtp)
+{
+    if (GST_BUFFER_PTS_IS_VALID(rtp->buffer))
+        return GST_BUFFER_PTS(rtp->buffer);
+    const guint32 rtp_time = gst_rtp_buffer_get_timestamp(rtp);
+    if (!self->counts_ticks || gst_rtp_buffer_get_ssrc(rtp) != self->ssrc) {
+        self->origin = GST_BUFFER_DTS_IS_VALID(rtp->buffer)  ? GST_BUFFER_DTS(rtp->buffer)
+                       : GST_CLOCK_TIME_IS_VALID(self->time) ? self->time
+                                                             : self->parent.segment.start;
+        self->ticks = 0;
+    } else {
+        self->ticks += (gint32)(rtp_time - self->rtp_time);
+    }
+    self->counts_ticks = true;
+    self->ssrc = gst_rtp_buffer_get_ssrc(rtp);
+    self->rtp_time = rtp_time;
+    return self->origin +
+           gst_util_uint64_scale((guint64)MAX(self->ticks, 0), GST_SECOND, SDTV_ST2022_CLOCK_HZ);
+}
+
 static GstBuffer *process_rtp_packet(GstRTPBaseDepayload *base, GstRTPBuffer *rtp)
 {
     GstSdtvRtpSdiDepay *self = GST_SDTV_RTP_SDI_DEPAY(base);
-    SdtvSt2022Header header;
-    const guint8 *media = sdtv_st2022_parse(&header, gst_rtp_buffer_get_payload(rtp),
-                                            gst_rtp_buffer_get_payload_len(rtp));
-    if (!media || !header.raster) {
-        refuse(self, media != NULL);
-        return NULL;
-    }
+    const SdtvSt2022Arrival arrival = {.payload = gst_rtp_buffer_get_payload(rtp),
+                                       .size = gst_rtp_buffer_get_payload_len(rtp),
+                                       .ssrc = gst_rtp_buffer_get_ssrc(rtp),
+                                       .sequence_number = gst_rtp_buffer_get_seq(rtp),
+                                       .marker = gst_rtp_buffer_get_marker(rtp)};
     if (!self->joiner)
         start(self);
-    if (gst_rtp_buffer_get_ssrc(rtp) != self->ssrc)
-        sdtv_st2022_joiner_change_sender(self->joiner);
-    self->ssrc = gst_rtp_buffer_get_ssrc(rtp);
-    self->time = GST_BUFFER_PTS(rtp->buffer);
-    const guint lost = sdtv_st2022_joiner_push(
-        self->joiner, &header, media, gst_rtp_buffer_get_seq(rtp), gst_rtp_buffer_get_marker(rtp));
-    if (lost > SDTV_ST2022_MAX_MADE_UP)
+    self->time = packet_time(self, rtp);
+    unsigned lost;
+    const SdtvSt2022Verdict verdict = sdtv_st2022_joiner_send(self->joiner, &arrival, &lost);
+    if (verdict == SDTV_ST2022_MALFORMED || verdict == SDTV_ST2022_OTHER_FORMAT)
+        refuse(self, verdict == SDTV_ST2022_OTHER_FORMAT);
+    else if (verdict == SDTV_ST2022_AFTER_OUTAGE)
         self->lost_in_frame += lost;
+    else if (verdict == SDTV_ST2022_LATE)
+        GST_DEBUG_OBJECT(self, "packet %u is late, and ignored", arrival.sequence_number);
     if (lost) {
+        GST_DEBUG_OBJECT(self, "%u packets lost before %u", lost, arrival.sequence_number);
         GST_OBJECT_LOCK(self);
         self->n_lost += lost;
         GST_OBJECT_UNLOCK(self);
@@ -205,6 +236,7 @@ static void get_property(GObject *object, guint id, GValue *value, G_GNUC_UNUSED
 
 static void gst_sdtv_rtp_sdi_depay_class_init(GstSdtvRtpSdiDepayClass *klass)
 {
+    GST_DEBUG_CATEGORY_INIT(debug_category, "rtpsdidepay", 0, "RTP SDI depayloader");
     GObjectClass *object = G_OBJECT_CLASS(klass);
     GstElementClass *element = GST_ELEMENT_CLASS(klass);
     GstRTPBaseDepayloadClass *base = GST_RTP_BASE_DEPAYLOAD_CLASS(klass);

@@ -15,6 +15,9 @@
 #include "sdi/elements.h"
 #include "sdi/rtp.h"
 
+GST_DEBUG_CATEGORY_STATIC(debug_category);
+#define GST_CAT_DEFAULT debug_category
+
 #define CUSTOMARY_PAYLOAD_TYPE 98
 
 G_DECLARE_FINAL_TYPE(GstSdtvRtpSdiPay, gst_sdtv_rtp_sdi_pay, GST_SDTV, RTP_SDI_PAY,
@@ -48,13 +51,13 @@ static GstFlowReturn push_packets(GstSdtvRtpSdiPay *self, GstClockTime frame_tim
 {
     GstRTPBasePayload *base = GST_RTP_BASE_PAYLOAD(self);
     GstFlowReturn flow = GST_FLOW_OK;
-    while (flow == GST_FLOW_OK && sdtv_st2022_sender_is_ready(self->sender)) {
+    while (flow == GST_FLOW_OK && sdtv_st2022_sender_peek(self->sender)) {
         GstBuffer *buffer =
             gst_rtp_base_payload_allocate_output_buffer(base, self->payload_bytes, 0, 0);
         GstRTPBuffer rtp = GST_RTP_BUFFER_INIT;
         gst_rtp_buffer_map(buffer, GST_MAP_WRITE, &rtp);
         const SdtvSt2022Packet packet =
-            sdtv_st2022_sender_pull(self->sender, gst_rtp_buffer_get_payload(&rtp));
+            sdtv_st2022_sender_receive(self->sender, gst_rtp_buffer_get_payload(&rtp));
         gst_rtp_buffer_set_marker(&rtp, packet.marker);
         gst_rtp_buffer_unmap(&rtp);
         if (packet.marker)
@@ -74,7 +77,7 @@ static void finish(GstSdtvRtpSdiPay *self)
 {
     if (!self->sender)
         return;
-    sdtv_st2022_sender_push(self->sender, NULL);
+    sdtv_st2022_sender_send(self->sender, NULL);
     push_packets(self, self->next_time);
     g_clear_pointer(&self->sender, sdtv_st2022_sender_free);
 }
@@ -105,6 +108,8 @@ static bool start_sender(GstSdtvRtpSdiPay *self)
                           (NULL));
         return false;
     }
+    GST_DEBUG_OBJECT(self, "sending raster %s in packets of %u bytes", self->raster->name,
+                     packet_bytes);
     self->sender = sdtv_st2022_sender_new(self->raster, with_timestamps);
     return true;
 }
@@ -117,7 +122,7 @@ static GstFlowReturn handle_buffer(GstRTPBasePayload *base, GstBuffer *buffer)
     if ((!self->sender && !start_sender(self)) ||
         !gst_sdtv_sdi_frame_map(GST_ELEMENT(self), self->raster, frame, &map, GST_MAP_READ))
         return GST_FLOW_ERROR;
-    sdtv_st2022_sender_push(self->sender, (const uint16_t *)map.data);
+    sdtv_st2022_sender_send(self->sender, (const uint16_t *)map.data);
     gst_buffer_unmap(frame, &map);
     const GstClockTime time =
         GST_BUFFER_PTS_IS_VALID(frame) ? GST_BUFFER_PTS(frame) : self->next_time;
@@ -181,6 +186,7 @@ static void get_property(GObject *object, G_GNUC_UNUSED guint id, GValue *value,
 
 static void gst_sdtv_rtp_sdi_pay_class_init(GstSdtvRtpSdiPayClass *klass)
 {
+    GST_DEBUG_CATEGORY_INIT(debug_category, "rtpsdipay", 0, "RTP SDI payloader");
     GObjectClass *object = G_OBJECT_CLASS(klass);
     GstElementClass *element = GST_ELEMENT_CLASS(klass);
     GstRTPBasePayloadClass *base = GST_RTP_BASE_PAYLOAD_CLASS(klass);

@@ -17,9 +17,17 @@
 #include "common/transform.h"
 #include "common/trick_play.h"
 #include "sdi/ancillary.h"
-#include "sdi/colour.h"
+#include "sdi/caps.h"
 #include "sdi/elements.h"
 #include "sdi/monitor.h"
+
+#include <sdtv/composite_sdi.h>
+
+GST_DEBUG_CATEGORY_STATIC(debug_category);
+#define GST_CAT_DEFAULT debug_category
+
+/* A damaged packet or two must not change the caps. */
+#define FRAMES_TO_FORGET_ASPECT 25
 
 G_DECLARE_FINAL_TYPE(GstSdtvSdiDec, gst_sdtv_sdi_dec, GST_SDTV, SDI_DEC, GstVideoDecoder)
 
@@ -27,7 +35,9 @@ struct _GstSdtvSdiDec {
     GstVideoDecoder parent;
     const SdtvSdiRaster *raster;
     SdtvSdiDecoder *decoder;
-    GstSdtvSdiDemodulator demodulator;
+    SdtvCompositeSdi *demodulator;
+    bool is_wide;
+    int frames_without_aspect;
     GArray *packets; /* of the frame in hand */
     GstVideoInfo info;
     bool field_is_open; /* the last frame's second one */
@@ -45,18 +55,23 @@ GST_ELEMENT_REGISTER_DEFINE(sdidec, "sdidec", GST_RANK_SECONDARY, gst_sdtv_sdi_d
 static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE(
     "sink", GST_PAD_SINK, GST_PAD_ALWAYS, GST_STATIC_CAPS(GST_SDTV_SDI_FRAME_CAPS));
 
-static GstCaps *picture_caps(const SdtvSdiRaster *raster)
+static GstCaps *picture_caps_of(const SdtvSdiRaster *raster, GstSdtvAspects aspects)
 {
     static const int heights[2][4] = {{480, 486, 525}, {576, 625}};
     const bool wide = raster->format == SDTV_SDI_525_18MHZ || raster->format == SDTV_SDI_625_18MHZ;
     return gst_sdtv_picture_caps(wide ? 960 : 720, heights[raster->lines == 625],
-                                 wide ? GST_SDTV_ASPECT_16_9 : GST_SDTV_ASPECT_ANY);
+                                 wide ? GST_SDTV_ASPECT_16_9 : aspects);
+}
+
+static GstCaps *picture_caps(const SdtvSdiRaster *raster)
+{
+    return picture_caps_of(raster, GST_SDTV_ASPECT_ANY);
 }
 
 static GstFlowReturn drain(GstVideoDecoder *base)
 {
     GstSdtvSdiDec *self = GST_SDTV_SDI_DEC(base);
-    gst_sdtv_sdi_demodulator_stop(&self->demodulator);
+    g_clear_pointer(&self->demodulator, sdtv_composite_sdi_free);
     if (!self->field_is_open)
         return GST_FLOW_OK;
     SdtvSdiFieldReport report;
@@ -75,11 +90,15 @@ static gboolean flush(GstVideoDecoder *base)
 static gboolean negotiate(GstVideoDecoder *base)
 {
     GstSdtvSdiDec *self = GST_SDTV_SDI_DEC(base);
-    GstCaps *caps = self->raster
-                        ? gst_sdtv_picture_caps_choose(base->srcpad, picture_caps(self->raster))
-                        : NULL;
+    if (!self->raster)
+        return FALSE;
+    GstCaps *stated =
+        picture_caps_of(self->raster, self->is_wide ? GST_SDTV_ASPECT_16_9 : GST_SDTV_ASPECT_4_3);
+    GstCaps *caps = gst_sdtv_picture_caps_choose(
+        base->srcpad, gst_caps_merge(stated, picture_caps(self->raster)));
     if (!caps)
         return FALSE;
+    GST_DEBUG_OBJECT(self, "raster %s gives %" GST_PTR_FORMAT, self->raster->name, caps);
     gst_video_info_from_caps(&self->info, caps);
     GstVideoCodecState *state = gst_video_decoder_set_interlaced_output_state(
         base, GST_VIDEO_INFO_FORMAT(&self->info), self->info.interlace_mode,
@@ -113,8 +132,8 @@ static gboolean set_format(GstVideoDecoder *base, GstVideoCodecState *state)
     sdtv_sdi_decoder_free(self->decoder);
     self->decoder = sdtv_sdi_decoder_new(&params, NULL);
     self->raster = raster;
-    /* If this fails, it is tried again for the first frame. */
-    gst_video_decoder_negotiate(base);
+    /* The caps wait for the first frame, which tells the aspect. */
+    gst_pad_mark_reconfigure(base->srcpad);
     return TRUE;
 }
 
@@ -154,15 +173,17 @@ static GstFlowReturn decode(GstSdtvSdiDec *self, GstVideoCodecFrame *frame, cons
     GstVideoFrame output;
     g_array_set_size(self->packets, 0);
     if (!frame->output_buffer) {
-        gst_sdtv_sdi_demodulator_stop(&self->demodulator);
+        g_clear_pointer(&self->demodulator, sdtv_composite_sdi_free);
         sdtv_sdi_decoder_decode(self->decoder, words, NULL, reports);
     } else if (gst_video_frame_map(&output, &self->info, frame->output_buffer,
                                    GST_MAP_WRITE | GST_VIDEO_FRAME_MAP_FLAG_NO_REF)) {
         const SdtvPicture picture = gst_sdtv_picture_within(&output, &self->info);
         const bool composite = self->raster->composite;
         sdtv_sdi_decoder_decode(self->decoder, words, composite ? NULL : &picture, reports);
+        if (composite && !self->demodulator)
+            self->demodulator = sdtv_composite_sdi_new(self->raster);
         if (composite)
-            gst_sdtv_sdi_demodulate(&self->demodulator, self->raster, words, &picture);
+            sdtv_composite_sdi_decode(self->demodulator, words, &picture);
         gst_video_frame_unmap(&output);
         gst_sdtv_sdi_packets_to_metas(self->packets, self->raster, frame->output_buffer);
         gst_sdtv_buffer_set_field_order(frame->output_buffer, sdtv_layout(picture.height)->order);
@@ -183,19 +204,34 @@ static GstFlowReturn allocate_output(GstVideoDecoder *base, GstVideoCodecFrame *
     return gst_video_decoder_allocate_output_frame(base, frame);
 }
 
+static void follow_aspect(GstSdtvSdiDec *self, const uint16_t *words)
+{
+    bool wide = self->is_wide;
+    if (gst_sdtv_sdi_frame_read_aspect(self->raster, words, &wide))
+        self->frames_without_aspect = 0;
+    else if (wide && ++self->frames_without_aspect == FRAMES_TO_FORGET_ASPECT)
+        wide = false;
+    if (wide != self->is_wide)
+        gst_pad_mark_reconfigure(self->parent.srcpad);
+    self->is_wide = wide;
+}
+
 static GstFlowReturn handle_frame(GstVideoDecoder *base, GstVideoCodecFrame *frame)
 {
     GstSdtvSdiDec *self = GST_SDTV_SDI_DEC(base);
     if (GST_BUFFER_IS_DISCONT(frame->input_buffer))
         drain(base);
     const bool late = gst_video_decoder_get_max_decode_time(base, frame) < 0;
-    GstFlowReturn flow = late ? GST_FLOW_OK : allocate_output(base, frame);
+    GstFlowReturn flow = GST_FLOW_ERROR;
     GstMapInfo map;
-    if (flow == GST_FLOW_OK && !gst_sdtv_sdi_frame_map(GST_ELEMENT(self), self->raster,
-                                                       frame->input_buffer, &map, GST_MAP_READ))
-        flow = GST_FLOW_ERROR;
-    if (flow == GST_FLOW_OK) {
-        flow = decode(self, frame, (const uint16_t *)map.data);
+    GST_LOG_OBJECT(self, "%s %" GST_PTR_FORMAT, late ? "only checking" : "decoding",
+                   frame->input_buffer);
+    if (gst_sdtv_sdi_frame_map(GST_ELEMENT(self), self->raster, frame->input_buffer, &map,
+                               GST_MAP_READ)) {
+        follow_aspect(self, (const uint16_t *)map.data);
+        flow = late ? GST_FLOW_OK : allocate_output(base, frame);
+        if (flow == GST_FLOW_OK)
+            flow = decode(self, frame, (const uint16_t *)map.data);
         gst_buffer_unmap(frame->input_buffer, &map);
     }
     if (flow != GST_FLOW_OK) {
@@ -236,9 +272,9 @@ static gboolean stop(GstVideoDecoder *base)
     GstSdtvSdiDec *self = GST_SDTV_SDI_DEC(base);
     g_clear_pointer(&self->decoder, sdtv_sdi_decoder_free);
     g_clear_pointer(&self->packets, g_array_unref);
-    gst_sdtv_sdi_demodulator_stop(&self->demodulator);
+    g_clear_pointer(&self->demodulator, sdtv_composite_sdi_free);
     self->raster = NULL;
-    self->field_is_open = false;
+    self->field_is_open = self->is_wide = false;
     return TRUE;
 }
 
@@ -251,6 +287,7 @@ static void get_property(GObject *object, G_GNUC_UNUSED guint id, GValue *value,
 
 static void gst_sdtv_sdi_dec_class_init(GstSdtvSdiDecClass *klass)
 {
+    GST_DEBUG_CATEGORY_INIT(debug_category, "sdidec", 0, "SDI decoder");
     GObjectClass *object = G_OBJECT_CLASS(klass);
     GstElementClass *element = GST_ELEMENT_CLASS(klass);
     GstVideoDecoderClass *base = GST_VIDEO_DECODER_CLASS(klass);

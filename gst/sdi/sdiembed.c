@@ -21,6 +21,9 @@
 
 #include <gst/base/base.h>
 
+GST_DEBUG_CATEGORY_STATIC(debug_category);
+#define GST_CAT_DEFAULT debug_category
+
 #define DEFAULT_BITS 24
 #define DEFAULT_LATENCY (40 * GST_MSECOND)
 #define DEFAULT_TIMEOUT (2 * GST_SECOND)
@@ -77,7 +80,7 @@ static GST_SDTV_DEFINE_ENUM(bits_get_type, "GstSdtvSdiAudioBits",
 
 static GstStaticPadTemplate templates[] = {
     GST_STATIC_PAD_TEMPLATE("audio", GST_PAD_SINK, GST_PAD_ALWAYS,
-                            GST_STATIC_CAPS(GST_SDTV_SDI_AUDIO_CAPS)),
+                            GST_STATIC_CAPS(GST_SDTV_SDI_AUDIO_CAPS("48000"))),
     GST_STATIC_PAD_TEMPLATE("sink", GST_PAD_SINK, GST_PAD_ALWAYS,
                             GST_STATIC_CAPS(GST_SDTV_SDI_FRAME_CAPS)),
     GST_STATIC_PAD_TEMPLATE("src", GST_PAD_SRC, GST_PAD_ALWAYS,
@@ -247,8 +250,10 @@ static void warn_once(GstSdtvSdiEmbed *self, const char *text)
 static GstFlowReturn transform_ip(GstBaseTransform *base, GstBuffer *frame)
 {
     GstSdtvSdiEmbed *self = GST_SDTV_SDI_EMBED(base);
-    if (!self->embedder)
+    if (!self->embedder) {
+        GST_DEBUG_OBJECT(self, "starting on raster %s", self->raster->name);
         self->embedder = sdtv_sdi_embedder_new(self->raster);
+    }
     int bits = 0;
     const int channels = gather_sound(self, frame, &bits);
     if (channels == 0)
@@ -266,6 +271,7 @@ static GstFlowReturn transform_ip(GstBaseTransform *base, GstBuffer *frame)
     GstMapInfo map;
     if (!gst_sdtv_sdi_frame_map(GST_ELEMENT(self), self->raster, frame, &map, GST_MAP_READWRITE))
         return GST_FLOW_ERROR;
+    GST_LOG_OBJECT(self, "embedding %d channels of %d bits", channels, bits);
     const int crowded_out = sdtv_sdi_embedder_embed(self->embedder, (uint16_t *)map.data,
                                                     self->samples, channels, bits);
     gst_buffer_unmap(frame, &map);
@@ -453,6 +459,7 @@ static void install_properties(GObjectClass *object)
 
 static void gst_sdtv_sdi_embed_class_init(GstSdtvSdiEmbedClass *klass)
 {
+    GST_DEBUG_CATEGORY_INIT(debug_category, "sdiembed", 0, "SDI audio embedder");
     GstElementClass *element = GST_ELEMENT_CLASS(klass);
     GstBaseTransformClass *base = GST_BASE_TRANSFORM_CLASS(klass);
     install_properties(G_OBJECT_CLASS(klass));

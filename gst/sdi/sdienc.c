@@ -19,8 +19,14 @@
 #include "common/transform.h"
 #include "cvbs/vbi_writer.h"
 #include "sdi/ancillary.h"
-#include "sdi/colour.h"
+#include "sdi/caps.h"
 #include "sdi/elements.h"
+#include "sdi/flaws.h"
+
+#include <sdtv/composite_sdi.h>
+
+GST_DEBUG_CATEGORY_STATIC(debug_category);
+#define GST_CAT_DEFAULT debug_category
 
 #define PICTURES(heights, rate)                                                                    \
     "video/x-raw, format = (string) " GST_SDTV_PICTURE_FORMATS ", width = (int) { 720, 960 }, "    \
@@ -33,18 +39,18 @@ struct _GstSdtvSdiEnc {
     const SdtvSdiRaster *raster;
     SdtvSdiEncoder *encoder;
     GstSdtvSdiPool pool;
-    int64_t frame_number; /* in the colour sequence */
+    SdtvCompositeSdi *composite; /* NULL for a component raster */
+    GstSdtvSdiFlaws flaws;
+    guint64 n_frames;
     bool discont;
 
     GstVideoInfo pictures;
     GstSdtvSdiPacketList list;
     bool warned;
-    GstSdtvSdiModulator modulator;
     GstSdtvVbiWriter vbi;
 
     GstSdtvLockedInfo fields;
-    SdtvSdiComposite *composite; /* NULL unless the input is fields */
-    bool has_first_field;
+    bool takes_fields;
     GstClockTime first_field_time;
 };
 
@@ -101,14 +107,15 @@ static GstCaps *fixate_caps(GstBaseTransform *base, GstPadDirection direction, G
 static void restart(GstSdtvSdiEnc *self)
 {
     g_clear_pointer(&self->encoder, sdtv_sdi_encoder_free);
-    gst_sdtv_sdi_modulator_stop(&self->modulator);
+    g_clear_pointer(&self->composite, sdtv_composite_sdi_free);
     self->vbi = (GstSdtvVbiWriter){0};
-    self->frame_number = 0;
-    self->has_first_field = false;
+    self->n_frames = 0;
     self->discont = true;
-    if (self->raster)
-        self->encoder =
-            sdtv_sdi_encoder_new(&(SdtvSdiEncoderParams){.format = self->raster->format}, NULL);
+    if (!self->raster)
+        return;
+    self->encoder =
+        sdtv_sdi_encoder_new(&(SdtvSdiEncoderParams){.format = self->raster->format}, NULL);
+    self->composite = sdtv_composite_sdi_new(self->raster);
 }
 
 static gboolean set_caps(GstBaseTransform *base, GstCaps *in, GstCaps *out)
@@ -117,17 +124,11 @@ static gboolean set_caps(GstBaseTransform *base, GstCaps *in, GstCaps *out)
     const SdtvSdiRaster *raster =
         gst_sdtv_sdi_raster_from_structure(gst_caps_get_structure(out, 0));
     const bool takes_fields = !gst_structure_has_name(gst_caps_get_structure(in, 0), "video/x-raw");
-    const int samples_before = self->fields.samples_per_line;
     if (!raster || !(takes_fields ? gst_sdtv_locked_info_from_caps(&self->fields, in)
                                   : gst_video_info_from_caps(&self->pictures, in)))
         return FALSE;
-    if (!takes_fields || raster != self->raster ||
-        samples_before != self->fields.samples_per_line) {
-        g_clear_pointer(&self->composite, sdtv_sdi_composite_free);
-        self->has_first_field = false;
-    }
-    if (takes_fields && !self->composite)
-        self->composite = sdtv_sdi_composite_new(raster, self->fields.samples_per_line);
+    GST_DEBUG_OBJECT(self, "raster %s from %" GST_PTR_FORMAT, raster->name, in);
+    self->takes_fields = takes_fields;
     if (raster != self->raster) {
         self->raster = raster;
         restart(self);
@@ -153,6 +154,8 @@ static GstBuffer *new_frame(GstSdtvSdiEnc *self, GstMapInfo *map, GstClockTime t
     if (self->discont)
         GST_BUFFER_FLAG_SET(frame, GST_BUFFER_FLAG_DISCONT);
     self->discont = false;
+    gst_sdtv_sdi_flaws_apply(&self->flaws, GST_ELEMENT(self), self->encoder, self->n_frames++);
+    GST_LOG_OBJECT(self, "making %" GST_PTR_FORMAT, frame);
     gst_buffer_map(frame, map, GST_MAP_WRITE);
     return frame;
 }
@@ -168,12 +171,11 @@ static size_t draw_picture(GstSdtvSdiEnc *self, uint16_t *words, const GstVideoF
                                        self->list.packets->len);
     SdtvEncoderFrame frame;
     sdtv_encoder_frame_init(&frame);
-    frame.number = self->frame_number++;
+    frame.number = (int64_t)self->n_frames - 1;
     frame.picture = picture;
     frame.field_order = order;
     frame.vbi = gst_sdtv_vbi_writer_take(&self->vbi, input->buffer, &self->pictures);
-    gst_sdtv_sdi_modulate(&self->modulator, self->raster, words, &frame);
-    return sdtv_sdi_composite_finish(self->encoder, words, frame.number, packets,
+    return sdtv_composite_sdi_encode(self->composite, self->encoder, words, &frame, packets,
                                      self->list.packets->len);
 }
 
@@ -183,6 +185,8 @@ static GstFlowReturn encode_picture(GstSdtvSdiEnc *self, GstBuffer *in, GstBuffe
     if (!gst_sdtv_input_map(GST_ELEMENT(self), &input, &self->pictures, in))
         return GST_FLOW_ERROR;
     gst_sdtv_sdi_packets_from_metas(&self->list, self->raster, in);
+    gst_sdtv_sdi_packets_state_aspect(&self->list, self->raster,
+                                      gst_sdtv_picture_is_wide(&self->pictures));
     GstMapInfo map;
     *out = new_frame(self, &map, GST_BUFFER_PTS(in), GST_BUFFER_DURATION(in));
     const size_t n_lost = self->list.n_refused + draw_picture(self, (uint16_t *)map.data, &input);
@@ -207,8 +211,7 @@ static GstBuffer *join_fields(GstSdtvSdiEnc *self, GstBuffer *second)
                                  timed ? GST_BUFFER_PTS(second) + GST_BUFFER_DURATION(second) -
                                              self->first_field_time
                                        : GST_CLOCK_TIME_NONE);
-    sdtv_sdi_composite_from_fields(self->composite, (uint16_t *)map.data);
-    sdtv_sdi_composite_finish(self->encoder, (uint16_t *)map.data, self->frame_number++, NULL, 0);
+    sdtv_composite_sdi_receive(self->composite, self->encoder, (uint16_t *)map.data);
     gst_buffer_unmap(frame, &map);
     return frame;
 }
@@ -222,7 +225,7 @@ static GstFlowReturn encode_field(GstSdtvSdiEnc *self, GstBuffer *in, GstBuffer 
         GST_ELEMENT_ERROR(self, STREAM, FORMAT, ("A buffer holds no locked field"), (NULL));
         return GST_FLOW_ERROR;
     }
-    sdtv_sdi_composite_take_field(self->composite, &field);
+    const bool completes = sdtv_composite_sdi_send(self->composite, &field);
     gst_buffer_unmap(in, &map);
     const SdtvFieldInfo *info = field.info;
     if (info->flags & SDTV_FIELD_PROGRESSIVE) {
@@ -232,12 +235,8 @@ static GstFlowReturn encode_field(GstSdtvSdiEnc *self, GstBuffer *in, GstBuffer 
                           (NULL));
         return GST_FLOW_ERROR;
     }
-    const bool second = info->flags & SDTV_FIELD_SECOND;
-    if (second && self->has_first_field)
+    if (completes)
         *out = join_fields(self, in);
-    if (!second && info->colour_field > 0)
-        self->frame_number = (info->colour_field - 1) / 2;
-    self->has_first_field = !second;
     self->first_field_time = GST_BUFFER_PTS(in);
     return GST_FLOW_OK;
 }
@@ -248,7 +247,7 @@ static GstFlowReturn generate_output(GstBaseTransform *base, GstBuffer **out)
     g_autoptr(GstBuffer) in = g_steal_pointer(&base->queued_buf);
     if (!in)
         return GST_FLOW_OK;
-    return self->composite ? encode_field(self, in, out) : encode_picture(self, in, out);
+    return self->takes_fields ? encode_field(self, in, out) : encode_picture(self, in, out);
 }
 
 static gboolean sink_event(GstBaseTransform *base, GstEvent *event)
@@ -284,16 +283,30 @@ static gboolean stop(GstBaseTransform *base)
     GstSdtvSdiEnc *self = GST_SDTV_SDI_ENC(base);
     self->raster = NULL;
     restart(self);
-    g_clear_pointer(&self->composite, sdtv_sdi_composite_free);
     g_clear_pointer(&self->list.packets, g_array_unref);
     gst_sdtv_sdi_pool_clear(&self->pool);
     return TRUE;
 }
 
+static void set_property(GObject *object, guint id, const GValue *value,
+                         G_GNUC_UNUSED GParamSpec *spec)
+{
+    gst_sdtv_sdi_flaws_set(&GST_SDTV_SDI_ENC(object)->flaws, object, id, value);
+}
+
+static void get_property(GObject *object, guint id, GValue *value, G_GNUC_UNUSED GParamSpec *spec)
+{
+    gst_sdtv_sdi_flaws_get(&GST_SDTV_SDI_ENC(object)->flaws, object, id, value);
+}
+
 static void gst_sdtv_sdi_enc_class_init(GstSdtvSdiEncClass *klass)
 {
+    GST_DEBUG_CATEGORY_INIT(debug_category, "sdienc", 0, "SDI encoder");
     GstElementClass *element = GST_ELEMENT_CLASS(klass);
     GstBaseTransformClass *base = GST_BASE_TRANSFORM_CLASS(klass);
+    G_OBJECT_CLASS(klass)->set_property = set_property;
+    G_OBJECT_CLASS(klass)->get_property = get_property;
+    gst_sdtv_sdi_flaws_install(G_OBJECT_CLASS(klass));
     gst_sdtv_sdi_register_ancillary_meta();
     gst_element_class_set_static_metadata(
         element, "SDI encoder", "Codec/Encoder/Video",

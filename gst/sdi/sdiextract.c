@@ -21,6 +21,9 @@
 
 #include <gst/base/base.h>
 
+GST_DEBUG_CATEGORY_STATIC(debug_category);
+#define GST_CAT_DEFAULT debug_category
+
 #define DEFAULT_CHANNELS 2
 #define MAX_DRIFT (10 * GST_MSECOND)
 
@@ -34,12 +37,14 @@ struct _GstSdtvSdiExtract {
     SdtvSdiExtractor *extractor;
     GstAudioInfo audio;
     int channels_seen; /* the most so far */
+    guint32 off_rate;  /* the channels that were warned of */
     GstClockTime start_time;
     guint64 n_samples; /* since then */
     gint32 *samples;   /* a frame's */
 
     /* Under the object lock. */
-    guint channels;
+    guint channels, groups;
+    int rate_hz;
     guint64 n_errors;
     guint32 seek_seqnum;
 };
@@ -59,12 +64,14 @@ static GstStaticPadTemplate templates[] = {
     GST_STATIC_PAD_TEMPLATE("video", GST_PAD_SRC, GST_PAD_SOMETIMES,
                             GST_STATIC_CAPS(GST_SDTV_SDI_FRAME_CAPS)),
     GST_STATIC_PAD_TEMPLATE("audio", GST_PAD_SRC, GST_PAD_SOMETIMES,
-                            GST_STATIC_CAPS(GST_SDTV_SDI_AUDIO_CAPS)),
+                            GST_STATIC_CAPS(GST_SDTV_SDI_AUDIO_CAPS("{ 48000, 44100, 32000 }"))),
 };
 
-static bool negotiate_audio(GstSdtvSdiExtract *self)
+static bool negotiate_audio(GstSdtvSdiExtract *self, int rate_hz)
 {
-    g_autoptr(GstCaps) ours = gst_pad_get_pad_template_caps(self->audio_pad);
+    g_autoptr(GstCaps) ours =
+        gst_caps_make_writable(gst_pad_get_pad_template_caps(self->audio_pad));
+    gst_caps_set_simple(ours, "rate", G_TYPE_INT, rate_hz, NULL);
     g_autoptr(GstCaps) theirs = gst_pad_peer_query_caps(self->audio_pad, NULL);
     g_autoptr(GstCaps) exact = gst_caps_copy(ours);
     const int seen = self->channels_seen ? self->channels_seen : DEFAULT_CHANNELS;
@@ -85,6 +92,7 @@ static bool negotiate_audio(GstSdtvSdiExtract *self)
     caps = gst_caps_fixate(caps);
     if (!gst_audio_info_from_caps(&self->audio, caps))
         return false;
+    GST_DEBUG_OBJECT(self, "sound is %" GST_PTR_FORMAT, caps);
     gst_pad_push_event(self->audio_pad, gst_event_new_caps(caps));
     return true;
 }
@@ -99,7 +107,7 @@ static gboolean copy_sticky(G_GNUC_UNUSED GstPad *pad, GstEvent **event, gpointe
 
 static GstClockTime time_of(const GstSdtvSdiExtract *self, guint64 sample)
 {
-    return self->start_time + gst_util_uint64_scale_int(sample, GST_SECOND, SDTV_SDI_AUDIO_RATE_HZ);
+    return self->start_time + gst_util_uint64_scale_int(sample, GST_SECOND, self->audio.rate);
 }
 
 /* Time is counted in samples for as long as that agrees with the frames. */
@@ -121,8 +129,14 @@ static GstFlowReturn push_sound(GstSdtvSdiExtract *self, SdtvSdiAudioInfo info, 
 {
     const bool grew = info.channels > self->channels_seen,
                first = !GST_AUDIO_INFO_IS_VALID(&self->audio);
+    const bool new_rate = !first && info.rate_hz != self->audio.rate;
+    if (new_rate && GST_CLOCK_TIME_IS_VALID(self->start_time)) {
+        self->start_time = time_of(self, self->n_samples);
+        self->n_samples = 0;
+    }
     self->channels_seen = MAX(self->channels_seen, info.channels);
-    if ((gst_pad_check_reconfigure(self->audio_pad) || grew || first) && !negotiate_audio(self)) {
+    if ((gst_pad_check_reconfigure(self->audio_pad) || grew || first || new_rate) &&
+        !negotiate_audio(self, info.rate_hz)) {
         gst_pad_mark_reconfigure(self->audio_pad);
         return GST_PAD_IS_FLUSHING(self->audio_pad) ? GST_FLOW_FLUSHING : GST_FLOW_NOT_NEGOTIATED;
     }
@@ -156,8 +170,17 @@ static GstFlowReturn chain(G_GNUC_UNUSED GstPad *pad, GstObject *parent, GstBuff
     gst_buffer_unmap(frame, &map);
     GST_OBJECT_LOCK(self);
     self->channels = (guint)info.channels;
+    self->groups |= info.groups;
+    self->rate_hz = info.rate_hz;
     self->n_errors += info.n_errors;
     GST_OBJECT_UNLOCK(self);
+    if (info.off_rate & ~self->off_rate)
+        GST_ELEMENT_WARNING(
+            self, STREAM, FORMAT,
+            ("Sound channel %d has another sample rate than the first, and is left silent",
+             g_bit_nth_lsf(info.off_rate & ~self->off_rate, -1) + 1),
+            (NULL));
+    self->off_rate |= info.off_rate;
 
     const GstFlowReturn flow = push_sound(self, info, GST_BUFFER_PTS(frame));
     gst_flow_combiner_update_pad_flow(self->combiner, self->audio_pad, flow);
@@ -288,7 +311,8 @@ static GstStateChangeReturn change_state(GstElement *element, GstStateChange tra
         self->raster = NULL;
         self->channels_seen = 0;
         GST_OBJECT_LOCK(self);
-        self->n_errors = self->channels = 0;
+        self->n_errors = self->channels = self->groups = self->off_rate = 0;
+        self->rate_hz = SDTV_SDI_AUDIO_RATE_HZ;
         self->seek_seqnum = GST_SEQNUM_INVALID;
         GST_OBJECT_UNLOCK(self);
     }
@@ -301,8 +325,9 @@ static void get_property(GObject *object, G_GNUC_UNUSED guint id, GValue *value,
     GstSdtvSdiExtract *self = GST_SDTV_SDI_EXTRACT(object);
     GST_OBJECT_LOCK(self);
     g_value_take_boxed(value, gst_structure_new("sdiextract-stats", "channels", G_TYPE_UINT,
-                                                self->channels, "errors", G_TYPE_UINT64,
-                                                self->n_errors, NULL));
+                                                self->channels, "groups", G_TYPE_UINT, self->groups,
+                                                "rate", G_TYPE_INT, self->rate_hz, "errors",
+                                                G_TYPE_UINT64, self->n_errors, NULL));
     GST_OBJECT_UNLOCK(self);
 }
 
@@ -317,6 +342,7 @@ static void finalize(GObject *object)
 
 static void gst_sdtv_sdi_extract_class_init(GstSdtvSdiExtractClass *klass)
 {
+    GST_DEBUG_CATEGORY_INIT(debug_category, "sdiextract", 0, "SDI audio extractor");
     GObjectClass *object = G_OBJECT_CLASS(klass);
     GstElementClass *element = GST_ELEMENT_CLASS(klass);
     object->get_property = get_property;

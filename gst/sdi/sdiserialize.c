@@ -17,6 +17,9 @@
 #include "sdi/caps.h"
 #include "sdi/elements.h"
 
+GST_DEBUG_CATEGORY_STATIC(debug_category);
+#define GST_CAT_DEFAULT debug_category
+
 G_DECLARE_FINAL_TYPE(GstSdtvSdiSerialize, gst_sdtv_sdi_serialize, GST_SDTV, SDI_SERIALIZE,
                      GstBaseTransform)
 
@@ -144,6 +147,7 @@ static gboolean set_caps(GstBaseTransform *base, GstCaps *in, GstCaps *out)
     const SdtvSdiPacking input = gst_sdtv_sdi_packing_from_structure(structure);
     const SdtvSdiPacking output =
         gst_sdtv_sdi_packing_from_structure(gst_caps_get_structure(out, 0));
+    GST_DEBUG_OBJECT(self, "from %" GST_PTR_FORMAT " to %" GST_PTR_FORMAT, in, out);
     if (input != self->params.input || output != self->params.output) {
         drain(self);
         discard_serializer(self);
@@ -297,6 +301,7 @@ static void install_properties(GObjectClass *object)
 
 static void gst_sdtv_sdi_serialize_class_init(GstSdtvSdiSerializeClass *klass)
 {
+    GST_DEBUG_CATEGORY_INIT(debug_category, "sdiserialize", 0, "SDI serializer");
     GstElementClass *element = GST_ELEMENT_CLASS(klass);
     GstBaseTransformClass *base = GST_BASE_TRANSFORM_CLASS(klass);
     install_properties(G_OBJECT_CLASS(klass));

@@ -15,13 +15,19 @@
 #include "common/element.h"
 #include "sdi/caps.h"
 #include "sdi/elements.h"
+#include "sdi/flaws.h"
 
 #include <gst/base/base.h>
 
+GST_DEBUG_CATEGORY_STATIC(debug_category);
+#define GST_CAT_DEFAULT debug_category
+
 #define DEFAULT_CODE 3
+#define PATTERN_OF_CODE (-1)
 
 typedef struct {
     guint code;
+    int pattern;
     bool check_field, self_test;
     SdtvSdiFault fault;
 } Settings;
@@ -38,12 +44,14 @@ struct _GstSdtvSdiTestSrc {
 
     /* Under the object lock. */
     Settings settings;
+    GstSdtvSdiFlaws flaws;
     bool test_is_due;
     const char *verdict;
 };
 
 enum {
     PROP_CODE = 1,
+    PROP_PATTERN,
     PROP_CHECK_FIELD,
     PROP_SELF_TEST,
     PROP_FAULT,
@@ -61,6 +69,14 @@ static GST_SDTV_DEFINE_ENUM(fault_get_type, "GstSdtvSdiFault",
     {SDTV_SDI_FAULT_STUCK_BIT, "A bit of the serializer's input stays high", "stuck-bit"},
     {SDTV_SDI_FAULT_PATTERN, "One word of the pattern is wrong", "pattern"},
     {SDTV_SDI_FAULT_LINE_BIT, "One bit of the serial output is wrong", "line-bit"});
+
+static GST_SDTV_DEFINE_ENUM(pattern_get_type, "GstSdtvSdiPattern",
+    {PATTERN_OF_CODE, "As `code` says", "code"},
+    {SDTV_SDI_PATTERN_BLACK, "Black", "black"},
+    {SDTV_SDI_PATTERN_PLL, "The PLL's pathological signal", "pll"},
+    {SDTV_SDI_PATTERN_EQUALISER, "The equaliser's pathological signal", "equaliser"},
+    {SDTV_SDI_PATTERN_BARS, "Colour bars, 100/0/75/0", "bars"},
+    {SDTV_SDI_PATTERN_CHECK_FIELD, "The check field of RP 178", "check-field"});
 
 static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE(
     "src", GST_PAD_SRC, GST_PAD_ALWAYS,
@@ -82,6 +98,8 @@ static const SdtvSdiRaster *raster_of(const Settings *settings)
 
 static SdtvSdiPattern pattern_of(const Settings *settings)
 {
+    if (settings->pattern != PATTERN_OF_CODE)
+        return (SdtvSdiPattern)settings->pattern;
     return settings->check_field ? SDTV_SDI_PATTERN_CHECK_FIELD : settings->code & 3;
 }
 
@@ -111,6 +129,7 @@ static gboolean set_caps(GstBaseSrc *base, GstCaps *caps)
     const SdtvSdiRaster *raster =
         gst_sdtv_sdi_raster_from_structure(gst_caps_get_structure(caps, 0));
     if (raster != self->raster) {
+        GST_DEBUG_OBJECT(self, "now making %" GST_PTR_FORMAT, caps);
         restart(self, raster, time_of(self, self->index));
         gst_element_post_message(GST_ELEMENT(self), gst_message_new_latency(GST_OBJECT(self)));
     }
@@ -152,6 +171,7 @@ static GstFlowReturn create(GstPushSrc *base, GstBuffer **out)
     *out = gst_sdtv_sdi_pool_acquire(&self->pool, gst_sdtv_sdi_frame_bytes(self->raster));
     GstMapInfo map;
     gst_buffer_map(*out, &map, GST_MAP_WRITE);
+    gst_sdtv_sdi_flaws_apply(&self->flaws, GST_ELEMENT(self), self->encoder, self->index);
     sdtv_sdi_pattern_render(self->encoder, (uint16_t *)map.data, pattern_of(&settings));
     gst_buffer_unmap(*out, &map);
     GST_BUFFER_PTS(*out) = time_of(self, self->index++);
@@ -211,9 +231,15 @@ static void set_property(GObject *object, guint id, const GValue *value,
         gst_base_src_set_live(GST_BASE_SRC(self), g_value_get_boolean(value));
         return;
     }
+    if (id >= GST_SDTV_SDI_FLAWS_FIRST_PROPERTY) {
+        gst_sdtv_sdi_flaws_set(&self->flaws, object, id, value);
+        return;
+    }
     GST_OBJECT_LOCK(self);
     if (id == PROP_CODE)
         self->settings.code = g_value_get_uint(value);
+    else if (id == PROP_PATTERN)
+        self->settings.pattern = g_value_get_enum(value);
     else if (id == PROP_CHECK_FIELD)
         self->settings.check_field = g_value_get_boolean(value);
     else if (id == PROP_SELF_TEST)
@@ -232,9 +258,15 @@ static void get_property(GObject *object, guint id, GValue *value, G_GNUC_UNUSED
         g_value_set_boolean(value, gst_base_src_is_live(GST_BASE_SRC(self)));
         return;
     }
+    if (id >= GST_SDTV_SDI_FLAWS_FIRST_PROPERTY) {
+        gst_sdtv_sdi_flaws_get(&self->flaws, object, id, value);
+        return;
+    }
     GST_OBJECT_LOCK(self);
     if (id == PROP_CODE)
         g_value_set_uint(value, self->settings.code);
+    else if (id == PROP_PATTERN)
+        g_value_set_enum(value, self->settings.pattern);
     else if (id == PROP_CHECK_FIELD)
         g_value_set_boolean(value, self->settings.check_field);
     else if (id == PROP_SELF_TEST)
@@ -255,6 +287,8 @@ static void install_properties(GObjectClass *object)
                           "0 black, 1 PLL, 2 equaliser or 3 bars; plus 4 for 625 lines, plus 8 for "
                           "18 MHz",
                           0, 15, DEFAULT_CODE, GST_SDTV_PARAM_PLAYING),
+        g_param_spec_enum("pattern", "Pattern", "The pattern by name, in the code's raster",
+                          pattern_get_type(), PATTERN_OF_CODE, GST_SDTV_PARAM_PLAYING),
         g_param_spec_boolean("check-field", "Check field",
                              "Send the check field of RP 178 in the code's raster", FALSE,
                              GST_SDTV_PARAM_PLAYING),
@@ -271,10 +305,12 @@ static void install_properties(GObjectClass *object)
     object->set_property = set_property;
     object->get_property = get_property;
     g_object_class_install_properties(object, G_N_ELEMENTS(specs), specs);
+    gst_sdtv_sdi_flaws_install(object);
 }
 
 static void gst_sdtv_sdi_test_src_class_init(GstSdtvSdiTestSrcClass *klass)
 {
+    GST_DEBUG_CATEGORY_INIT(debug_category, "sditestsrc", 0, "SDI test source");
     GstElementClass *element = GST_ELEMENT_CLASS(klass);
     GstBaseSrcClass *base = GST_BASE_SRC_CLASS(klass);
     install_properties(G_OBJECT_CLASS(klass));
@@ -295,6 +331,7 @@ static void gst_sdtv_sdi_test_src_class_init(GstSdtvSdiTestSrcClass *klass)
 static void gst_sdtv_sdi_test_src_init(GstSdtvSdiTestSrc *self)
 {
     self->settings.code = DEFAULT_CODE;
+    self->settings.pattern = PATTERN_OF_CODE;
     self->verdict = "not run";
     gst_base_src_set_format(GST_BASE_SRC(self), GST_FORMAT_TIME);
 }

@@ -17,11 +17,6 @@ typedef struct {
     double start, size;
 } Span;
 
-bool sdtv_is_television_size(int width, int height)
-{
-    return (width == SDTV_PICTURE_WIDTH || width == SDTV_MAX_WIDTH) && sdtv_layout(height);
-}
-
 SdtvRect sdtv_screen(int width, const SdtvLayout *layout)
 {
     const double columns = (double)SCREEN_WIDTH * width / SDTV_PICTURE_WIDTH;
@@ -74,11 +69,11 @@ static bool check_ranges(const SdtvScalerParams *params, GError **error)
         {"output-y", output->y, -MAX_OUTPUT_PIXELS, MAX_OUTPUT_PIXELS},
         {"output-width", output->width, output->width != 0, MAX_OUTPUT_PIXELS},
         {"output-height", output->height, output->height != 0, MAX_OUTPUT_PIXELS},
-        {"overscan", controls->overscan, 0, SDTV_MAX_OVERSCAN},
-        {"zoom", controls->zoom, SDTV_MIN_ZOOM, SDTV_MAX_ZOOM},
+        {"overscan", controls->overscan, 0, SDTV_SCALER_MAX_OVERSCAN},
+        {"zoom", controls->zoom, SDTV_SCALER_MIN_ZOOM, SDTV_SCALER_MAX_ZOOM},
         {"pan-x", controls->pan_x, -1, 1},
         {"pan-y", controls->pan_y, -1, 1},
-        {"gain", controls->gain, 0, SDTV_MAX_GAIN},
+        {"gain", controls->gain, 0, SDTV_SCALER_MAX_GAIN},
         {"flicker-filter", controls->flicker_filter, -1, 1},
         {"fit", controls->fit, 0, SDTV_FIT_STRETCH},
         {"chroma-site", controls->chroma_site, 0, SDTV_CHROMA_ALTERNATING},

@@ -6,12 +6,6 @@
 
 #include <sdtv/scaler.h>
 
-#define SDTV_MAX_WIDTH 960 /* at 18 MHz */
-#define SDTV_MAX_OVERSCAN 0.25
-#define SDTV_MIN_ZOOM 0.25
-#define SDTV_MAX_ZOOM 16
-#define SDTV_MAX_GAIN 2
-
 typedef struct {
     double scale, offset;         /* output position = offset + scale * source position */
     int source_begin, source_end; /* the pixels that may be read */
@@ -27,5 +21,3 @@ bool sdtv_geometry_init(SdtvGeometry *geometry, const SdtvScalerParams *params, 
 
 /* The part of a television picture that has the shape 4:3 or 16:9. */
 SdtvRect sdtv_screen(int width, const SdtvLayout *layout);
-
-bool sdtv_is_television_size(int width, int height);

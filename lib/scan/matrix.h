@@ -6,9 +6,6 @@
 
 #include <sdtv/scaler.h>
 
-#define SDTV_BT601_KR 0.299
-#define SDTV_BT601_KB 0.114
-
 /* `places` says which bytes of a pixel are red, green and blue. */
 void sdtv_rgb_matrix_init(SdtvRgbMatrix *matrix, const uint8_t places[3], bool full_range,
                           double gain);

@@ -1,6 +1,6 @@
 lib_sources += files(
   'cadence.c',
-  'fallback.c',
+  'fill.c',
   'geometry.c',
   'matrix.c',
   'row_source.c',

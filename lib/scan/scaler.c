@@ -13,8 +13,8 @@
 
 /* One thread's memory. */
 typedef struct {
-    _Alignas(64) int16_t planes[3][SDTV_MAX_WIDTH + SDTV_SCAN_SLACK];
-    int16_t under[3][SDTV_MAX_WIDTH];
+    _Alignas(64) int16_t planes[3][SDTV_PICTURE_WIDTH_18MHZ + SDTV_SCAN_SLACK];
+    int16_t under[3][SDTV_PICTURE_WIDTH_18MHZ];
     SdtvRowSource reader;
 } Slice;
 

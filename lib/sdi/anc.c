@@ -158,3 +158,28 @@ unsigned sdtv_sdi_packets_scan(const SdtvSdiRaster *raster, const uint16_t *line
     }
     return n_faulty;
 }
+
+typedef struct {
+    uint8_t did, sdid;
+    bool found;
+    SdtvSdiPacket *packet;
+} PacketSearch;
+
+static void keep_if_sought(void *user_data, const SdtvSdiPacket *packet)
+{
+    PacketSearch *search = user_data;
+    if (search->found || packet->did != search->did || packet->sdid != search->sdid)
+        return;
+    search->found = true;
+    *search->packet = *packet;
+}
+
+bool sdtv_sdi_find_packet(const SdtvSdiRaster *raster, const uint16_t *frame, int n_lines,
+                          uint8_t did, uint8_t sdid, SdtvSdiPacket *packet)
+{
+    PacketSearch search = {did, sdid, false, packet};
+    for (int line = 1; line <= MIN(n_lines, raster->lines) && !search.found; line++)
+        sdtv_sdi_packets_scan(raster, frame + sdtv_sdi_line_start(raster, line), line,
+                              keep_if_sought, &search);
+    return search.found;
+}

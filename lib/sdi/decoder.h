@@ -7,9 +7,3 @@
 /* Lines come in order. True on the line of an EDH packet, where `report` is filled in. */
 bool sdtv_sdi_decoder_check_line(SdtvSdiDecoder *decoder, const uint16_t *line_words, int line,
                                  SdtvSdiFieldReport *report);
-
-static inline bool sdtv_sdi_report_has_errors(const SdtvSdiFieldReport *report)
-{
-    return report->ap_crc_errors || report->ff_crc_errors || report->anc_errors ||
-           report->trs_errors;
-}

@@ -4,6 +4,11 @@
 #include "base/base.h"
 #include "dsp/dsp.h"
 
+#include <string.h>
+
+#define FLAWED_LINE 100
+#define DID_FOR_USERS 0x50
+
 void sdtv_sdi_encoder_params_init(SdtvSdiEncoderParams *params)
 {
     *params = (SdtvSdiEncoderParams){.format = SDTV_SDI_525};
@@ -24,6 +29,36 @@ void sdtv_sdi_encoder_free(SdtvSdiEncoder *encoder)
     sdtv_free(encoder);
 }
 
+void sdtv_sdi_encoder_set_flaws(SdtvSdiEncoder *encoder, uint32_t flaws)
+{
+    encoder->flaws = flaws;
+}
+
+static void add_packet_with_wrong_checksum(const SdtvSdiRaster *raster, uint16_t *line_words)
+{
+    uint16_t before[SDTV_SDI_MAX_LINE_WORDS];
+    int last = raster->line_words - 1;
+    memcpy(before, line_words, (size_t)raster->line_words * sizeof *before);
+    if (!sdtv_sdi_packet_append(
+            raster, line_words,
+            &(SdtvSdiPacket){.line = FLAWED_LINE, .did = DID_FOR_USERS, .sdid = 1}))
+        return;
+    while (line_words[last] == before[last])
+        last--;
+    line_words[last] ^= 4;
+}
+
+/* The CRCs take these in, so that each is an error of one kind only. */
+static void add_flaws_before_check(const SdtvSdiEncoder *encoder, uint16_t *line_words)
+{
+    const SdtvSdiRaster *raster = encoder->raster;
+    if (encoder->flaws & SDTV_SDI_FLAW_CHECKSUM)
+        add_packet_with_wrong_checksum(raster, line_words);
+    if (encoder->flaws & SDTV_SDI_FLAW_TRS)
+        line_words[raster->composite ? sdtv_sdi_after_trs(raster) - 1
+                                     : sdtv_sdi_sav_offset(raster) + 3] ^= 0x0c;
+}
+
 size_t sdtv_sdi_encoder_finish_line(SdtvSdiEncoder *encoder, uint16_t *line_words, int line,
                                     const SdtvSdiPacket *packets, size_t n_packets)
 {
@@ -32,12 +67,17 @@ size_t sdtv_sdi_encoder_finish_line(SdtvSdiEncoder *encoder, uint16_t *line_word
     for (size_t i = 0; i < n_packets; i++)
         placed +=
             packets[i].line == line && sdtv_sdi_packet_append(raster, line_words, &packets[i]);
+    if (line == FLAWED_LINE)
+        add_flaws_before_check(encoder, line_words);
     if (sdtv_sdi_edh_field(raster, line)) {
         const SdtvSdiEdh edh = sdtv_sdi_check_words_take(&encoder->check);
-        sdtv_sdi_edh_write(raster, line_words + sdtv_sdi_edh_offset(raster), &edh);
+        if (!(encoder->flaws & SDTV_SDI_FLAW_NO_EDH))
+            sdtv_sdi_edh_write(raster, line_words + sdtv_sdi_edh_offset(raster), &edh);
     }
     sdtv_sdi_check_words_feed(&encoder->check, raster, line, 0, line_words,
                               sdtv_sdi_line_words(raster, line));
+    if (line == FLAWED_LINE && encoder->flaws & SDTV_SDI_FLAW_CRC)
+        line_words[raster->line_words - raster->active_words / 2 + 1] ^= 1;
     return placed;
 }
 

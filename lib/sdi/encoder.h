@@ -7,6 +7,7 @@
 struct SdtvSdiEncoder {
     const SdtvSdiRaster *raster;
     SdtvSdiCheckWords check;
+    uint32_t flaws;
 };
 
 /* Adds the packets that belong on a line, which has its TRS, and then its part of EDH. Lines come

@@ -6,7 +6,12 @@
 
 /* Channels that end a frame within this many samples of each other carry the rest over. */
 #define MAX_SKEW_SAMPLES 16
+#define SAMPLES_A_LINE 4 /* at most, from an even sender */
 #define MAX_GAPS 32
+/* Block numbers wrap after this many packets, which a sender of one a line spends as many lines on.
+ */
+#define BLOCK_NUMBERS 255
+#define RATE_UNSTATED (-1)
 #define LINES_TO_GLANCE_AT 32
 
 typedef struct {
@@ -20,7 +25,10 @@ typedef struct {
 } Gap;
 
 typedef struct {
+    bool has_begun;
     uint8_t block_number;
+    int rate_hz[2]; /* of each pair; 0 until a control packet comes */
+    int owed;       /* samples that the last frame ended short by */
     int n_gaps;
     Gap gaps[MAX_GAPS];
     bool has_control;
@@ -41,6 +49,7 @@ SdtvSdiExtractor *sdtv_sdi_extractor_new(const SdtvSdiRaster *raster)
 {
     SdtvSdiExtractor *self = sdtv_alloc(1, sizeof *self);
     self->raster = raster;
+    self->info.rate_hz = SDTV_SDI_AUDIO_RATE_HZ;
     return self;
 }
 
@@ -49,25 +58,41 @@ void sdtv_sdi_extractor_free(SdtvSdiExtractor *self)
     sdtv_free(self);
 }
 
-static void note_block_number(SdtvSdiExtractor *self, int index, uint8_t number)
+static void add_gap(SdtvSdiExtractor *self, int index, int n_packets)
 {
     Group *group = &self->groups[index];
-    const int missing = (number - group->block_number + 254) % 255;
-    if (number && group->block_number && missing) {
-        const Channel *channels = &self->channels[4 * index];
+    const Channel *channels = &self->channels[4 * index];
+    if (group->n_gaps < MAX_GAPS)
+        group->gaps[group->n_gaps++] = (Gap){MAX(channels[0].count, channels[2].count), n_packets};
+}
+
+/* Block numbers tell that packets are missing. Lines tell how many belong to this frame, and count
+ * on where the numbers wrap. */
+static void note_missing_packets(SdtvSdiExtractor *self, int index, const SdtvSdiPacket *packet)
+{
+    Group *group = &self->groups[index];
+    const int empty_lines = packet->line - group->last_line - 1;
+    const bool numbered = packet->sdid && group->block_number;
+    const int missing = (packet->sdid - group->block_number + BLOCK_NUMBERS - 1) % BLOCK_NUMBERS;
+    if (numbered && (missing || empty_lines >= BLOCK_NUMBERS)) {
         self->info.n_errors++;
-        if (group->n_gaps < MAX_GAPS)
-            group->gaps[group->n_gaps++] =
-                (Gap){MAX(channels[0].count, channels[2].count), missing};
+        const bool by_lines = group->last_line == 0 || empty_lines >= BLOCK_NUMBERS;
+        add_gap(self, index, by_lines ? MAX(empty_lines, 1) : missing);
+    } else if (group->last_line == 0) {
+        group->owed = 0;
+        if (!group->has_begun && empty_lines > 1)
+            add_gap(self, index, empty_lines);
     }
-    group->block_number = number;
+    group->block_number = packet->sdid;
+    group->has_begun = true;
 }
 
 static void take_data(SdtvSdiExtractor *self, int index, const SdtvSdiPacket *packet)
 {
     Group *group = &self->groups[index];
     Channel *channels = &self->channels[4 * index];
-    note_block_number(self, index, packet->sdid);
+    note_missing_packets(self, index, packet);
+    self->info.groups |= 1U << index;
     group->last_line = packet->line;
     for (int i = 0; i < 4; i++)
         group->last_start[i] = channels[i].count;
@@ -96,6 +121,14 @@ static void take_extended(SdtvSdiExtractor *self, int index, const SdtvSdiPacket
     }
 }
 
+/* Each pair has four bits of the word: whether it is asynchronous, and then its rate. */
+static int stated_rate_hz(unsigned word, int pair)
+{
+    static const int rates_hz[] = {48000, 44100, 32000};
+    const unsigned code = word >> (4 * pair + 1) & 7;
+    return code < G_N_ELEMENTS(rates_hz) ? rates_hz[code] : RATE_UNSTATED;
+}
+
 static void take_control(SdtvSdiExtractor *self, int index, const SdtvSdiPacket *packet)
 {
     if (packet->n_words <= SDTV_SDI_CONTROL_ACTIVE)
@@ -103,6 +136,9 @@ static void take_control(SdtvSdiExtractor *self, int index, const SdtvSdiPacket 
     const unsigned in_sequence = packet->words[SDTV_SDI_CONTROL_FRAME_1_2] & 0x1ff;
     if (in_sequence)
         self->frame_number = in_sequence - 1;
+    for (int pair = 0; pair < 2; pair++)
+        self->groups[index].rate_hz[pair] =
+            stated_rate_hz(packet->words[SDTV_SDI_CONTROL_RATE], pair);
     self->groups[index].has_control = true;
     self->groups[index].active = packet->words[SDTV_SDI_CONTROL_ACTIVE] & 0xf;
 }
@@ -144,17 +180,74 @@ static void fill_gaps(Channel *channel, const Group *group, int wanted)
     }
 }
 
+static int nominal_samples(const SdtvSdiExtractor *self, int rate_hz)
+{
+    if (rate_hz == SDTV_SDI_AUDIO_RATE_HZ)
+        return sdtv_sdi_audio_samples(self->raster, self->frame_number);
+    const SdtvRatio frames = self->raster->frame_rate;
+    const int64_t number = (int64_t)self->frame_number;
+    return (int)(sdtv_scale(number + 1, rate_hz * frames.den, frames.num) -
+                 sdtv_scale(number, rate_hz * frames.den, frames.num));
+}
+
+/* Sound that is said to run free is taken at the nearest rate to its count. */
+static int rate_of(const SdtvSdiExtractor *self, int channel)
+{
+    const int stated_hz = self->groups[channel / 4].rate_hz[channel % 4 / 2];
+    if (stated_hz != RATE_UNSTATED)
+        return stated_hz ? stated_hz : SDTV_SDI_AUDIO_RATE_HZ;
+    if (self->info.n_errors)
+        return self->info.rate_hz;
+    const double counted_hz =
+        self->channels[channel].count * sdtv_ratio_value(self->raster->frame_rate);
+    return counted_hz > 46050 ? 48000 : counted_hz > 38050 ? 44100 : 32000;
+}
+
+static void choose_rate(SdtvSdiExtractor *self)
+{
+    bool chosen = false;
+    for (int i = 0; i < SDTV_SDI_AUDIO_CHANNELS; i++) {
+        if (!is_present(&self->channels[i]))
+            continue;
+        if (!chosen)
+            self->info.rate_hz = rate_of(self, i);
+        chosen = true;
+        if (rate_of(self, i) != self->info.rate_hz) {
+            self->info.off_rate |= 1U << i;
+            self->channels[i].count = self->channels[i].carried = 0;
+        }
+    }
+}
+
+/* Packets lost at a frame's end show in no block number until the next frame. More than a sender's
+ * unevenness is made up at once, and less is owed until then. */
+static void note_lost_end(SdtvSdiExtractor *self, int index, int nominal)
+{
+    Group *group = &self->groups[index];
+    const Channel *first =
+        &self->channels[4 * index + (is_present(&self->channels[4 * index]) ? 0 : 2)];
+    const int empty_lines = self->raster->lines - group->last_line;
+    if (is_present(first) && empty_lines > MAX_SKEW_SAMPLES / SAMPLES_A_LINE &&
+        first->count < nominal - MAX_SKEW_SAMPLES) {
+        self->info.n_errors++;
+        add_gap(self, index, empty_lines);
+    }
+}
+
 /* A frame with errors is taken to have had the samples that the sequence gives it. */
 static int count_samples(SdtvSdiExtractor *self)
 {
-    const int nominal = sdtv_sdi_audio_samples(self->raster, self->frame_number);
+    const int nominal = nominal_samples(self, self->info.rate_hz);
+    for (int i = 0; i < SDTV_SDI_AUDIO_GROUPS; i++)
+        note_lost_end(self, i, nominal);
     int least = SDTV_SDI_AUDIO_MAX_SAMPLES, most = 0;
     for (int i = 0; i < SDTV_SDI_AUDIO_CHANNELS; i++) {
         Channel *channel = &self->channels[i];
         const Group *group = &self->groups[i / 4];
         if (!is_present(channel))
             continue;
-        fill_gaps(channel, group, nominal + channel->carried);
+        fill_gaps(channel, group,
+                  MIN(nominal + channel->carried + group->owed, SDTV_SDI_AUDIO_MAX_SAMPLES));
         if (self->info.n_errors && channel->count < nominal)
             insert_silence(channel, channel->count, nominal - channel->count);
         least = MIN(least, channel->count);
@@ -162,9 +255,10 @@ static int count_samples(SdtvSdiExtractor *self)
         if (!group->has_control || group->active >> i % 4 & 1)
             self->info.channels = i + 1;
     }
-    if (most == 0)
-        return nominal;
-    return most - least <= MAX_SKEW_SAMPLES ? least : most;
+    const int count = most == 0 ? nominal : most - least <= MAX_SKEW_SAMPLES ? least : most;
+    for (int i = 0; i < SDTV_SDI_AUDIO_GROUPS; i++)
+        self->groups[i].owed = CLAMP(nominal - count, 0, MAX_SKEW_SAMPLES);
+    return count;
 }
 
 static void drop_last_frame(SdtvSdiExtractor *self)
@@ -175,9 +269,11 @@ static void drop_last_frame(SdtvSdiExtractor *self)
         memmove(channel->samples, channel->samples + self->info.n_samples,
                 (size_t)channel->count * sizeof channel->samples[0]);
     }
-    for (int i = 0; i < SDTV_SDI_AUDIO_GROUPS; i++)
-        self->groups[i] = (Group){.block_number = self->groups[i].block_number};
-    self->info = (SdtvSdiAudioInfo){0};
+    for (Group *group = self->groups; group < self->groups + SDTV_SDI_AUDIO_GROUPS; group++) {
+        group->n_gaps = group->last_line = 0;
+        group->has_control = false;
+    }
+    self->info = (SdtvSdiAudioInfo){.rate_hz = self->info.rate_hz};
 }
 
 SdtvSdiAudioInfo sdtv_sdi_extractor_extract(SdtvSdiExtractor *self, const uint16_t *frame)
@@ -189,6 +285,7 @@ SdtvSdiAudioInfo sdtv_sdi_extractor_extract(SdtvSdiExtractor *self, const uint16
             raster, frame + sdtv_sdi_line_start(raster, line), line, take_packet, self);
         self->info.n_errors += n_faulty;
     }
+    choose_rate(self);
     self->info.n_samples = count_samples(self);
     self->frame_number++;
     return self->info;
@@ -214,4 +311,9 @@ bool sdtv_sdi_frame_has_audio(const SdtvSdiRaster *raster, const uint16_t *frame
         sdtv_sdi_packets_scan(raster, frame + sdtv_sdi_line_start(raster, line), line, note_audio,
                               &found);
     return found;
+}
+
+bool sdtv_sdi_did_is_audio(uint8_t did)
+{
+    return sdtv_sdi_audio_kind(did) != SDTV_SDI_AUDIO_NONE;
 }

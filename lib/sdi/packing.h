@@ -14,14 +14,6 @@ typedef struct {
     SdtvSdiLineCode code; /* neither, unless the packing is SERIAL */
 } SdtvSdiCoding;
 
-/* How many bits a word takes up. */
-static inline int sdtv_sdi_packing_bits(SdtvSdiPacking packing)
-{
-    if (packing == SDTV_SDI_PACKING_WORDS)
-        return 16;
-    return packing == SDTV_SDI_PACKING_BYTES ? 8 : 10;
-}
-
 /* Reads from `bit` of `in`, a whole byte's unless words take ten bits. It needs
  * SDTV_SDI_READ_MARGIN_BYTES either side if they do. */
 void sdtv_sdi_read_words(uint16_t *words, const uint8_t *in, size_t bit, size_t count,

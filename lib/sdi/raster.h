@@ -64,17 +64,6 @@ static inline uint16_t sdtv_sdi_sync_tip(const SdtvSdiRaster *raster)
     return raster->lines == 525 ? 0x010 : 0x004;
 }
 
-/* Bit 9 as the inverse of bit 8, and with that, bit 8 as the parity of a byte. */
-static inline uint16_t sdtv_sdi_nine_bits(unsigned bits)
-{
-    return (uint16_t)((bits & 0x1ff) | (~bits & 0x100) << 1);
-}
-
-static inline uint16_t sdtv_sdi_with_parity(unsigned byte)
-{
-    return sdtv_sdi_nine_bits((byte & 0xff) | (unsigned)__builtin_parity(byte & 0xff) << 8);
-}
-
 /* 8-bit equipment leaves the low two bits to chance. */
 static inline bool sdtv_sdi_is_high(unsigned word)
 {

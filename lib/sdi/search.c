@@ -132,6 +132,8 @@ static bool looks_digital(const SdtvSdiLock *lock, const uint8_t *window, uint16
     return n_reserved <= count / 16;
 }
 
+G_STATIC_ASSERT(SDTV_SDI_DETECT_BYTES == SDTV_SDI_SEARCH_WINDOW_BYTES);
+
 bool sdtv_sdi_detect(SdtvSdiLock *lock, const uint8_t *data, size_t size)
 {
     G_STATIC_ASSERT(SDTV_ALLOC_SLACK_BYTES >= SDTV_SDI_READ_MARGIN_BYTES);
@@ -149,4 +151,10 @@ bool sdtv_sdi_detect(SdtvSdiLock *lock, const uint8_t *data, size_t size)
     sdtv_free(scratch);
     sdtv_free(window);
     return found;
+}
+
+SdtvSdiPacking sdtv_sdi_find_packing(const uint8_t *data, size_t size)
+{
+    SdtvSdiLock lock;
+    return sdtv_sdi_detect(&lock, data, size) ? lock.coding.packing : SDTV_SDI_PACKING_AUTO;
 }

@@ -8,7 +8,8 @@ devices_dep = declare_dependency(dependencies: test_deps,
 foreach name, sources : {
     'streams': [],
     'software': [],
-    'rows': files('../../gst/device/node.c', '../../gst/device/tvrows.c')}
+    'rows': files('../../gst/device/node.c', '../../gst/device/tvrows.c',
+      '../../gst/device/v4l2.c')}
   test('device-' + name, executable(name, name + '.c', sources, dependencies: devices_dep),
     suite: 'elements', env: test_env, depends: plugin, timeout: 600)
 endforeach

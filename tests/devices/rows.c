@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The element inside tvsrc and tvsink that lays rows out as V4L2 devices have them. */
 #include "device/tvrows.h"
+#include "device/v4l2.h"
 #include "devices/live.h"
 
 #include <gst/check/gstharness.h>
@@ -98,6 +99,35 @@ GST_START_TEST(a_grabbers_labels_are_put_right)
 }
 GST_END_TEST
 
+GST_START_TEST(a_driver_with_the_other_order_is_labelled_or_moved)
+{
+    ck_assert_int_eq(gst_sdtv_v4l2_driver_order("em28xx"), SDTV_FIELD_ORDER_TOP_FIRST);
+    ck_assert_int_eq(gst_sdtv_v4l2_driver_order("stk1160"), SDTV_FIELD_ORDER_TOP_FIRST);
+    ck_assert_int_eq(gst_sdtv_v4l2_driver_order("usbtv"), SDTV_FIELD_ORDER_BOTTOM_FIRST);
+    ck_assert_int_eq(gst_sdtv_v4l2_driver_order("bttv"), SDTV_FIELD_ORDER_PROGRESSIVE);
+    const bool pal = __i__;
+    const int lines = pal ? 625 : 525, height = pal ? 576 : 480;
+    g_autoptr(GstElement) rows = gst_object_ref_sink(gst_sdtv_tv_rows_new(
+        &(GstSdtvTvRowsParams){gst_sdtv_tv_device_caps(lines, GST_VIDEO_FORMAT_UYVY),
+                               gst_sdtv_tv_grabber_caps(lines, true), true, true}));
+    GstHarness *harness = gst_harness_new_with_element(rows, "sink", "src");
+    gst_harness_set_src_caps_str(harness,
+                                 pal ? PAL "format=UYVY, interlace-mode=interleaved"
+                                     : NTSC "format=UYVY, height=480, interlace-mode=interleaved");
+    g_autoptr(GstBuffer) labelled =
+        gst_harness_push_and_pull(harness, numbered_rows(height, GST_VIDEO_FORMAT_UYVY));
+    ck_assert_int_eq(row_number(labelled, 100), 100);
+    ck_assert_int_eq(GST_BUFFER_FLAG_IS_SET(labelled, GST_VIDEO_BUFFER_FLAG_TFF), !pal);
+
+    gst_harness_set_sink_caps_str(harness, pal ? "video/x-raw, " TOP : "video/x-raw, " BOTTOM);
+    g_autoptr(GstBuffer) moved =
+        gst_harness_push_and_pull(harness, numbered_rows(height, GST_VIDEO_FORMAT_UYVY));
+    ck_assert_int_eq(row_number(moved, 100), pal ? 101 : 99);
+    ck_assert_int_eq(GST_BUFFER_FLAG_IS_SET(moved, GST_VIDEO_BUFFER_FLAG_TFF), pal);
+    gst_harness_teardown(harness);
+}
+GST_END_TEST
+
 static Suite *rows_suite(void)
 {
     Suite *suite = suite_create("rows");
@@ -105,6 +135,7 @@ static Suite *rows_suite(void)
     suite_add_tcase(suite, tests);
     tcase_add_loop_test(tests, the_earlier_field_stays_the_earlier, 0, G_N_ELEMENTS(layouts));
     tcase_add_test(tests, a_grabbers_labels_are_put_right);
+    tcase_add_loop_test(tests, a_driver_with_the_other_order_is_labelled_or_moved, 0, 2);
     return suite;
 }
 

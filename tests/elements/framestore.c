@@ -18,10 +18,11 @@ static void assert_fields(GstBuffer *frame, int even_luma, int odd_luma)
 GST_START_TEST(television_pictures_are_not_touched)
 {
     const char *const kinds[] = {
-        "height=480, framerate=30000/1001, interlace-mode=interleaved, pixel-aspect-ratio=40/33",
+        ("height=480, framerate=30000/1001, interlace-mode=interleaved, pixel-aspect-ratio=40/33, "
+         "field-order=top-field-first"),
         "height=486, framerate=30000/1001, interlace-mode=interleaved",
         "height=576, framerate=25/1, interlace-mode=interleaved, field-order=top-field-first",
-        "height=625, framerate=25/1, interlace-mode=interleaved",
+        "height=625, framerate=25/1, interlace-mode=interleaved, field-order=top-field-first",
         "height=240, framerate=1125000/18733, interlace-mode=progressive",
         "height=288, framerate=15625/312, interlace-mode=progressive"};
     GstHarness *harness = scan_harness("framestore", NULL, NULL);
@@ -168,6 +169,48 @@ GST_START_TEST(blend_mixes_by_time)
 GST_END_TEST
 
 /* Fields that differ, or rows that do in a progressive frame, would flicker if they were held. */
+/* The caps say 29.97 Hz, and every second frame lasts three fields. */
+GST_START_TEST(soft_pulldown_keeps_its_cadence)
+{
+    GstHarness *harness = scan_harness(
+        "framestore", UYVY "width=720, height=480, framerate=30000/1001, interlace-mode=mixed",
+        "video/x-raw, height=480");
+    const double field_ns = 1001e9 / 60000;
+    for (int n = 0; n < 12; n++) {
+        const int first_field = (5 * n + 1) / 2 - (n == 11); /* the last stamp is a guess */
+        GstBuffer *frame =
+            scan_frame(harness, 20 + n, 20 + n, (GstClockTime)(first_field * field_ns));
+        GST_BUFFER_DURATION(frame) = (GstClockTime)((3 - n % 2) * field_ns);
+        if (__i__ == 1)
+            GST_BUFFER_FLAG_SET(frame, GST_VIDEO_BUFFER_FLAG_INTERLACED |
+                                           (n % 2 ? 0 : GST_VIDEO_BUFFER_FLAG_RFF));
+        gst_harness_push(harness, frame);
+    }
+    g_autoptr(GPtrArray) frames = scan_finish(harness);
+    fail_unless_equals_int(frames->len, 15);
+    for (int field = 0; field < 30; field++)
+        fail_unless_equals_int(scan_luma(frames->pdata[field / 2], 360, 100 + field % 2),
+                               20 + 2 * field / 5);
+    gst_harness_teardown(harness);
+}
+GST_END_TEST
+
+/* Caps without an order leave it to the flag, even at a height that is top first by custom. */
+GST_START_TEST(a_clear_flag_is_bottom_first)
+{
+    GstHarness *harness = scan_harness(
+        "framestore", UYVY "width=720, height=576, framerate=25/1, interlace-mode=interleaved",
+        NULL);
+    GstBuffer *frame = scan_frame(harness, 50, 90, 0);
+    if (__i__ == 1)
+        GST_BUFFER_FLAG_SET(frame, GST_VIDEO_BUFFER_FLAG_TFF);
+    gst_harness_push(harness, frame);
+    g_autoptr(GPtrArray) frames = scan_finish(harness);
+    fail_unless_equals_int(scan_luma(frames->pdata[0], 360, 100), __i__ ? 50 : 90);
+    gst_harness_teardown(harness);
+}
+GST_END_TEST
+
 GST_START_TEST(freeze_holds_a_picture_that_does_not_flicker)
 {
     const bool interlaced = __i__ % 2;
@@ -410,6 +453,8 @@ static Suite *framestore_suite(void)
     tcase_add_loop_test(tests, survives_a_storm, 0, 3);
     tcase_add_test(tests, lateness_is_passed_on_while_the_stamps_are_kept);
     tcase_add_loop_test(tests, holds_no_more_frames_than_it_asks_for, 0, 2);
+    tcase_add_loop_test(tests, soft_pulldown_keeps_its_cadence, 0, 2);
+    tcase_add_loop_test(tests, a_clear_flag_is_bottom_first, 0, 2);
     return suite;
 }
 

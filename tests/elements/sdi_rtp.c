@@ -101,6 +101,37 @@ GST_START_TEST(a_lost_packet_costs_its_own_words)
 }
 GST_END_TEST
 
+/* As from a packet capture: no PTS, a segment that starts at the first arrival, and two packets
+ * that come a second time. */
+GST_START_TEST(a_capture_is_timed_and_its_duplicates_ignored)
+{
+    const GstClockTime start = 1700000000 * GST_SECOND;
+    for (SdtvSdiFormat format = SDTV_SDI_525; format <= SDTV_SDI_625; format++) {
+        g_autoptr(GArray) words = model_frames(format, N_FRAMES, 1);
+        g_autoptr(GPtrArray) packets = payload(words, format, false);
+        GstHarness *h = sdi_harness("rtpsdidepay", RTP_CAPS);
+        GstSegment segment;
+        gst_segment_init(&segment, GST_FORMAT_TIME);
+        segment.start = start;
+        gst_harness_push_event(h, gst_event_new_segment(&segment));
+        for (guint i = 0; i < packets->len; i++) {
+            GST_BUFFER_PTS(packets->pdata[i]) = GST_CLOCK_TIME_NONE;
+            gst_harness_push(h, gst_buffer_ref(packets->pdata[i]));
+            for (guint late = 700; i == 1200 && late < 702; late++)
+                gst_harness_push(h, gst_buffer_ref(packets->pdata[late]));
+        }
+        for (int i = 0; i < N_FRAMES; i++) {
+            g_autoptr(GstBuffer) out = gst_harness_try_pull(h);
+            sdi_assert_frame(out, words, format, i);
+            fail_if(GST_BUFFER_FLAG_IS_SET(out, GST_BUFFER_FLAG_CORRUPTED));
+            g_assert_cmpfloat_with_epsilon(GST_BUFFER_PTS(out) - start,
+                                           (double)i * model_frame_words(format) / 0.027, 200000);
+        }
+        sdi_harness_free(h);
+    }
+}
+GST_END_TEST
+
 GST_START_TEST(joins_in_mid_frame_and_follows_a_change)
 {
     GstHarness *h = sdi_harness("rtpsdidepay", RTP_CAPS);
@@ -227,6 +258,7 @@ static Suite *sdi_rtp_suite(void)
     tcase_add_test(tests, frames_cross_a_socket);
     tcase_add_test(tests, another_sender_is_no_loss);
     tcase_add_test(tests, frames_without_times_are_counted);
+    tcase_add_test(tests, a_capture_is_timed_and_its_duplicates_ignored);
     return suite;
 }
 

@@ -82,9 +82,54 @@ GST_START_TEST(captions_and_time_code_become_packets)
     gst_buffer_add_video_caption_meta(in, GST_VIDEO_CAPTION_TYPE_CEA708_RAW,
                                       (guint8 *)"\xfc\x94\x2c", 3);
     g_autoptr(GstBuffer) second = gst_harness_push_and_pull(h, in);
-    assert_packet(second, 12, 0x6101, "\x96\x69\x10\x4f\x43\0\0\x72\xe1\xfc\x94\x2c\x74\0\0\xdc",
-                  16);
+    /* 20 triplets, of which 19 are padding. */
+    char cdp[73] = "\x96\x69\x49\x4f\x43\0\0\x72\xf4\xfc\x94\x2c";
+    for (int i = 1; i < 20; i++)
+        cdp[9 + 3 * i] = (char)0xfa;
+    memcpy(cdp + 69, (guint8[]){0x74, 0, 0, 0x02}, 4);
+    assert_packet(second, 12, 0x6101, cdp, sizeof cdp);
     sdi_harness_free(h);
+}
+GST_END_TEST
+
+GST_START_TEST(a_wide_picture_stays_wide)
+{
+    static const char *const rasters[] = {"(string)625", "pal-4fsc"};
+    for (int i = 0; i < 4; i++) {
+        const char *aspect = i % 2 ? "16/11" : "12/11";
+        g_autofree char *description = g_strdup_printf(
+            "videotestsrc num-buffers=2 ! video/x-raw,height=576,width=720,pixel-aspect-ratio=%s"
+            " ! sdienc ! video/x-sdi,raster=%s ! sdiserialize ! sdiparse ! sdidec ! appsink "
+            "name=out sync=false",
+            aspect, rasters[i / 2]);
+        g_autoptr(GstElement) pipeline = run_parse(description);
+        g_autoptr(GPtrArray) frames = run_collect(pipeline);
+        g_autofree char *wanted = g_strconcat("pixel-aspect-ratio=", aspect, NULL);
+        sdi_assert_fields(gst_caps_get_structure(gst_sample_get_caps(frames->pdata[0]), 0), wanted);
+    }
+}
+GST_END_TEST
+
+GST_START_TEST(sources_make_the_errors_that_are_asked_for)
+{
+    static const char *const sources[] = {"sditestsrc pattern=check-field num-buffers=7",
+                                          "videotestsrc num-buffers=7 ! sdienc",
+                                          "videotestsrc num-buffers=7 ! sdienc"};
+    static const char *const cases[][2] = {
+        {"inject=crc inject-every=3",
+         "ap-crc=(guint64)2, ff-crc=(guint64)2, trs=(guint64)0, anc=(guint64)0"},
+        {"inject=trs inject-every=3", "ff-crc=(guint64)0, trs=(guint64)2, anc=(guint64)0"},
+        {"inject=checksum", "ff-crc=(guint64)0, trs=(guint64)0, anc=(guint64)7"},
+        {"edh=false", "edh-fields=(guint64)0, errored-fields=(guint64)0"}};
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
+        g_autofree char *description =
+            g_strdup_printf("%s %s ! video/x-sdi%s ! sdidec name=dec ! fakesink", sources[__i__],
+                            cases[i][0], __i__ == 2 ? ",raster=ntsc-4fsc" : "");
+        g_autoptr(GstElement) pipeline = run_parse(description);
+        fail_if(run_to_end(pipeline));
+        g_autoptr(GstElement) decoder = gst_bin_get_by_name(GST_BIN(pipeline), "dec");
+        sdi_assert_stats(decoder, cases[i][1]);
+    }
 }
 GST_END_TEST
 
@@ -249,6 +294,8 @@ static Suite *sdi_send_suite(void)
     tcase_add_test(tests, test_source_changes_raster_while_playing);
     tcase_add_test(tests, serializer_is_not_pulled_or_sought_in_bytes);
     tcase_add_test(tests, encoder_refuses_buffers_without_caps);
+    tcase_add_test(tests, a_wide_picture_stays_wide);
+    tcase_add_loop_test(tests, sources_make_the_errors_that_are_asked_for, 0, 3);
     return suite;
 }
 

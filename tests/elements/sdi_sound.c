@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* sdiembed and sdiextract. */
 #include "common/sound_queue.h"
+#include "sdi/audio.h"
 #include "support/gst_run.h"
 #include "support/gst_sdi.h"
 

@@ -28,12 +28,13 @@ static GstPadProbeReturn record(GstPad *pad, GstPadProbeInfo *info, gpointer dat
     Rig *rig = data;
     GstBuffer *frame = info->data;
     fail_unless(rig->n_outputs < G_N_ELEMENTS(rig->outputs));
-    rig->outputs[rig->n_outputs++] =
+    rig->outputs[rig->n_outputs] =
         (Output){GST_BUFFER_PTS(frame),
                  gst_clock_get_time(GST_CLOCK(rig->clock)),
                  {scan_luma(frame, 400, 100), scan_luma(frame, 400, 101)},
                  scan_luma(frame, 50, 100),
                  GST_BUFFER_FLAGS(frame)};
+    g_atomic_int_inc(&rig->n_outputs);
     return GST_PAD_PROBE_DROP;
 }
 
@@ -99,6 +100,42 @@ static void assert_on_time(const Rig *rig, int n_outputs)
         fail_unless_equals_uint64(rig->outputs[n].left_at, rig->outputs[n].time + LATENCY);
     }
 }
+
+/* Waits for the frames so far, which the store's own thread puts out. */
+static void await_outputs(Rig *rig, int count)
+{
+    while (g_atomic_int_get(&rig->n_outputs) < count)
+        g_usleep(100);
+    next_wake(rig);
+}
+
+/* The source is 1 % fast and uneven, sends frames or fields, and then stalls. */
+GST_START_TEST(low_latency_keeps_step_with_the_source)
+{
+    const int per_frame = 1 + __i__;
+    g_autoptr(Rig) rig = rig_new(
+        "scanconvert",
+        __i__ ? SMALL_INPUT : "video/x-raw, format=UYVY, width=32, height=24, framerate=25/1",
+        "low-latency=true");
+    GstClockTime stamp = 0;
+    for (int n = 0; n < 100 * per_frame; n++) {
+        stamp = n * (FRAME - FRAME / 100) / per_frame + n % 3 * MS;
+        gst_test_clock_set_time(rig->clock, stamp + SOURCE_LATENCY);
+        scan_push(rig->harness, 20 + n, 20 + n, stamp);
+        if ((n + 1) % per_frame)
+            continue;
+        await_outputs(rig, (n + 1) / per_frame);
+        const Output *output = &rig->outputs[n / per_frame];
+        fail_unless_equals_uint64(output->left_at, stamp + SOURCE_LATENCY);
+        fail_unless_equals_int(output->lumas[0], 20 + n - __i__);
+        fail_unless_equals_int(output->lumas[1], 20 + n);
+    }
+    fail_unless_equals_uint64(gst_harness_query_latency(rig->harness),
+                              SOURCE_LATENCY + 3 * MS + __i__ * FIELD);
+    run_until(rig, stamp + 11 * FRAME);
+    fail_unless_equals_int(rig->n_outputs, 110);
+}
+GST_END_TEST
 
 /* The source is silent, or sends a GAP, or delivers all that it owes at once. */
 GST_START_TEST(runs_on_time_through_a_stall)
@@ -276,6 +313,7 @@ static Suite *synchronizer_suite(void)
     tcase_add_test(tests, reports_its_latency);
     tcase_add_test(tests, force_live_paces_a_file_and_ends);
     tcase_add_test(tests, ends_when_downstream_has_had_enough);
+    tcase_add_loop_test(tests, low_latency_keeps_step_with_the_source, 0, 2);
     return suite;
 }
 

@@ -335,8 +335,9 @@ GST_START_TEST(tvscale_keeps_frames_times_and_scan)
         "tvscale", "video/x-raw, format=UYVY, width=800, height=600, framerate=75/1", NULL);
     scan_push(harness, 50, 50, 1234);
     fail_unless(scan_output_has(harness, "framerate=75/1, interlace-mode=progressive"));
-    gst_harness_set_src_caps_str(harness, "video/x-raw, format=UYVY, width=1440, height=1080, "
-                                          "framerate=25/1, interlace-mode=interleaved");
+    gst_harness_set_src_caps_str(
+        harness, "video/x-raw, format=UYVY, width=1440, height=1080, "
+                 "framerate=25/1, interlace-mode=interleaved, field-order=top-field-first");
     scan_push(harness, 60, 180, 5678);
     fail_unless(scan_output_has(
         harness, "framerate=25/1, interlace-mode=interleaved, field-order=top-field-first"));

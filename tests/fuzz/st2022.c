@@ -1,13 +1,13 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* ST 2022-6 payloads, into frames. Each record of the input takes a run of packets from a sound
  * stream, and says how to spoil them. */
-#include "sdi/st2022.h"
 #include "fuzz/fuzz.h"
 #include "support/sdi_model.h"
+#include <sdtv/st2022.h>
 
 #include <string.h>
 
-#define PAYLOAD_BYTES (SDTV_ST2022_HEADER_BYTES + SDTV_ST2022_MEDIA_BYTES)
+#define PAYLOAD_BYTES 1384
 #define MAX_STREAM_BYTES 8000000
 
 enum {
@@ -49,9 +49,9 @@ static const GArray *payloads_of(SdtvSdiFormat format)
     g_autoptr(GArray) words = model_frames(format, 1, 1);
     SdtvSt2022Sender *sender = sdtv_st2022_sender_new(sdtv_sdi_raster(format), false);
     for (int last = 0; last < 2; last++) {
-        sdtv_st2022_sender_push(sender, last ? NULL : model_words(words));
-        for (uint8_t payload[PAYLOAD_BYTES]; sdtv_st2022_sender_is_ready(sender);) {
-            sdtv_st2022_sender_pull(sender, payload);
+        sdtv_st2022_sender_send(sender, last ? NULL : model_words(words));
+        for (uint8_t payload[PAYLOAD_BYTES]; sdtv_st2022_sender_peek(sender);) {
+            sdtv_st2022_sender_receive(sender, payload);
             g_array_append_vals(payloads[format], payload, 1);
         }
     }
@@ -70,21 +70,20 @@ static void play(SdtvSt2022Joiner *joiner, const uint8_t *record, uint16_t *sequ
         memcpy(payload, payloads->data + index * PAYLOAD_BYTES, PAYLOAD_BYTES);
         if (i == 0 || record[FLAGS] & 4)
             payload[record[PLACE]] ^= record[VALUE];
-        SdtvSt2022Header header;
-        const uint8_t *media = sdtv_st2022_parse(&header, payload, size);
-        if (media && header.raster)
-            sdtv_st2022_joiner_push(joiner, &header, media, *sequence_number,
-                                    (index == payloads->len - 1) != (i == 0 && record[FLAGS] & 8));
+        sdtv_st2022_joiner_send(
+            joiner,
+            &(SdtvSt2022Arrival){payload, size, record[FLAGS] & 16, *sequence_number,
+                                 (index == payloads->len - 1) != (i == 0 && record[FLAGS] & 8)},
+            &(unsigned){0});
         ++*sequence_number;
     }
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    SdtvSt2022Header header;
-    sdtv_st2022_parse(&header, data, size);
     Sink sink = {sdtv_sdi_receiver_new(&(SdtvSdiReceiverParams){SDTV_SDI_PACKING_ST2022}, NULL)};
     SdtvSt2022Joiner *joiner = sdtv_st2022_joiner_new(receive, &sink);
+    sdtv_st2022_joiner_send(joiner, &(SdtvSt2022Arrival){data, size}, &(unsigned){0});
     uint16_t sequence_number = 0;
     for (size_t at = 0; at + RECORD_BYTES <= size && sink.n_bytes < MAX_STREAM_BYTES;
          at += RECORD_BYTES)

@@ -171,6 +171,71 @@ static void a_faulty_packet_costs_its_own_samples(void)
     sdtv_sdi_extractor_free(extractor);
 }
 
+/* Runs of lines lose their packets: across a frame's end, over more than the block numbers count,
+ * and a frame's last line alone. */
+static void lost_lines_shift_nothing(void)
+{
+    static const int runs[][2] = {{430, 200}, {520, 30}, {600, 300},
+                                  {700, 257}, {525, 1},  {300, 900}};
+    static int32_t samples[MAX_VALUES];
+    for (size_t run = 0; run < G_N_ELEMENTS(runs); run++) {
+        g_autoptr(GArray) words = model_frames(SDTV_SDI_525, 3, 0),
+                          black = model_frames(SDTV_SDI_525, 3, 0);
+        embed(words, SDTV_SDI_525, 2, 24);
+        memcpy(model_line(words, SDTV_SDI_525, runs[run][0]),
+               model_line(black, SDTV_SDI_525, runs[run][0]),
+               runs[run][1] * 1716 * sizeof(uint16_t));
+        SdtvSdiExtractor *extractor = sdtv_sdi_extractor_new(sdtv_sdi_raster(SDTV_SDI_525));
+        int index = 0, n_silent = 0;
+        for (int frame = 0; frame < 3; frame++) {
+            const SdtvSdiAudioInfo info = sdtv_sdi_extractor_extract(
+                extractor, model_line(words, SDTV_SDI_525, 525 * frame + 1));
+            sdtv_sdi_extractor_read(extractor, samples, 1);
+            for (int i = 0; i < info.n_samples; i++, index++) {
+                n_silent += samples[i] == 0;
+                g_assert_true(samples[i] == 0 || samples[i] == sample_at(index, 0));
+            }
+        }
+        g_assert_cmpint(index, ==, 1602 + 1601 + 1602);
+        g_assert_cmpfloat_with_epsilon(n_silent, runs[run][1] * 1601.6 / 525, 8);
+        sdtv_sdi_extractor_free(extractor);
+    }
+}
+
+static void the_control_packet_states_the_rate(void)
+{
+    static const struct {
+        unsigned word;
+        int n_samples, rate_hz;
+    } cases[] = {{0x22, 1764, 44100},
+                 {0x44, 1280, 32000},
+                 {0x33, 1763, 44100},
+                 {0xff, 1281, 32000},
+                 {0, 1920, 48000}};
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
+        g_autoptr(GArray) words = model_frames(SDTV_SDI_625, 1, 0);
+        for (int line = 1; line <= 625; line++) {
+            uint16_t user[24], *at = model_line(words, SDTV_SDI_625, line) + 4;
+            const int count =
+                line * cases[i].n_samples / 625 - (line - 1) * cases[i].n_samples / 625;
+            for (int k = 0; k < count; k++)
+                memcpy(user + 6 * k, (uint16_t[]){0x201, 0x200, 0x100, 0x203, 0x28d, 0x282}, 12);
+            if (line == 8) {
+                uint16_t control[18] = {0x201, 0x201, 0x200 | cases[i].word, 0x203};
+                for (int k = 4; k < 18; k++)
+                    control[k] = 0x200;
+                at += model_packet(at, 0xef, 0, control, 18);
+            }
+            model_packet(at, 0xff, 0, user, 6 * count);
+        }
+        SdtvSdiExtractor *extractor = sdtv_sdi_extractor_new(sdtv_sdi_raster(SDTV_SDI_625));
+        const SdtvSdiAudioInfo info = sdtv_sdi_extractor_extract(extractor, model_words(words));
+        g_assert_cmpint(info.rate_hz, ==, cases[i].rate_hz);
+        g_assert_true(info.n_samples == cases[i].n_samples && info.n_errors == 0 && !info.off_rate);
+        sdtv_sdi_extractor_free(extractor);
+    }
+}
+
 int main(int argc, char **argv)
 {
     g_test_init(&argc, &argv, NULL);
@@ -179,5 +244,7 @@ int main(int argc, char **argv)
     g_test_add_func("/audio/other-packets", other_packets_stay_and_old_sound_goes);
     g_test_add_func("/audio/another-sender", sound_from_another_sender);
     g_test_add_func("/audio/faulty-packet", a_faulty_packet_costs_its_own_samples);
+    g_test_add_func("/audio/lost-lines", lost_lines_shift_nothing);
+    g_test_add_func("/audio/rate", the_control_packet_states_the_rate);
     return g_test_run();
 }

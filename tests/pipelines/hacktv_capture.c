@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Signals from an encoder that nobody here wrote, decoded with no property set. */
+#include "support/gst_peer.h"
 #include "support/gst_run.h"
 
 #include <gio/gio.h>
@@ -105,7 +106,8 @@ static Suite *hacktv_capture_suite(void)
     Suite *suite = suite_create("hacktv_capture");
     TCase *cases = tcase_create("general");
     suite_add_tcase(suite, cases);
-    tcase_add_loop_test(cases, decodes_bars, 0, G_N_ELEMENTS(captures) + 2);
+    if (peer_is_installed("hacktv"))
+        tcase_add_loop_test(cases, decodes_bars, 0, G_N_ELEMENTS(captures) + 2);
     return suite;
 }
 

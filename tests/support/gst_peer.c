@@ -5,7 +5,7 @@ gboolean peer_is_installed(const char *program)
 {
     g_autofree char *path = g_find_program_in_path(program);
     if (!path)
-        g_print("%s is not installed, so the tests that need it are left out\n", program);
+        g_print("SKIP: %s is not installed, so the tests that need it are left out\n", program);
     return path != NULL;
 }
 

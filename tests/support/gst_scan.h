@@ -9,7 +9,9 @@
 #include <stdint.h>
 
 #define SCAN_PAL_INPUT                                                                             \
-    "video/x-raw, format=UYVY, width=720, height=576, framerate=25/1, interlace-mode=interleaved"
+    "video/x-raw, format=UYVY, width=720, height=576, framerate=25/1, "                            \
+    "interlace-mode=interleaved, "                                                                 \
+    "field-order=top-field-first"
 
 /* A harness for `element`, whose source is not live. `output` may be NULL. */
 GstHarness *scan_harness(const char *element, const char *input, const char *output);

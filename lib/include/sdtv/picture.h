@@ -7,6 +7,11 @@
 G_BEGIN_DECLS
 
 #define SDTV_PICTURE_WIDTH 720
+#define SDTV_PICTURE_WIDTH_18MHZ 960
+
+/* The weights of red and blue in BT.601's luma. */
+#define SDTV_BT601_KR 0.299
+#define SDTV_BT601_KB 0.114
 
 /* Layouts are those of the GStreamer formats of the same names; 10-bit planes are little-endian.
  * Every stage reads and writes the first three. The scaler also reads the others. */
@@ -63,5 +68,15 @@ typedef struct {
 
 /* NULL for a height that no television picture has. */
 SDTV_API const SdtvLayout *sdtv_layout(int height);
+
+static inline bool sdtv_is_television_size(int width, int height)
+{
+    return (width == SDTV_PICTURE_WIDTH || width == SDTV_PICTURE_WIDTH_18MHZ) &&
+           sdtv_layout(height);
+}
+
+/* Fills a television picture in one of the first three formats with black, or with 75 % bars after
+ * 100 % white. */
+SDTV_API void sdtv_picture_fill(const SdtvPicture *picture, bool bars);
 
 G_END_DECLS

@@ -10,6 +10,12 @@ G_BEGIN_DECLS
 #define SDTV_SCALER_MIN_SIZE 4
 #define SDTV_SCALER_MAX_SIZE 8192
 
+/* And of the controls. */
+#define SDTV_SCALER_MAX_OVERSCAN 0.25
+#define SDTV_SCALER_MIN_ZOOM 0.25
+#define SDTV_SCALER_MAX_ZOOM 16
+#define SDTV_SCALER_MAX_GAIN 2
+
 typedef enum {
     SDTV_FIT_LETTERBOX, /* the whole window, in its own shape */
     SDTV_FIT_CROP,      /* the whole screen filled, in the window's shape */

@@ -48,6 +48,19 @@ typedef enum {
     SDTV_SDI_PACKING_ST2022, /* four in five bytes, high bits first; for receivers only */
 } SdtvSdiPacking;
 
+/* How many bits a word takes up. */
+static inline int sdtv_sdi_packing_bits(SdtvSdiPacking packing)
+{
+    if (packing == SDTV_SDI_PACKING_WORDS)
+        return 16;
+    return packing == SDTV_SDI_PACKING_BYTES ? 8 : 10;
+}
+
+/* The packing of bytes that hold three lines in a row, or AUTO if they are no SDI. It needs
+ * SDTV_SDI_DETECT_BYTES, and looks further if it is given more. */
+#define SDTV_SDI_DETECT_BYTES 22528
+SDTV_API SdtvSdiPacking sdtv_sdi_find_packing(const uint8_t *data, size_t size);
+
 /* An ancillary packet of SMPTE 291. */
 typedef struct {
     int line;      /* from 1 */
@@ -57,6 +70,21 @@ typedef struct {
     uint8_t n_words;
     uint16_t words[255]; /* all 10 bits */
 } SdtvSdiPacket;
+
+/* Bit 9 as the inverse of bit 8, and with that, bit 8 as the parity of a byte. */
+static inline uint16_t sdtv_sdi_nine_bits(unsigned bits)
+{
+    return (uint16_t)((bits & 0x1ff) | (~bits & 0x100) << 1);
+}
+
+static inline uint16_t sdtv_sdi_with_parity(unsigned byte)
+{
+    return sdtv_sdi_nine_bits((byte & 0xff) | (unsigned)__builtin_parity(byte & 0xff) << 8);
+}
+
+/* Finds the first intact packet with that DID and SDID on the first `n_lines` of a frame. */
+SDTV_API bool sdtv_sdi_find_packet(const SdtvSdiRaster *raster, const uint16_t *frame, int n_lines,
+                                   uint8_t did, uint8_t sdid, SdtvSdiPacket *packet);
 
 /* Encoder: pictures to frames, with timing references, packets and EDH. */
 typedef struct SdtvSdiEncoder SdtvSdiEncoder;
@@ -69,6 +97,18 @@ typedef struct {
 SDTV_API void sdtv_sdi_encoder_params_init(SdtvSdiEncoderParams *params);
 SDTV_API SdtvSdiEncoder *sdtv_sdi_encoder_new(const SdtvSdiEncoderParams *params, GError **error);
 SDTV_API void sdtv_sdi_encoder_free(SdtvSdiEncoder *encoder);
+
+/* What an encoder can get wrong on purpose, to test a receiver. Each error is on line 100, and
+ * is the only one of its kind there. */
+typedef enum {
+    SDTV_SDI_FLAW_CRC = 1 << 0,      /* a picture word changes after both CRCs have taken it */
+    SDTV_SDI_FLAW_TRS = 1 << 1,      /* two bits of an XYZ or ID word are wrong */
+    SDTV_SDI_FLAW_CHECKSUM = 1 << 2, /* a user's packet has a wrong checksum */
+    SDTV_SDI_FLAW_NO_EDH = 1 << 3,   /* the EDH packets are left out */
+} SdtvSdiFlaws;
+
+/* From the next frame on. */
+SDTV_API void sdtv_sdi_encoder_set_flaws(SdtvSdiEncoder *encoder, uint32_t flaws);
 
 /* Fills a component `frame`. The picture is half the active words wide and has a height of the
  * raster's; reserved codes in it are clipped. If `order` is not the one that goes with the height,
@@ -232,6 +272,12 @@ typedef struct {
     SdtvSdiEdh edh; /* as it arrived */
     uint32_t reserved[8];
 } SdtvSdiFieldReport;
+
+static inline bool sdtv_sdi_report_has_errors(const SdtvSdiFieldReport *report)
+{
+    return report->ap_crc_errors || report->ff_crc_errors || report->anc_errors ||
+           report->trs_errors;
+}
 
 typedef struct {
     SdtvSdiFormat format;

@@ -1,6 +1,4 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "scan/fallback.h"
-
 #include "dsp/rows.h"
 #include "scan/geometry.h"
 
@@ -25,10 +23,10 @@ static int16_t bars_at(SdtvRect screen, int plane, int x)
                            (1 << SDTV_ROW_SHIFT));
 }
 
-void sdtv_draw_fallback(const SdtvPicture *picture, bool bars)
+void sdtv_picture_fill(const SdtvPicture *picture, bool bars)
 {
     const SdtvRect screen = sdtv_screen(picture->width, sdtv_layout(picture->height));
-    int16_t rows[2][3][SDTV_MAX_WIDTH];
+    int16_t rows[2][3][SDTV_PICTURE_WIDTH_18MHZ];
     for (int plane = 0; plane < 3; plane++) {
         for (int x = 0; x < picture->width; x++) {
             rows[0][plane][x] = plane == 0 ? SDTV_ROW_BLACK : SDTV_ROW_NO_CHROMA;
