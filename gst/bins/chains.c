@@ -176,7 +176,7 @@ bool gst_sdtv_chain_for_stream(GstSdtvDecodeBin *bin, GstSdtvInputKind kind,
     } else if (kind == GST_SDTV_INPUT_SDI) {
         end_sdi(&branch);
     } else {
-        gst_sdtv_video_file_add(&branch, glimpse);
+        gst_sdtv_video_file_add(&branch, glimpse, path);
     }
     return gst_sdtv_branch_start(&branch);
 }

@@ -32,6 +32,7 @@ struct _GstSdtvDecodeBin {
     GstPad *sink_pad;
 
     /* Under the object lock. */
+    char *location;         /* which need not be UTF-8, as a structure's strings must */
     GstStructure *settings; /* the properties that have been set */
     GstSdtvInputKind kind;
     GstStructure *facts;       /* the bin's own part of `stats` */
@@ -41,6 +42,11 @@ struct _GstSdtvDecodeBin {
     GstSdtvDecodePlan plan;
     GstElement *gate;
     GstSdtvOutlets *outlets;
+    const char *foreign_type; /* what a capture looks like, should it hold no signal */
+
+    /* Of a video or sound file. */
+    atomic_bool is_cut_short;
+    _Atomic GstClockTime position; /* of its demuxer */
 
     atomic_bool is_prerolling;
     GRecMutex building; /* held while children are added from a streaming thread */

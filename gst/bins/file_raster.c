@@ -94,3 +94,25 @@ void gst_sdtv_file_raster_add(GstSdtvBranch *branch)
         gst_pad_add_probe(converter->sinkpads->data, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM,
                           on_first_caps, filter, NULL);
 }
+
+static void hold_picture(GstSdtvBranch *branch, const GstCaps *caps)
+{
+    GstVideoInfo info;
+    if (!caps || !gst_video_info_from_caps(&info, caps))
+        gst_video_info_init(&info);
+    const SdtvRatio rate = sdtv_raster(lines_for(&branch->bin->plan, &info))->frame_rate;
+    /* Other formats are converted once, not for each frame. */
+    gst_sdtv_branch_add(branch, "videoconvert", NULL);
+    gst_sdtv_branch_add_filter(branch, gst_caps_from_string(GST_SDTV_SCALER_CAPS));
+    gst_sdtv_branch_add(branch, "imagefreeze", NULL);
+    gst_sdtv_branch_add_filter(branch,
+                               gst_caps_new_simple("video/x-raw", "framerate", GST_TYPE_FRACTION,
+                                                   (int)rate.num, (int)rate.den, NULL));
+    gst_sdtv_file_raster_add(branch);
+    gst_sdtv_chain_end_pictures(branch);
+}
+
+void gst_sdtv_file_raster_add_still(GstSdtvBranch *branch)
+{
+    gst_sdtv_branch_defer(branch, hold_picture);
+}

@@ -19,6 +19,9 @@ struct _GstSdtvGate {
     gsize max_buffer_bytes;
     bool has_asked;
     GstFlowReturn verdict;
+    gint64 position; /* -1 once downstream has had enough */
+
+    _Atomic gint64 final_size;
 };
 
 G_DEFINE_TYPE(GstSdtvGate, gst_sdtv_gate, GST_TYPE_ELEMENT)
@@ -106,10 +109,19 @@ static GstFlowReturn release(GstSdtvGate *self)
 static GstFlowReturn chain(G_GNUC_UNUSED GstPad *pad, GstObject *parent, GstBuffer *buffer)
 {
     GstSdtvGate *self = GST_SDTV_GATE(parent);
-    if (self->has_asked)
-        return push(self, buffer);
-    gst_adapter_push(self->held, buffer);
-    return gst_adapter_available(self->held) < HEAD_BYTES ? GST_FLOW_OK : release(self);
+    GstFlowReturn flow = GST_FLOW_OK;
+    if (self->position >= 0)
+        self->position += (gint64)gst_buffer_get_size(buffer);
+    if (self->has_asked) {
+        flow = push(self, buffer);
+    } else {
+        gst_adapter_push(self->held, buffer);
+        if (gst_adapter_available(self->held) >= HEAD_BYTES)
+            flow = release(self);
+    }
+    if (flow != GST_FLOW_OK)
+        self->position = -1;
+    return flow;
 }
 
 /* Any other caps are somebody's guess at the bytes. */
@@ -135,6 +147,10 @@ static gboolean sink_event(GstPad *pad, GstObject *parent, GstEvent *event)
         gst_event_unref(event);
         return TRUE;
     }
+    if (GST_EVENT_TYPE(event) == GST_EVENT_EOS)
+        self->final_size = self->position;
+    else if (GST_EVENT_TYPE(event) == GST_EVENT_FLUSH_STOP)
+        self->position = -1;
     if (caps && !self->has_asked)
         ask(self, -1, caps);
     else if (GST_EVENT_TYPE(event) == GST_EVENT_EOS && !self->has_asked)
@@ -212,6 +228,7 @@ static void gst_sdtv_gate_init(GstSdtvGate *self)
 {
     self->held = gst_adapter_new();
     self->max_buffer_bytes = G_MAXSIZE;
+    self->final_size = -1;
 
     self->sink_pad = gst_pad_new_from_static_template(&sink_template, "sink");
     gst_pad_set_activate_function(self->sink_pad, activate);
@@ -240,4 +257,9 @@ GstElement *gst_sdtv_gate_new(GstSdtvGateCallback callback, gpointer data)
 void gst_sdtv_gate_limit_buffers(GstElement *gate, gsize bytes)
 {
     GST_SDTV_GATE(gate)->max_buffer_bytes = bytes;
+}
+
+gint64 gst_sdtv_gate_final_size(GstElement *gate)
+{
+    return GST_SDTV_GATE(gate)->final_size;
 }

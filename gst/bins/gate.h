@@ -30,3 +30,6 @@ GstElement *gst_sdtv_gate_new(GstSdtvGateCallback callback, gpointer data);
 
 /* From the callback: what is pushed is cut into buffers of at most this size. */
 void gst_sdtv_gate_limit_buffers(GstElement *gate, gsize bytes);
+
+/* The length of a stream that was pushed to its end, or -1. */
+gint64 gst_sdtv_gate_final_size(GstElement *gate);

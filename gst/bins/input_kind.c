@@ -2,6 +2,8 @@
 #include "bins/input_kind.h"
 
 #include "capture/sniff.h"
+
+#include "capture/sniff.h"
 #include "tbc/tbc.h"
 
 #include <fcntl.h>
@@ -22,6 +24,7 @@ static const struct {
     [GST_SDTV_INPUT_TBC] = {"tbc", "time-base corrected fields"},
     [GST_SDTV_INPUT_SDI] = {"sdi", "an SDI stream"},
     [GST_SDTV_INPUT_VIDEO] = {"video", "a video file"},
+    [GST_SDTV_INPUT_PICTURE] = {"picture", "a still picture"},
     [GST_SDTV_INPUT_SOUND] = {"sound", "a sound file"},
     [GST_SDTV_INPUT_CAPTURE_CARD] = {"capture-card", "a capture card"},
     [GST_SDTV_INPUT_GRABBER] = {"grabber", "a V4L2 grabber"},
@@ -127,7 +130,7 @@ static bool is_worth_asking(GstPluginFeature *finder)
            !g_str_has_prefix(GST_OBJECT_NAME(finder), "application/x-sdtv");
 }
 
-static const char *media_type(const GstSdtvGlimpse *glimpse)
+static Guess guess_type(const GstSdtvGlimpse *glimpse)
 {
     Guess guess = {glimpse, GST_TYPE_FIND_LIKELY - 1, ""};
     GstTypeFind find = {.peek = guess_peek, .suggest = guess_suggest, .data = &guess};
@@ -137,7 +140,7 @@ static const char *media_type(const GstSdtvGlimpse *glimpse)
         if (is_worth_asking(each->data))
             gst_type_find_factory_call_function(each->data, &find);
     gst_plugin_feature_list_free(finders);
-    return guess.type;
+    return guess;
 }
 
 /* Playlists are left out on purpose: they would have decodebin open other files and the network. */
@@ -148,6 +151,7 @@ static bool is_video(const char *type)
                                              "application/x-3gp",
                                              "application/x-yuv4mpeg",
                                              "application/vnd.rn-realmedia",
+                                             "image/gif",
                                              NULL};
     return g_str_has_prefix(type, "video/") || g_strv_contains(containers, type);
 }
@@ -159,17 +163,36 @@ static bool is_guess(const char *type)
            g_str_equal(type, "video/x-dv");
 }
 
-GstSdtvInputKind gst_sdtv_stream_kind(const GstSdtvGlimpse *glimpse, const char *path,
-                                      const char **type)
+/* cvbsparse can say more about these than that they are not ours. */
+static bool is_for_cvbsparse(const char *type)
 {
-    *type = glimpse->caps
-                ? g_intern_string(gst_structure_get_name(gst_caps_get_structure(glimpse->caps, 0)))
-                : media_type(glimpse);
-    if (g_str_equal(*type, "video/x-sdi"))
+    return !*type || g_str_equal(type, "text/plain") || g_str_has_prefix(type, "text/utf-");
+}
+
+GstSdtvInputKind gst_sdtv_stream_kind(const GstSdtvGlimpse *glimpse, const char *path,
+                                      const char **foreign)
+{
+    *foreign = NULL;
+    if (glimpse->caps)
+        return gst_structure_has_name(gst_caps_get_structure(glimpse->caps, 0), "video/x-sdi")
+                   ? GST_SDTV_INPUT_SDI
+                   : GST_SDTV_INPUT_CAPTURE;
+    const Guess guess = guess_type(glimpse);
+    if (g_str_equal(guess.type, "video/x-sdi"))
         return GST_SDTV_INPUT_SDI;
-    if (glimpse->caps || gst_sdtv_is_capture_container(glimpse->head, glimpse->head_size))
-        return GST_SDTV_INPUT_CAPTURE;
-    if (is_video(*type) && !(is_guess(*type) && finds_signal(glimpse)))
+    if (is_video(guess.type) && !(is_guess(guess.type) && finds_signal(glimpse)))
         return GST_SDTV_INPUT_VIDEO;
-    return path && is_tbc(path) ? GST_SDTV_INPUT_TBC : GST_SDTV_INPUT_CAPTURE;
+    if (gst_sdtv_is_capture_container(glimpse->head, glimpse->head_size))
+        return GST_SDTV_INPUT_CAPTURE;
+    if (path && is_tbc(path))
+        return GST_SDTV_INPUT_TBC;
+    if (is_for_cvbsparse(guess.type) || finds_signal(glimpse))
+        return GST_SDTV_INPUT_CAPTURE;
+    *foreign = guess.type;
+    if (g_str_has_prefix(guess.type, "image/"))
+        return GST_SDTV_INPUT_PICTURE;
+    /* The capture may be snow where we looked. */
+    if (guess.probability < GST_TYPE_FIND_NEARLY_CERTAIN || g_str_has_prefix(guess.type, "audio/"))
+        return GST_SDTV_INPUT_CAPTURE;
+    return GST_SDTV_INPUT_UNKNOWN;
 }

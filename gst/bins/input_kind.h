@@ -5,11 +5,12 @@
 #include "bins/gate.h"
 
 typedef enum {
-    GST_SDTV_INPUT_UNKNOWN,
+    GST_SDTV_INPUT_UNKNOWN, /* or certainly none of ours */
     GST_SDTV_INPUT_CAPTURE, /* and whatever nothing else claims */
     GST_SDTV_INPUT_TBC,
     GST_SDTV_INPUT_SDI,
     GST_SDTV_INPUT_VIDEO,
+    GST_SDTV_INPUT_PICTURE,
     GST_SDTV_INPUT_SOUND,
     GST_SDTV_INPUT_CAPTURE_CARD, /* the devices come last */
     GST_SDTV_INPUT_GRABBER,
@@ -23,6 +24,7 @@ const char *gst_sdtv_input_kind_text(GstSdtvInputKind kind);
 /* Unknown unless `path` is a device. */
 GstSdtvInputKind gst_sdtv_device_kind(const char *path);
 
-/* `path` may be NULL. `type` gets GStreamer's name for the bytes, interned, or "". */
+/* `path` may be NULL. `foreign` gets the media type, interned, of bytes that look like a file of
+ * another kind, and otherwise NULL. */
 GstSdtvInputKind gst_sdtv_stream_kind(const GstSdtvGlimpse *glimpse, const char *path,
-                                      const char **type);
+                                      const char **foreign);

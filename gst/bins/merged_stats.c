@@ -47,9 +47,10 @@ GstStructure *gst_sdtv_merged_stats(GstSdtvDecodeBin *self)
 {
     GST_OBJECT_LOCK(self);
     GstStructure *stats = gst_structure_copy(self->facts);
-    const char *location = gst_structure_get_string(self->settings, "location");
-    if (location)
-        gst_structure_set(stats, "name", G_TYPE_STRING, gst_sdtv_path_name(location), NULL);
+    g_autofree char *name =
+        self->location ? g_utf8_make_valid(gst_sdtv_path_name(self->location), -1) : NULL;
+    if (name)
+        gst_structure_set(stats, "name", G_TYPE_STRING, name, NULL);
     if (self->kind)
         gst_structure_set(stats, "kind", G_TYPE_STRING, gst_sdtv_input_kind_key(self->kind),
                           "description", G_TYPE_STRING, gst_sdtv_input_kind_text(self->kind), NULL);

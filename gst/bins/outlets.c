@@ -98,25 +98,32 @@ static GstEvent *own_stream_start(const GstSdtvOutlets *outlets, GstPad *pad, Gs
     return event;
 }
 
-static bool is_any_linked(GstElement *element)
+static bool is_another_linked(GstPad *outlet)
 {
+    GstElement *element = GST_PAD_PARENT(outlet);
     bool is_linked = false;
     GST_OBJECT_LOCK(element);
     for (GList *each = element->srcpads; each; each = each->next)
-        is_linked |= gst_pad_is_linked(each->data);
+        is_linked |= each->data != outlet && gst_pad_is_linked(each->data);
     GST_OBJECT_UNLOCK(element);
     return is_linked;
+}
+
+/* A stream that nobody takes is dropped, unless nobody takes any. */
+static GstFlowReturn outlet_chain(GstPad *pad, GstObject *outlet, GstBuffer *buffer)
+{
+    GstSdtvDecodeBin *bin = GST_SDTV_DECODE_BIN(GST_OBJECT_PARENT(outlet));
+    const GstFlowReturn flow = gst_proxy_pad_chain_default(pad, outlet, buffer);
+    return flow == GST_FLOW_NOT_LINKED &&
+                   (!bin->outlets->is_complete || is_another_linked(GST_PAD(outlet)))
+               ? GST_FLOW_OK
+               : flow;
 }
 
 static GstPadProbeReturn on_leaving(G_GNUC_UNUSED GstPad *inner, GstPadProbeInfo *info,
                                     gpointer outlet)
 {
     GstSdtvDecodeBin *bin = GST_SDTV_DECODE_BIN(GST_PAD_PARENT(outlet));
-    if (info->type & (GST_PAD_PROBE_TYPE_BUFFER | GST_PAD_PROBE_TYPE_BUFFER_LIST))
-        return gst_pad_is_linked(outlet) ||
-                       (bin->outlets->is_complete && !is_any_linked(GST_ELEMENT(bin)))
-                   ? GST_PAD_PROBE_OK
-                   : GST_PAD_PROBE_DROP;
     /* An autoplugger holds such a query until no-more-pads, which waits for the first picture. */
     if (info->type & GST_PAD_PROBE_TYPE_QUERY_DOWNSTREAM)
         return GST_QUERY_IS_SERIALIZED((GstQuery *)info->data) && !bin->outlets->is_complete
@@ -139,9 +146,11 @@ static void expose(GstSdtvBranch *branch, GstStaticPadTemplate *template, const 
     GstElement *element = GST_ELEMENT(branch->bin);
     GstPad *pad = gst_ghost_pad_new_from_template(
         name, branch->tail, gst_element_get_pad_template(element, template->name_template));
+    g_autoptr(GstPad) inside = GST_PAD(gst_proxy_pad_get_internal(GST_PROXY_PAD(pad)));
+    gst_pad_set_chain_function(inside, outlet_chain);
     gst_pad_set_event_function(pad, outlet_event);
     gst_pad_add_probe(branch->tail,
-                      GST_PAD_PROBE_TYPE_DATA_DOWNSTREAM | GST_PAD_PROBE_TYPE_QUERY_DOWNSTREAM,
+                      GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM | GST_PAD_PROBE_TYPE_QUERY_DOWNSTREAM,
                       on_leaving, pad, NULL);
     GST_OBJECT_LOCK(element);
     if (takes_seeks)

@@ -71,9 +71,6 @@ static GParamSpec *passed_spec(const Passed *property)
 void gst_sdtv_overrides_install(GObjectClass *klass, guint id)
 {
     GParamSpec *const own[] = {
-        g_param_spec_string("location", "Location",
-                            "A file, a FIFO, a device or - to read, in place of the sink pad", NULL,
-                            GST_SDTV_PARAM_READY),
         g_param_spec_enum("aspect", "Aspect",
                           "The shape of the screen that a video file is made for", shape_get_type(),
                           GST_SDTV_SHAPE_AUTO, GST_SDTV_PARAM_READY),

@@ -21,10 +21,13 @@
 #include "bins/path_source.h"
 #include "common/element.h"
 
+#include <gio/gio.h>
+
 GST_DEBUG_CATEGORY(gst_sdtv_decode_bin_debug);
 
 enum {
-    PROP_KIND = 1,
+    PROP_LOCATION = 1,
+    PROP_KIND,
     PROP_IS_LIVE,
     PROP_SETTLING_TIME,
     PROP_STATS,
@@ -78,6 +81,16 @@ static char *find_path(const GstSdtvDecodeBin *self, GstPad *pad)
     return uri ? g_filename_from_uri(uri, NULL, NULL) : NULL;
 }
 
+static void name_foreign_file(GstSdtvDecodeBin *self, const char *type)
+{
+    const char *mime_type = g_str_equal(type, "application/x-id3") ? "audio/mpeg" : type;
+    g_autofree char *description = g_content_type_get_description(mime_type);
+    GST_ELEMENT_ERROR(
+        self, STREAM, WRONG_TYPE,
+        ("It holds no video signal, and looks like another kind of file: %s.", description),
+        (NULL));
+}
+
 static bool on_glimpse(const GstSdtvGlimpse *glimpse, gpointer data)
 {
     GstSdtvDecodeBin *self = data;
@@ -90,13 +103,18 @@ static bool on_glimpse(const GstSdtvGlimpse *glimpse, gpointer data)
                           (NULL));
         return false;
     }
-    const char *type = "";
-    GstSdtvInputKind kind = gst_sdtv_stream_kind(glimpse, path, &type);
+    const char *foreign = NULL;
+    GstSdtvInputKind kind = gst_sdtv_stream_kind(glimpse, path, &foreign);
     if (self->plan.sound_only && kind != GST_SDTV_INPUT_SDI)
         kind = GST_SDTV_INPUT_SOUND;
     else if (gst_sdtv_overrides_has(self, "sample-format"))
         kind = GST_SDTV_INPUT_CAPTURE;
-    GST_DEBUG_OBJECT(self, "reading \"%s\" as %s", type, gst_sdtv_input_kind_text(kind));
+    if (!kind) {
+        name_foreign_file(self, foreign);
+        return false;
+    }
+    self->foreign_type = kind == GST_SDTV_INPUT_CAPTURE ? foreign : NULL;
+    GST_DEBUG_OBJECT(self, "reading it as %s", gst_sdtv_input_kind_text(kind));
     set_kind(self, kind);
     gst_sdtv_decode_bin_note(self, "seekable", G_TYPE_BOOLEAN, glimpse->size >= 0, NULL);
     return gst_sdtv_chain_for_stream(self, kind, glimpse, path);
@@ -129,6 +147,9 @@ static bool start(GstSdtvDecodeBin *self)
     self->kind = device;
     GST_OBJECT_UNLOCK(self);
     self->is_stopping = false;
+    self->is_cut_short = false;
+    self->position = GST_CLOCK_TIME_NONE;
+    self->foreign_type = NULL;
     self->outlets = gst_sdtv_outlets_new(self);
     if (device)
         return gst_sdtv_chain_for_device(self, device);
@@ -194,10 +215,45 @@ static void note_damage(GstSdtvDecodeBin *self, GstMessage *message)
 {
     g_autoptr(GError) warning = NULL;
     gst_message_parse_warning(message, &warning, NULL);
+    g_autofree char *text = g_utf8_make_valid(warning->message, -1);
     GST_OBJECT_LOCK(self);
     if (gst_sdtv_warning_is_damage(warning) && !gst_structure_has_field(self->facts, "damage"))
-        gst_structure_set(self->facts, "damage", G_TYPE_STRING, warning->message, NULL);
+        gst_structure_set(self->facts, "damage", G_TYPE_STRING, text, NULL);
     GST_OBJECT_UNLOCK(self);
+}
+
+/* Says in our own words what a child has said badly. */
+static bool reword(GstSdtvDecodeBin *self, GstMessage *message)
+{
+    g_autoptr(GError) fault = NULL;
+    if (GST_MESSAGE_TYPE(message) == GST_MESSAGE_WARNING) {
+        gst_message_parse_warning(message, &fault, NULL);
+        const bool is_loss = g_str_has_prefix(fault->message, "CONTINUITY"); /* from tsdemux */
+        if (is_loss)
+            gst_sdtv_tell_damage(GST_ELEMENT(self), self->position, "packets are missing");
+        return is_loss;
+    }
+    if (GST_MESSAGE_TYPE(message) != GST_MESSAGE_ERROR)
+        return false;
+    /* A demuxer that trips over the end does not say why. */
+    if (atomic_exchange(&self->is_cut_short, false))
+        gst_sdtv_tell_damage(GST_ELEMENT(self), self->position, "it is cut short");
+    gst_message_parse_error(message, &fault, NULL);
+    if (!self->foreign_type ||
+        !g_error_matches(fault, GST_STREAM_ERROR, GST_STREAM_ERROR_WRONG_TYPE))
+        return false;
+    name_foreign_file(self, self->foreign_type);
+    return true;
+}
+
+static void handle_message(GstBin *bin, GstMessage *message)
+{
+    /* The streams of a child are not those of our pads. */
+    if (GST_MESSAGE_TYPE(message) == GST_MESSAGE_STREAM_COLLECTION ||
+        reword(GST_SDTV_DECODE_BIN(bin), message))
+        gst_message_unref(message);
+    else
+        pass_to_bin(GST_SDTV_DECODE_BIN(bin), message);
 }
 
 /* Ours and our children's both come this way. */
@@ -205,11 +261,6 @@ static gboolean post_message(GstElement *element, GstMessage *message)
 {
     if (GST_MESSAGE_TYPE(message) == GST_MESSAGE_WARNING)
         note_damage(GST_SDTV_DECODE_BIN(element), message);
-    /* The streams of a child are not those of our pads. */
-    if (GST_MESSAGE_TYPE(message) == GST_MESSAGE_STREAM_COLLECTION) {
-        gst_message_unref(message);
-        return TRUE;
-    }
     return GST_ELEMENT_CLASS(gst_sdtv_decode_bin_parent_class)->post_message(element, message);
 }
 
@@ -237,12 +288,18 @@ static gboolean sink_query(GstPad *pad, GstObject *parent, GstQuery *query)
     return TRUE;
 }
 
-static void set_property(GObject *object, G_GNUC_UNUSED guint id, const GValue *value,
-                         GParamSpec *spec)
+static void set_property(GObject *object, guint id, const GValue *value, GParamSpec *spec)
 {
     GstSdtvDecodeBin *self = GST_SDTV_DECODE_BIN(object);
-    gst_sdtv_overrides_set(self, value, spec);
-    if (g_str_equal(spec->name, "location") && !self->outlets)
+    if (id != PROP_LOCATION) {
+        gst_sdtv_overrides_set(self, value, spec);
+        return;
+    }
+    GST_OBJECT_LOCK(self);
+    g_free(self->location);
+    self->location = g_value_dup_string(value);
+    GST_OBJECT_UNLOCK(self);
+    if (!self->outlets)
         set_kind(self, gst_sdtv_device_kind(g_value_get_string(value)));
 }
 
@@ -259,6 +316,10 @@ static void get_property(GObject *object, guint id, GValue *value, GParamSpec *s
     GstSdtvDecodeBin *self = GST_SDTV_DECODE_BIN(object);
     if (id == PROP_STATS) {
         g_value_take_boxed(value, read_stats(self));
+    } else if (id == PROP_LOCATION) {
+        GST_OBJECT_LOCK(self);
+        g_value_set_string(value, self->location);
+        GST_OBJECT_UNLOCK(self);
     } else if (id == PROP_KIND) {
         g_autoptr(GstStructure) stats = read_stats(self);
         g_value_set_string(value, gst_structure_get_string(stats, "kind"));
@@ -276,6 +337,7 @@ static void get_property(GObject *object, guint id, GValue *value, GParamSpec *s
 static void finalize(GObject *object)
 {
     GstSdtvDecodeBin *self = GST_SDTV_DECODE_BIN(object);
+    g_free(self->location);
     gst_structure_free(self->settings);
     gst_structure_free(self->facts);
     gst_clear_structure(&self->final_stats);
@@ -293,7 +355,13 @@ static void gst_sdtv_decode_bin_class_init(GstSdtvDecodeBinClass *klass)
     object_class->finalize = finalize;
     element_class->change_state = change_state;
     element_class->post_message = post_message;
+    GST_BIN_CLASS(klass)->handle_message = handle_message;
 
+    g_object_class_install_property(
+        object_class, PROP_LOCATION,
+        g_param_spec_string("location", "Location",
+                            "A file, a FIFO, a device or - to read, in place of the sink pad", NULL,
+                            GST_SDTV_PARAM_READY));
     g_object_class_install_property(object_class, PROP_KIND,
                                     g_param_spec_string("kind", "Kind",
                                                         "What the input is, once that is known",

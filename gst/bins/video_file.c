@@ -2,9 +2,15 @@
 #include "bins/video_file.h"
 
 #include "bins/chains.h"
+#include "bins/damage.h"
+#include "bins/early_start.h"
+#include "bins/end_check.h"
 #include "bins/file_raster.h"
 #include "bins/outlets.h"
+#include "bins/picture_labels.h"
 #include "bins/sound_track.h"
+#include "bins/steady_stamps.h"
+#include "bins/stream_watch.h"
 #include "bins/y4m_parse.h"
 
 /* When it cannot seek, avidemux reads one part of its header for each buffer, however large. */
@@ -21,7 +27,9 @@ enum {
 
 typedef struct {
     GstSdtvDecodeBin *bin;
-    bool has_pictures;
+    GstSdtvWholeFile whole;
+    const char *codec; /* of the pictures; interned */
+    bool is_mpeg_stream, is_mpeg2, has_pictures;
 } VideoFile;
 
 static const char *type_of(const GstCaps *caps)
@@ -40,14 +48,22 @@ static bool is_sound(const GstCaps *caps)
 }
 
 static int on_autoplug_select(G_GNUC_UNUSED GstElement *decoder, G_GNUC_UNUSED GstPad *pad,
-                              GstCaps *caps, GstElementFactory *factory, const VideoFile *file)
+                              GstCaps *caps, GstElementFactory *factory, VideoFile *file)
 {
     if (gst_element_factory_get_element_type(factory) == gst_sdtv_decode_bin_get_type())
         return AUTOPLUG_SKIP;
-    const bool is_wanted = is_sound(caps) || (is_pictures(caps) && !file->bin->plan.sound_only);
-    return is_wanted || !gst_element_factory_list_is_type(factory, GST_ELEMENT_FACTORY_TYPE_DECODER)
-               ? AUTOPLUG_TRY
-               : AUTOPLUG_EXPOSE;
+    file->is_mpeg_stream |=
+        g_strv_contains((const char *[]){"mpegpsdemux", "tsdemux", NULL}, GST_OBJECT_NAME(factory));
+    if (!gst_element_factory_list_is_type(factory, GST_ELEMENT_FACTORY_TYPE_DECODER) ||
+        is_sound(caps))
+        return AUTOPLUG_TRY;
+    if (!is_pictures(caps) || file->bin->plan.sound_only)
+        return AUTOPLUG_EXPOSE;
+    int version = 0;
+    gst_structure_get_int(gst_caps_get_structure(caps, 0), "mpegversion", &version);
+    file->is_mpeg2 = version == 1 || version == 2;
+    file->codec = g_intern_string(type_of(caps));
+    return AUTOPLUG_TRY;
 }
 
 static gboolean on_autoplug_continue(G_GNUC_UNUSED GstElement *decoder, G_GNUC_UNUSED GstPad *pad,
@@ -67,9 +83,17 @@ static void on_unknown_type(G_GNUC_UNUSED GstElement *decoder, G_GNUC_UNUSED Gst
                             (NULL));
 }
 
-static void end_pictures(GstSdtvBranch *branch)
+static void end_pictures(GstSdtvBranch *branch, const VideoFile *file)
 {
+    if (file->is_mpeg_stream && file->is_mpeg2)
+        gst_sdtv_steady_stamps_add(branch);
+    gst_sdtv_picture_labels_add(branch, &file->whole.facts, file->codec);
+    if (branch->bin->kind == GST_SDTV_INPUT_PICTURE) {
+        gst_sdtv_file_raster_add_still(branch);
+        return;
+    }
     gst_sdtv_file_raster_add(branch);
+    gst_sdtv_end_check_add(branch, &file->whole);
     gst_sdtv_chain_end_pictures(branch);
 }
 
@@ -80,12 +104,14 @@ static void on_pad_added(G_GNUC_UNUSED GstElement *decoder, GstPad *pad, VideoFi
     GstSdtvBranch branch = gst_sdtv_branch_begin(file->bin, pad);
     if (g_str_equal(type_of(caps), "audio/x-raw")) {
         gst_sdtv_sound_track_add(&branch, GST_SDTV_TRACK_CONVERTS);
+        if (file->bin->plan.sound_only && gst_sdtv_outlets_count_audio(file->bin->outlets) == 1)
+            gst_sdtv_end_check_add(&branch, &file->whole);
     } else if (g_str_equal(type_of(caps), "video/x-raw") && !file->bin->plan.sound_only) {
         if (file->has_pictures)
             GST_ELEMENT_WARNING(file->bin, STREAM, FORMAT,
                                 ("Only the first of the video tracks is read."), (NULL));
         else
-            end_pictures(&branch);
+            end_pictures(&branch, file);
         file->has_pictures = true;
     }
     gst_sdtv_branch_start(&branch);
@@ -104,11 +130,18 @@ static void on_no_more_pads(G_GNUC_UNUSED GstElement *decoder, const VideoFile *
         gst_sdtv_outlets_complete(bin->outlets);
 }
 
-void gst_sdtv_video_file_add(GstSdtvBranch *branch, const GstSdtvGlimpse *glimpse)
+static void free_file(gpointer data)
+{
+    g_free(((VideoFile *)data)->whole.path);
+    g_free(data);
+}
+
+void gst_sdtv_video_file_add(GstSdtvBranch *branch, const GstSdtvGlimpse *glimpse, const char *path)
 {
     if (gst_sdtv_glimpse_has(glimpse, 0, GST_SDTV_Y4M_MAGIC) && !branch->bin->plan.sound_only) {
         gst_sdtv_branch_append(branch, gst_sdtv_y4m_parse_new());
-        end_pictures(branch);
+        gst_sdtv_file_raster_add(branch);
+        gst_sdtv_chain_end_pictures(branch);
         return;
     }
     gst_sdtv_gate_limit_buffers(branch->bin->gate, DEMUXER_BUFFER_BYTES);
@@ -118,7 +151,16 @@ void gst_sdtv_video_file_add(GstSdtvBranch *branch, const GstSdtvGlimpse *glimps
         return;
     VideoFile *file = g_new0(VideoFile, 1);
     file->bin = branch->bin;
-    g_object_set_data_full(G_OBJECT(decoder), "sdtv-video-file", file, g_free);
+    file->whole = (GstSdtvWholeFile){gst_sdtv_container_facts(glimpse), g_strdup(path),
+                                     glimpse->size, gst_sdtv_glimpse_has(glimpse, 0, "fLaC")};
+    file->codec = "video/x-raw";
+    g_object_set_data_full(G_OBJECT(decoder), "sdtv-video-file", file, free_file);
+    gst_sdtv_prevent_early_start(decoder);
+    gst_sdtv_stream_watch_attach(branch->bin, decoder);
+    branch->bin->is_cut_short = gst_sdtv_container_is_cut(&file->whole.facts, glimpse->size);
+    if (file->whole.facts.lacks_start)
+        gst_sdtv_tell_damage(GST_ELEMENT(branch->bin), GST_CLOCK_TIME_NONE,
+                             "one of its first Ogg pages is corrupt");
     g_signal_connect(decoder, "autoplug-select", G_CALLBACK(on_autoplug_select), file);
     g_signal_connect(decoder, "autoplug-continue", G_CALLBACK(on_autoplug_continue), file);
     g_signal_connect(decoder, "unknown-type", G_CALLBACK(on_unknown_type), file);

@@ -5,4 +5,5 @@
 #include "bins/branch.h"
 
 /* Ends a branch that gives the file's bytes. The pads come once its streams are known. */
-void gst_sdtv_video_file_add(GstSdtvBranch *branch, const GstSdtvGlimpse *glimpse);
+void gst_sdtv_video_file_add(GstSdtvBranch *branch, const GstSdtvGlimpse *glimpse,
+                             const char *path);
