@@ -4,8 +4,11 @@
 
 #include <gst/gst.h>
 
-static inline gboolean gst_sdtv_register_demod(G_GNUC_UNUSED GstPlugin *plugin)
+GST_ELEMENT_REGISTER_DECLARE(cvbsdemod)
+
+static inline gboolean gst_sdtv_register_demod(GstPlugin *plugin)
 {
     gboolean registered = TRUE;
+    registered &= GST_ELEMENT_REGISTER(cvbsdemod, plugin);
     return registered;
 }

@@ -1,2 +1,1 @@
-plugin_sources += files(
-)
+plugin_sources += files('cvbsdemod.c', 'disc_index.c', 'rf_stats.c')
