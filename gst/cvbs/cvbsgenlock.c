@@ -25,6 +25,9 @@
 /* A live source's stamps are followed no faster than this, in parts of one. */
 #define SLEW_DIVISOR 1000
 
+/* A change in the length of fields that the stated latency has room for. */
+#define LATENCY_SLACK (200 * GST_USECOND)
+
 GST_DEBUG_CATEGORY_STATIC(debug_category);
 #define GST_CAT_DEFAULT debug_category
 
@@ -47,6 +50,7 @@ enum {
     PROP_N_THREADS,
     PROP_STATS,
     PROP_FIELD_STATS,
+    PROP_LOW_LATENCY,
 };
 
 struct _GstSdtvGenlock {
@@ -60,6 +64,7 @@ struct _GstSdtvGenlock {
     bool measure_gain;
     SdtvGenlockStatus status;
     SdtvTally run, last_field;
+    GstClockTime field_length; /* that the low latency allows for */
     GstSdtvSamplesInfo input;
 
     /* Under the stream lock. */
@@ -221,6 +226,29 @@ static void announce_lock(GstSdtvGenlock *self, const SdtvFieldInfo *info, GstCl
     gst_element_post_message(GST_ELEMENT(self), gst_message_new_element(GST_OBJECT(self), report));
 }
 
+static GstClockTime field_length_of(const SdtvRaster *raster)
+{
+    return gst_util_uint64_scale((guint64)raster->field_rows * GST_SECOND,
+                                 (guint64)raster->line_rate.den, (guint64)raster->line_rate.num);
+}
+
+/* A low latency has no room for a longer field than the signal's, so it follows the signal. */
+static void follow_field_length(GstSdtvGenlock *self, const SdtvRaster *raster,
+                                const SdtvFieldInfo *info)
+{
+    GstClockTime length = field_length_of(raster);
+    if (info->flags & SDTV_FIELD_PROGRESSIVE)
+        length = MAX(length, (GstClockTime)info->duration_ns);
+    GST_OBJECT_LOCK(self);
+    const bool changed = self->params.controls.low_latency &&
+                         ABS(GST_CLOCK_DIFF(length, self->field_length)) > LATENCY_SLACK;
+    if (changed)
+        self->field_length = length;
+    GST_OBJECT_UNLOCK(self);
+    if (changed)
+        gst_element_post_message(GST_ELEMENT(self), gst_message_new_latency(GST_OBJECT(self)));
+}
+
 static GstFlowReturn push_field(GstSdtvGenlock *self, const SdtvRaster *raster)
 {
     if (!negotiate(self, raster))
@@ -255,6 +283,7 @@ static GstFlowReturn push_field(GstSdtvGenlock *self, const SdtvRaster *raster)
     GST_LOG_OBJECT(self, "field at %" GST_TIME_FORMAT ", flags 0x%x, %u lost lines, %d dropouts",
                    GST_TIME_ARGS(start), field.info->flags, field.info->lost_lines,
                    field.info->n_dropouts);
+    follow_field_length(self, raster, field.info);
     announce_lock(self, field.info, start);
     return gst_pad_push(self->source_pad, buffer);
 }
@@ -445,18 +474,30 @@ static gboolean sink_query(GstPad *pad, GstObject *parent, GstQuery *query)
            gst_pad_query_default(pad, parent, query);
 }
 
+static void add_latency(GstSdtvGenlock *self, GstQuery *query)
+{
+    GST_OBJECT_LOCK(self);
+    const bool is_low = self->params.controls.low_latency;
+    /* Ordinarily the longer raster's, since the signal may change to it at any time. */
+    const GstClockTime own = is_low ? self->field_length + SDTV_GENLOCK_LOW_LATENCY_NS
+                                    : (GstClockTime)sdtv_genlock_latency_ns(sdtv_raster(625));
+    GST_OBJECT_UNLOCK(self);
+    gboolean live = FALSE;
+    GstClockTime least = 0, most = 0;
+    gst_query_parse_latency(query, &live, &least, &most);
+    /* Without an upper bound a sink would add its own 20 ms of slack. */
+    if (is_low)
+        most = least;
+    gst_query_set_latency(query, live, least + own,
+                          GST_CLOCK_TIME_IS_VALID(most) ? most + own : most);
+}
+
 static gboolean source_query(GstPad *pad, GstObject *parent, GstQuery *query)
 {
     if (!gst_pad_query_default(pad, parent, query))
         return FALSE;
     if (GST_QUERY_TYPE(query) == GST_QUERY_LATENCY) {
-        /* The longer raster's, since the signal may change to it at any time. */
-        const GstClockTime own = (GstClockTime)sdtv_genlock_latency_ns(sdtv_raster(625));
-        gboolean live = FALSE;
-        GstClockTime least = 0, most = 0;
-        gst_query_parse_latency(query, &live, &least, &most);
-        gst_query_set_latency(query, live, least + own,
-                              GST_CLOCK_TIME_IS_VALID(most) ? most + own : most);
+        add_latency(GST_SDTV_GENLOCK(parent), query);
     }
     return TRUE;
 }
@@ -468,6 +509,7 @@ static GstStateChangeReturn change_state(GstElement *element, GstStateChange tra
         GST_OBJECT_LOCK(self);
         self->status = (SdtvGenlockStatus){0};
         self->run = self->last_field = (SdtvTally){0};
+        self->field_length = field_length_of(sdtv_raster(625));
         self->input = (GstSdtvSamplesInfo){0};
         gst_sdtv_runner_start(&self->runner, self->n_threads);
         GST_OBJECT_UNLOCK(self);
@@ -524,6 +566,9 @@ static void set_property(GObject *object, guint id, const GValue *value, GParamS
     case PROP_HOLD_GAIN:
         controls->hold_gain = g_value_get_boolean(value);
         break;
+    case PROP_LOW_LATENCY:
+        controls->low_latency = g_value_get_boolean(value);
+        break;
     case PROP_N_THREADS:
         self->n_threads = g_value_get_uint(value);
         break;
@@ -562,6 +607,9 @@ static void get_property(GObject *object, guint id, GValue *value, GParamSpec *s
         break;
     case PROP_HOLD_GAIN:
         g_value_set_boolean(value, controls->hold_gain);
+        break;
+    case PROP_LOW_LATENCY:
+        g_value_set_boolean(value, controls->low_latency);
         break;
     case PROP_N_THREADS:
         g_value_set_uint(value, self->n_threads);
@@ -632,6 +680,10 @@ static void gst_sdtv_genlock_class_init(GstSdtvGenlockClass *klass)
         [PROP_HOLD_GAIN] = g_param_spec_boolean(
             "hold-gain", "Hold gain", "Set the gain only when lock is gained, or on measure-gain",
             FALSE, GST_SDTV_PARAM_PLAYING),
+        [PROP_LOW_LATENCY] = g_param_spec_boolean(
+            "low-latency", "Low latency",
+            "Give each field within 3 ms of its end, without waiting for a late vertical sync",
+            FALSE, GST_SDTV_PARAM_READY),
         [PROP_N_THREADS] = gst_sdtv_param_spec_n_threads(),
         [PROP_STATS] = gst_sdtv_param_spec_stats(),
         [PROP_FIELD_STATS] = g_param_spec_boxed(

@@ -13,6 +13,8 @@ typedef struct {
     int fields;
     double line_samples; /* the mean over those fields, head switches and all */
     double wrong_rate;   /* the evidence for it, less that against */
+    int coloured_fields;
+    double picture_offset; /* their mean: how far the picture puts the carrier from the crystal */
 } SdtvCrystal;
 
 /* All in cycles a line. */

@@ -3,102 +3,25 @@
 
 #include "genlock/series.h"
 
-#include <stdlib.h>
-
-/* Half lines compared either side of a vertical sync's start. Consoles have no more than five. */
-#define EDGE_HALVES 4
-
-/* Scores: of a vertical sync, of one that is too clean to doubt wherever it is, and what a dropout
- * can add to the half line beside the true one. */
-#define MIN_SCORE 0.6f
-#define SURE_SCORE 0.85f
-#define DROPOUT_SCORE 0.13f
-
-/* Saves scoring the half lines that cannot be a vertical sync's start. */
-#define MIN_LOWNESS 0.4f
-
-/* Half lines: how far a vertical sync is sought around its place, and how long it can be. */
-#define NEAR_HALVES 2
-#define VSYNC_HALVES 16
-
-/* A signal has this share of its line syncs. Snow has low stretches too, so a vertical sync in a
- * new place needs this many lines of signal before it, and a field as many after its own. */
-#define SIGNAL_THIRDS 2
-#define SIGNAL_LINES 24
-#define FIRST_SYNC_LINE 16
-
-/* Half lines by which a field may differ from a standard one, and from the one before it. */
-#define STANDARD_SLACK 2
-#define MAX_CHANGE 48
-
-#define SEARCH_STEP_LINES 32
-
-/* Home computers and tape searches give from 220 to 350 lines a field. */
-#define MIN_LENGTH 440
-#define MAX_LENGTH 700
+/* Half way between the standards' fields. */
 #define LONGEST_525_LENGTH 582
 
-#define NONE (-1)
+/* Snow has low stretches too, so a vertical sync in a new place needs this many lines of signal
+ * before it. */
+#define SIGNAL_LINES 24
 
-static float lowness(const SdtvLineLock *lines, int64_t half)
-{
-    return half < 0 ? 0 : sdtv_line_lock_line(lines, half / 2)->body.lowness[half % 2];
-}
-
-/* 1 where a vertical sync starts cleanly; at most 0.75 half a line to either side. */
-static float score(const SdtvFieldLock *lock, const SdtvLineLock *lines, int64_t half)
-{
-    float sum = 0;
-    for (int k = 0; k < EDGE_HALVES; k++)
-        sum += lowness(lines, half + k) - lowness(lines, half - 1 - k);
-    if (!lock->block_sync && !sdtv_line_lock_line(lines, half / 2 + 2)->found)
-        return 0;
-    return sum / EDGE_HALVES;
-}
-
-static int64_t lines_to_judge(int64_t half)
-{
-    return (half + 2 * EDGE_HALVES) / 2 + 1;
-}
-
-static int64_t best_of(const SdtvFieldLock *lock, const SdtvLineLock *lines, int64_t first,
-                       int64_t last)
-{
-    int64_t best = first;
-    for (int64_t half = first + 1; half <= last; half++)
-        if (score(lock, lines, half) > score(lock, lines, best))
-            best = half;
-    return best;
-}
-
-static int64_t first_vsync(const SdtvFieldLock *lock, const SdtvLineLock *lines, int64_t first,
-                           int64_t last)
-{
-    for (int64_t half = first; half <= last; half++)
-        if (lowness(lines, half + 1) > MIN_LOWNESS && score(lock, lines, half) > MIN_SCORE)
-            return best_of(lock, lines, half, half + NEAR_HALVES);
-    return NONE;
-}
-
-static bool is_field_length(int64_t length)
-{
-    return length >= MIN_LENGTH && length <= MAX_LENGTH;
-}
-
-static bool is_standard_length(int length)
-{
-    return abs(length - 525) <= STANDARD_SLACK || abs(length - 625) <= STANDARD_SLACK;
-}
+/* By which a field may differ from the one before it, and be of the same source. */
+#define MAX_CHANGE 48
 
 static bool is_interlaced_length(int length)
 {
-    return length % 2 == 1 && is_standard_length(length);
+    return length % 2 == 1 && sdtv_is_standard_length(length);
 }
 
 static const SdtvRaster *raster_of(const SdtvFieldLock *lock, int length)
 {
-    return lock->forced_raster ? lock->forced_raster
-                               : sdtv_raster(length <= LONGEST_525_LENGTH ? 525 : 625);
+    const int longest = lock->is_tall ? SDTV_LONGEST_UNCROPPED_LENGTH : LONGEST_525_LENGTH;
+    return lock->forced_raster ? lock->forced_raster : sdtv_raster(length <= longest ? 525 : 625);
 }
 
 static int64_t first_line_at(const SdtvRaster *raster, int64_t vsync)
@@ -111,19 +34,20 @@ int64_t sdtv_field_lock_first_line(const SdtvFieldLock *lock)
     return first_line_at(lock->raster, lock->vsync);
 }
 
-static bool has_signal(const SdtvLineLock *lines, int64_t first, int64_t last)
+int64_t sdtv_field_lock_first_line_kept(const SdtvFieldLock *lock)
 {
-    int64_t found = 0;
-    for (int64_t index = first; index < last; index++)
-        found += sdtv_line_lock_line(lines, index)->found;
-    return 3 * found > SIGNAL_THIRDS * (last - first);
+    return first_line_at(lock->raster,
+                         lock->vsync - (lock->passed_a_field ? lock->flywheel_length : 0));
 }
 
-static void start(SdtvFieldLock *lock, int64_t vsync, int length)
+void sdtv_field_lock_start(SdtvFieldLock *lock, int64_t vsync, int length)
 {
     lock->raster = raster_of(lock, length);
     lock->vsync = vsync;
     lock->vsync_found = false;
+    lock->vsync_pulses = lock->raster->broad_pulses;
+    lock->since_found = SDTV_MAX_FIELD_LENGTH;
+    lock->passed_a_field = false;
     lock->previous_length = 0;
     lock->flywheel_length = length;
     lock->progressive = !is_interlaced_length(length);
@@ -135,94 +59,78 @@ static void start(SdtvFieldLock *lock, int64_t vsync, int length)
 void sdtv_field_lock_start_blind(SdtvFieldLock *lock)
 {
     const SdtvRaster *raster = raster_of(lock, 525);
-    start(lock, 2 * (raster->first_broad_line - 1), raster->lines);
+    lock->is_tall = false;
+    sdtv_field_lock_start(lock, 2 * (raster->first_broad_line - 1), raster->lines);
 }
 
-static void start_at_first_whole_frame(SdtvFieldLock *lock, const SdtvLineLock *lines,
-                                       int64_t vsync, int length)
+/* One that has left its place, between `from` and `last`. */
+static int64_t find_moved_vsync(SdtvVsyncs vsyncs, int64_t from, int64_t last)
 {
-    start(lock, vsync, length);
-    while (first_line_at(lock->raster, lock->vsync - length) > 0 && lock->vsync > length &&
-           has_signal(lines, (lock->vsync - length) / 2 + FIRST_SYNC_LINE,
-                      (lock->vsync - length) / 2 + FIRST_SYNC_LINE + SIGNAL_LINES))
-        lock->vsync -= length;
-    if (!lock->progressive && lock->vsync % 2 == 1)
-        lock->vsync += length;
-    lock->vsync_found = true;
-}
-
-SdtvFieldSearch sdtv_field_lock_search(SdtvFieldLock *lock, const SdtvLineLock *lines)
-{
-    const int64_t last = 2 * (lines->count - EDGE_HALVES - 2);
-    int64_t earlier = NONE;
-    for (int64_t half = 2 * EDGE_HALVES;;) {
-        const int64_t vsync = first_vsync(lock, lines, half, last);
-        if (vsync == NONE)
-            break;
-        const int gap = (int)(vsync - earlier);
-        const int length = gap % 2 == 0 && is_standard_length(gap / 2) ? gap / 2 : gap;
-        /* A capture that begins inside a vertical sync seems to have one at its very start. */
-        const bool is_doubtful = earlier < 2 * (SDTV_RUN_IN_LINES + 1) && !sdtv_raster(length);
-        if (earlier != NONE && !is_doubtful && is_field_length(length) &&
-            has_signal(lines, earlier / 2, vsync / 2)) {
-            start_at_first_whole_frame(lock, lines, earlier, length);
-            return SDTV_FIELDS_FOUND;
-        }
-        /* One that comes too soon after another is taken for a dropout. */
-        if (earlier == NONE || is_doubtful || vsync - earlier > MAX_LENGTH ||
-            !has_signal(lines, earlier / 2, vsync / 2))
-            earlier = vsync;
-        half = vsync + VSYNC_HALVES;
+    for (;;) {
+        const int64_t vsync = sdtv_vsync_first(vsyncs, from, last);
+        if (vsync == SDTV_NO_VSYNC ||
+            sdtv_line_lock_has_signal(vsyncs.lines, vsync / 2 - SIGNAL_LINES, vsync / 2))
+            return vsync;
+        from = vsync + SDTV_VSYNC_HALVES;
     }
-    lock->lines_needed = lines->count + SEARCH_STEP_LINES;
-    return lines->count < SDTV_FIELD_SEARCH_LINES ? SDTV_FIELDS_NEED_LINES : SDTV_FIELDS_ABSENT;
 }
 
-/* The vertical sync after the current one, or NONE. False if it needs more lines to say. */
+/* The vertical sync after the current one, or SDTV_NO_VSYNC. False if it needs more lines to say.
+ */
 static bool find_next_vsync(SdtvFieldLock *lock, const SdtvLineLock *lines, int64_t *next)
 {
+    const SdtvVsyncs vsyncs = {lines, lock->block_sync};
     const int64_t expected = lock->vsync + lock->flywheel_length;
     /* A change of raster can move row 0 on, and the field must still have all its rows. */
     const int64_t all_rows = lock->vsync / 2 + 1 + lock->raster->field_rows + 2;
-    lock->lines_needed = MAX(lines_to_judge(expected + NEAR_HALVES), all_rows);
-    *next = NONE;
+    lock->lines_needed =
+        MAX(sdtv_vsync_lines_to_judge(expected + SDTV_VSYNC_NEAR_HALVES), all_rows);
+    *next = SDTV_NO_VSYNC;
     if (lines->count < lock->lines_needed)
         return false;
     if (lock->free_run)
         return true;
+    *next =
+        sdtv_vsync_near(vsyncs, expected,
+                        lock->progressive ? lock->vsync_pulses
+                                          : MAX(lock->vsync_pulses, lock->raster->broad_pulses));
+    if (*next != SDTV_NO_VSYNC)
+        return true;
 
-    /* A dropout can shift the best place by half a line, but not by as much as a real move does. */
-    const int64_t best = best_of(lock, lines, expected - NEAR_HALVES, expected + NEAR_HALVES);
-    const float best_score = score(lock, lines, best);
-    if (best_score > SURE_SCORE ||
-        (best_score > MIN_SCORE && llabs(best - expected) < NEAR_HALVES)) {
-        *next = score(lock, lines, expected) > best_score - DROPOUT_SCORE ? expected : best;
+    const int64_t half_way = lock->vsync + lock->flywheel_length / 2;
+    if (lock->low_latency) {
+        /* One that is late is not waited for: it cuts the flywheel's next field short. */
+        *next = find_moved_vsync(
+            vsyncs, lock->vsync_found ? half_way : lock->vsync + SDTV_VSYNC_NEAR_HALVES, expected);
         return true;
     }
     const int64_t last = expected + lock->flywheel_length / 2;
-    lock->lines_needed =
-        MAX(lines_to_judge(last + NEAR_HALVES), lock->vsync / 2 + 1 + SDTV_SERIES_MAX);
+    lock->lines_needed = MAX(sdtv_vsync_lines_to_judge(last + SDTV_VSYNC_NEAR_HALVES),
+                             lock->vsync / 2 + 1 + SDTV_SERIES_MAX);
     if (lines->count < lock->lines_needed)
         return false;
-    for (int64_t from = lock->vsync + lock->flywheel_length / 2; *next == NONE;) {
-        const int64_t vsync = first_vsync(lock, lines, from, last);
-        if (vsync == NONE)
-            break;
-        if (has_signal(lines, vsync / 2 - SIGNAL_LINES, vsync / 2))
-            *next = vsync;
-        from = vsync + VSYNC_HALVES;
-    }
+    *next = find_moved_vsync(vsyncs, half_way, last);
     return true;
+}
+
+/* From the last vertical sync that was found to one `length` after the current one, or 0. */
+static int measure_length(const SdtvFieldLock *lock, int length)
+{
+    if (lock->vsync_found)
+        return length;
+    return lock->low_latency && sdtv_is_field_length(lock->since_found + length)
+               ? lock->since_found + length
+               : 0;
 }
 
 /* Two lengths in a row must agree before the raster or the interlace changes: an edit gives one. */
 static void learn(SdtvFieldLock *lock, int length)
 {
     const int previous = lock->previous_length;
-    if (!is_field_length(length))
+    if (!sdtv_is_field_length(length))
         return;
-    const bool after_loss = previous == 0 && is_standard_length(length);
-    if (!after_loss && !(is_field_length(previous) && abs(length - previous) < MAX_CHANGE))
+    const bool after_loss = previous == 0 && sdtv_is_standard_length(length);
+    if (!after_loss && !(sdtv_is_field_length(previous) && abs(length - previous) < MAX_CHANGE))
         return;
     if (after_loss || is_interlaced_length(length) == is_interlaced_length(previous)) {
         lock->progressive = !is_interlaced_length(length);
@@ -238,12 +146,12 @@ bool sdtv_field_lock_cut(SdtvFieldLock *lock, const SdtvLineLock *lines, SdtvFie
 {
     if (lock->free_run)
         lock->flywheel_length = lock->progressive ? lock->raster->lines - 1 : lock->raster->lines;
-    int64_t next = NONE;
+    int64_t next = SDTV_NO_VSYNC;
     if (!find_next_vsync(lock, lines, &next))
         return false;
-    const bool next_found = next != NONE;
+    const bool next_found = next != SDTV_NO_VSYNC;
     const int length = next_found ? (int)(next - lock->vsync) : lock->flywheel_length;
-    const int measured_length = next_found && lock->vsync_found ? length : 0;
+    const int measured_length = next_found ? measure_length(lock, length) : 0;
     learn(lock, measured_length);
     lock->lines_needed = sdtv_field_lock_first_line(lock) + lock->raster->field_rows + 2;
     if (lines->count < lock->lines_needed)
@@ -264,10 +172,16 @@ bool sdtv_field_lock_cut(SdtvFieldLock *lock, const SdtvLineLock *lines, SdtvFie
     lock->second = !lock->second;
     lock->discont = is_filler || (!lock->progressive && length != lock->flywheel_length);
     lock->lines_needed = 0;
-    if (!is_filler) {
-        lock->vsync += length;
-        lock->vsync_found = next_found;
+    lock->passed_a_field = false;
+    if (is_filler)
+        return true;
+    /* A late vertical sync may yet end a field that the flywheel has just ended. */
+    if (next_found || !lock->low_latency || !lock->vsync_found)
         lock->previous_length = measured_length;
-    }
+    lock->since_found = lock->vsync_found ? length : SDTV_MAX_FIELD_LENGTH;
+    lock->vsync += length;
+    lock->vsync_found = next_found;
+    if (next_found)
+        lock->vsync_pulses = sdtv_vsync_pulses((SdtvVsyncs){.lines = lines}, next);
     return true;
 }

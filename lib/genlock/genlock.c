@@ -3,7 +3,9 @@
 #include <sdtv/genlock.h>
 
 #include "base/base.h"
+#include "genlock/black.h"
 #include "genlock/colour_lock.h"
+#include "genlock/crush.h"
 #include "genlock/dropouts.h"
 #include "genlock/faults.h"
 #include "genlock/levels.h"
@@ -31,6 +33,8 @@ struct SdtvGenlock {
     SdtvSync sync;
     SdtvTimebase timebase;
     SdtvLevels levels;
+    SdtvCrush crush;
+    SdtvBlack black;
     SdtvSurvey survey;
     SdtvDropoutQueue dropouts;
     SdtvGenlockStatus status;
@@ -117,6 +121,7 @@ void sdtv_genlock_reset(SdtvGenlock *genlock, int64_t first_sample)
     sdtv_sync_reset(&genlock->sync, first_sample);
     sdtv_converter_reset(&genlock->survey.converter);
     genlock->dropouts.count = 0;
+    genlock->black = (SdtvBlack){0};
     genlock->started = false;
     genlock->status.state = SDTV_LOCK_SEARCHING;
 }
@@ -138,6 +143,7 @@ void sdtv_genlock_set_controls(SdtvGenlock *genlock, const SdtvGenlockControls *
             : 0;
     genlock->sync.fields.free_run = own->free_run;
     genlock->sync.fields.block_sync = own->block_sync;
+    genlock->sync.fields.low_latency = own->low_latency;
     genlock->levels.clamp = own->clamp;
     genlock->levels.hold_gain = own->hold_gain;
 }
@@ -145,7 +151,7 @@ void sdtv_genlock_set_controls(SdtvGenlock *genlock, const SdtvGenlockControls *
 void sdtv_genlock_measure_gain(SdtvGenlock *genlock)
 {
     genlock->levels.height_lines = 0;
-    genlock->levels.crush = 1;
+    sdtv_crush_reset(&genlock->crush);
 }
 
 size_t sdtv_genlock_send(SdtvGenlock *genlock, const void *data, size_t size)
@@ -292,11 +298,15 @@ static void lock_colour(SdtvGenlock *genlock, const SdtvFieldCut *cut, SdtvField
     standard = sdtv_colour_lock_standard(genlock->colour);
     const float fraction = standard_sync_fraction(genlock);
     const float burst = sdtv_colour_lock_burst_level(genlock->colour) * fraction / gate_fraction;
+    const SdtvCrushField evidence = {genlock->sync.lines,
+                                     cut,
+                                     standard,
+                                     burst * (float)(standard->white_volts / standard->burst_volts),
+                                     genlock->levels.held_height,
+                                     genlock->survey.tips == SDTV_TIPS_CUT};
     if (burst > 0 && !genlock->params.controls.hold_gain)
-        sdtv_levels_check_crush(
-            &genlock->levels, genlock->sync.lines, cut, genlock->survey.tips == SDTV_TIPS_CUT,
-            burst * (float)(standard->white_volts / standard->burst_volts), 1 / fraction);
-    genlock->sync_fraction = fraction / genlock->levels.crush;
+        sdtv_crush_follow(&genlock->crush, &evidence);
+    genlock->sync_fraction = fraction / genlock->crush.factor;
     genlock->status.timing_error_ns = sdtv_timebase_describe(&genlock->timebase, info);
     sdtv_colour_lock_describe(genlock->colour, genlock->sync_fraction / gate_fraction, info);
 
@@ -328,6 +338,8 @@ static void stamp(SdtvGenlock *genlock, const SdtvFieldCut *cut, SdtvFieldInfo *
     info->start_ns =
         genlock->started ? genlock->next_start_ns : time_of(genlock, timebase->start[0]);
     info->duration_ns = MAX(time_of(genlock, end) - info->start_ns, 1);
+    if (cut->is_repeat)
+        info->duration_ns = MAX(time_of(genlock, end) - time_of(genlock, timebase->start[0]), 1);
     genlock->next_start_ns = info->start_ns + info->duration_ns;
 }
 
@@ -363,7 +375,7 @@ static void measure_figures(const SdtvGenlock *genlock, const SdtvField *field)
 {
     const SdtvSurvey *survey = &genlock->survey;
     SdtvFieldInfo *info = field->info;
-    const bool sync_is_whole = survey->tips == SDTV_TIPS_AT_END && genlock->levels.crush == 1;
+    const bool sync_is_whole = survey->tips == SDTV_TIPS_AT_END && genlock->crush.factor == 1;
     info->noise_level = survey->tips == SDTV_TIPS_TOUCHING || survey->tips == SDTV_TIPS_CUT
                             ? sdtv_field_porch_noise(field, genlock->n_rows)
                             : sdtv_field_noise(field, genlock->n_rows);
@@ -405,6 +417,7 @@ bool sdtv_genlock_receive(SdtvGenlock *genlock, const SdtvField *field)
         const SdtvAcquisition *first = &genlock->sync.acquisition;
         sdtv_levels_reset(&genlock->levels, first->tip + first->height, first->height,
                           genlock->sync.lines->separator.polarity);
+        sdtv_crush_reset(&genlock->crush);
         genlock->had_signal = false;
         genlock->fields_without_vsync = cut->has_vsync ? 0 : FIELDS_UNTIL_VSYNC_IS_LOST;
     }
@@ -415,12 +428,17 @@ bool sdtv_genlock_receive(SdtvGenlock *genlock, const SdtvField *field)
     genlock->field = field;
     genlock->n_rows = MIN(cut->raster->field_rows, cut->n_lines + 1);
     sdtv_timebase_measure(&genlock->timebase, genlock->sync.lines, cut);
+    genlock->timebase.chroma = genlock->sync.digitizer->planes[has_chroma];
+    genlock->timebase.end = genlock->sync.lines->separator.end;
     genlock->origin = genlock->sync.digitizer->origin;
     sdtv_survey_field(&genlock->survey, genlock->sync.digitizer, &genlock->timebase,
                       genlock->n_rows, genlock->sync.lines->separator.end,
                       genlock->sync.lines->separator.polarity, genlock->status.fields);
     sdtv_levels_measure(&genlock->levels, genlock->sync.lines, cut, &genlock->survey);
     lock_colour(genlock, cut, info);
+    sdtv_levels_check_porch(&genlock->levels, genlock->sync.lines, cut,
+                            info->flags & (SDTV_FIELD_BURST_LOCK | SDTV_FIELD_SECAM),
+                            genlock->sync_fraction);
 
     genlock->n_slices = sdtv_runner_slices(&genlock->params.runner);
     sdtv_runner_run(&genlock->params.runner, write_slice, genlock, genlock->n_slices);
@@ -429,6 +447,7 @@ bool sdtv_genlock_receive(SdtvGenlock *genlock, const SdtvField *field)
                                 (double)genlock->origin + offset_samples(genlock), genlock->n_rows,
                                 field);
     measure_figures(genlock, field);
+    sdtv_black_follow(&genlock->black, info);
     stamp(genlock, cut, info);
     report(genlock, info);
     genlock->started = true;

@@ -3,9 +3,6 @@
 
 #include <math.h>
 
-/* Copy protection alters the syncs above this row. */
-#define FIRST_GAIN_ROW 22
-
 /* Fewer readings than this in a field say nothing. */
 #define MIN_LINES 24
 
@@ -42,18 +39,12 @@
 /* With noise on it, a tip is clipped this many heights before its mean reaches the limit. */
 #define CLIP_MARGIN 0.03f
 
-/* Over the standard's: a burst and a picture that suggest a crushed sync. */
-#define LARGE_BURST 1.1f
-#define TOO_BRIGHT 1.15f
-
-/* The correction stays through dark scenes, or the gain would pump. It changes when the picture
- * asks for this much more, or the burst allows only this much of it. */
-#define CRUSH_GROWS 1.02f
-#define CRUSH_SHRINKS 0.9f
-#define MAX_CRUSH 3
-
-/* Keeps values that equal their mean but for rounding and noise. */
-#define NEARLY 0.99f
+/* Ink lies between these, in sync heights from a porch that is white. It must be on this many
+ * lines, and no more than that may rise this far above the porch. */
+#define DARKEST_INK (-0.85f)
+#define LIGHTEST_INK (-0.3f)
+#define MIN_INK_LINES 4
+#define ABOVE_PAPER 0.15f
 
 typedef struct {
     int count;
@@ -69,7 +60,7 @@ void sdtv_levels_reset(SdtvLevels *levels, float blanking, float height, int pol
     levels->held_height = height;
     levels->height_lines = 0;
     levels->blanking_known = false;
-    levels->crush = 1;
+    levels->porch_is_white = false;
 }
 
 static bool tip_is_clipped(const SdtvSurvey *survey, const SdtvPulse *pulse, int polarity)
@@ -149,7 +140,7 @@ static void follow_gain(SdtvLevels *levels, const Readings *readings, float nois
                         SdtvSeries *clamp)
 {
     int first = 0, row = 0;
-    while (first < readings->count - MIN_LINES / 2 && readings->row[first] < FIRST_GAIN_ROW)
+    while (first < readings->count - MIN_LINES / 2 && readings->row[first] < SDTV_FIRST_GAIN_ROW)
         first++;
     while (first < readings->count) {
         float running = sdtv_robust_mean(readings->height + first,
@@ -234,38 +225,25 @@ void sdtv_levels_measure(SdtvLevels *levels, const SdtvLineLock *lines, const Sd
         follow_blanking(levels, &readings, noise, &clamp);
 }
 
-/* The mean of the values that are not below their mean. */
-static float upper_mean(float *values, int count)
+void sdtv_levels_check_porch(SdtvLevels *levels, const SdtvLineLock *lines, const SdtvFieldCut *cut,
+                             bool has_colour, float sync_fraction)
 {
-    const float mean = sdtv_robust_mean(values, count);
-    int kept = 0;
-    for (int i = 0; i < count; i++)
-        if (values[i] > NEARLY * mean)
-            values[kept++] = values[i];
-    return sdtv_robust_mean(values, kept);
-}
-
-void sdtv_levels_check_crush(SdtvLevels *levels, const SdtvLineLock *lines, const SdtvFieldCut *cut,
-                             bool tips_are_cut, float burst, float white_heights)
-{
-    if (burst < LARGE_BURST) {
-        levels->crush = 1;
+    if (has_colour || !(cut->flags & SDTV_FIELD_PROGRESSIVE)) {
+        levels->porch_is_white = false;
         return;
     }
-    /* A large burst may only be a peaked response, so it needs a second witness: a sync tip at the
-     * converter's limit, or a picture that is too bright as well. */
-    float peaks[SDTV_SERIES_MAX];
-    int n_bright = 0;
-    for (int row = FIRST_GAIN_ROW; row < cut->raster->field_rows; row++) {
+    int n_ink = 0, n_above = 0;
+    for (int row = SDTV_FIRST_GAIN_ROW; row < MIN(cut->n_lines, cut->raster->field_rows); row++) {
         const SdtvLine *line = sdtv_line_lock_line(lines, cut->first_line + row);
-        if (line->found && line->body.peak > TOO_BRIGHT * white_heights)
-            peaks[n_bright++] = line->body.peak / white_heights;
+        n_ink += line->found && line->body.floor > DARKEST_INK && line->body.floor < LIGHTEST_INK;
+        n_above += line->found && line->body.peak > ABOVE_PAPER;
     }
-    float crush = 1;
-    if (tips_are_cut)
-        crush = burst;
-    else if (n_bright >= MIN_LINES)
-        crush = MIN(burst, upper_mean(peaks, n_bright));
-    if (crush > CRUSH_GROWS * levels->crush || burst < CRUSH_SHRINKS * levels->crush)
-        levels->crush = MIN(crush, MAX_CRUSH);
+    /* A blank page keeps what the last one showed. */
+    levels->porch_is_white =
+        n_above < MIN_INK_LINES && (levels->porch_is_white || n_ink >= MIN_INK_LINES);
+    for (int row = 0; levels->porch_is_white && row < cut->raster->field_rows; row++) {
+        const float white = levels->height[row] / (1 + sync_fraction);
+        levels->blanking[row] -= white;
+        levels->height[row] -= white;
+    }
 }

@@ -4,6 +4,9 @@
 
 #include "genlock/survey.h"
 
+/* Copy protection alters the syncs above this row. */
+#define SDTV_FIRST_GAIN_ROW 22
+
 typedef struct {
     bool clamp, hold_gain;
 
@@ -12,7 +15,7 @@ typedef struct {
     float held_blanking, held_height;
     int height_lines; /* that `held_height` is the mean of; 0 to measure it anew */
     bool blanking_known;
-    float crush; /* the sync is this many times smaller than it should be */
+    bool porch_is_white;
 
     float blanking[SDTV_SERIES_MAX]; /* at the back porch */
     float tilt[SDTV_SERIES_MAX];     /* its change over the line */
@@ -25,7 +28,8 @@ void sdtv_levels_reset(SdtvLevels *levels, float blanking, float height, int pol
 void sdtv_levels_measure(SdtvLevels *levels, const SdtvLineLock *lines, const SdtvFieldCut *cut,
                          const SdtvSurvey *survey);
 
-/* Sync may be crushed or clipped, which makes the gain too high. `burst` is the burst's size at
- * that gain, where 1 is right, and `white_heights` is white in sync heights. */
-void sdtv_levels_check_crush(SdtvLevels *levels, const SdtvLineLock *lines, const SdtvFieldCut *cut,
-                             bool tips_are_cut, float burst, float white_heights);
+/* Early home computers have no porches, and go from sync straight to white paper. That shows in ink
+ * which is darker than the porch, and then this moves the field's blanking down to where it would
+ * be. `sync_fraction` is the standard's sync over its white. */
+void sdtv_levels_check_porch(SdtvLevels *levels, const SdtvLineLock *lines, const SdtvFieldCut *cut,
+                             bool has_colour, float sync_fraction);

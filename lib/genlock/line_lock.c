@@ -33,6 +33,9 @@
 /* A picture can pass for syncs of the other polarity, so that is tried only after a whole field. */
 #define LINES_UNTIL_POLARITY_IS_OPEN 320
 
+/* A signal has this share of its line syncs. */
+#define SIGNAL_THIRDS 2
+
 SdtvLineLock *sdtv_line_lock_new(double rate_hz, SdtvPolarity polarity)
 {
     SdtvLineLock *lock = g_new0(SdtvLineLock, 1);
@@ -177,9 +180,22 @@ void sdtv_line_lock_run_free(SdtvLineLock *lock, double period)
     lock->next += period;
 }
 
+void sdtv_line_lock_blank_last(SdtvLineLock *lock)
+{
+    lock->lines[(lock->count - 1) & (SDTV_LINE_HISTORY - 1)].body = (SdtvLineBody){0};
+}
+
 void sdtv_line_lock_shift(SdtvLineLock *lock, int64_t first, double samples)
 {
     for (int64_t index = first; index < lock->count; index++)
         lock->lines[index & (SDTV_LINE_HISTORY - 1)].pulse.position -= samples;
     lock->next -= samples;
+}
+
+bool sdtv_line_lock_has_signal(const SdtvLineLock *lock, int64_t first, int64_t end)
+{
+    int64_t found = 0;
+    for (int64_t index = first; index < end; index++)
+        found += sdtv_line_lock_line(lock, index)->found;
+    return 3 * found > SIGNAL_THIRDS * (end - first);
 }

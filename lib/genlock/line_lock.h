@@ -42,8 +42,14 @@ void sdtv_line_lock_start(SdtvLineLock *lock, const SdtvAcquisition *acquisition
 void sdtv_line_lock_track(SdtvLineLock *lock);
 void sdtv_line_lock_run_free(SdtvLineLock *lock, double period);
 
+/* Says that the last line added holds nothing. */
+void sdtv_line_lock_blank_last(SdtvLineLock *lock);
+
 /* Moves every position down, after samples were dropped. Lines before `first` are done with. */
 void sdtv_line_lock_shift(SdtvLineLock *lock, int64_t first, double samples);
+
+/* Whether most lines from `first` until `end` had a sync. */
+bool sdtv_line_lock_has_signal(const SdtvLineLock *lock, int64_t first, int64_t end);
 
 static inline const SdtvLine *sdtv_line_lock_line(const SdtvLineLock *lock, int64_t index)
 {

@@ -45,12 +45,6 @@ static const Window just_before = {-4, -2}, just_after = {2, 4};
 #define DARKEST_LAG_US 0.35
 #define ECHO_PULL_US 1.6
 
-#define PROBE_POINTS 32
-
-/* In sync heights above the tip: what is below the first is sync, and above both is not. */
-#define LOW_LEVEL 0.2f
-#define LOW_RAMP 0.6f
-
 /* A fall of less than this is a converter's own noise. */
 #define MIN_HEIGHT_COUNTS 12.0f
 
@@ -87,8 +81,8 @@ void sdtv_separator_clear(SdtvSeparator *separator)
     g_clear_pointer(&separator->filter, sdtv_resampler_free);
 }
 
-static bool read_points(const SdtvSeparator *separator, int16_t *points, int count, double position,
-                        double step_us)
+bool sdtv_separator_read(const SdtvSeparator *separator, int16_t *points, int count,
+                         double position, double step_us)
 {
     const double step = step_us * separator->samples_per_us;
     const int reach = sdtv_resampler_reach(separator->filter);
@@ -129,7 +123,7 @@ static double refine_edge(const SdtvSeparator *separator, double position, float
     const int centre = FINE_POINTS / 2;
     const double step = FINE_STEP_US * separator->samples_per_us, start = position - centre * step;
     double place = 0;
-    if (read_points(separator, points, FINE_POINTS, start, FINE_STEP_US) &&
+    if (sdtv_separator_read(separator, points, FINE_POINTS, start, FINE_STEP_US) &&
         find_crossing(points, centre, centre - 1, level, sign, &place))
         return start + place * step;
     return position;
@@ -140,7 +134,7 @@ static bool read_profile(const SdtvSeparator *separator, int16_t *profile, doubl
                          float height, double *edge)
 {
     for (int attempt = 0; attempt < CENTRING_TRIES; attempt++) {
-        if (!read_points(separator, profile, PROFILE_POINTS, *start, PROFILE_STEP_US))
+        if (!sdtv_separator_read(separator, profile, PROFILE_POINTS, *start, PROFILE_STEP_US))
             return false;
         const float low = mean(profile, LEADING_EDGE, rough_tip),
                     fall = mean(profile, LEADING_EDGE, rough_porch) - low;
@@ -235,7 +229,7 @@ static bool measure_by_edges(const SdtvSeparator *separator, double position, fl
     int16_t profile[PROFILE_POINTS];
     const double step = PROFILE_STEP_US * separator->samples_per_us;
     const double start = position - LEADING_EDGE * step;
-    if (!read_points(separator, profile, PROFILE_POINTS, start, PROFILE_STEP_US))
+    if (!sdtv_separator_read(separator, profile, PROFILE_POINTS, start, PROFILE_STEP_US))
         return false;
     int leading = 0, trailing = 0;
     find_edges(profile, &leading, &trailing);
@@ -278,7 +272,7 @@ bool sdtv_separator_search(const SdtvSeparator *separator, double position, floa
     int16_t points[SEARCH_POINTS];
     const double start =
         position - (SDTV_TYPICAL_LINE_US / 2 + SEARCH_MARGIN_US) * separator->samples_per_us;
-    if (!read_points(separator, points, SEARCH_POINTS, start, SEARCH_STEP_US))
+    if (!sdtv_separator_read(separator, points, SEARCH_POINTS, start, SEARCH_STEP_US))
         return false;
 
     /* Sync is the darkest stretch of its length in a line. */
@@ -304,32 +298,4 @@ bool sdtv_separator_search(const SdtvSeparator *separator, double position, floa
             *pulse = found;
     }
     return pulse->height > 0;
-}
-
-SdtvLineBody sdtv_separator_probe(const SdtvSeparator *separator, double position, float tip,
-                                  float height)
-{
-    /* In each half line these points lie within a broad pulse, and clear of any other. */
-    enum {
-        FIRST = 3,
-        COUNT = 8
-    };
-    const double step_us = SDTV_TYPICAL_LINE_US / PROBE_POINTS;
-    int16_t points[PROBE_POINTS];
-    SdtvLineBody body = {0};
-    if (!read_points(separator, points, PROBE_POINTS,
-                     position + step_us * separator->samples_per_us, step_us))
-        return body;
-    const int low = (int)(tip + LOW_LEVEL * height), high = low + 1 + (int)(LOW_RAMP * height);
-    for (int half = 0; half < 2; half++) {
-        int sum = 0;
-        for (int i = 0; i < COUNT; i++)
-            sum += CLAMP(points[half * PROBE_POINTS / 2 + FIRST + i], low, high) - low;
-        body.lowness[half] = 1 - (float)sum / (float)(COUNT * (high - low));
-    }
-    int16_t peak = INT16_MIN;
-    for (int i = 0; i < PROBE_POINTS; i++)
-        peak = MAX(peak, points[i]);
-    body.peak = ((float)peak - tip) / height - 1;
-    return body;
 }

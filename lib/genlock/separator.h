@@ -41,12 +41,17 @@ typedef struct {
 
 /* Of the rest of a line. */
 typedef struct {
-    float lowness[2]; /* how much of each half lies at sync level, from 0 to 1 */
-    float peak;       /* the brightest luma above blanking, in sync heights */
+    float lowness[2];  /* how much of each half lies at sync level, from 0 to 1 */
+    float peak, floor; /* the brightest and darkest luma above blanking, in sync heights */
 } SdtvLineBody;
 
 void sdtv_separator_init(SdtvSeparator *separator, double rate_hz);
 void sdtv_separator_clear(SdtvSeparator *separator);
+
+/* The filtered signal at `count` points, of which there are at least 16. False if the samples are
+ * not there. */
+bool sdtv_separator_read(const SdtvSeparator *separator, int16_t *points, int count,
+                         double position, double step_us);
 
 /* Any kind of pulse that starts within about 1 us of `position`, and is about `height` high; 0
  * accepts any height. */
@@ -71,3 +76,12 @@ void sdtv_separator_learn(SdtvSeparator *separator, const SdtvPulse *pulse);
 
 SdtvLineBody sdtv_separator_probe(const SdtvSeparator *separator, double position, float tip,
                                   float height);
+
+/* The luma above the back porch, at even steps across the picture of a line. False if the samples
+ * are not there. */
+#define SDTV_PICTURE_POINTS 32
+bool sdtv_separator_read_picture(const SdtvSeparator *separator, const SdtvPulse *pulse,
+                                 float luma[SDTV_PICTURE_POINTS]);
+
+/* Whether the line of a sync has anything like a burst. */
+bool sdtv_separator_sees_burst(const SdtvSeparator *separator, const SdtvPulse *pulse);

@@ -6,9 +6,9 @@
 
 #include <math.h>
 
-/* Room for a whole field search, or for a field that is half as long again as it should be and
- * whose every line is too. */
-#define CAPACITY_LINES 1500
+/* Room for a whole field search, or for two fields that are half as long again as they should be
+ * and whose every line is too. */
+#define CAPACITY_LINES 2000
 #define SEARCH_LIMIT_LINES 1300
 #define PADDING_LINES 2
 
@@ -25,6 +25,11 @@
 
 /* A little at a time, so that syncs are measured while their samples are in the cache. */
 #define SEND_LINES 48
+
+/* A last field is whole without these lines, which are half picture or none. One that is cut
+ * shorter would show black. */
+#define SPARE_LINES 2
+#define SPARE_LINES_OF_625 5
 
 /* A last field with fewer lines than this holds no picture. */
 #define MIN_LAST_FIELD_LINES 32
@@ -59,7 +64,7 @@ void sdtv_sync_reset(SdtvSync *sync, int64_t first_sample)
     sdtv_digitizer_reset(sync->digitizer, first_sample);
     sync->first_sample = first_sample;
     sync->phase = SDTV_SYNC_SEEKING_LINES;
-    sync->ended = sync->has_cut = false;
+    sync->ended = sync->has_cut = sync->has_given_frame = false;
     sync->search_position = (double)sync->digitizer->padding;
     sync->searches = sync->rf_sightings = 0;
 }
@@ -163,14 +168,19 @@ static bool track_until(const SdtvSync *sync, int64_t count, double limit)
             sdtv_line_lock_run_free(lines, nominal_period(sync));
         else
             sdtv_line_lock_track(lines);
+        /* The padding repeats the last sample, which may be a sync's. */
+        if (is_past_end(sync, lines->next - lines->period / 2))
+            sdtv_line_lock_blank_last(lines);
     }
     return true;
 }
 
-static double first_line_position(const SdtvSync *sync)
+/* A first field is kept until its second is known to be whole. */
+static int64_t first_line_kept(const SdtvSync *sync)
 {
-    const int64_t first = MIN(sdtv_field_lock_first_line(&sync->fields), sync->lines->count - 1);
-    return sdtv_line_lock_line(sync->lines, first)->pulse.position;
+    const int64_t first =
+        sync->fields.second ? sync->cut.first_line : sdtv_field_lock_first_line_kept(&sync->fields);
+    return MIN(first, sync->lines->count - 1);
 }
 
 static void drop_before_field(SdtvSync *sync)
@@ -179,10 +189,20 @@ static void drop_before_field(SdtvSync *sync)
     enum {
         MARGIN_LINES = 6
     };
-    const double dropped =
-        drop_spent(sync, first_line_position(sync) - 2 * MARGIN_LINES * sync->line_samples);
-    const int64_t first = MIN(sdtv_field_lock_first_line(&sync->fields), sync->lines->count);
+    const int64_t first = first_line_kept(sync);
+    const double position = sdtv_line_lock_line(sync->lines, first)->pulse.position;
+    const double dropped = drop_spent(sync, position - 2 * MARGIN_LINES * sync->line_samples);
     sdtv_line_lock_shift(sync->lines, MAX(first - MARGIN_LINES, 0), dropped);
+}
+
+static bool search_short_capture(SdtvSync *sync)
+{
+    const SdtvLineLock *lines = sync->lines;
+    int64_t end_line = lines->count;
+    while (end_line > 0 &&
+           is_past_end(sync, sdtv_line_lock_line(lines, end_line - 1)->pulse.position))
+        end_line--;
+    return end_line < lines->count && sdtv_field_lock_search_last(&sync->fields, lines, end_line);
 }
 
 static bool seek_fields(SdtvSync *sync)
@@ -195,10 +215,11 @@ static bool seek_fields(SdtvSync *sync)
     if (!track_until(sync, sync->fields.lines_needed, limit))
         return false;
     const SdtvFieldSearch result = sdtv_field_lock_search(&sync->fields, sync->lines);
-    if (result == SDTV_FIELDS_FOUND) {
+    const bool gave_up = result == SDTV_FIELDS_ABSENT || sync->lines->next >= limit;
+    if (result == SDTV_FIELDS_FOUND || (gave_up && search_short_capture(sync))) {
         sync->phase = SDTV_SYNC_RUNNING;
         drop_before_field(sync);
-    } else if (result == SDTV_FIELDS_ABSENT || sync->lines->next >= limit) {
+    } else if (gave_up) {
         /* A stripe in the picture can pass for a line sync of the other polarity. */
         if (sync->lines->auto_polarity)
             sync->lines->separator.polarity *= -1;
@@ -207,18 +228,53 @@ static bool seek_fields(SdtvSync *sync)
     return true;
 }
 
+static bool holds_row(const SdtvSync *sync, const SdtvFieldCut *cut, int row)
+{
+    return !is_past_end(sync,
+                        sdtv_line_lock_line(sync->lines, cut->first_line + row)->pulse.position);
+}
+
+static bool is_whole(const SdtvSync *sync, const SdtvFieldCut *cut)
+{
+    /* A chip gives whatever it has. */
+    if (sync->start_at_once || sync->fields.free_run)
+        return holds_row(sync, cut, MIN_LAST_FIELD_LINES);
+    const int spare = cut->raster->lines == 625 ? SPARE_LINES_OF_625 : SPARE_LINES;
+    return holds_row(sync, cut, MAX(MIN(cut->n_lines, cut->raster->field_rows) - spare, 0));
+}
+
+/* The capture ends within `cut`. A whole field that is left without a partner makes a frame with
+ * itself, if the capture has no other or the partner had begun. */
+static void finish(SdtvSync *sync, const SdtvFieldLock *before, const SdtvFieldCut *cut)
+{
+    if (before->passed_a_field) {
+        sdtv_field_lock_start(&sync->fields, before->vsync - before->flywheel_length,
+                              before->flywheel_length);
+        sync->fields.vsync_found = true;
+        return;
+    }
+    sync->phase = SDTV_SYNC_FINISHED;
+    sync->has_cut =
+        before->second && (!sync->has_given_frame || holds_row(sync, cut, MIN_LAST_FIELD_LINES));
+    sync->cut.flags |= SDTV_FIELD_SECOND | SDTV_FIELD_DISCONT;
+    sync->cut.is_repeat = true;
+}
+
 static bool run(SdtvSync *sync)
 {
     if (!track_until(sync, sync->fields.lines_needed, INFINITY))
         return false;
-    if (!sdtv_field_lock_cut(&sync->fields, sync->lines, &sync->cut))
+    const SdtvFieldLock before = sync->fields;
+    SdtvFieldCut cut;
+    if (!sdtv_field_lock_cut(&sync->fields, sync->lines, &cut))
         return true;
-    const SdtvLine *line =
-        sdtv_line_lock_line(sync->lines, sync->cut.first_line + MIN_LAST_FIELD_LINES);
-    if (is_past_end(sync, line->pulse.position))
-        sync->phase = SDTV_SYNC_FINISHED;
-    else
+    if (is_whole(sync, &cut)) {
+        sync->cut = cut;
         sync->has_cut = true;
+        sync->has_given_frame |= before.second;
+    } else {
+        finish(sync, &before, &cut);
+    }
     return true;
 }
 
@@ -236,7 +292,8 @@ const SdtvFieldCut *sdtv_sync_peek(SdtvSync *sync)
 void sdtv_sync_release(SdtvSync *sync)
 {
     sync->has_cut = false;
-    drop_before_field(sync);
+    if (sync->phase == SDTV_SYNC_RUNNING)
+        drop_before_field(sync);
 }
 
 size_t sdtv_sync_send(SdtvSync *sync, const uint8_t *data, size_t size)

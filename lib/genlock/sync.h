@@ -27,7 +27,7 @@ typedef struct {
     double search_position;
     int searches, rf_sightings;
     SdtvAcquisition acquisition; /* the one that the fields began with */
-    bool has_cut;
+    bool has_cut, has_given_frame;
     SdtvFieldCut cut;
 } SdtvSync;
 

@@ -8,7 +8,9 @@
 typedef struct {
     double rate_hz;
     double fixed_stiffness; /* 0 suits the smoothing to the signal */
-    int count;              /* the field's rows, and two more */
+    const int16_t *chroma;  /* the input that carries it, which ends at `end` */
+    double end;
+    int count; /* the field's rows, and two more */
     double start[SDTV_SERIES_MAX];
     double length[SDTV_SERIES_MAX];
     bool is_break[SDTV_SERIES_MAX];

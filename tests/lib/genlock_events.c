@@ -176,16 +176,85 @@ static void changes_of_standard(void)
     }
 }
 
-static void truncated(void)
+/* Whatever part of a signal holds a whole field gives a frame, and no row is missing. */
+static void short_captures(void)
 {
-    g_autoptr(GByteArray) capture = g_byte_array_new();
-    append(capture, ntsc, 0, 3.5, 1);
-    g_byte_array_set_size(capture, capture->len - 1);
-    g_autoptr(GPtrArray) fields = run(capture);
-    g_assert_cmpint(fields->len, ==, 4);
-    g_assert_cmpfloat_with_epsilon(locked_mean(fields->pdata[3], 110, 13, 17), 1, 0.02);
-    g_assert_cmpfloat(locked_mean(fields->pdata[3], 220, 13, 17), ==, 0);
-    g_assert_cmpuint(((LockedField *)fields->pdata[3])->status.lost_lines, ==, 0);
+    static const struct {
+        double start, end;
+        int count, last_numbers[2];
+    } parts[] = {
+        {0, 3.5, 4, {2, 2}},    {0, 4.5, 4, {2, 3}},   {0, 4, 4, {2, 3}},
+        {0.7, 2.66, 2, {1, 1}}, {1.7, 3.1, 2, {2, 2}}, {1.7, 3.6, 2, {2, 2}},
+        {0, 1, 2, {0, 0}},      {0.9, 2, 2, {1, 1}},   {2.03, 3.2, 2, {2, 2}},
+    };
+    for (size_t i = 0; i < 2 * G_N_ELEMENTS(parts); i++) {
+        const GeneratorParams *source = i % 2 ? &pal : &ntsc;
+        g_autoptr(GByteArray) capture = g_byte_array_new();
+        append(capture, *source, parts[i / 2].start, parts[i / 2].end - parts[i / 2].start, 1);
+        g_byte_array_set_size(capture, capture->len - 1);
+        g_autoptr(GPtrArray) fields = run(capture);
+        g_test_message("%zu", i);
+        g_assert_cmpint(fields->len, ==, parts[i / 2].count);
+        for (guint k = 0; k < 2 && fields->len >= 2; k++) {
+            const LockedField *locked = fields->pdata[fields->len - 2 + k];
+            g_assert_cmpint(locked->field.info->standard, ==, source->standard);
+            g_assert_cmpint(locked_read_card(locked, source).number, ==,
+                            parts[i / 2].last_numbers[k]);
+            g_assert_cmpfloat(locked_mean(locked, 255, 20, 50), >, 0.28);
+            g_assert_cmpuint(locked->status.lost_lines, ==, 0);
+        }
+    }
+}
+
+static void fill(GByteArray *capture, const GeneratorParams *source, int field, double first_half,
+                 double n_halves, int16_t level)
+{
+    const SdtvRaster *raster = sdtv_standard_info(source->standard)->raster;
+    const double half = raster->pixels_per_line / 2.0;
+    const double start =
+        half * (field * raster->lines + 2 * (raster->first_broad_line - 1) + first_half);
+    for (size_t i = (size_t)start; i < (size_t)(start + n_halves * half); i++)
+        ((int16_t *)capture->data)[i] = level;
+}
+
+/* A vertical sync that has lost pulses, or gained one from a dropout, has not moved. */
+static void damaged_vertical_syncs(void)
+{
+    enum {
+        BLANKING = -12288,
+        TIP = -24000
+    };
+    static const struct {
+        unsigned fields; /* as bits */
+        int first, count;
+        int16_t level;
+    } damage[] = {
+        {1 << 4, 0, 1, BLANKING}, {1 << 4, 0, 3, BLANKING}, {3 << 3, 0, 1, BLANKING},
+        {1 << 2, 0, 2, BLANKING}, {1 << 3, 0, 1, BLANKING}, {3 << 2, 0, 1, BLANKING},
+        {3 << 2, 1, 1, BLANKING}, {1 << 2, 4, 1, BLANKING}, {1 << 4, -1, 1, TIP},
+        {1 << 3, -1, 1, TIP},
+    };
+    for (size_t i = 0; i < 2 * G_N_ELEMENTS(damage); i++) {
+        const GeneratorParams *source = i % 2 ? &pal : &ntsc;
+        g_autoptr(GByteArray) capture = g_byte_array_new();
+        append(capture, *source, 0, 6, 1);
+        for (int field = 0; field < 6; field++)
+            if (damage[i / 2].fields >> field & 1)
+                fill(capture, source, field,
+                     damage[i / 2].first + (damage[i / 2].level == TIP ? 0.1 : -0.1),
+                     damage[i / 2].count - (damage[i / 2].level == TIP ? 0.2 : 0),
+                     damage[i / 2].level);
+        g_byte_array_remove_range(capture, 0, capture->len / 8 * 2);
+        g_autoptr(GPtrArray) fields = run(capture);
+        g_test_message("%zu", i);
+        g_assert_cmpint(fields->len, ==, 4);
+        assert_right_from(fields, 0, source);
+        for (guint k = 0; k < fields->len; k++) {
+            g_assert_cmpfloat(locked_mean(fields->pdata[k], CARD_BARS_FIRST_ROW, 13, 17), >, 0.9);
+            g_assert_cmpfloat(locked_mean(fields->pdata[k], CARD_BARS_FIRST_ROW - 1, 13, 17), <,
+                              0.7);
+        }
+    }
 }
 
 static void run_backwards(void *user_data, SdtvSliceFunc func, void *job, int n_slices)
@@ -255,6 +324,62 @@ static void latency(void)
     g_assert_cmpfloat(stated_ns, <, 40e6);
 }
 
+/* With low latency no field waits for what is missing, and the fields are no worse for it. After an
+ * edit or a change of standard they are right within three frames. */
+static void low_latency(void)
+{
+    GeneratorParams lossy = pal, console = ntsc;
+    lossy.lose_every_vsync = 4;
+    lossy.lost_syncs = 0.1;
+    console.field_lines = 262;
+    const struct {
+        const GeneratorParams *first, *then;
+        double then_start;
+    } runs[] = {{&lossy, NULL},    {&console, NULL},   {&pal, &pal, 0.1},
+                {&pal, &pal, 1.7}, {&ntsc, &pal, 0.2}, {&pal, &console, 0.8}};
+    for (size_t i = 0; i < G_N_ELEMENTS(runs); i++) {
+        g_autoptr(GByteArray) capture = g_byte_array_new();
+        append(capture, *runs[i].first, 0, runs[i].then ? 2.4 : 8, 1);
+        const double change_ns = length_ns(capture);
+        if (runs[i].then)
+            append(capture, *runs[i].then, runs[i].then_start, 10, 1);
+        SdtvGenlockParams params = locked_params(RATE_HZ, SDTV_SAMPLE_S16LE);
+        params.controls.low_latency = true;
+        SdtvGenlock *genlock = sdtv_genlock_new(&params, NULL);
+        g_autoptr(GPtrArray) fields = locked_array_new();
+        for (size_t done = 0; done < capture->len; done += 1728) {
+            guint next = fields->len;
+            locked_send(genlock, capture->data + done, MIN(1728, capture->len - done), 0, fields);
+            for (; next < fields->len; next++) {
+                const LockedField *locked = fields->pdata[next];
+                const double rows_ns =
+                    1e9 * locked->raster->field_rows / sdtv_ratio_value(locked->raster->line_rate);
+                const double end_ns = (double)locked->field.info->start_ns +
+                                      fmax(rows_ns, (double)locked->field.info->duration_ns);
+                const bool changes_raster =
+                    runs[i].then && runs[i].then->standard != runs[i].first->standard;
+                if (next > 0 && !changes_raster)
+                    g_assert_cmpfloat((double)(done + 1728) / 2 / RATE_HZ * 1e9 - end_ns, <,
+                                      SDTV_GENLOCK_LOW_LATENCY_NS);
+            }
+        }
+        locked_end(genlock, 0, fields);
+        sdtv_genlock_free(genlock);
+        g_test_message("%zu", i);
+        if (runs[i].then) {
+            assert_right_from(fields, change_ns + 1.5 * two_frames_ns(runs[i].then), runs[i].then);
+            continue;
+        }
+        g_autoptr(GPtrArray) patient = run(capture);
+        g_assert_cmpuint(fields->len, ==, patient->len);
+        for (guint k = 0; k < fields->len; k++) {
+            const LockedField *a = fields->pdata[k], *b = patient->pdata[k];
+            g_assert_cmpfloat_with_epsilon(locked_read_card(a, runs[i].first).jitter_ns,
+                                           locked_read_card(b, runs[i].first).jitter_ns, 0.01);
+        }
+    }
+}
+
 /* Lines without fields are searched in long strides, and one of these lengths makes a stride drop
  * the samples right up to the end. */
 static void ends_anywhere_in_a_search(void)
@@ -276,6 +401,7 @@ static void ends_anywhere_in_a_search(void)
 int main(int argc, char **argv)
 {
     g_test_init(&argc, &argv, NULL);
+    g_test_set_nonfatal_assertions();
     g_test_add_func("/genlock/first-whole-frame", first_whole_frame);
     g_test_add_func("/genlock/snow-before", snow_before);
     g_test_add_func("/genlock/no-signal", no_signal);
@@ -284,7 +410,9 @@ int main(int argc, char **argv)
     g_test_add_data_func("/genlock/loss/inverted-after", GINT_TO_POINTER(-80), loss);
     g_test_add_func("/genlock/edits", edits);
     g_test_add_func("/genlock/changes-of-standard", changes_of_standard);
-    g_test_add_func("/genlock/truncated", truncated);
+    g_test_add_func("/genlock/short-captures", short_captures);
+    g_test_add_func("/genlock/damaged-vertical-syncs", damaged_vertical_syncs);
+    g_test_add_func("/genlock/low-latency", low_latency);
     g_test_add_data_func("/genlock/any-chunking/u16", GINT_TO_POINTER(SDTV_SAMPLE_U16LE),
                          any_chunking);
     g_test_add_data_func("/genlock/any-chunking/f32", GINT_TO_POINTER(SDTV_SAMPLE_F32LE),

@@ -218,7 +218,8 @@ static double modulate(const Source *source, const Line *line, double us, double
                sin(TAU * (line->index % 2 ? 4.25 : 4.40625) * us);
     const double burst_end_us =
         standard->burst_start_us + 1e6 * standard->burst_cycles / sdtv_subcarrier_hz(standard);
-    double burst = standard->burst_volts * gate(us, standard->burst_start_us, burst_end_us, 0.3);
+    double burst = standard->burst_volts * (1 + params->burst_boost) *
+                   gate(us, standard->burst_start_us, burst_end_us, 0.3);
     if (params->copy_protection && line->row % 17 < 2)
         burst = -burst;
     u -= burst * (standard->alternates ? G_SQRT2 / 2 : 1);

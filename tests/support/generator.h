@@ -46,6 +46,7 @@ typedef struct {
     int lose_every_vsync; /* every n-th vertical sync is filled in */
     double sync_crush;    /* 0.25 takes a quarter off the sync's height */
     double white_boost;   /* 0.15 puts white at 115 % */
+    double burst_boost;   /* 0.33 makes the burst a third too large */
 
     double ghost;        /* an echo this strong */
     double ghost_us;     /* and this late; 0 stands for 1.5 */

@@ -9,7 +9,9 @@
  *     }
  *
  * Fields begin with the first whole frame that holds a signal, and keep coming after that whatever
- * the input does. They do not depend on how the input is cut, or on the number of threads. */
+ * the input does. A last field that is cut short is not given; if it is a second field, the first
+ * comes again in its place. They do not depend on how the input
+ * is cut, or on the number of threads. */
 #pragma once
 
 #include <sdtv/signal.h>
@@ -35,7 +37,9 @@ typedef struct {
     bool clamp;               /* off keeps the blanking level that was last measured */
     bool hold_gain;           /* measure the gain only when lock is gained, or on request */
     bool block_sync;          /* accept a vertical sync that has no serrations */
-    uint32_t reserved[8];
+    bool low_latency;         /* do not wait for a vertical sync that is late */
+    bool reserved_flags[3];
+    uint32_t reserved[7];
 } SdtvGenlockControls;
 
 typedef struct {
@@ -131,5 +135,9 @@ SDTV_API bool sdtv_genlock_rate_carries_colour(double sample_rate_hz, SdtvStanda
 
 /* The longest that a field trails its own start, once locked. */
 SDTV_API int64_t sdtv_genlock_latency_ns(const SdtvRaster *raster);
+
+/* The longest that a field trails its own end, with `low_latency`. One that is shorter than its
+ * raster's is counted as that long. A change of raster can make one field later. */
+#define SDTV_GENLOCK_LOW_LATENCY_NS 3000000
 
 G_END_DECLS

@@ -62,7 +62,7 @@ typedef enum {
     SDTV_FIELD_BURST_LOCK = 1 << 4,  /* the lines' carrier means something */
     SDTV_FIELD_COHERENT = 1 << 5,    /* the carrier keeps step with the lines; a tape's does not */
     SDTV_FIELD_SECAM = 1 << 6,       /* FM chroma, which luma should be rid of */
-    SDTV_FIELD_BLACK_KNOWN = 1 << 7, /* `black_level` is stated by the source */
+    SDTV_FIELD_BLACK_KNOWN = 1 << 7, /* `black_level` is stated by the source, or known of it */
     SDTV_FIELD_WIDESCREEN = 1 << 8,  /* the source states 16:9 */
     SDTV_FIELD_NO_VSYNC = 1 << 9,    /* the flywheel stood in for its vertical sync */
 } SdtvFieldFlags;
