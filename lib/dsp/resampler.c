@@ -7,10 +7,13 @@
 
 #include <math.h>
 
-#define MAX_TAPS 256
+#define MAX_TAPS 2560
 #define ONE_SAMPLE 4294967296.0
 #define MAX_GAIN 8192 /* so that no result passes 32 bits */
 #define KAISER_BETA 5.4
+
+/* That window's length, times the width of the transition that it gives. */
+#define TRANSITION_CYCLES 3.4
 
 struct SdtvResampler {
     SdtvFilterBank bank;
@@ -67,6 +70,12 @@ SdtvResampler *sdtv_resampler_new(double input_rate_hz, double output_rate_hz)
      * lands above the video band, and the video band stays flat. */
     const double cutoff = fmin(0.5, (0.5 + fmin(0.08, 0.9 * ratio / taps)) / ratio);
     return design(windowed_sinc, cutoff, taps, ratio < 1.5 ? 9 : ratio < 4 ? 8 : 7);
+}
+
+SdtvResampler *sdtv_resampler_new_low_pass(double input_rate_hz, double pass_hz, double stop_hz)
+{
+    const int taps = whole_groups(TRANSITION_CYCLES * input_rate_hz / (stop_hz - pass_hz));
+    return design(windowed_sinc, (pass_hz + stop_hz) / 2 / input_rate_hz, taps, taps < 512 ? 8 : 6);
 }
 
 SdtvResampler *sdtv_resampler_new_short(void)

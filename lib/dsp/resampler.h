@@ -10,6 +10,9 @@ typedef struct SdtvResampler SdtvResampler;
 /* Passes the video band, as far as the two rates allow. */
 SdtvResampler *sdtv_resampler_new(double input_rate_hz, double output_rate_hz);
 
+/* Passes up to one frequency, and is 50 dB down from the other. It is long, and slow. */
+SdtvResampler *sdtv_resampler_new_low_pass(double input_rate_hz, double pass_hz, double stop_hz);
+
 /* Half as long, for input that fills no more than half of its own band. */
 SdtvResampler *sdtv_resampler_new_short(void);
 

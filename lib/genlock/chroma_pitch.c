@@ -2,12 +2,9 @@
 #include "genlock/chroma_pitch.h"
 
 #include "genlock/carrier.h"
+#include "genlock/tone.h"
 
-#include <sdtv/genlock.h>
-
-/* Blocks as long as a burst, across the picture of some rows. */
-#define BLOCK_US 2
-#define MAX_BLOCK_SAMPLES ((int)SDTV_GENLOCK_MAX_RATE_HZ / 1000000 * BLOCK_US)
+/* Blocks, each one tone filter long, across the picture of some rows. */
 #define PICTURE_START_US 12
 #define BLOCKS 24
 #define ROW_STEP 9
@@ -20,42 +17,10 @@
 #define MAX_CYCLES 0.1f
 #define MIN_PAIRS 24
 
-typedef struct {
-    int length;
-    float sine[MAX_BLOCK_SAMPLES], cosine[MAX_BLOCK_SAMPLES];
-} Filter;
-
-/* A Hann window, made blind to the luma's level. */
-static void design(Filter *filter, double rate_hz, double hertz)
-{
-    const int length = filter->length = (int)(BLOCK_US * rate_hz / 1e6);
-    float window[MAX_BLOCK_SAMPLES];
-    float complex leak = 0;
-    for (int i = 0; i < length; i++) {
-        window[i] = (1 - crealf(sdtv_phasor((i + 0.5) / length))) / (float)length;
-        leak += window[i] * sdtv_phasor(-i * hertz / rate_hz);
-    }
-    for (int i = 0; i < length; i++) {
-        const float complex tap = window[i] * (sdtv_phasor(-i * hertz / rate_hz) - leak);
-        filter->cosine[i] = crealf(tap);
-        filter->sine[i] = cimagf(tap);
-    }
-}
-
-static float complex demodulate(const Filter *filter, const int16_t *samples)
-{
-    float real = 0, imaginary = 0;
-    for (int i = 0; i < filter->length; i++) {
-        real += filter->cosine[i] * (float)samples[i];
-        imaginary += filter->sine[i] * (float)samples[i];
-    }
-    return real + imaginary * I;
-}
-
 bool sdtv_chroma_pitch_measure(const SdtvTimebase *timebase, double hertz, double *offset)
 {
-    Filter filter;
-    design(&filter, timebase->rate_hz, hertz);
+    SdtvToneFilter filter;
+    sdtv_tone_filter_init(&filter, timebase->rate_hz, hertz);
     const double per_us = timebase->rate_hz / 1e6;
     const float complex expected = sdtv_phasor(filter.length * hertz / timebase->rate_hz);
     float gains[MAX_PAIRS];
@@ -68,11 +33,11 @@ bool sdtv_chroma_pitch_measure(const SdtvTimebase *timebase, double hertz, doubl
         const int16_t *line = timebase->chroma + (size_t)start;
         const float least =
             MIN_SIZE *
-            sdtv_magnitude(demodulate(&filter, line + (int)(SDTV_GATE_START_US * per_us)));
+            sdtv_magnitude(sdtv_tone_measure(&filter, line + (int)(SDTV_GATE_START_US * per_us)));
         float complex before = 0;
         for (int block = 0; block < BLOCKS; block++) {
-            const float complex now = demodulate(&filter, line + (int)(PICTURE_START_US * per_us) +
-                                                              block * filter.length);
+            const float complex now = sdtv_tone_measure(
+                &filter, line + (int)(PICTURE_START_US * per_us) + block * filter.length);
             const float size = sdtv_magnitude(now);
             gains[count] = sdtv_phase(now * conjf(before * expected));
             count += size > least &&

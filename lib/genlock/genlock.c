@@ -10,6 +10,7 @@
 #include "genlock/faults.h"
 #include "genlock/levels.h"
 #include "genlock/noise.h"
+#include "genlock/sound_carrier.h"
 #include "genlock/sync.h"
 
 #include <string.h>
@@ -35,6 +36,7 @@ struct SdtvGenlock {
     SdtvLevels levels;
     SdtvCrush crush;
     SdtvBlack black;
+    SdtvSoundCarrier sound;
     SdtvSurvey survey;
     SdtvDropoutQueue dropouts;
     SdtvGenlockStatus status;
@@ -94,6 +96,7 @@ SdtvGenlock *sdtv_genlock_new(const SdtvGenlockParams *params, GError **error)
     genlock->params = *params;
     sdtv_sync_init(&genlock->sync, params);
     genlock->timebase.rate_hz = genlock->sync.rate_hz;
+    sdtv_sound_carrier_init(&genlock->sound, genlock->sync.rate_hz);
     sdtv_converter_reset(&genlock->survey.converter);
     sdtv_genlock_set_controls(genlock, &params->controls);
     return genlock;
@@ -121,6 +124,7 @@ void sdtv_genlock_reset(SdtvGenlock *genlock, int64_t first_sample)
     sdtv_sync_reset(&genlock->sync, first_sample);
     sdtv_converter_reset(&genlock->survey.converter);
     genlock->dropouts.count = 0;
+    genlock->sound.hertz = 0;
     genlock->black = (SdtvBlack){0};
     genlock->started = false;
     genlock->status.state = SDTV_LOCK_SEARCHING;
@@ -221,9 +225,21 @@ static void prepare_raster(SdtvGenlock *genlock, const SdtvRaster *raster, int s
     forget_raster(genlock);
     genlock->raster = raster;
     genlock->samples_per_line = samples_per_line;
-    genlock->resampler = sdtv_resampler_new(genlock->sync.rate_hz,
-                                            samples_per_line * sdtv_ratio_value(raster->line_rate));
     genlock->colour = sdtv_colour_lock_new(raster, genlock->params.standard, samples_per_line);
+}
+
+static void prepare_resampler(SdtvGenlock *genlock, const SdtvFieldInfo *info)
+{
+    const bool has_bare_tips =
+        !(info->flags & SDTV_FIELD_NO_SIGNAL) && genlock->survey.tips != SDTV_TIPS_WITH_DATA;
+    if (has_bare_tips &&
+        sdtv_sound_carrier_follow(&genlock->sound, genlock->sync.digitizer->planes[0],
+                                  &genlock->timebase, genlock->raster, genlock->levels.held_height))
+        g_clear_pointer(&genlock->resampler, sdtv_resampler_free);
+    if (!genlock->resampler)
+        genlock->resampler = sdtv_sound_carrier_new_resampler(
+            &genlock->sound, genlock->sync.rate_hz,
+            genlock->samples_per_line * sdtv_ratio_value(genlock->raster->line_rate));
 }
 
 static double offset_samples(const SdtvGenlock *genlock)
@@ -376,7 +392,7 @@ static void measure_figures(const SdtvGenlock *genlock, const SdtvField *field)
     const SdtvSurvey *survey = &genlock->survey;
     SdtvFieldInfo *info = field->info;
     const bool sync_is_whole = survey->tips == SDTV_TIPS_AT_END && genlock->crush.factor == 1;
-    info->noise_level = survey->tips == SDTV_TIPS_TOUCHING || survey->tips == SDTV_TIPS_CUT
+    info->noise_level = survey->tips != SDTV_TIPS_CLEAR && survey->tips != SDTV_TIPS_AT_END
                             ? sdtv_field_porch_noise(field, genlock->n_rows)
                             : sdtv_field_noise(field, genlock->n_rows);
     info->clipped = survey->clipped - (sync_is_whole ? survey->clipped_in_sync : 0);
@@ -431,10 +447,10 @@ bool sdtv_genlock_receive(SdtvGenlock *genlock, const SdtvField *field)
     genlock->timebase.chroma = genlock->sync.digitizer->planes[has_chroma];
     genlock->timebase.end = genlock->sync.lines->separator.end;
     genlock->origin = genlock->sync.digitizer->origin;
-    sdtv_survey_field(&genlock->survey, genlock->sync.digitizer, &genlock->timebase,
-                      genlock->n_rows, genlock->sync.lines->separator.end,
-                      genlock->sync.lines->separator.polarity, genlock->status.fields);
+    sdtv_survey_field(&genlock->survey, genlock->sync.digitizer, &genlock->sync.lines->separator,
+                      &genlock->timebase, genlock->n_rows, genlock->status.fields);
     sdtv_levels_measure(&genlock->levels, genlock->sync.lines, cut, &genlock->survey);
+    prepare_resampler(genlock, info);
     lock_colour(genlock, cut, info);
     sdtv_levels_check_porch(&genlock->levels, genlock->sync.lines, cut,
                             info->flags & (SDTV_FIELD_BURST_LOCK | SDTV_FIELD_SECAM),

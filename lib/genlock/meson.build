@@ -26,10 +26,13 @@ lib_sources += files(
   'secam_lead_in.c',
   'separator.c',
   'series.c',
+  'sound_carrier.c',
   'survey.c',
   'sync.c',
+  'sync_data.c',
   'tally.c',
   'timebase.c',
+  'tone.c',
   'train.c',
   'vsync.c',
 )

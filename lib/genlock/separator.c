@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "genlock/separator.h"
 
+#include "genlock/sync_data.h"
+
 #include <math.h>
 
 /* Takes out chroma and a disc's pilot, and leaves an edge steep enough to time. */
@@ -255,6 +257,8 @@ static bool measure_by_edges(const SdtvSeparator *separator, double position, fl
 bool sdtv_separator_measure(const SdtvSeparator *separator, double position, float height,
                             SdtvPulse *pulse)
 {
+    if (separator->has_data)
+        return sdtv_sync_data_measure(separator, position, height, pulse);
     return (separator->has_echo && measure_by_edges(separator, position, height, pulse)) ||
            measure_by_levels(separator, position, height, pulse);
 }
@@ -269,6 +273,8 @@ void sdtv_separator_learn(SdtvSeparator *separator, const SdtvPulse *pulse)
 bool sdtv_separator_search(const SdtvSeparator *separator, double position, float height,
                            SdtvPulse *pulse)
 {
+    if (separator->has_data)
+        return sdtv_sync_data_search(separator, position, height, pulse);
     int16_t points[SEARCH_POINTS];
     const double start =
         position - (SDTV_TYPICAL_LINE_US / 2 + SEARCH_MARGIN_US) * separator->samples_per_us;

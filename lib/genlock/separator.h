@@ -23,6 +23,7 @@ typedef struct {
     int polarity;      /* 1, or -1 when sync is high */
     float unevenness;  /* the mean of recent line syncs' */
     bool has_echo;     /* only the edges of a pulse can be trusted, not its levels */
+    bool has_data;     /* the syncs carry sound */
 } SdtvSeparator;
 
 typedef struct {
@@ -63,7 +64,8 @@ bool sdtv_separator_search(const SdtvSeparator *separator, double position, floa
                            SdtvPulse *pulse);
 
 /* A regular train of line syncs from `position` on, with nothing known of its levels. If it is
- * sought `by_edges` it must show an echo. On success the separator is set to suit it. */
+ * sought `by_edges` it must show an echo, or sound in its syncs. On success the separator is set to
+ * suit it. */
 bool sdtv_separator_find_train(SdtvSeparator *separator, bool by_edges, int polarity,
                                double position, SdtvAcquisition *acquisition);
 

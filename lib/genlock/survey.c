@@ -26,11 +26,12 @@ typedef struct {
 } Rows;
 
 static Rows choose_rows(const SdtvDigitizer *digitizer, const SdtvTimebase *timebase, int first,
-                        int n_rows, double end)
+                        int n_rows)
 {
     Rows rows = {digitizer, .length = (int)timebase->period};
     for (int row = first; row < n_rows; row += ROW_STEP)
-        if (timebase->start[row] >= rows.length && timebase->start[row] + rows.length < end)
+        if (timebase->start[row] >= rows.length &&
+            timebase->start[row] + rows.length < timebase->end)
             rows.starts[rows.count++] = (size_t)timebase->start[row];
     return rows;
 }
@@ -88,18 +89,20 @@ static float mean_of(const Rows *rows, int plane)
 }
 
 void sdtv_survey_field(SdtvSurvey *survey, const SdtvDigitizer *digitizer,
-                       const SdtvTimebase *timebase, int n_rows, double end, int polarity,
+                       const SdtvSeparator *separator, const SdtvTimebase *timebase, int n_rows,
                        uint64_t turn)
 {
     SdtvConverter *converter = &survey->converter;
-    const Rows fixed = choose_rows(digitizer, timebase, FIRST_ROW, n_rows, end);
-    const Rows moving = choose_rows(digitizer, timebase,
-                                    FIRST_ROW + (int)(turn * ROWS_A_TURN % ROW_STEP), n_rows, end);
+    const int polarity = separator->polarity;
+    const Rows fixed = choose_rows(digitizer, timebase, FIRST_ROW, n_rows);
+    const Rows moving =
+        choose_rows(digitizer, timebase, FIRST_ROW + (int)(turn * ROWS_A_TURN % ROW_STEP), n_rows);
     for (int plane = 0; plane < digitizer->channels; plane++)
         for (int i = 0; i < moving.count; i++)
             sdtv_converter_see(converter, digitizer, digitizer->planes[plane] + moving.starts[i],
                                moving.length);
-    survey->tips = judge_tips(converter, &fixed, polarity);
+    survey->tips =
+        separator->has_data ? SDTV_TIPS_WITH_DATA : judge_tips(converter, &fixed, polarity);
     survey->clipped_in_sync = share_at_limit(converter, &moving, 0, 0, moving.length, polarity < 0);
     survey->clipped = survey->clipped_in_sync +
                       share_at_limit(converter, &moving, 0, 0, moving.length, polarity > 0);

@@ -6,10 +6,11 @@
 #include "genlock/timebase.h"
 
 typedef enum {
-    SDTV_TIPS_CLEAR,    /* of the converter's limit */
-    SDTV_TIPS_TOUCHING, /* their noise reaches it, but their level is still true */
-    SDTV_TIPS_CUT,      /* they lie beyond it, by no one knows how much */
-    SDTV_TIPS_AT_END,   /* they lie on it in a signal without noise: a DAC's lowest code */
+    SDTV_TIPS_CLEAR,     /* of the converter's limit */
+    SDTV_TIPS_TOUCHING,  /* their noise reaches it, but their level is still true */
+    SDTV_TIPS_CUT,       /* they lie beyond it, by no one knows how much */
+    SDTV_TIPS_AT_END,    /* they lie on it in a signal without noise: a DAC's lowest code */
+    SDTV_TIPS_WITH_DATA, /* they carry sound */
 } SdtvTips;
 
 typedef struct {
@@ -20,8 +21,8 @@ typedef struct {
     float chroma_centre;
 } SdtvSurvey;
 
-/* Of the first `n_rows` rows, as far as they lie before `end`. The rows that are read for clipping
+/* Of the first `n_rows` rows. The rows that are read for clipping
  * move on with `turn`, so that a run's fields cover them all. */
 void sdtv_survey_field(SdtvSurvey *survey, const SdtvDigitizer *digitizer,
-                       const SdtvTimebase *timebase, int n_rows, double end, int polarity,
+                       const SdtvSeparator *separator, const SdtvTimebase *timebase, int n_rows,
                        uint64_t turn);

@@ -15,6 +15,10 @@
 /* A pulse at mid-line is a sync too if its tip is within this many heights. */
 #define TWIN_TIP 0.25f
 
+/* Sound in syncs is rare and slow to look for, so that is given up after a few lines.
+ */
+#define DATA_TRIES 3
+
 static int compare_doubles(const void *a, const void *b)
 {
     const double x = *(const double *)a, y = *(const double *)b;
@@ -41,8 +45,11 @@ static bool read_train(SdtvSeparator *separator, double position, SdtvAcquisitio
     for (int tried = 0; tried < TRIES && count + TRIES - tried >= TRAIN_PAIRS;
          tried++, position += line) {
         SdtvPulse pulse;
-        if (!sdtv_separator_search(separator, position, 0, &pulse))
+        if (!sdtv_separator_search(separator, position, 0, &pulse)) {
+            if (separator->has_data && count == 0 && tried >= DATA_TRIES)
+                break;
             continue;
+        }
         if (fabs(pulse.position - previous - line) < SDTV_LINE_TOLERANCE * line &&
             fabsf(pulse.front_porch - pulse.back_porch) < porch_limit * pulse.height) {
             starts[count] = previous;
@@ -75,19 +82,35 @@ static bool read_train(SdtvSeparator *separator, double position, SdtvAcquisitio
     return agreeing >= TRAIN_PAIRS && 2 * twins < count;
 }
 
-bool sdtv_separator_find_train(SdtvSeparator *separator, bool by_edges, int polarity,
-                               double position, SdtvAcquisition *acquisition)
+typedef enum {
+    BY_LEVELS,
+    BY_EDGES,
+    BY_DATA
+} Way;
+
+static bool find_train(SdtvSeparator *separator, Way way, int polarity, double position,
+                       SdtvAcquisition *acquisition)
 {
     SdtvSeparator trial = *separator;
     SdtvAcquisition found;
-    trial.has_echo = by_edges;
+    trial.has_echo = way == BY_EDGES;
+    trial.has_data = way == BY_DATA;
     trial.polarity = polarity;
     if (!read_train(&trial, position, &found) ||
-        (by_edges && fabsf(trial.unevenness) < SDTV_ECHO_UNEVENNESS))
+        (trial.has_echo && fabsf(trial.unevenness) < SDTV_ECHO_UNEVENNESS))
         return false;
     *separator = trial;
     *acquisition = found;
     return true;
+}
+
+bool sdtv_separator_find_train(SdtvSeparator *separator, bool by_edges, int polarity,
+                               double position, SdtvAcquisition *acquisition)
+{
+    if (!by_edges)
+        return find_train(separator, BY_LEVELS, polarity, position, acquisition);
+    return find_train(separator, BY_DATA, polarity, position, acquisition) ||
+           find_train(separator, BY_EDGES, polarity, position, acquisition);
 }
 
 bool sdtv_separator_acquire(SdtvSeparator *separator, double position, bool either_polarity,
@@ -96,10 +119,12 @@ bool sdtv_separator_acquire(SdtvSeparator *separator, double position, bool eith
     /* A picture passes more easily for edges than for levels, so levels settle the polarity if they
      * can. Edges still get their turn, since an echo can make levels find the wrong place. */
     const int other = -separator->polarity;
-    bool found = sdtv_separator_find_train(separator, false, -other, position, acquisition);
+    if (find_train(separator, BY_DATA, -other, position, acquisition))
+        return true;
+    bool found = find_train(separator, BY_LEVELS, -other, position, acquisition);
     if (!found && either_polarity)
-        found = sdtv_separator_find_train(separator, false, other, position, acquisition);
-    found |= sdtv_separator_find_train(separator, true, separator->polarity, position, acquisition);
+        found = find_train(separator, BY_LEVELS, other, position, acquisition);
+    found |= find_train(separator, BY_EDGES, separator->polarity, position, acquisition);
     if (!found && either_polarity)
         found = sdtv_separator_find_train(separator, true, other, position, acquisition);
     return found;

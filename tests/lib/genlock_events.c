@@ -238,12 +238,12 @@ static void damaged_vertical_syncs(void)
         const GeneratorParams *source = i % 2 ? &pal : &ntsc;
         g_autoptr(GByteArray) capture = g_byte_array_new();
         append(capture, *source, 0, 6, 1);
+        const int first = damage[i / 2].first, count = damage[i / 2].count;
+        const int16_t level = damage[i / 2].level;
         for (int field = 0; field < 6; field++)
             if (damage[i / 2].fields >> field & 1)
-                fill(capture, source, field,
-                     damage[i / 2].first + (damage[i / 2].level == TIP ? 0.1 : -0.1),
-                     damage[i / 2].count - (damage[i / 2].level == TIP ? 0.2 : 0),
-                     damage[i / 2].level);
+                fill(capture, source, field, first + (level == TIP ? 0.1 : -0.1),
+                     count - (level == TIP ? 0.2 : 0), level);
         g_byte_array_remove_range(capture, 0, capture->len / 8 * 2);
         g_autoptr(GPtrArray) fields = run(capture);
         g_test_message("%zu", i);

@@ -123,6 +123,15 @@ static const Signal signals[] = {
      SDTV_SAMPLE_S16LE},
     {"copy-protection", {NTSC, .copy_protection = true}, CLEAN},
     {"copy-protection-pal", {PAL, .copy_protection = true}, CLEAN},
+    {"sound-at-4.5-MHz", {NTSC, .sound_hz = 4.5e6, .snr_db = 46}, FAIR, 0.7, SDTV_SAMPLE_S16LE},
+    {"sound-at-5.5-MHz", {PAL, .sound_hz = 5.5e6, .snr_db = 46}, FAIR, 0.7, SDTV_SAMPLE_S16LE},
+    {"sound-at-6-MHz", {PAL, .sound_hz = 6e6, .snr_db = 46}, FAIR, -0.7, SDTV_SAMPLE_S16LE},
+    {"sound-in-syncs", {PAL, .sound_in_syncs = true, .snr_db = 44}, FAIR},
+    {"sound-in-syncs-inverted",
+     {PAL, 13.5e6, .sound_in_syncs = true, .snr_db = 36},
+     ROUGH,
+     -1,
+     SDTV_SAMPLE_U8},
     {"nes", {NTSC, CONSOLE(262, 227 + 1.0 / 3)}, CLEAN},
     {"mega-drive", {NTSC, CONSOLE(262, 228)}, CLEAN},
     {"c64-old", {NTSC, CONSOLE(262, 224)}, CLEAN},
@@ -221,6 +230,10 @@ static void holds(gconstpointer data)
     assert_within(outcome.worst.luma_error, signal->limits.luma);
     assert_within(outcome.worst.chroma_error, signal->limits.chroma);
     assert_within(outcome.worst.streaks, signal->limits.streaks);
+
+    /* Sound is not noise. */
+    if (source->sound_hz || source->sound_in_syncs)
+        g_assert_cmpfloat(outcome.status.snr_db, >, source->snr_db - 1);
 
     const uint32_t flags = outcome.status.field_flags;
     const bool has_colour =

@@ -23,6 +23,7 @@ enum {
     DICE_FALSE,
     DICE_DROPOUT,
     DICE_PLACE,
+    DICE_DATA,
 };
 
 typedef struct {
@@ -208,6 +209,21 @@ static double faults(const Source *source, const Line *line, double us)
     return volts;
 }
 
+/* 25 symbols of up to 700 mV, at 382 a line, in a pulse that is as wide as a line sync at least. */
+static double sound_in_sync(const Source *source, const Line *line, double us)
+{
+    const double symbol = us / source->line_us * 382 - 3.32;
+    double volts = line->pulses[0] == PULSE_EQUALISING
+                       ? source->standard->sync_volts *
+                             gate(us, source->standard->raster->equalising_us, 4.7, 0.2)
+                       : 0;
+    for (int k = MAX((int)floor(symbol), 0); k <= MIN((int)floor(symbol) + 1, 24); k++) {
+        const double level = k == 0 ? 3 : floor(4 * dice(source, DICE_DATA, line->index * 25 + k));
+        volts += 0.7 / 3 * level * (1 + cos(G_PI * (symbol - k))) / 2;
+    }
+    return volts;
+}
+
 static double modulate(const Source *source, const Line *line, double us, double seconds, double u,
                        double v)
 {
@@ -256,6 +272,10 @@ static void draw(const Source *source, const Line *line, double seconds, float *
         draw_card(line, us, ycbcr);
         volts += standard->black_volts * active + swing * ycbcr[0];
     }
+    if (params->sound_in_syncs && us < 5)
+        volts += sound_in_sync(source, line, us);
+    if (params->sound_hz)
+        volts += 0.38 * sin(TAU * params->sound_hz * seconds + 25 * sin(TAU * 1000 * seconds));
     *luma = (float)(volts + faults(source, line, us));
     *chroma = ordinary && !params->no_burst
                   ? (float)modulate(source, line, us, seconds, swing * ycbcr[1] * SDTV_CB_TO_U,

@@ -48,6 +48,9 @@ typedef struct {
     double white_boost;   /* 0.15 puts white at 115 % */
     double burst_boost;   /* 0.33 makes the burst a third too large */
 
+    double sound_hz;     /* a sound carrier, 10 dB below the vision carrier that it came with */
+    bool sound_in_syncs; /* four-level data in the first pulse of every line */
+
     double ghost;        /* an echo this strong */
     double ghost_us;     /* and this late; 0 stands for 1.5 */
     double high_pass_hz; /* AC coupling */
