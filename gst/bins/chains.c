@@ -162,12 +162,36 @@ bool gst_sdtv_chain_for_device(GstSdtvDecodeBin *bin, GstSdtvInputKind kind)
     return gst_sdtv_branch_start(&branch);
 }
 
+static void add_sound_beside(GstSdtvDecodeBin *bin, GstElement *tbcsrc)
+{
+    g_autoptr(GstStructure) sound = NULL;
+    g_object_get(tbcsrc, "sound", &sound, NULL);
+    const GValue *uris = sound ? gst_structure_get_value(sound, "uris") : NULL;
+    for (guint i = 0; uris && i < gst_value_array_get_size(uris); i++) {
+        g_autofree char *path =
+            g_filename_from_uri(g_value_get_string(gst_value_array_get_value(uris, i)), NULL, NULL);
+        GstSdtvBranch branch = gst_sdtv_branch_begin(bin, NULL);
+        int rate_hz;
+        gst_sdtv_branch_add(&branch, "filesrc", "location", path, NULL);
+        /* Its defaults are ld-decode's: two channels of S16LE. */
+        if (gst_structure_get_int(sound, "rate", &rate_hz))
+            gst_sdtv_branch_add(&branch, "rawaudioparse", "sample-rate", rate_hz, NULL);
+        else
+            gst_sdtv_branch_add(&branch, "wavparse", NULL);
+        gst_sdtv_sound_track_add(&branch, GST_SDTV_TRACK_HAS_OWN_SOURCE);
+        gst_sdtv_branch_start(&branch);
+    }
+}
+
 bool gst_sdtv_chain_for_stream(GstSdtvDecodeBin *bin, GstSdtvInputKind kind,
                                const GstSdtvGlimpse *glimpse, const char *path)
 {
     GstSdtvBranch branch = gst_sdtv_branch_begin(bin, bin->gate->srcpads->data);
     if (kind == GST_SDTV_INPUT_TBC) {
-        gst_sdtv_branch_add(&branch, "tbcsrc", "name", "tbc", "location", path, NULL);
+        GstElement *source =
+            gst_sdtv_branch_add(&branch, "tbcsrc", "name", "tbc", "location", path, NULL);
+        if (source)
+            add_sound_beside(bin, source);
         gst_sdtv_branch_probe(&branch, GST_PAD_PROBE_TYPE_BUFFER, note_standard, bin, NULL);
         end_fields(&branch);
     } else if (kind == GST_SDTV_INPUT_CAPTURE) {

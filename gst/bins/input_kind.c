@@ -2,9 +2,7 @@
 #include "bins/input_kind.h"
 
 #include "capture/sniff.h"
-
-#include "capture/sniff.h"
-#include "tbc/tbc.h"
+#include "tbc/tbc_files.h"
 
 #include <fcntl.h>
 #include <sdtv/capture.h>
@@ -13,7 +11,6 @@
 #include <sys/sysmacros.h>
 #include <unistd.h>
 
-#define SIDECAR_HEAD_BYTES (1 << 20)
 /* Two frames at the highest rate. */
 #define LOOK_BYTES (32 << 20)
 
@@ -54,32 +51,6 @@ GstSdtvInputKind gst_sdtv_device_kind(const char *path)
         return GST_SDTV_INPUT_GRABBER;
     return class && g_str_has_suffix(class, "/sdi") ? GST_SDTV_INPUT_SDI_CARD
                                                     : GST_SDTV_INPUT_CAPTURE_CARD;
-}
-
-static bool is_sidecar(const char *path)
-{
-    const int fd =
-        g_file_test(path, G_FILE_TEST_IS_REGULAR) ? open(path, O_RDONLY | O_CLOEXEC) : -1;
-    if (fd < 0)
-        return false;
-    g_autofree char *head = g_malloc(SIDECAR_HEAD_BYTES);
-    const ssize_t size = read(fd, head, SIDECAR_HEAD_BYTES);
-    close(fd);
-    const char *const marks[] = {"\"isFirstField\"", "field_record"};
-    for (size_t i = 0; size > 0 && i < G_N_ELEMENTS(marks); i++)
-        if (memmem(head, (size_t)size, marks[i], strlen(marks[i])))
-            return true;
-    return false;
-}
-
-/* A .tbc has no header, so it is known by its sidecar. The name alone counts too, so that a missing
- * sidecar is reported as such. */
-static bool is_tbc(const char *path)
-{
-    g_auto(GStrv) paths = sdtv_tbc_paths(path);
-    g_autofree char *lower = g_ascii_strdown(path, -1);
-    return is_sidecar(paths[SDTV_TBC_JSON]) || is_sidecar(paths[SDTV_TBC_DATABASE]) ||
-           g_str_has_suffix(lower, ".tbc");
 }
 
 /* Looks for composite video in the middle of a file, or in the head of a pipe. */
@@ -184,7 +155,7 @@ GstSdtvInputKind gst_sdtv_stream_kind(const GstSdtvGlimpse *glimpse, const char 
         return GST_SDTV_INPUT_VIDEO;
     if (gst_sdtv_is_capture_container(glimpse->head, glimpse->head_size))
         return GST_SDTV_INPUT_CAPTURE;
-    if (path && is_tbc(path))
+    if (path && gst_sdtv_tbc_is_input(path))
         return GST_SDTV_INPUT_TBC;
     if (is_for_cvbsparse(guess.type) || finds_signal(glimpse))
         return GST_SDTV_INPUT_CAPTURE;

@@ -93,6 +93,9 @@ bool gst_sdtv_tbc_json_open(GstSdtvTbcSidecar *sidecar, GError **error)
     sidecar->free_state = (GDestroyNotify)gst_sdtv_json_index_free;
     sidecar->read = read_field;
     sidecar->n_fields = gst_sdtv_json_index_n_fields(index);
+    JsonObject *sound = gst_sdtv_json_index_sound(index);
+    if (sound && !member_number(sound, "sampleRate", &sidecar->sound_rate_hz, error))
+        return false;
     JsonObject *parameters = gst_sdtv_json_index_parameters(index, error);
     if (!parameters)
         return false;

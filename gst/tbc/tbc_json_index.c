@@ -20,7 +20,7 @@ struct GstSdtvJsonIndex {
     bool big_endian;
     gint64 position; /* of `next` */
     int next;        /* a code unit, or EOF */
-    Part parameters;
+    Part parameters, sound;
     GArray *fields;
     JsonParser *parser;
 };
@@ -146,7 +146,10 @@ static bool index_member(GstSdtvJsonIndex *self, GError **error)
         g_prefix_error(error, "in fields, after %u whole ones: ", self->fields->len);
         return false;
     }
-    if (skip_value(self, g_str_equal(key, "videoParameters") ? &self->parameters : &ignored, error))
+    Part *part = g_str_equal(key, "videoParameters")      ? &self->parameters
+                 : g_str_equal(key, "pcmAudioParameters") ? &self->sound
+                                                          : &ignored;
+    if (skip_value(self, part, error))
         return true;
     g_prefix_error(error, "in %s: ", key);
     return false;
@@ -279,6 +282,12 @@ JsonObject *gst_sdtv_json_index_parameters(GstSdtvJsonIndex *self, GError **erro
     if (!object)
         g_prefix_error(error, "in videoParameters: ");
     return object;
+}
+
+JsonObject *gst_sdtv_json_index_sound(GstSdtvJsonIndex *self)
+{
+    g_autoptr(GError) error = NULL;
+    return self->sound.end > 0 ? parse(self, self->sound, &error) : NULL;
 }
 
 JsonObject *gst_sdtv_json_index_field(GstSdtvJsonIndex *self, guint field, GError **error)

@@ -16,4 +16,5 @@ guint gst_sdtv_json_index_n_fields(const GstSdtvJsonIndex *index);
 
 /* The object is the index's, and lasts until the next call. */
 JsonObject *gst_sdtv_json_index_parameters(GstSdtvJsonIndex *index, GError **error);
+JsonObject *gst_sdtv_json_index_sound(GstSdtvJsonIndex *index); /* NULL if there is none */
 JsonObject *gst_sdtv_json_index_field(GstSdtvJsonIndex *index, guint field, GError **error);

@@ -112,14 +112,15 @@ void gst_sdtv_tbc_json_add_ending(GString *text, const SdtvTbcFormat *format, gu
     g_string_append(text, "}\n");
 }
 
-/* The tools' own schema allows only their two names as the decoder, and they copy it across. */
+/* The tools' own schema allows only their two names as the decoder, and they copy it across.
+ * ld-analyse takes capture_notes for a tape format, so it stays empty. */
 static void add_capture(sqlite3_str *sql, const SdtvTbcFormat *format)
 {
     sqlite3_str_appendall(sql, schema);
     sqlite3_str_appendf(
         sql,
-        "INSERT INTO capture (capture_id, system, decoder, is_mapped, capture_notes)"
-        " VALUES (1, %Q, 'ld-decode', 0, 'Written by gst-sdtv " SDTV_VERSION "');",
+        "INSERT INTO capture (capture_id, system, decoder, is_mapped, git_branch, git_commit)"
+        " VALUES (1, %Q, 'ld-decode', 0, 'gst-sdtv', '" SDTV_VERSION "');",
         gst_sdtv_tbc_system_name(format->standard, GST_SDTV_TBC_SQLITE));
     for (GstSdtvTbcKey key = 0; key < GST_SDTV_TBC_N_KEYS; key++)
         sqlite3_str_appendf(sql, "UPDATE capture SET %s = %.6f;",

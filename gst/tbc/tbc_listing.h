@@ -2,6 +2,7 @@
 /* What tbcsink says in its sidecars, as JSON text and as rows of a database. */
 #pragma once
 
+#include "tbc/tbc_database.h"
 #include "tbc/tbc_sidecar.h"
 
 typedef struct {

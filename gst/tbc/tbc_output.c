@@ -65,8 +65,8 @@ static bool create_files(GstSdtvTbcOutput *self, bool has_chroma, GError **error
         if (self->fds[i] < 0)
             return write_failed(self->paths[i], error);
     }
-    if (gst_sdtv_tbc_sqlite_connect(self->paths[SDTV_TBC_DATABASE], SQLITE_OPEN_READWRITE,
-                                    &self->database) != SQLITE_OK)
+    if (gst_sdtv_tbc_database_connect(self->paths[SDTV_TBC_DATABASE], "mode=rw", &self->database) !=
+        SQLITE_OK)
         return refuse(self->paths[SDTV_TBC_DATABASE], sqlite3_errmsg(self->database), error);
     return true;
 }
@@ -161,6 +161,11 @@ bool gst_sdtv_tbc_output_write(GstSdtvTbcOutput *self, const SdtvTbcField *field
     memcpy(entry->dropouts, field->dropouts, (size_t)field->n_dropouts * sizeof(SdtvDropout));
     self->has_first = !second;
     return !second || list_frame(self, error);
+}
+
+guint gst_sdtv_tbc_output_n_frames(const GstSdtvTbcOutput *self)
+{
+    return self->n_fields / 2;
 }
 
 static void cut_unlisted(GstSdtvTbcOutput *self)

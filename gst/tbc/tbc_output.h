@@ -18,6 +18,9 @@ GstSdtvTbcOutput *gst_sdtv_tbc_output_new(const char *tbc_path, bool overwrite,
 bool gst_sdtv_tbc_output_write(GstSdtvTbcOutput *output, const SdtvTbcField *field,
                                const SdtvFieldInfo *info, GError **error);
 
+/* Those that are listed. */
+guint gst_sdtv_tbc_output_n_frames(const GstSdtvTbcOutput *output);
+
 /* Makes sure that what was written is on the disk. It fails if that is not even one frame. */
 bool gst_sdtv_tbc_output_finish(GstSdtvTbcOutput *output, GError **error);
 

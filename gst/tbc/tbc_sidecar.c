@@ -1,10 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "tbc/tbc_sidecar.h"
 
-#include "common/locked.h"
-
 #include <math.h>
-#include <sys/stat.h>
 
 #define LEAST_WHITE_OVER_BLACK 256
 
@@ -77,20 +74,15 @@ static bool check_range(const GstSdtvTbcSidecar *self, GstSdtvTbcKind kind, GstS
 
 static bool parse_system(GstSdtvTbcSidecar *self, GError **error)
 {
-    static const SdtvStandard systems[] = {SDTV_STANDARD_NTSC, SDTV_STANDARD_PAL,
-                                           SDTV_STANDARD_PAL_M};
     if (!self->system)
         return gst_sdtv_tbc_fault(error, "system is missing");
-    for (size_t i = 0; i < G_N_ELEMENTS(systems); i++) {
-        for (GstSdtvTbcKind kind = 0; kind < GST_SDTV_TBC_N_KINDS; kind++) {
-            if (g_ascii_strcasecmp(self->system, gst_sdtv_tbc_system_name(systems[i], kind)) == 0) {
-                self->format = sdtv_tbc_format(systems[i]);
-                return true;
-            }
-        }
-    }
+    const SdtvStandard standard = sdtv_tbc_system(self->system);
+    sdtv_tbc_format_init(&self->format, standard);
+    if (standard != SDTV_STANDARD_AUTO)
+        return true;
     g_autofree char *shown = g_strescape(self->system, NULL);
-    return gst_sdtv_tbc_fault(error, "system is \"%.40s\", not NTSC, PAL or PAL-M", shown);
+    return gst_sdtv_tbc_fault(error, "system is \"%.40s\", which is not one of 525 or 625 lines",
+                              shown);
 }
 
 static bool check_parameters(const GstSdtvTbcSidecar *self, GstSdtvTbcKind kind, GError **error)
@@ -128,39 +120,29 @@ static void fill_format(GstSdtvTbcSidecar *self)
         format->burst_start = (int)given[GST_SDTV_TBC_BURST_START];
 }
 
-/* In microseconds, or G_MININT64 if there is no such file. */
-static gint64 time_changed(const char *path)
+static bool open_listing(GstSdtvTbcSidecar *self, GstSdtvTbcKind kind, GError **error)
 {
-    struct stat status;
-    if (stat(path, &status) != 0 || !S_ISREG(status.st_mode))
-        return G_MININT64;
-    return (gint64)status.st_mtim.tv_sec * G_USEC_PER_SEC + status.st_mtim.tv_nsec / 1000;
-}
-
-GstSdtvTbcSidecar *gst_sdtv_tbc_sidecar_open(const char *tbc_path, GError **error)
-{
-    g_auto(GStrv) paths = sdtv_tbc_paths(tbc_path);
-    const char *json = paths[SDTV_TBC_JSON], *database = paths[SDTV_TBC_DATABASE];
-    const gint64 json_time = time_changed(json), database_time = time_changed(database);
-    if (json_time == G_MININT64 && database_time == G_MININT64) {
-        g_set_error(error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NOT_FOUND,
-                    "The sidecar is missing: there is neither %s nor %s", json, database);
-        return NULL;
-    }
-    const bool is_json = json_time > database_time;
-    GstSdtvTbcSidecar *self = g_new0(GstSdtvTbcSidecar, 1);
-    self->path = g_strdup(is_json ? json : database);
     for (GstSdtvTbcKey key = 0; key < GST_SDTV_TBC_N_KEYS; key++)
         self->parameters[key] = NAN;
-    if (!(is_json ? gst_sdtv_tbc_json_open(self, error) : gst_sdtv_tbc_sqlite_open(self, error)) ||
-        !parse_system(self, error) ||
-        !check_parameters(self, is_json ? GST_SDTV_TBC_JSON : GST_SDTV_TBC_SQLITE, error)) {
-        g_prefix_error(error, "%s: ", self->path);
-        gst_sdtv_tbc_sidecar_free(self);
-        return NULL;
-    }
+    if (!(kind == GST_SDTV_TBC_JSON ? gst_sdtv_tbc_json_open(self, error)
+                                    : gst_sdtv_tbc_sqlite_open(self, error)) ||
+        !parse_system(self, error) || !check_parameters(self, kind, error))
+        return false;
     fill_format(self);
-    return self;
+    self->is_counted = true;
+    return true;
+}
+
+GstSdtvTbcSidecar *gst_sdtv_tbc_sidecar_open(const char *path, GstSdtvTbcKind kind, GError **error)
+{
+    GstSdtvTbcSidecar *self = g_new0(GstSdtvTbcSidecar, 1);
+    self->path = g_strdup(path);
+    if (kind == GST_SDTV_TBC_META ? gst_sdtv_tbc_meta_open(self, error)
+                                  : open_listing(self, kind, error))
+        return self;
+    g_prefix_error(error, "%s: ", path);
+    gst_sdtv_tbc_sidecar_free(self);
+    return NULL;
 }
 
 void gst_sdtv_tbc_sidecar_free(GstSdtvTbcSidecar *self)

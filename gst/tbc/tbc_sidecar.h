@@ -1,12 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Reading the sidecar of a .tbc file, in JSON or SQLite. Fields are read when they are asked for,
- * so memory does not follow the sidecar's size. Errors name the file and the value at fault. */
+/* Reading the sidecar of a .tbc file, in JSON or SQLite, or the CVBS format's .meta. Fields are
+ * read when they are asked for, so memory does not follow the sidecar's size. Errors name the file
+ * and the value at fault. */
 #pragma once
 
-#include "tbc/tbc.h"
-
 #include <gst/gst.h>
-#include <sqlite3.h>
+#include <sdtv/tbc.h>
 
 /* Over three days of video. */
 #define GST_SDTV_TBC_MAX_FIELDS (1 << 24)
@@ -15,7 +14,8 @@
 typedef enum {
     GST_SDTV_TBC_JSON,
     GST_SDTV_TBC_SQLITE,
-    GST_SDTV_TBC_N_KINDS,
+    GST_SDTV_TBC_N_KINDS, /* that are written too */
+    GST_SDTV_TBC_META = GST_SDTV_TBC_N_KINDS,
 } GstSdtvTbcKind;
 
 typedef enum {
@@ -48,6 +48,11 @@ struct GstSdtvTbcSidecar {
     char *path;
     SdtvTbcFormat format;
     guint n_fields;
+    double sound_rate_hz; /* of a .pcm; 0 if it is not stated */
+
+    /* The CVBS format's: frames follow without padding, and need not be counted. */
+    size_t frame_samples; /* 0 for a .tbc */
+    bool is_counted, is_pair;
 
     /* The rest belongs to the reader of each kind. Parameters that are absent are NAN. */
     char *system;
@@ -58,23 +63,23 @@ struct GstSdtvTbcSidecar {
     GDestroyNotify free_state;
 };
 
-/* Of the two sidecars it takes the one changed last, since each tool updates only its own. */
-GstSdtvTbcSidecar *gst_sdtv_tbc_sidecar_open(const char *tbc_path, GError **error);
+GstSdtvTbcSidecar *gst_sdtv_tbc_sidecar_open(const char *path, GstSdtvTbcKind kind, GError **error);
 void gst_sdtv_tbc_sidecar_free(GstSdtvTbcSidecar *sidecar);
 
 /* `dropouts`, unless NULL, is set to the field's SdtvDropouts. Fields are quickest in order. */
 bool gst_sdtv_tbc_sidecar_read(GstSdtvTbcSidecar *sidecar, guint index, GstSdtvTbcRecord *record,
                                GArray *dropouts, GError **error);
 
+/* Has a .meta sidecar list the dropouts in the database at `path`. */
+bool gst_sdtv_tbc_meta_add_dropouts(GstSdtvTbcSidecar *sidecar, const char *path, GError **error);
+
 /* Posts the error on the bus, and frees it. */
 void gst_sdtv_tbc_post_error(GstElement *element, GError *error);
-
-/* As sqlite3_open_v2(), but any name is a file's, and a lock is waited for. */
-int gst_sdtv_tbc_sqlite_connect(const char *path, int mode, sqlite3 **handle);
 
 /* For the readers of each kind. */
 bool gst_sdtv_tbc_json_open(GstSdtvTbcSidecar *sidecar, GError **error);
 bool gst_sdtv_tbc_sqlite_open(GstSdtvTbcSidecar *sidecar, GError **error);
+bool gst_sdtv_tbc_meta_open(GstSdtvTbcSidecar *sidecar, GError **error);
 bool gst_sdtv_tbc_fault(GError **error, const char *format, ...) G_GNUC_PRINTF(2, 3);
 bool gst_sdtv_tbc_add_dropout(GArray *dropouts, double line, double start, double end,
                               GError **error);

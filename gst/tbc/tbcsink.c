@@ -27,6 +27,7 @@ struct _GstSdtvTbcSink {
     /* Under the object lock. */
     char *location;
     gboolean overwrite, align_chroma;
+    guint64 n_frames;
 
     /* The properties as they were at the start. */
     char *path;
@@ -45,8 +46,16 @@ GST_ELEMENT_REGISTER_DEFINE(tbcsink, "tbcsink", GST_RANK_NONE, gst_sdtv_tbc_sink
 enum {
     PROP_LOCATION = 1,
     PROP_OVERWRITE,
-    PROP_ALIGN_CHROMA
+    PROP_ALIGN_CHROMA,
+    PROP_STATS,
 };
+
+static void set_n_frames(GstSdtvTbcSink *self, guint64 n_frames)
+{
+    GST_OBJECT_LOCK(self);
+    self->n_frames = n_frames;
+    GST_OBJECT_UNLOCK(self);
+}
 
 static gboolean stop(GstBaseSink *base)
 {
@@ -64,6 +73,7 @@ static gboolean start(GstBaseSink *base)
 {
     GstSdtvTbcSink *self = GST_SDTV_TBC_SINK(base);
     GError *error = NULL;
+    set_n_frames(self, 0);
     g_object_get(self, "location", &self->path, "overwrite", &self->may_overwrite, "align-chroma",
                  &self->aligns, NULL);
     if (!self->path || !*self->path)
@@ -122,17 +132,23 @@ static bool write_field(GstSdtvTbcSink *self, const SdtvField *field, GError **e
     if (!self->output) {
         if (field->info->flags & SDTV_FIELD_SECOND)
             return true;
-        self->format = sdtv_tbc_format_for_field(field->info);
+        sdtv_tbc_format_init_for_field(&self->format, field->info);
+        GST_DEBUG_OBJECT(self, "writing %s, with black at %.0f", self->path, self->format.black);
         self->output = gst_sdtv_tbc_output_new(self->path, self->may_overwrite, &self->format,
                                                field->chroma != NULL, error);
         if (!self->output)
             return false;
     }
-    if (!self->writer)
-        self->writer = sdtv_tbc_writer_new(&self->format, field->samples_per_line, self->aligns);
+    if (!self->writer && !(self->writer = sdtv_tbc_writer_new(
+                               &self->format, field->samples_per_line, self->aligns, error)))
+        return false;
     warn_if_foreign(self, field->info);
-    const SdtvTbcField converted = sdtv_tbc_writer_convert(self->writer, field);
-    return gst_sdtv_tbc_output_write(self->output, &converted, field->info, error);
+    SdtvTbcField converted;
+    sdtv_tbc_writer_convert(self->writer, field, &converted);
+    GST_LOG_OBJECT(self, "phase %d, %d dropouts", converted.phase_id, converted.n_dropouts);
+    const bool written = gst_sdtv_tbc_output_write(self->output, &converted, field->info, error);
+    set_n_frames(self, gst_sdtv_tbc_output_n_frames(self->output));
+    return written;
 }
 
 static GstFlowReturn render(GstBaseSink *base, GstBuffer *buffer)
@@ -197,6 +213,9 @@ static void get_property(GObject *object, guint id, GValue *value, G_GNUC_UNUSED
         g_value_set_boolean(value, self->overwrite);
     else if (id == PROP_ALIGN_CHROMA)
         g_value_set_boolean(value, self->align_chroma);
+    else if (id == PROP_STATS)
+        g_value_take_boxed(value, gst_structure_new("tbcsink-stats", "frames", G_TYPE_UINT64,
+                                                    self->n_frames, NULL));
     else
         g_value_set_string(value, self->location);
     GST_OBJECT_UNLOCK(self);
@@ -237,6 +256,8 @@ static void gst_sdtv_tbc_sink_class_init(GstSdtvTbcSinkClass *klass)
         g_param_spec_boolean("align-chroma", "Align chroma",
                              "Put the subcarrier on the phase that ld-chroma-decoder expects", TRUE,
                              GST_SDTV_PARAM_READY));
+
+    g_object_class_install_property(object_class, PROP_STATS, gst_sdtv_param_spec_stats());
 
     gst_element_class_add_static_pad_template(GST_ELEMENT_CLASS(klass), &sink);
     gst_element_class_set_static_metadata(

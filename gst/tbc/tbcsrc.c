@@ -2,8 +2,9 @@
 /**
  * SECTION:element-tbcsrc
  *
- * Reads a `.tbc` file from ld-decode, vhs-decode or tbcsink as locked fields. It needs the sidecar,
- * `NAME.tbc.json` or `NAME.tbc.db`, and takes `NAME_chroma.tbc` too if that is there.
+ * Reads a `.tbc` file from ld-decode, vhs-decode or tbcsink, or a file in the CVBS format, as
+ * locked fields. The location may be either half of a luma and chroma pair. It needs a sidecar:
+ * `NAME.tbc.json`, `NAME.tbc.db` or `NAME.meta`. It seeks, also to key units and in reverse.
  *
  * ## Example launch line
  * |[
@@ -12,23 +13,18 @@
  */
 #include "common/element.h"
 #include "common/locked.h"
-#include "genlock/colour_lock.h"
+#include "common/windows.h"
 #include "tbc/elements.h"
-#include "tbc/tbc_sidecar.h"
+#include "tbc/tbc_input.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <gst/base/gstpushsrc.h>
-#include <sys/stat.h>
-#include <unistd.h>
+#include <sdtv/carrier_finder.h>
 
-GST_DEBUG_CATEGORY_STATIC(tbcsrc_debug);
-#define GST_CAT_DEFAULT tbcsrc_debug
+GST_DEBUG_CATEGORY(gst_sdtv_tbc_src_debug);
+#define GST_CAT_DEFAULT gst_sdtv_tbc_src_debug
 
-typedef struct {
-    char *path;
-    int fd;
-} Plane;
+/* Either side of an accurate seek, for the carrier and a decoder's comb to settle. */
+#define LEAD_FIELDS 4
 
 G_DECLARE_FINAL_TYPE(GstSdtvTbcSrc, gst_sdtv_tbc_src, GST_SDTV, TBC_SRC, GstPushSrc)
 struct _GstSdtvTbcSrc {
@@ -37,135 +33,63 @@ struct _GstSdtvTbcSrc {
     char *location;
     GstCaps *caps;
     GstClockTime duration;
+    GstSeekFlags seek_flags;
+    GstSdtvTbcInput *input; /* opened at the start, or earlier to find the sound */
 
-    GstSdtvTbcSidecar *sidecar;
-    Plane planes[2];
     GstSdtvLockedInfo locked;
-    guint n_fields;
-    SdtvTbcReader *reader;
-    SdtvColourLock *colour;
-    GArray *dropouts;
+    SdtvCarrierFinder *finder;
 
-    guint next;
-    bool second_is_due, discont, warned_of_order;
+    /* The base class sees a forward seek. Downstream sees its windows. */
+    GstSegment asked, window;
+    bool has_windows, has_lead;
+    guint32 segment_seqnum;
+
+    guint next, end; /* fields; no frame begins at or after `end` */
+    bool second_is_due, discont, has_frames, warned_of_order;
 };
 
 G_DEFINE_TYPE(GstSdtvTbcSrc, gst_sdtv_tbc_src, GST_TYPE_PUSH_SRC)
 GST_ELEMENT_REGISTER_DEFINE(tbcsrc, "tbcsrc", GST_RANK_NONE, gst_sdtv_tbc_src_get_type())
 
 enum {
-    PROP_LOCATION = 1
+    PROP_LOCATION = 1,
+    PROP_SOUND,
 };
 
-static size_t field_bytes(const GstSdtvTbcSrc *self)
-{
-    return sdtv_tbc_field_samples(&self->sidecar->format) * sizeof(uint16_t);
-}
-
-/* A field's time is its place in the file, so sound decoded beside it stays in step. */
-static GstClockTime time_of_half_lines(const GstSdtvTbcSrc *self, guint64 half_lines)
-{
-    const SdtvRatio rate = self->locked.raster->line_rate;
-    return gst_util_uint64_scale(half_lines, GST_SECOND * (guint64)rate.den, 2 * (guint64)rate.num);
-}
-
-/* A second field's first row comes half a line after the field begins. */
+/* A field's time is its place in the file, so sound decoded beside it stays in step. A second
+ * field's first row comes half a line after the field begins. */
 static GstClockTime field_time(const GstSdtvTbcSrc *self, guint index, bool second)
 {
-    return time_of_half_lines(self, (guint64)index * (guint64)self->locked.raster->lines + second);
+    const SdtvRatio rate = self->locked.raster->line_rate;
+    return gst_util_uint64_scale((guint64)index * (guint64)self->locked.raster->lines + second,
+                                 GST_SECOND * (guint64)rate.den, 2 * (guint64)rate.num);
 }
 
-static bool read_failed(const Plane *plane, const char *reason, GError **error)
+/* Times are rounded down, so a field's own time may fall just short of it. */
+static guint field_at(const GstSdtvTbcSrc *self, GstClockTime time)
 {
-    g_set_error(error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_READ, "Cannot read %s: %s",
-                plane->path, reason);
-    return false;
+    const SdtvRatio rate = self->locked.raster->frame_rate;
+    return (guint)gst_util_uint64_scale(MIN(time, self->duration) + 1, 2 * (guint64)rate.num,
+                                        GST_SECOND * (guint64)rate.den);
 }
 
-static bool open_plane(GstSdtvTbcSrc *self, const char *path, GError **error)
+/* Notes are only gathered as the files are opened, since there may be no bus by then. */
+static void post_notes(GstSdtvTbcSrc *self)
 {
-    Plane *plane = &self->planes[self->locked.planes++];
-    struct stat status;
-    plane->path = g_strdup(path);
-    plane->fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
-    if (plane->fd < 0 || fstat(plane->fd, &status) != 0)
-        return read_failed(plane, g_strerror(errno), error);
-    return S_ISREG(status.st_mode) || read_failed(plane, "it is not a regular file", error);
+    for (GError *note; (note = g_queue_pop_head(&self->input->notes)); g_error_free(note))
+        gst_element_message_full(GST_ELEMENT(self), GST_MESSAGE_WARNING, note->domain, note->code,
+                                 g_utf8_make_valid(note->message, -1), NULL, __FILE__, GST_FUNCTION,
+                                 __LINE__);
 }
 
-/* An interrupted decode or copy is read as far as both it and its sidecar go. */
-static bool count_fields(GstSdtvTbcSrc *self, GError **error)
+/* With the object's lock. */
+static bool open_input(GstSdtvTbcSrc *self, GError **error)
 {
-    self->n_fields = self->sidecar->n_fields;
-    for (int i = 0; i < self->locked.planes; i++) {
-        const Plane *plane = &self->planes[i];
-        const guint64 held = (guint64)MAX(lseek(plane->fd, 0, SEEK_END), 0) / field_bytes(self);
-        g_autofree char *counts =
-            g_strdup_printf("%s holds %" G_GUINT64_FORMAT " whole fields, and %s lists %u",
-                            plane->path, held, self->sidecar->path, self->sidecar->n_fields);
-        self->n_fields = (guint)MIN(self->n_fields, held);
-        if (self->n_fields < 2)
-            return gst_sdtv_tbc_fault(error, "There is no whole frame: %s", counts);
-        /* Decoders list their fields some time after writing them, so only a lack is damage. */
-        if (held < self->sidecar->n_fields)
-            GST_ELEMENT_WARNING(self, RESOURCE, READ, ("%s; it is cut short", counts), (NULL));
-        else if (held > self->sidecar->n_fields)
-            GST_ELEMENT_WARNING(self, STREAM, FORMAT, ("%s; the rest are not read", counts),
-                                (NULL));
-    }
-    return true;
-}
-
-static bool read_plane(GstSdtvTbcSrc *self, const Plane *plane, guint index, GError **error)
-{
-    const size_t size = field_bytes(self);
-    uint8_t *into = (uint8_t *)sdtv_tbc_reader_input(self->reader);
-    for (size_t done = 0; done < size;) {
-        const ssize_t got =
-            pread(plane->fd, into + done, size - done, (off_t)index * (off_t)size + (off_t)done);
-        if (got == 0 || (got < 0 && errno != EINTR))
-            return read_failed(plane, got ? g_strerror(errno) : "it has become shorter", error);
-        done += (size_t)MAX(got, 0);
-    }
-    return true;
-}
-
-/* The same fields every time, so that what is read does not depend on where reading starts. A
- * fault waits until its field is due, so that those before it are not lost. */
-static void probe(GstSdtvTbcSrc *self)
-{
-    const guint count = MIN(self->n_fields, SDTV_TBC_PROBES);
-    for (guint i = 0; i < count; i++) {
-        const guint index = (2 * i + 1) * self->n_fields / (2 * count);
-        GstSdtvTbcRecord record;
-        if (gst_sdtv_tbc_sidecar_read(self->sidecar, index, &record, NULL, NULL) &&
-            !record.is_padding && read_plane(self, &self->planes[0], index, NULL))
-            sdtv_tbc_reader_probe(self->reader, !record.is_first);
-    }
-}
-
-static bool open_files(GstSdtvTbcSrc *self, const char *location, GError **error)
-{
-    if (!location) {
+    if (!self->input && !self->location)
         g_set_error(error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NOT_FOUND, "No location is set");
-        return false;
-    }
-    g_auto(GStrv) paths = sdtv_tbc_paths(location);
-    const char *chroma = paths[SDTV_TBC_CHROMA];
-    if (!open_plane(self, location, error) ||
-        (g_file_test(chroma, G_FILE_TEST_EXISTS) && !open_plane(self, chroma, error)))
-        return false;
-    self->sidecar = gst_sdtv_tbc_sidecar_open(location, error);
-    if (!self->sidecar)
-        return false;
-    self->locked.raster = sdtv_tbc_raster(&self->sidecar->format);
-    self->locked.samples_per_line = self->sidecar->format.width;
-    self->reader = sdtv_tbc_reader_new(&self->sidecar->format);
-    self->dropouts = g_array_new(FALSE, FALSE, sizeof(SdtvDropout));
-    if (!count_fields(self, error))
-        return false;
-    probe(self);
-    return true;
+    else if (!self->input)
+        self->input = gst_sdtv_tbc_input_open(self->location, error);
+    return self->input != NULL;
 }
 
 static gboolean stop(GstBaseSrc *base)
@@ -174,36 +98,46 @@ static gboolean stop(GstBaseSrc *base)
     GST_OBJECT_LOCK(self);
     gst_clear_caps(&self->caps);
     self->duration = GST_CLOCK_TIME_NONE;
+    self->seek_flags = GST_SEEK_FLAG_NONE;
+    g_clear_pointer(&self->input, gst_sdtv_tbc_input_free);
     GST_OBJECT_UNLOCK(self);
-    for (; self->locked.planes > 0; self->locked.planes--) {
-        Plane *plane = &self->planes[self->locked.planes - 1];
-        if (plane->fd >= 0)
-            close(plane->fd);
-        g_free(plane->path);
-    }
-    g_clear_pointer(&self->sidecar, gst_sdtv_tbc_sidecar_free);
-    g_clear_pointer(&self->reader, sdtv_tbc_reader_free);
-    g_clear_pointer(&self->colour, sdtv_colour_lock_free);
-    g_clear_pointer(&self->dropouts, g_array_unref);
-    self->warned_of_order = false;
+    g_clear_pointer(&self->finder, sdtv_carrier_finder_free);
+    self->warned_of_order = self->has_frames = false;
     return TRUE;
+}
+
+static SdtvCarrierFinder *make_finder(const SdtvTbcFormat *format, GError **error)
+{
+    SdtvCarrierFinderParams params;
+    sdtv_carrier_finder_params_init(&params);
+    params.lines = sdtv_tbc_raster(format)->lines;
+    params.samples_per_line = format->width;
+    /* Files of the two main systems may hold another subcarrier, as those of tbcsink do. */
+    if (format->standard == SDTV_STANDARD_PAL_M)
+        params.standard = SDTV_STANDARD_PAL_M;
+    return sdtv_carrier_finder_new(&params, error);
 }
 
 static gboolean start(GstBaseSrc *base)
 {
     GstSdtvTbcSrc *self = GST_SDTV_TBC_SRC(base);
-    g_autofree char *location = NULL;
     GError *error = NULL;
-    g_object_get(self, "location", &location, NULL);
-    if (!open_files(self, location, &error)) {
+    GST_OBJECT_LOCK(self);
+    if (open_input(self, &error) && (self->finder = make_finder(&self->input->format, &error))) {
+        self->locked = (GstSdtvLockedInfo){.raster = sdtv_tbc_raster(&self->input->format),
+                                           .samples_per_line = self->input->format.width,
+                                           .planes = self->input->n_planes};
+        self->caps = gst_sdtv_locked_info_to_caps(&self->locked);
+        self->duration = field_time(self, self->input->n_fields, false);
+    }
+    GST_OBJECT_UNLOCK(self);
+    if (error) {
         gst_sdtv_tbc_post_error(GST_ELEMENT(self), error);
         stop(base);
         return FALSE;
     }
-    GST_OBJECT_LOCK(self);
-    self->caps = gst_sdtv_locked_info_to_caps(&self->locked);
-    self->duration = field_time(self, self->n_fields, false);
-    GST_OBJECT_UNLOCK(self);
+    GST_DEBUG_OBJECT(self, "%u fields of %" GST_PTR_FORMAT, self->input->n_fields, self->caps);
+    post_notes(self);
     return TRUE;
 }
 
@@ -232,32 +166,113 @@ static gboolean is_seekable(G_GNUC_UNUSED GstBaseSrc *base)
     return TRUE;
 }
 
+/* A segment does not keep all the flags of its seek. */
+static gboolean event(GstBaseSrc *base, GstEvent *received)
+{
+    GstSdtvTbcSrc *self = GST_SDTV_TBC_SRC(base);
+    if (GST_EVENT_TYPE(received) == GST_EVENT_SEEK) {
+        GST_OBJECT_LOCK(self);
+        gst_event_parse_seek(received, NULL, NULL, &self->seek_flags, NULL, NULL, NULL, NULL);
+        GST_OBJECT_UNLOCK(self);
+    }
+    return GST_BASE_SRC_CLASS(gst_sdtv_tbc_src_parent_class)->event(base, received);
+}
+
+/* A fault in a field's record is reported when the field is read. */
+static guint start_of_frame(GstSdtvTbcSrc *self, guint field)
+{
+    bool is_first = true;
+    g_autoptr(GError) error = NULL;
+    if (field > 0 && field < self->input->n_fields)
+        gst_sdtv_tbc_input_is_first(self->input, field, &is_first, &error);
+    return field - !is_first;
+}
+
+static void enter_window(GstSdtvTbcSrc *self, GstClockTime from)
+{
+    const guint lead = self->has_lead ? LEAD_FIELDS : 0, first = field_at(self, from);
+    const GstClockTime stop = self->window.stop;
+    self->next = from >= self->duration ? self->input->n_fields
+                                        : start_of_frame(self, first - MIN(first, lead));
+    self->end = stop == 0 ? 0 : field_at(self, stop - MIN(stop, 2)) + 1 + lead;
+    self->second_is_due = false;
+    self->discont = true;
+    sdtv_carrier_finder_reset(self->finder);
+    GST_DEBUG_OBJECT(self, "fields %u to %u for %" GST_SEGMENT_FORMAT, self->next, self->end,
+                     &self->window);
+}
+
+static void snap_to_frame(GstSdtvTbcSrc *self, GstSegment *segment, GstSeekFlags flags)
+{
+    guint field = start_of_frame(self, field_at(self, segment->start));
+    const GstClockTime before = field_time(self, field, false),
+                       after = field_time(self, field + 2, false);
+    const GstSeekFlags snap = flags & GST_SEEK_FLAG_SNAP_NEAREST;
+    const bool goes_on = snap == GST_SEEK_FLAG_SNAP_NEAREST
+                             ? segment->start > (before + after) / 2
+                             : snap == GST_SEEK_FLAG_SNAP_AFTER && segment->start > before;
+    segment->start = segment->position = segment->time =
+        goes_on ? MIN(after, segment->stop) : before;
+}
+
 static gboolean do_seek(GstBaseSrc *base, GstSegment *segment)
 {
     GstSdtvTbcSrc *self = GST_SDTV_TBC_SRC(base);
-    if (!self->sidecar || segment->rate < 0)
+    GST_OBJECT_LOCK(self);
+    const GstSeekFlags flags = self->seek_flags;
+    GST_OBJECT_UNLOCK(self);
+    if (!self->finder)
         return FALSE;
-    /* Times are rounded down, so a field's own time may fall just short of it. */
-    const SdtvRatio rate = self->locked.raster->frame_rate;
-    const guint64 field =
-        gst_util_uint64_scale(MIN(segment->position, self->duration) + 1, 2 * (guint64)rate.num,
-                              GST_SECOND * (guint64)rate.den);
-    GstSdtvTbcRecord record = {.is_first = true};
-    self->next = (guint)MIN(field, self->n_fields);
-    /* A fault in the record is reported when the field is read. */
-    if (self->next > 0 && self->next < self->n_fields)
-        gst_sdtv_tbc_sidecar_read(self->sidecar, self->next, &record, NULL, NULL);
-    self->next -= !record.is_first;
-    self->second_is_due = false;
-    self->discont = true;
-
-    /* Files of the two main systems may hold another subcarrier, as those of tbcsink do. */
-    const bool is_pal_m = self->sidecar->format.standard == SDTV_STANDARD_PAL_M;
-    g_clear_pointer(&self->colour, sdtv_colour_lock_free);
-    self->colour = sdtv_colour_lock_new(self->locked.raster,
-                                        is_pal_m ? SDTV_STANDARD_PAL_M : SDTV_STANDARD_AUTO,
-                                        self->locked.samples_per_line);
+    if (flags & GST_SEEK_FLAG_KEY_UNIT && segment->rate > 0)
+        snap_to_frame(self, segment, flags);
+    self->asked = *segment;
+    self->segment_seqnum = GST_SEQNUM_INVALID;
+    if (!gst_sdtv_window_first(&self->asked, self->duration, &self->window))
+        return FALSE;
+    self->has_windows = segment->rate < 0 || gst_sdtv_windows_skip(segment);
+    self->has_lead = self->has_windows || flags & GST_SEEK_FLAG_ACCURATE;
+    enter_window(self, self->has_windows ? self->window.start : segment->position);
+    /* Going backwards, the base class would mark every buffer as a break. */
+    segment->rate = ABS(segment->rate);
     return TRUE;
+}
+
+static GstPadProbeReturn show_window(G_GNUC_UNUSED GstPad *pad, GstPadProbeInfo *probe,
+                                     gpointer data)
+{
+    GstSdtvTbcSrc *self = data;
+    if (GST_EVENT_TYPE(probe->data) != GST_EVENT_SEGMENT || !self->has_windows)
+        return GST_PAD_PROBE_OK;
+    /* The base class's has the number of the seek, and the later windows' have none yet. */
+    if (self->segment_seqnum == GST_SEQNUM_INVALID)
+        self->segment_seqnum = gst_event_get_seqnum(probe->data);
+    gst_event_unref(probe->data);
+    probe->data = gst_event_new_segment(&self->window);
+    gst_event_set_seqnum(probe->data, self->segment_seqnum);
+    return GST_PAD_PROBE_OK;
+}
+
+/* A decoder that has filled a window says EOS, which the base class would take for the end. */
+static GstPadProbeReturn outlast_window(GstPad *pad, GstPadProbeInfo *probe, gpointer data)
+{
+    const GstSdtvTbcSrc *self = data;
+    g_autoptr(GstPad) peer = self->has_windows ? gst_pad_get_peer(pad) : NULL;
+    if (!peer)
+        return GST_PAD_PROBE_OK;
+    const GstFlowReturn flow = gst_pad_chain(peer, probe->data);
+    GST_PAD_PROBE_INFO_FLOW_RETURN(probe) = flow == GST_FLOW_EOS ? GST_FLOW_OK : flow;
+    return GST_PAD_PROBE_HANDLED;
+}
+
+static bool go_to_next_window(GstSdtvTbcSrc *self)
+{
+    if (!self->has_windows || !gst_sdtv_window_next(&self->asked, &self->window) ||
+        self->window.start >= self->duration)
+        return false;
+    enter_window(self, self->window.start);
+    if (self->segment_seqnum != GST_SEQNUM_INVALID)
+        gst_pad_push_event(GST_BASE_SRC_PAD(self), gst_event_new_segment(&self->window));
+    return true;
 }
 
 static gboolean query(GstBaseSrc *base, GstQuery *asked)
@@ -283,18 +298,19 @@ static gboolean query(GstBaseSrc *base, GstQuery *asked)
 /* Moves on to a first field that a second one follows. */
 static GstFlowReturn find_frame(GstSdtvTbcSrc *self, GError **error)
 {
-    for (; self->next + 1 < self->n_fields; self->next++) {
-        GstSdtvTbcRecord first, second;
-        if (!gst_sdtv_tbc_sidecar_read(self->sidecar, self->next, &first, NULL, error) ||
-            !gst_sdtv_tbc_sidecar_read(self->sidecar, self->next + 1, &second, NULL, error))
+    for (; self->next + 1 < self->input->n_fields && self->next < self->end; self->next++) {
+        bool is_first[2];
+        if (!gst_sdtv_tbc_input_is_first(self->input, self->next, &is_first[0], error) ||
+            !gst_sdtv_tbc_input_is_first(self->input, self->next + 1, &is_first[1], error))
             return GST_FLOW_ERROR;
-        if (first.is_first && !second.is_first)
+        if (is_first[0] && !is_first[1])
             return GST_FLOW_OK;
+        GST_DEBUG_OBJECT(self, "field %u has no partner", self->next);
         if (self->next > 0 && !self->warned_of_order) {
             GST_ELEMENT_WARNING(self, STREAM, FORMAT,
                                 ("%s: field %u breaks the order of first and second fields; "
                                  "fields without a partner are left out",
-                                 self->sidecar->path, self->next + 1),
+                                 self->input->sidecar->path, self->next + 1),
                                 (NULL));
             self->warned_of_order = true;
         }
@@ -305,41 +321,27 @@ static GstFlowReturn find_frame(GstSdtvTbcSrc *self, GError **error)
 
 static bool read_field(GstSdtvTbcSrc *self, const SdtvField *field, GError **error)
 {
-    GstSdtvTbcRecord record;
-    if (!gst_sdtv_tbc_sidecar_read(self->sidecar, self->next, &record, self->dropouts, error))
-        return false;
     const bool second = self->second_is_due;
-    if (record.is_padding)
-        sdtv_tbc_reader_fill(self->reader, field);
-    for (int i = 0; i < self->locked.planes && !record.is_padding; i++) {
-        if (!read_plane(self, &self->planes[i], self->next, error))
-            return false;
-        sdtv_tbc_reader_convert(self->reader, i ? field->chroma : field->samples, i, second);
-    }
-
+    if (!gst_sdtv_tbc_input_read(self->input, self->next, second, field, error))
+        return false;
     SdtvFieldInfo *info = field->info;
-    memset(info, 0, sizeof *info);
-    info->flags = (second ? SDTV_FIELD_SECOND : 0) | (self->discont ? SDTV_FIELD_DISCONT : 0) |
-                  (record.is_padding ? SDTV_FIELD_NO_SIGNAL : 0);
-    for (int row = 0; row < self->locked.raster->field_rows && !record.is_padding; row++)
-        info->lines[row].flags = SDTV_LINE_SYNC;
+    info->flags |= self->discont ? SDTV_FIELD_DISCONT : 0;
     info->start_ns = (int64_t)field_time(self, self->next, second);
     info->duration_ns = (int64_t)field_time(self, self->next + 1, !second) - info->start_ns;
-    sdtv_colour_lock_measure(self->colour, field);
-    sdtv_tbc_reader_describe(self->reader, info, (const SdtvDropout *)self->dropouts->data,
-                             self->dropouts->len);
+    sdtv_carrier_finder_measure(self->finder, field);
+    sdtv_tbc_reader_correct_burst(self->input->reader, info);
+    GST_LOG_OBJECT(self, "field %u: flags %#x, %d dropouts", self->next, info->flags,
+                   info->n_dropouts);
     return true;
 }
 
 static GstFlowReturn fill_field(GstSdtvTbcSrc *self, GstBuffer *buffer, GError **error)
 {
-    if (!self->second_is_due) {
-        const GstFlowReturn found = find_frame(self, error);
-        if (found != GST_FLOW_OK)
-            return found;
-        if (field_time(self, self->next, false) >= GST_BASE_SRC(self)->segment.stop)
-            return GST_FLOW_EOS;
-    }
+    GstFlowReturn found = self->second_is_due ? GST_FLOW_OK : find_frame(self, error);
+    while (found == GST_FLOW_EOS && go_to_next_window(self))
+        found = find_frame(self, error);
+    if (found != GST_FLOW_OK)
+        return found;
     SdtvField field;
     GstMapInfo map;
     if (!gst_sdtv_field_map(&field, &map, &self->locked, buffer, GST_MAP_WRITE))
@@ -355,6 +357,7 @@ static GstFlowReturn fill_field(GstSdtvTbcSrc *self, GstBuffer *buffer, GError *
     if (self->discont)
         GST_BUFFER_FLAG_SET(buffer, GST_BUFFER_FLAG_DISCONT);
     self->discont = false;
+    self->has_frames = true;
     self->second_is_due = !self->second_is_due;
     return GST_FLOW_OK;
 }
@@ -365,11 +368,15 @@ static GstFlowReturn fill(GstPushSrc *base, GstBuffer *buffer)
     GError *error = NULL;
     const bool from_start = self->next == 0;
     GstFlowReturn flow = fill_field(self, buffer, &error);
-    if (flow == GST_FLOW_EOS && from_start && self->next + 1 >= self->n_fields) {
+    const bool is_at_end = flow == GST_FLOW_EOS && self->next + 1 >= self->input->n_fields;
+    if (is_at_end && from_start && !self->has_frames) {
         gst_sdtv_tbc_fault(&error, "%s: no first field is followed by a second one",
-                           self->sidecar->path);
+                           self->input->sidecar->path);
         flow = GST_FLOW_ERROR;
     }
+    if (is_at_end && self->input->shortfall)
+        g_queue_push_tail(&self->input->notes, g_steal_pointer(&self->input->shortfall));
+    post_notes(self);
     if (error)
         gst_sdtv_tbc_post_error(GST_ELEMENT(self), error);
     return flow;
@@ -382,21 +389,28 @@ static void set_property(GObject *object, G_GNUC_UNUSED guint id, const GValue *
     GST_OBJECT_LOCK(self);
     g_free(self->location);
     self->location = g_value_dup_string(value);
+    if (!self->caps)
+        g_clear_pointer(&self->input, gst_sdtv_tbc_input_free);
     GST_OBJECT_UNLOCK(self);
 }
 
-static void get_property(GObject *object, G_GNUC_UNUSED guint id, GValue *value,
-                         G_GNUC_UNUSED GParamSpec *spec)
+/* A fault in the files is reported at the start. */
+static void get_property(GObject *object, guint id, GValue *value, G_GNUC_UNUSED GParamSpec *spec)
 {
     GstSdtvTbcSrc *self = GST_SDTV_TBC_SRC(object);
+    g_autoptr(GError) error = NULL;
     GST_OBJECT_LOCK(self);
-    g_value_set_string(value, self->location);
+    if (id == PROP_LOCATION)
+        g_value_set_string(value, self->location);
+    else if (open_input(self, &error))
+        g_value_set_boxed(value, self->input->sound);
     GST_OBJECT_UNLOCK(self);
 }
 
 static void finalize(GObject *object)
 {
     g_free(GST_SDTV_TBC_SRC(object)->location);
+    g_clear_pointer(&GST_SDTV_TBC_SRC(object)->input, gst_sdtv_tbc_input_free);
     G_OBJECT_CLASS(gst_sdtv_tbc_src_parent_class)->finalize(object);
 }
 
@@ -404,7 +418,7 @@ static void gst_sdtv_tbc_src_class_init(GstSdtvTbcSrcClass *klass)
 {
     static GstStaticPadTemplate source = GST_STATIC_PAD_TEMPLATE(
         "src", GST_PAD_SRC, GST_PAD_ALWAYS, GST_STATIC_CAPS(GST_SDTV_LOCKED_CAPS));
-    GST_DEBUG_CATEGORY_INIT(tbcsrc_debug, "tbcsrc", 0, ".tbc file source");
+    GST_DEBUG_CATEGORY_INIT(gst_sdtv_tbc_src_debug, "tbcsrc", 0, ".tbc file source");
 
     GObjectClass *object_class = G_OBJECT_CLASS(klass);
     object_class->set_property = set_property;
@@ -414,6 +428,13 @@ static void gst_sdtv_tbc_src_class_init(GstSdtvTbcSrcClass *klass)
                                     g_param_spec_string("location", "Location",
                                                         "The .tbc file to read", NULL,
                                                         GST_SDTV_PARAM_READY));
+
+    g_object_class_install_property(
+        object_class, PROP_SOUND,
+        g_param_spec_boxed(
+            "sound", "Sound",
+            "The files of sound beside it: their URIs, and the rate of one without a header",
+            GST_TYPE_STRUCTURE, GST_SDTV_PARAM_READ));
 
     gst_element_class_add_static_pad_template(GST_ELEMENT_CLASS(klass), &source);
     gst_element_class_set_static_metadata(
@@ -428,12 +449,17 @@ static void gst_sdtv_tbc_src_class_init(GstSdtvTbcSrcClass *klass)
     base_class->is_seekable = is_seekable;
     base_class->do_seek = do_seek;
     base_class->query = query;
+    base_class->event = event;
     GST_PUSH_SRC_CLASS(klass)->fill = fill;
 }
 
 static void gst_sdtv_tbc_src_init(GstSdtvTbcSrc *self)
 {
     self->duration = GST_CLOCK_TIME_NONE;
+    gst_pad_add_probe(GST_BASE_SRC_PAD(self), GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, show_window,
+                      self, NULL);
+    gst_pad_add_probe(GST_BASE_SRC_PAD(self), GST_PAD_PROBE_TYPE_BUFFER, outlast_window, self,
+                      NULL);
     gst_base_src_set_format(GST_BASE_SRC(self), GST_FORMAT_TIME);
     /* The base class would end the stream between the fields of a frame. */
     gst_base_src_set_automatic_eos(GST_BASE_SRC(self), FALSE);

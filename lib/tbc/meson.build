@@ -1,5 +1,6 @@
 lib_sources += files(
-  'tbc_paths.c',
+  'tbc_format.c',
+  'tbc_names.c',
   'tbc_read.c',
   'tbc_write.c',
 )

@@ -6,7 +6,7 @@
 #include "base/base.h"
 #include "dsp/filter.h"
 #include "dsp/resampler.h"
-#include "tbc/tbc.h"
+#include "tbc/tbc_format.h"
 
 #include <complex.h>
 #include <math.h>
@@ -41,48 +41,6 @@ struct SdtvTbcWriter {
     SdtvDropout dropouts[SDTV_FIELD_MAX_DROPOUTS];
 };
 
-SdtvTbcFormat sdtv_tbc_format(SdtvStandard standard)
-{
-    if (standard == SDTV_STANDARD_PAL)
-        return (SdtvTbcFormat){.standard = standard,
-                               .width = 1135,
-                               .burst_start = 98,
-                               .burst_end = 138,
-                               .picture_start = 185,
-                               .picture_end = 1107,
-                               .black = 16384,
-                               .white = 54016,
-                               .blanking = 16384};
-    const bool is_ntsc = standard == SDTV_STANDARD_NTSC;
-    return (SdtvTbcFormat){.standard = standard,
-                           .width = is_ntsc ? 910 : 909,
-                           .burst_start = 74,
-                           .burst_end = 110,
-                           .picture_start = 134,
-                           .picture_end = is_ntsc ? 894 : 893,
-                           .black = 18048,
-                           .white = 51200,
-                           .blanking = 15360,
-                           .subcarrier_locked = is_ntsc};
-}
-
-SdtvTbcFormat sdtv_tbc_format_for_field(const SdtvFieldInfo *info)
-{
-    const SdtvStandardInfo *standard = sdtv_standard_info(info->standard);
-    SdtvTbcFormat format =
-        sdtv_tbc_format(standard->raster->lines == 625          ? SDTV_STANDARD_PAL
-                        : info->standard == SDTV_STANDARD_PAL_M ? SDTV_STANDARD_PAL_M
-                                                                : SDTV_STANDARD_NTSC);
-    double black = standard->black_volts / standard->white_volts;
-    if (info->flags & SDTV_FIELD_BLACK_KNOWN)
-        black = fmin(fmax(info->black_level, -0.3), 0.3);
-    else if (info->flags & SDTV_FIELD_PROGRESSIVE)
-        black = 0;
-    format.black = round(format.blanking + black * (format.white - format.blanking));
-    format.widescreen = info->flags & SDTV_FIELD_WIDESCREEN;
-    return format;
-}
-
 /* A band about a quarter of the sample rate, where the subcarrier is. Even taps make the part in
  * phase and odd ones the part in quadrature, each with a gain of 1. */
 static void design_band_pass(float taps[TURN_REACH + 1])
@@ -97,8 +55,17 @@ static void design_band_pass(float taps[TURN_REACH + 1])
 }
 
 SdtvTbcWriter *sdtv_tbc_writer_new(const SdtvTbcFormat *format, int input_samples_per_line,
-                                   bool align_chroma)
+                                   bool align_chroma, GError **error)
 {
+    if (!sdtv_tbc_format_check(format, error))
+        return NULL;
+    if (input_samples_per_line < SDTV_MIN_SAMPLES_PER_LINE ||
+        input_samples_per_line > SDTV_MAX_SAMPLES_PER_LINE || format->burst_start < 2 ||
+        format->picture_end > format->width) {
+        g_set_error(error, SDTV_ERROR, SDTV_ERROR_PARAMETER,
+                    "samples_per_line, burst_start or picture_end is out of range");
+        return NULL;
+    }
     SdtvTbcWriter *self = g_new0(SdtvTbcWriter, 1);
     self->format = *format;
     self->standard = sdtv_standard_info(format->standard);
@@ -248,7 +215,7 @@ static const uint16_t *convert_plane(SdtvTbcWriter *self, int plane, const int16
     }
     uint16_t *codes = (uint16_t *)out;
     for (int i = 0; i < width * rows; i++)
-        codes[i] ^= SDTV_TBC_MIDDLE_CODE;
+        codes[i] = GUINT16_TO_LE((uint16_t)(codes[i] ^ SDTV_TBC_MIDDLE_CODE));
     return codes;
 }
 
@@ -269,7 +236,7 @@ static int convert_dropouts(SdtvTbcWriter *self, const SdtvFieldInfo *info)
     return count;
 }
 
-SdtvTbcField sdtv_tbc_writer_convert(SdtvTbcWriter *self, const SdtvField *field)
+void sdtv_tbc_writer_convert(SdtvTbcWriter *self, const SdtvField *field, SdtvTbcField *out)
 {
     const SdtvFieldInfo *info = field->info;
     const SdtvStandard standard =
@@ -284,7 +251,7 @@ SdtvTbcField sdtv_tbc_writer_convert(SdtvTbcWriter *self, const SdtvField *field
     const SdtvFieldInfo *carrier = aligns && !exact ? info : NULL;
     next_phase_id(self, info, slides);
     place_rows(self, info, slides);
-    const SdtvTbcField converted = {
+    *out = (SdtvTbcField){
         .samples = convert_plane(self, 0, field->samples, field->chroma ? NULL : carrier),
         .chroma = field->chroma ? convert_plane(self, 1, field->chroma, carrier) : NULL,
         .phase_id = self->phase_id,
@@ -292,5 +259,4 @@ SdtvTbcField sdtv_tbc_writer_convert(SdtvTbcWriter *self, const SdtvField *field
         .dropouts = self->dropouts,
     };
     self->fields++;
-    return converted;
 }

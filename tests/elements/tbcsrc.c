@@ -5,6 +5,7 @@
 #include <glib/gstdio.h>
 #include <gst/app/app.h>
 #include <sqlite3.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 /* JSON is written here with single quotes. */
@@ -69,6 +70,14 @@ static const struct {
     {{SDTV_STANDARD_PAL, 1135, -0.43, 16384, 54016}, DOCUMENT(PAL ",'sampleRate':17734475", FRAME)},
     {{SDTV_STANDARD_PAL, 1135, 9.5, 16384, 54016, .subcarrier_locked = true},
      DOCUMENT(PAL ",'isSubcarrierLocked':true", FRAME)},
+    /* The samples contradict these flags. */
+    {{SDTV_STANDARD_PAL, 1135, 9.5, 16384, 54016, .subcarrier_locked = true}, DOCUMENT(PAL, FRAME)},
+    {{SDTV_STANDARD_PAL, 1135, 0, 16384, 54016}, DOCUMENT(PAL ",'isSubcarrierLocked':true", FRAME)},
+    {{SDTV_STANDARD_PAL, 1135, 9.5, 16384, 54016, .subcarrier_locked = true},
+     DOCUMENT(PAL, SECOND "," FIRST)},
+    {{SDTV_STANDARD_NTSC, 910, 1.37, 15360, 51200}, DOCUMENT(NTSC, SECOND "," SECOND)},
+    {{SDTV_STANDARD_PAL_M, 909, 1, 15360, 51200},
+     DOCUMENT("'system':'MPAL','fieldWidth':909,'fieldHeight':263," NTSC_LEVELS, FRAME)},
     {{SDTV_STANDARD_PAL_M, 909, 1, 15360, 51200},
      DOCUMENT("'isSourcePal':true,'fieldWidth':909,'fieldHeight':263," NTSC_LEVELS, FRAME)},
 };
@@ -102,7 +111,8 @@ GST_END_TEST;
 
 GST_START_TEST(order_and_padding)
 {
-    g_autofree char *path = tbc_write_samples("order", &ntsc, 9);
+    g_autofree char *path = tbc_write_samples("order", &ntsc, 2);
+    tbc_arrange_fields(path, NTSC_FIELD_BYTES, "101001010");
     write_json(path,
                DOCUMENT(NTSC, SECOND "," FRAME "," FIRST "," FRAME ",{'isFirstField':1,'pad':1},"
                                      "{'isFirstField':0,'pad':true}," FIRST));
@@ -195,7 +205,7 @@ GST_START_TEST(faulty_json_is_named)
         {DOCUMENT(NTSC ",'numberOfSequentialFields':4", FRAME), "numberOfSequentialFields is 4"},
         {DOCUMENT(NTSC ",'sampleRate':17734475", FRAME), "sampleRate is 17734475"},
         {DOCUMENT("'system':'PAL'," NTSC_SIZE "," NTSC_LEVELS, FRAME), "fieldHeight is 263"},
-        {DOCUMENT("'system':'SECAM'," NTSC_SIZE "," NTSC_LEVELS, FRAME), "system is \"SECAM\""},
+        {DOCUMENT("'system':'405'," NTSC_SIZE "," NTSC_LEVELS, FRAME), "system is \"405\""},
         {DOCUMENT("'system':'NTSC','fieldHeight':263," NTSC_LEVELS, FRAME),
          "fieldWidth is missing"},
         {DOCUMENT("'system':'NTSC','fieldWidth':'910'", FRAME), "fieldWidth must be a number"},
@@ -205,7 +215,8 @@ GST_START_TEST(faulty_json_is_named)
         {DOCUMENT(NTSC, FIRST ",{'isFirstField':False}"), "field 2 of 2: what begins at byte"},
         {DOCUMENT(NTSC, FIRST ",{'isFirstField':0,'dropOuts':{'fieldLine':[1]}}"),
          "dropOuts has 1 of fieldLine but 0 of startx"},
-        {DOCUMENT(NTSC, FIRST "," FIRST), "no first field is followed by a second"},
+        {DOCUMENT(NTSC, "{'isFirstField':1,'pad':1},{'isFirstField':1,'pad':1}"),
+         "no first field is followed by a second"},
         {DOCUMENT(NTSC, ""), "no whole frame"},
     };
     g_autofree char *path = tbc_write_samples("faulty", &ntsc, 2);
@@ -278,12 +289,8 @@ GST_START_TEST(truncated_samples_are_read_with_a_warning)
     g_autoptr(GPtrArray) fields = tbc_read(path);
     ck_assert_uint_eq(fields->len, 2);
 
-    g_autoptr(GstElement) pipeline = tbc_pipeline(path, "fakesink");
-    gst_element_set_state(pipeline, GST_STATE_PAUSED);
-    g_autoptr(GstMessage) warning =
-        gst_bus_pop_filtered(GST_ELEMENT_BUS(pipeline), GST_MESSAGE_WARNING);
-    fail_unless(warning);
-    gst_element_set_state(pipeline, GST_STATE_NULL);
+    g_autofree char *warnings = tbc_warnings(path, NULL);
+    fail_unless(strstr(warnings, "holds 3 whole fields") && strstr(warnings, "cut short"));
 }
 GST_END_TEST;
 
@@ -341,6 +348,190 @@ GST_START_TEST(seeks)
 }
 GST_END_TEST;
 
+static void note_stamp(GstElement *sink, GstBuffer *buffer, GstPad *pad, GArray *frames)
+{
+    const int frame =
+        (int)gst_util_uint64_scale_round(GST_BUFFER_PTS(buffer), 30000, 1001 * GST_SECOND);
+    g_array_append_val(frames, frame);
+}
+
+static const struct {
+    double rate;
+    GstSeekFlags flags;
+    int start_ms, stop_ms, first_frame, step, n_frames;
+} tricks[] = {
+    {1, GST_SEEK_FLAG_ACCURATE, 1001, 1100, 30, 1, 3},
+    {1, GST_SEEK_FLAG_KEY_UNIT | GST_SEEK_FLAG_SNAP_AFTER, 1010, 1100, 31, 1, 2},
+    {-1, GST_SEEK_FLAG_ACCURATE, 0, 1100, 32, -1, 33},
+    {8, GST_SEEK_FLAG_TRICKMODE | GST_SEEK_FLAG_TRICKMODE_KEY_UNITS, 0, 3500, 0, 30, 4},
+};
+
+GST_START_TEST(plays_tricks)
+{
+    g_autofree char *path = write_long_file();
+    g_autoptr(GstElement) pipeline =
+        tbc_pipeline(path, "cvbsdec ! fakesink name=out signal-handoffs=true");
+    g_autoptr(GstElement) sink = gst_bin_get_by_name(GST_BIN(pipeline), "out");
+    g_autoptr(GArray) frames = g_array_new(FALSE, FALSE, sizeof(int));
+    g_signal_connect(sink, "handoff", G_CALLBACK(note_stamp), frames);
+    gst_element_set_state(pipeline, GST_STATE_PAUSED);
+    gst_element_get_state(pipeline, NULL, NULL, GST_CLOCK_TIME_NONE);
+    fail_unless(gst_element_seek(pipeline, tricks[__i__].rate, GST_FORMAT_TIME,
+                                 GST_SEEK_FLAG_FLUSH | tricks[__i__].flags, GST_SEEK_TYPE_SET,
+                                 tricks[__i__].start_ms * GST_MSECOND, GST_SEEK_TYPE_SET,
+                                 tricks[__i__].stop_ms * GST_MSECOND));
+    fail_if(run_to_end(pipeline));
+    /* A key unit's window may touch a second frame. */
+    const int slack = tricks[__i__].step > 1;
+    guint at = 0;
+    for (int i = 0; i < tricks[__i__].n_frames; i++) {
+        const int wanted = tricks[__i__].first_frame + i * tricks[__i__].step;
+        const guint first = at;
+        while (at < frames->len && abs(g_array_index(frames, int, at) - wanted) <= slack)
+            at++;
+        fail_unless(at > first && at <= first + 1 + 2 * slack, "frame %d", wanted);
+    }
+    ck_assert_uint_eq(at, frames->len);
+}
+GST_END_TEST;
+
+static void assert_warns(const char *path, guint n_fields, const char *words)
+{
+    guint count;
+    g_autofree char *warnings = tbc_warnings(path, &count);
+    fail_unless(words ? strstr(warnings, words) != NULL : !*warnings, "wanted %s, got %s", words,
+                warnings);
+    ck_assert_uint_eq(count, n_fields);
+}
+
+GST_START_TEST(contradictions_are_told)
+{
+    g_autofree char *path = tbc_write_samples("told", &ntsc, 4);
+    write_json(path, DOCUMENT(NTSC, FRAME "," FRAME));
+    assert_warns(path, 4, NULL);
+    write_json(path, DOCUMENT(NTSC, FRAME "," SECOND "," FIRST));
+    assert_warns(path, 4, "the sync pulses say otherwise");
+    write_json(path, DOCUMENT(NTSC, FRAME "," FRAME));
+    tbc_arrange_fields(path, NTSC_FIELD_BYTES, "0000");
+    assert_warns(path, 4, "not interlaced");
+}
+GST_END_TEST;
+
+static const char *const pair_names[][3] = {
+    {"p.tbc", "p_CHROMA.TBC", "p.tbc"}, {"p.TBC", "p_chroma.tbc", "p.TBC"},
+    {"p.tbc", "chroma_p.tbc", "p.tbc"}, {"p.tbcy", "p.tbcc", "p.tbc"},
+    {"p.tbcy", "p.tbcc", "p.tbcy"},     {"p.ytbc", "p.ctbc", "p.tbc"},
+    {"P.YTBC", "P.CTBC", "P.YTBC"},
+};
+
+GST_START_TEST(either_half_of_a_pair_opens_both)
+{
+    TbcRecipe recipe = ntsc;
+    recipe.separate_chroma = true;
+    g_autofree char *made = tbc_write_samples("made", &recipe, 2),
+                    *made_chroma = run_scratch_path("made_chroma.tbc");
+    g_autofree char *luma = run_scratch_path(pair_names[__i__][0]),
+                    *chroma = run_scratch_path(pair_names[__i__][1]);
+    g_autofree char *listed = run_scratch_path(pair_names[__i__][2]);
+    ck_assert_int_eq(g_rename(made, luma), 0);
+    write_json(listed, DOCUMENT(NTSC, FRAME));
+    assert_warns(luma, 2, "black and white");
+    ck_assert_int_eq(g_rename(made_chroma, chroma), 0);
+    for (int half = 0; half < 2; half++) {
+        g_autoptr(GPtrArray) fields = tbc_read(half ? chroma : luma);
+        const SdtvField field = tbc_field(fields, 1);
+        tbc_assert_grating(&field, sdtv_standard_info(SDTV_STANDARD_NTSC), 2);
+        fail_unless(field.chroma && field.info->flags & SDTV_FIELD_BURST_LOCK);
+    }
+    g_remove(luma);
+    assert_error(chroma, "", "is the chroma half of a pair");
+}
+GST_END_TEST;
+
+GST_START_TEST(wide_levels_leave_the_burst_whole)
+{
+    g_autofree char *path = tbc_write_samples("wide", &ntsc, 2);
+    write_json(path,
+               DOCUMENT("'system':'NTSC'," NTSC_SIZE ",'black16bIre':16243.2,'white16bIre':56320.0",
+                        FRAME));
+    g_autoptr(GPtrArray) fields = tbc_read(path);
+    g_assert_cmpfloat_with_epsilon(tbc_field(fields, 1).info->burst_level, 0.2, 0.004);
+    g_assert_cmpfloat_with_epsilon(tbc_field(fields, 1).info->black_level, 883.2 / 40960, 0.001);
+}
+GST_END_TEST;
+
+GST_START_TEST(a_good_sidecar_stands_in)
+{
+    g_autofree char *path = tbc_write_samples("two", &ntsc, 2),
+                    *json = g_strconcat(path, ".json", NULL);
+    const struct timespec later[2] = {{time(NULL) + 60}, {time(NULL) + 60}};
+    const char *const faulty[] = {"{'videoPar", DOCUMENT(NTSC, FIRST ",{}")};
+    write_database(path, "");
+    for (int i = 0; i < 2; i++) {
+        write_json(path, faulty[i]);
+        ck_assert_int_eq(utimensat(AT_FDCWD, json, later, 0), 0);
+        assert_warns(path, 2, "two.tbc.db is used instead");
+    }
+}
+GST_END_TEST;
+
+/* With the rows in the database, and with them still in its log. */
+GST_START_TEST(a_logged_database_opens_on_a_read_only_disk)
+{
+    g_autofree char *path = tbc_write_samples("logged", &ntsc, 2),
+                    *folder = g_path_get_dirname(path);
+    g_autofree char *name = g_strconcat(path, ".db", NULL),
+                    *index = g_strconcat(name, "-shm", NULL);
+    write_database(path, "UPDATE capture SET field_height = 1; PRAGMA journal_mode = WAL;");
+    sqlite3 *database = NULL;
+    sqlite3_open(name, &database);
+    sqlite3_db_config(database, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, __i__, NULL);
+    ck_assert_int_eq(
+        sqlite3_exec(database, "UPDATE capture SET field_height = 263", NULL, NULL, NULL),
+        SQLITE_OK);
+    sqlite3_close(database);
+    g_remove(index);
+
+    /* Nothing is read-only to root. The plugins are loaded while it still is that. */
+    gst_object_unref(tbc_pipeline(path, "fakesink"));
+    const bool is_root = geteuid() == 0;
+    ck_assert_int_eq(g_chmod(path, 0444) | g_chmod(folder, 0555) | (is_root ? seteuid(65534) : 0),
+                     0);
+    guint count;
+    g_free(tbc_warnings(path, &count));
+    ck_assert_int_eq((is_root ? seteuid(0) : 0) | g_chmod(folder, 0700), 0);
+    ck_assert_uint_eq(count, 2);
+}
+GST_END_TEST;
+
+static int sound_rate(const char *path)
+{
+    g_autoptr(GstElement) source =
+        gst_object_ref_sink(gst_element_factory_make_full("tbcsrc", "location", path, NULL));
+    g_autoptr(GstStructure) sound = NULL;
+    g_object_get(source, "sound", &sound, NULL);
+    int rate = 0;
+    return sound && gst_structure_get_int(sound, "rate", &rate) ? rate : 0;
+}
+
+GST_START_TEST(sound_beside_it_is_named)
+{
+    g_autofree char *path = tbc_write_samples("disc", &ntsc, 2), *stem = run_scratch_path("disc");
+    g_autofree char *json = g_strconcat(path, ".json", NULL);
+    write_json(path, DOCUMENT(NTSC, FRAME));
+    ck_assert_int_eq(sound_rate(path), 0);
+    tbc_write_beside(stem, ".pcm", "LLRR", -1);
+    ck_assert_int_eq(sound_rate(path), 44100);
+    write_json(path, "{'pcmAudioParameters':{'sampleRate':44055.944},'videoParameters':{" NTSC
+                     "},'fields':[" FRAME "]}");
+    ck_assert_int_eq(sound_rate(path), 44056);
+    g_remove(json);
+    write_database(path,
+                   "CREATE TABLE pcm_audio_parameters AS SELECT 7 capture_id, 48000.0 sample_rate");
+    ck_assert_int_eq(sound_rate(path), 48000);
+}
+GST_END_TEST;
+
 static Suite *tbcsrc_suite(void)
 {
     Suite *suite = suite_create("tbcsrc");
@@ -355,6 +546,13 @@ static Suite *tbcsrc_suite(void)
     tcase_add_test(tests, faulty_database_is_named);
     tcase_add_test(tests, truncated_samples_are_read_with_a_warning);
     tcase_add_test(tests, seeks);
+    tcase_add_loop_test(tests, plays_tricks, 0, G_N_ELEMENTS(tricks));
+    tcase_add_test(tests, contradictions_are_told);
+    tcase_add_loop_test(tests, either_half_of_a_pair_opens_both, 0, G_N_ELEMENTS(pair_names));
+    tcase_add_test(tests, wide_levels_leave_the_burst_whole);
+    tcase_add_test(tests, a_good_sidecar_stands_in);
+    tcase_add_loop_test(tests, a_logged_database_opens_on_a_read_only_disk, 0, 2);
+    tcase_add_test(tests, sound_beside_it_is_named);
     return suite;
 }
 

@@ -58,6 +58,46 @@ GPtrArray *tbc_read(const char *path)
     return run_collect(pipeline);
 }
 
+static void add_warning(GstBus *bus, GstMessage *message, GString *text)
+{
+    g_autoptr(GError) warning = NULL;
+    gst_message_parse_warning(message, &warning, NULL);
+    g_string_append_printf(text, "%s\n", warning->message);
+}
+
+static GstPadProbeReturn count_field(GstPad *pad, GstPadProbeInfo *probe, gpointer count)
+{
+    ++*(guint *)count;
+    return GST_PAD_PROBE_OK;
+}
+
+char *tbc_warnings(const char *path, guint *n_fields)
+{
+    g_autoptr(GstElement) pipeline = tbc_pipeline(path, "fakesink");
+    g_autoptr(GstElement) source = gst_bin_get_by_name(GST_BIN(pipeline), "in");
+    GString *text = g_string_new(NULL);
+    guint count = 0;
+    gst_bus_enable_sync_message_emission(GST_ELEMENT_BUS(pipeline));
+    g_signal_connect(GST_ELEMENT_BUS(pipeline), "sync-message::warning", G_CALLBACK(add_warning),
+                     text);
+    gst_pad_add_probe(source->srcpads->data, GST_PAD_PROBE_TYPE_BUFFER, count_field, &count, NULL);
+    g_autofree char *error = run_to_end(pipeline);
+    fail_if(error, "%s", error);
+    if (n_fields)
+        *n_fields = count;
+    return g_string_free(text, FALSE);
+}
+
+void tbc_arrange_fields(const char *path, size_t field_bytes, const char *order)
+{
+    g_autofree char *fields = NULL;
+    g_autoptr(GString) arranged = g_string_new(NULL);
+    fail_unless(g_file_get_contents(path, &fields, NULL, NULL));
+    for (const char *digit = order; *digit; digit++)
+        g_string_append_len(arranged, fields + (*digit - '0') * field_bytes, (gssize)field_bytes);
+    tbc_write_beside(path, "", arranged->str, (gssize)arranged->len);
+}
+
 SdtvField tbc_field(const GPtrArray *samples, guint index)
 {
     GstSdtvLockedInfo locked;

@@ -25,6 +25,12 @@ GstElement *tbc_pipeline(const char *path, const char *rest);
 /* The GstSamples that tbcsrc gives. */
 GPtrArray *tbc_read(const char *path);
 
+/* Reads all of it, which must succeed, and returns the warnings. `n_fields` may be NULL. */
+char *tbc_warnings(const char *path, guint *n_fields);
+
+/* Rewrites the file with the fields whose numbers are the digits of `order`. */
+void tbc_arrange_fields(const char *path, size_t field_bytes, const char *order);
+
 /* Valid for as long as the sample is. */
 SdtvField tbc_field(const GPtrArray *samples, guint index);
 

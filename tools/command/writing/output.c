@@ -4,8 +4,8 @@
 #include "reading/captions.h"
 #include "target.h"
 
-#include "tbc/tbc.h"
 #include <math.h>
+#include <sdtv/tbc.h>
 #include <string.h>
 
 static OutputFile *last_file(const Output *output)

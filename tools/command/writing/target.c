@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "target.h"
 
-#include "tbc/tbc.h"
 #include <errno.h>
 #include <fcntl.h>
+#include <sdtv/tbc.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -65,7 +65,10 @@ static bool is_read_at(const struct stat *status, const char *path)
 {
     if (is_standard_stream(path))
         return is_file_at(status, "/dev/stdin");
-    g_auto(GStrv) parts = has_extension(path, ".tbc") ? sdtv_tbc_paths(path) : NULL;
+    g_auto(GStrv) parts =
+        sdtv_tbc_names(path, sdtv_tbc_is_name(path)
+                                 ? SDTV_TBC_ROLE_ANY
+                                 : SDTV_TBC_ROLE_CHROMA | SDTV_TBC_ROLE_META | SDTV_TBC_ROLE_WAV);
     for (char **part = parts; part && *part; part++)
         if (is_file_at(status, *part))
             return true;
