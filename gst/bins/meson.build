@@ -17,6 +17,7 @@ plugin_sources += files(
   'picture_labels.c',
   'quicktime_facts.c',
   'sdtvdecodebin.c',
+  'sound_file_src.c',
   'sound_track.c',
   'steady_stamps.c',
   'stream_watch.c',

@@ -8,6 +8,7 @@
 #include "bins/file_raster.h"
 #include "bins/outlets.h"
 #include "bins/picture_labels.h"
+#include "bins/sound_file_src.h"
 #include "bins/sound_track.h"
 #include "bins/steady_stamps.h"
 #include "bins/stream_watch.h"
@@ -136,6 +137,32 @@ static void free_file(gpointer data)
     g_free(data);
 }
 
+static VideoFile *attach_file(GstElement *reader, GstSdtvDecodeBin *bin,
+                              const GstSdtvGlimpse *glimpse, const char *path)
+{
+    VideoFile *file = g_new0(VideoFile, 1);
+    file->bin = bin;
+    file->whole = (GstSdtvWholeFile){gst_sdtv_container_facts(glimpse), g_strdup(path),
+                                     glimpse->size, gst_sdtv_glimpse_has(glimpse, 0, "fLaC")};
+    file->codec = "video/x-raw";
+    g_object_set_data_full(G_OBJECT(reader), "sdtv-video-file", file, free_file);
+    return file;
+}
+
+static bool add_sound_file(GstSdtvBranch *branch, const GstSdtvGlimpse *glimpse, const char *path)
+{
+    GstElement *source = path && glimpse->size >= 0 ? gst_sdtv_sound_file_src_new(path) : NULL;
+    if (!source)
+        return false;
+    const VideoFile *file = attach_file(source, branch->bin, glimpse, path);
+    if (!gst_sdtv_branch_append(branch, source))
+        return true;
+    gst_sdtv_sound_track_add(branch, 0);
+    gst_sdtv_end_check_add(branch, &file->whole);
+    gst_sdtv_outlets_complete(branch->bin->outlets);
+    return true;
+}
+
 void gst_sdtv_video_file_add(GstSdtvBranch *branch, const GstSdtvGlimpse *glimpse, const char *path)
 {
     if (gst_sdtv_glimpse_has(glimpse, 0, GST_SDTV_Y4M_MAGIC) && !branch->bin->plan.sound_only) {
@@ -144,17 +171,14 @@ void gst_sdtv_video_file_add(GstSdtvBranch *branch, const GstSdtvGlimpse *glimps
         gst_sdtv_chain_end_pictures(branch);
         return;
     }
+    if (branch->bin->plan.sound_only && add_sound_file(branch, glimpse, path))
+        return;
     gst_sdtv_gate_limit_buffers(branch->bin->gate, DEMUXER_BUFFER_BYTES);
     GstElement *decoder =
         gst_sdtv_branch_add(branch, "decodebin", "max-size-bytes", INTERLEAVE_BYTES, NULL);
     if (!decoder)
         return;
-    VideoFile *file = g_new0(VideoFile, 1);
-    file->bin = branch->bin;
-    file->whole = (GstSdtvWholeFile){gst_sdtv_container_facts(glimpse), g_strdup(path),
-                                     glimpse->size, gst_sdtv_glimpse_has(glimpse, 0, "fLaC")};
-    file->codec = "video/x-raw";
-    g_object_set_data_full(G_OBJECT(decoder), "sdtv-video-file", file, free_file);
+    VideoFile *file = attach_file(decoder, branch->bin, glimpse, path);
     gst_sdtv_prevent_early_start(decoder);
     gst_sdtv_stream_watch_attach(branch->bin, decoder);
     branch->bin->is_cut_short = gst_sdtv_container_is_cut(&file->whole.facts, glimpse->size);

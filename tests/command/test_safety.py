@@ -10,7 +10,7 @@ import time
 import unittest
 from pathlib import Path
 
-from harness import (PATIENCE_S, SDTV, CommandTest, capture, ffmpeg, ffprobe, flac, frame_numbers,
+from harness import (PAL, PATIENCE_S, SDTV, CommandTest, capture, ffmpeg, ffprobe, flac, frame_numbers,
                      short_capture)
 
 WORK = b"a day's work"
@@ -111,6 +111,33 @@ class Files(CommandTest):
         self.assertEqual(frame_numbers(Path("out.mkv"))[:2], [1, 2])
         self.convert("out.tbc", "kept.y4m")
         self.assertEqual(frame_numbers(Path("kept.y4m"))[:2], [1, 2])
+
+    def test_after_a_failed_write_the_report_counts_what_the_file_holds(self) -> None:
+        self.write("noisy", capture(first_field=1.6, fields=24, snr=35))
+        for name in ("out.mkv", "out.y4m"):
+            report = self.convert("noisy", name, "--comb=2d", status=1, preexec_fn=lambda: resource.setrlimit(
+                resource.RLIMIT_FSIZE, (3300000, 3300000)))
+            self.assertEqual(report["outputs"][0]["frames"], len(frame_numbers(Path(name))))
+
+    def test_a_report_never_empties_a_log_or_replaces_the_output(self) -> None:
+        for name in ("/dev/stdout", "log"):
+            with open(self.write("log", WORK), "ab") as log:
+                subprocess.run([SDTV, "convert", "-qf", "tape.u8", "out.png", "--report", name], stdout=log, check=True)
+            self.assertTrue(Path("log").read_bytes().startswith(WORK + b"{"))
+        os.symlink("new.mkv", "link")
+        self.refused("both", "convert", "-f", "tape.u8", "new.mkv", "--report=link", status=2)
+        self.refused("both", "convert", "tape.u8", "-", "--report=/dev/stdout", status=2)
+
+    def test_force_replaces_only_the_file_that_was_named(self) -> None:
+        self.write("both", short_capture() + short_capture(standard=PAL, fields=14))
+        self.write("out.2.mkv", WORK)
+        said = self.sdtv("convert", "both", "out.mkv", "-f", "--comb=2d", "--report=out.3.mkv").stderr
+        self.assertTrue(said.startswith(b"sdtv: warning: out.2.mkv exists already"))
+        self.assertEqual(Path("out.2.mkv").read_bytes(), WORK)
+        self.assertEqual(frame_numbers(Path("out.4.mkv"))[-3:], [5, 6, 7])
+        for number in range(5, 101):
+            self.write(f"out.{number}.mkv", WORK)
+        self.refused("numbered only up to 100", "convert", "both", "out.mkv", "-f", "--comb=2d")
 
     def test_damaged_flac_is_converted_and_reported(self) -> None:
         whole = flac(capture(first_field=1.6, fields=24, snr=35))

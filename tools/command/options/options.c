@@ -97,7 +97,8 @@ static const Option shared_options[] = {
     {"sample-rate", "RATE", parse_sample_rate, &given.sample_rate_hz,
      "A capture's, or else the output's, in Hz or MHz: 28636363.636 or 40", "found"},
     {"sample-format", "NAME", option_choice, &given.sample_format, "Of raw samples", "found",
-     .choices = "auto|u8|s8|u16le|s16le|f32le|lds"},
+     .choices =
+         "auto|u8|s8|u16le|s16le|s24le|s32le|f32le|f64le|u16be|s16be|s24be|s32be|f32be|f64be|lds"},
     {"setup", "WORD", option_choice, &given.setup, "Whether black is at 7.5 IRE",
      "by the standard or the sidecar", .choices = "auto|on|off"},
     {"comb", "NAME", option_choice, &given.comb, "The colour decoder",

@@ -9,6 +9,7 @@ typedef struct {
     bool is_field;           /* a locked field, and not a picture */
     GstClockTime start, end; /* from the start of the input */
     const char *caption;     /* what a viewer would read on a picture; until the next is read */
+    GstToc *chapters;        /* those that are known by now, or NULL; likewise */
 } Frame;
 
 /* With the shape that --aspect gives, which for a signal is only a label. */

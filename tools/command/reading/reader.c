@@ -34,6 +34,7 @@ struct Reader {
     Stream main, fields;
     GPtrArray *sources, *sounds;
     SdtvCaptionDecoder *captions;
+    GstToc *chapters;
 
     bool awaits_preroll, has_just_sought, is_ending;
     int idle_polls;
@@ -69,6 +70,8 @@ static void note_error(Reader *reader, SoundSource *source, const char *text)
                     "%s", text);
     if (source)
         source->has_failed = true;
+    if (source && !source->is_listed) /* so the pipeline will never start */
+        reader->main.is_over = true;
 }
 
 /* The decoder reads ahead, and so may meet damage that is of no concern. */
@@ -98,12 +101,23 @@ static void note_fault(Reader *reader, GstMessage *message)
         set_first_error(&reader->damage, STATUS_FAILED, "%s", text);
 }
 
+static void note_chapters(Reader *reader, GstMessage *message)
+{
+    const SoundSource *source = sound_source_of(reader->sources, GST_MESSAGE_SRC(message));
+    if (GST_MESSAGE_SRC(message) != GST_OBJECT(reader->main.sink) && !(source && source->is_own))
+        return;
+    gst_mini_object_replace((GstMiniObject **)&reader->chapters, NULL);
+    gst_message_parse_toc(message, &reader->chapters, NULL);
+}
+
 static void read_messages(Reader *reader)
 {
     g_autoptr(GstBus) bus = gst_element_get_bus(reader->chain.pipeline);
     for (GstMessage *message; (message = gst_bus_pop(bus)); gst_message_unref(message)) {
         if (GST_MESSAGE_TYPE(message) & (GST_MESSAGE_ERROR | GST_MESSAGE_WARNING))
             note_fault(reader, message);
+        else if (GST_MESSAGE_TYPE(message) == GST_MESSAGE_TOC)
+            note_chapters(reader, message);
         else if (gst_message_has_name(message, "cvbs-lock"))
             note_lock(reader, gst_message_get_structure(message));
     }
@@ -181,6 +195,7 @@ void reader_free(Reader *reader)
     g_ptr_array_unref(reader->sources);
     g_ptr_array_unref(reader->sounds);
     g_ptr_array_unref(reader->advice);
+    gst_mini_object_replace((GstMiniObject **)&reader->chapters, NULL);
     sdtv_caption_decoder_free(reader->captions);
     g_clear_error(&reader->error);
     g_clear_error(&reader->damage);
@@ -231,7 +246,7 @@ static void seek_after_preroll(Reader *reader)
         const GstClockTime target = range_seek_target(&reader->range, gst_sample_get_caps(first));
         if (target > 0 && target < reader->duration)
             seek(reader, target);
-        reader->main.is_over = target >= reader->duration;
+        reader->main.is_over |= target >= reader->duration;
     }
     reader->main.is_over |= reader->error != NULL;
     if (!reader->main.is_over)
@@ -350,7 +365,7 @@ static bool is_in_range(Reader *reader, Stream *stream, const Frame *frame)
     if (frame->is_field && field && field->flags & SDTV_FIELD_SECOND) /* it goes with its first */
         return stream->n_given > 0;
     const int place = range_compare(&reader->range, frame->start);
-    stream->is_over = place > 0;
+    stream->is_over |= place > 0;
     return place == 0;
 }
 
@@ -371,7 +386,7 @@ static bool make_frame(Reader *reader, Stream *stream, GstSample *sample, Frame 
             skip_sound(reader, frame->start);
         } else if (stream->n_given == 0) {
             read_duration(reader);
-            stream->is_over = !begin_sound(reader, frame->start);
+            stream->is_over |= !begin_sound(reader, frame->start);
         }
     }
     if (!is_wanted || stream->is_over) {
@@ -396,7 +411,7 @@ static bool pull(Reader *reader, Stream *stream, GstClockTime timeout, Frame *fr
     if (timeout)
         reader->idle_polls = sample ? 0 : reader->idle_polls + (reader->error || reader->is_ending);
     stream->has_ended = has_ended;
-    stream->is_over = has_ended || reader->idle_polls > DRAIN_POLLS;
+    stream->is_over |= has_ended || reader->idle_polls > DRAIN_POLLS;
     return sample && make_frame(reader, stream, sample, frame);
 }
 
@@ -426,6 +441,7 @@ ReadResult reader_next(Reader *reader, Frame *frame)
     read_messages(reader);
     if (!has_frame)
         return READ_WAITING;
+    frame->chapters = reader->chapters;
     findings_read_stats(&reader->findings, reader->decoder);
     return READ_FRAME;
 }

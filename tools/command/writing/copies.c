@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The copies that are handed over: .mp4 for watching, and .mov for editing. */
 #include "formats.h"
+#include "target.h"
 
 /* What a television's overscan hides on a tape: ragged edges, half lines and the head switch. */
 #define MASK_SIDE_PIXELS 12
@@ -102,6 +103,9 @@ void add_mp4(Chain *chain, const Encoding *encoding)
     add_h264_encoder(chain, encoding->options);
     /* In fragments, so that what is written plays even if the end never is. */
     add_muxer(chain, encoding, "mp4mux", "2000");
+    /* FFmpeg, and so most players, cannot tell when a caption in a fragment ends. */
+    if (!chain->error && encoding->has_captions && !target_is_stream(encoding->path))
+        gst_util_set_object_arg(G_OBJECT(chain->last), "fragment-mode", "first-moov-then-finalise");
 }
 
 /* A film's own 5.1 is mixed down. Other channels are seldom what a header calls them: a head-switch

@@ -2,6 +2,7 @@
 #include "output.h"
 
 #include "reading/captions.h"
+#include "reading/chapters.h"
 #include "target.h"
 
 #include <math.h>
@@ -79,6 +80,7 @@ bool output_init(Output *output, const char *path, const Options *options, GErro
 void output_clear(Output *output)
 {
     g_clear_pointer(&output->files, g_array_unref);
+    gst_mini_object_replace((GstMiniObject **)&output->chapters, NULL);
     g_clear_error(&output->error);
 }
 
@@ -145,6 +147,7 @@ void output_close(Output *output)
     OutputFile *file = last_file(output);
     file->is_whole = writer_close(g_steal_pointer(&output->writer), &written, &output->error);
     file->written_caps = written.caps;
+    gst_mini_object_replace((GstMiniObject **)&output->chapters, NULL);
     if (has_flag(output, FORMAT_FIELDS))
         file->n_frames /= 2;
     if (!file->is_whole && file->n_frames > 0) {
@@ -172,6 +175,17 @@ static bool has_same_size(const GstCaps *caps, const GstCaps *other)
     return true;
 }
 
+static void pass_chapters(Output *output, const Frame *frame, const Reader *reader)
+{
+    if (!has_flag(output, FORMAT_MASTER) || !frame->chapters ||
+        !gst_mini_object_replace((GstMiniObject **)&output->chapters,
+                                 GST_MINI_OBJECT(frame->chapters)))
+        return;
+    g_autoptr(GstToc) toc =
+        chapters_between(frame->chapters, last_file(output)->start, reader_range_end(reader));
+    gst_element_send_event(writer_element(output->writer, "frames"), gst_event_new_toc(toc, TRUE));
+}
+
 bool output_prepare(Output *output, const Frame *frame, const Reader *reader)
 {
     if (output->writer && !has_flag(output, FORMAT_NO_PICTURES) &&
@@ -180,6 +194,8 @@ bool output_prepare(Output *output, const Frame *frame, const Reader *reader)
         choose_next_number(output, frame->start);
     }
     output->is_done = output->error || (!output->writer && !open_file(output, frame, reader));
+    if (!output->is_done)
+        pass_chapters(output, frame, reader);
     return !output->is_done;
 }
 

@@ -23,6 +23,7 @@ typedef struct {
     int number;        /* of the file that is open, or will be */
     GArray *files;
     Writer *writer;
+    GstToc *chapters; /* as the writer last had them */
     bool is_done;
     GError *error;
 } Output;

@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The outputs that are television signals. */
-#include "common/samples.h"
 #include "formats.h"
 
 #define SDI_CHANNELS 16
@@ -11,9 +10,9 @@ void add_composite(Chain *chain, const Encoding *encoding)
     GstCaps *caps = gst_caps_new_simple("video/x-cvbs", "format", G_TYPE_STRING,
                                         encoding->format->sample_format, NULL);
     if (encoding->sample_rate_hz > 0) {
-        const SdtvRatio rate = gst_sdtv_rate_from_hz(encoding->sample_rate_hz);
-        gst_caps_set_simple(caps, "sample-rate", GST_TYPE_FRACTION, (int)rate.num, (int)rate.den,
-                            NULL);
+        int samples, seconds;
+        gst_util_double_to_fraction(encoding->sample_rate_hz, &samples, &seconds);
+        gst_caps_set_simple(caps, "sample-rate", GST_TYPE_FRACTION, samples, seconds, NULL);
     }
     if (signal && !g_str_equal(signal, "composite"))
         gst_caps_set_simple(caps, "signal", G_TYPE_STRING, signal, NULL);

@@ -127,6 +127,12 @@ static bool is_claimed(const char *path)
     return false;
 }
 
+bool target_is_stream(const char *path)
+{
+    struct stat status;
+    return find_status(path, &status) && is_stream(&status);
+}
+
 bool target_is_taken(const char *path)
 {
     struct stat status;

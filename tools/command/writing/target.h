@@ -12,6 +12,9 @@ void target_protect(const char *path);
  * character devices and the command's own descriptors need no --force. "-" is standard output. */
 bool target_check(const char *path, const Options *options, GError **error);
 
+/* A pipe, a socket or a character device. */
+bool target_is_stream(const char *path);
+
 /* Whether it exists, or has been checked. */
 bool target_is_taken(const char *path);
 

@@ -23,6 +23,19 @@ static void tell_of_lost_sound(const Transfer *transfer)
     }
 }
 
+/* A still picture has no end, so it would fill any disk. */
+static bool check_length(const Transfer *transfer, GError **error)
+{
+    const char *kind = gst_structure_get_string(reader_findings(transfer->reader)->stats, "kind");
+    if (g_strcmp0(kind, "picture") != 0 || GST_CLOCK_TIME_IS_VALID(transfer->options->length))
+        return true;
+    for (const Output *output = transfer->outputs; output->path; output++)
+        if (!(output->encoding.format->flags & (FORMAT_STILL | FORMAT_NO_FILE)) &&
+            !target_is_stream(output->path))
+            return fail_usage(error, "a still picture needs --length, to say how long it is held");
+    return true;
+}
+
 static bool check_first_frame(Transfer *transfer, const Frame *frame, GError **error)
 {
     const Options *options = transfer->options;
@@ -32,6 +45,8 @@ static bool check_first_frame(Transfer *transfer, const Frame *frame, GError **e
         rows != options->rows)
         return fail(error, "--rows %d does not suit %s, which gives %d", options->rows,
                     input_name(options->paths[0]), rows);
+    if (!check_length(transfer, error))
+        return false;
     transfer->caps = frame_caps(frame, options);
     tell_of_lost_sound(transfer);
     return true;
@@ -112,9 +127,11 @@ bool transfer_close(Transfer *transfer, GError **error)
     const char *input = input_name(transfer->options->paths[0]);
     g_autoptr(GString) faults = g_string_new(NULL);
     guint n_files = 0;
+    int status = STATUS_FAILED;
     for (Output *output = transfer->outputs; output->path; output++) {
         output_close(output);
         n_files += output->files->len;
+        status = MAX(status, output->error ? output->error->code : 0);
         if (output->error)
             g_string_append_printf(faults, "%s%s", faults->len ? "; " : "", output->error->message);
         else if (transfer->caps && output->files->len == 0 && !transfer->options->resume)
@@ -122,8 +139,10 @@ bool transfer_close(Transfer *transfer, GError **error)
     }
     if (faults->len && *error)
         g_prefix_error(error, "%s; ", faults->str);
-    if (faults->len)
-        return fail(error, "%s", faults->str);
+    if (faults->len) {
+        set_first_error(error, status, "%s", faults->str);
+        return false;
+    }
     return n_files > 0 || stop_signal() || transfer->options->resume ||
            fail(error, "there was nothing to write");
 }

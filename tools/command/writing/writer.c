@@ -231,7 +231,9 @@ void writer_add_sound(Writer *writer, guint index, GstBuffer *sound)
 
 static void push_text(Writer *writer, const char *text, GstClockTime start, GstClockTime duration)
 {
-    GstBuffer *buffer = *text ? gst_buffer_new_memdup(text, strlen(text)) : gst_buffer_new();
+    /* mp4mux would take a cue of no bytes for a gap. */
+    const gsize size = MAX(strlen(text), GST_CLOCK_TIME_IS_VALID(duration) ? 1 : 0);
+    GstBuffer *buffer = size ? gst_buffer_new_memdup(text, size) : gst_buffer_new();
     buffer->pts = start;
     buffer->duration = duration;
     gst_app_src_push_buffer(writer->text, buffer);
@@ -240,10 +242,9 @@ static void push_text(Writer *writer, const char *text, GstClockTime start, GstC
 static void end_cue(Writer *writer, GstClockTime time)
 {
     const GstClockTime start = writer->caption_start;
-    if (time > start && *writer->caption)
+    /* Beside pictures, empty cues fill the time between the others. */
+    if (time > start && (*writer->caption || writer->frames))
         push_text(writer, writer->caption, start, time - start);
-    else if (time > start && writer->frames)
-        gst_element_send_event(GST_ELEMENT(writer->text), gst_event_new_gap(start, time - start));
     writer->caption_start = time;
 }
 
