@@ -7,7 +7,7 @@ endforeach
 
 plugin_sources = []
 foreach folder : ['capture', 'tbc', 'demod', 'cvbs', 'restore', 'scan', 'sdi', 'chips', 'archive',
-    'bins']
+    'overlay', 'bins']
   subdir(folder)
 endforeach
 if have_devices

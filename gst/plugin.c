@@ -6,6 +6,7 @@
 #include "cvbs/elements.h"
 #include "demod/elements.h"
 #include "device/elements.h"
+#include "overlay/elements.h"
 #include "restore/elements.h"
 #include "scan/elements.h"
 #include "sdi/elements.h"
@@ -19,6 +20,7 @@ static gboolean plugin_init(GstPlugin *plugin)
     registered &= gst_sdtv_register_demod(plugin);
     registered &= gst_sdtv_register_cvbs(plugin);
     registered &= gst_sdtv_register_restore(plugin);
+    registered &= gst_sdtv_register_overlay(plugin);
     registered &= gst_sdtv_register_scan(plugin);
     registered &= gst_sdtv_register_sdi(plugin);
     registered &= gst_sdtv_register_chips(plugin);

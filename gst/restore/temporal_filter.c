@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "restore/temporal_filter.h"
 
+#include "common/own_latency.h"
 #include "common/transform.h"
 #include "restore/held_frames.h"
 
@@ -334,14 +335,9 @@ static gboolean answer_latency(GstSdtvTemporalFilter *self, GstQuery *query)
 {
     if (!gst_pad_peer_query(PRIVATE(self)->sink, query))
         return FALSE;
-    gboolean live;
-    GstClockTime least, most;
-    gst_query_parse_latency(query, &live, &least, &most);
     GST_OBJECT_LOCK(self);
-    const GstClockTime own = PRIVATE(self)->latency;
+    gst_sdtv_query_add_latency(query, PRIVATE(self)->latency);
     GST_OBJECT_UNLOCK(self);
-    gst_query_set_latency(query, live, least + own,
-                          GST_CLOCK_TIME_IS_VALID(most) ? most + own : most);
     return TRUE;
 }
 

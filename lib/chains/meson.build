@@ -1,3 +1,5 @@
 lib_sources += files(
   'composite_sdi.c',
+  'line_keyer.c',
+  'overlay.c',
 )

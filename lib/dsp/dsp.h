@@ -10,6 +10,7 @@
 #include "dsp/encode.h"
 #include "dsp/ffv1.h"
 #include "dsp/genlock.h"
+#include "dsp/overlay.h"
 #include "dsp/restore.h"
 #include "dsp/rows.h"
 #include "dsp/scan.h"
@@ -30,6 +31,7 @@ typedef enum {
     X(encode, SdtvEncodeKernels)                                                                   \
     X(demod, SdtvDemodKernels)                                                                     \
     X(restore, SdtvRestoreKernels)                                                                 \
+    X(overlay, SdtvOverlayKernels)                                                                 \
     X(ffv1, SdtvFfv1Kernels)                                                                       \
     X(scan, SdtvScanKernels)                                                                       \
     X(sdi, SdtvSdiKernels)

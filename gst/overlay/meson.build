@@ -1,0 +1,4 @@
+plugin_sources += files(
+  'cvbsoverlay.c',
+  'overlay_pad.c',
+)
