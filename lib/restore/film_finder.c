@@ -87,7 +87,9 @@ static bool starts_picture(const SdtvFilmFinder *self, int64_t number)
     const SdtvFieldPlace *place = place_of(self, number), *before = place_of(self, number - 1);
     if (!is_film(place))
         return number % 2 == 0;
-    return place->starts_frame || place->breaks_cadence || !is_film(before);
+    /* An edit may take a field out of the middle of a frame, and leave the others whole. */
+    const bool is_same_frame = place->is_like_earlier && before->starts_frame;
+    return place->starts_frame || (place->breaks_cadence && !is_same_frame) || !is_film(before);
 }
 
 /* The field that starts the picture after the next one, or -1 if that is not yet known. */
@@ -146,7 +148,8 @@ bool sdtv_film_finder_receive(SdtvFilmFinder *self, const SdtvPicture *picture,
         .order = has_pair && !is_film(place) ? history->shape.order : SDTV_FIELD_ORDER_PROGRESSIVE,
         .cadence = place->cadence,
         .cadence_ahead = sdtv_pulldown_cadence(&self->pulldown),
-        .breaks_cadence = place->breaks_cadence,
+        .breaks_cadence =
+            place->breaks_cadence || (has_pair && place_of(self, first + 1)->breaks_cadence),
     };
     self->next_field = end;
     self->next_start = frame->end;

@@ -176,7 +176,10 @@ void sdtv_pulldown_judge(SdtvPulldown *self, const SdtvHistory *history, const S
         votes[LIKE_EARLIER] + votes[LIKE_LATER] + votes[LIKE_NEITHER] >= ENOUGH_BLOCKS / 2)
         self->first_moving = number;
 
-    uint8_t *came_from = self->came_from[number % (int)G_N_ELEMENTS(self->came_from)];
+    const int64_t slot = number % (int)G_N_ELEMENTS(self->came_from);
+    self->is_like_earlier[slot] =
+        votes[LIKE_EARLIER] > 2 * (votes[LIKE_LATER] + votes[LIKE_NEITHER]);
+    uint8_t *came_from = self->came_from[slot];
     const float least = self->costs[likeliest(self)];
     for (int to = 0; to < SDTV_PULLDOWN_STATES; to++) {
         costs[to] = INFINITY;
@@ -198,6 +201,7 @@ SdtvFieldPlace sdtv_pulldown_settle(SdtvPulldown *self, int64_t number)
     for (int64_t later = self->n_judged - 1; later > number; later--)
         state = self->came_from[later % (int)G_N_ELEMENTS(self->came_from)][state];
     SdtvFieldPlace place = states[state].place;
+    place.is_like_earlier = self->is_like_earlier[number % (int)G_N_ELEMENTS(self->came_from)];
     place.breaks_cadence =
         state != VIDEO && self->last_settled != VIDEO && states[self->last_settled].next != state;
     if (state == VIDEO && self->first_moving < 0)

@@ -18,6 +18,7 @@ typedef struct {
     bool starts_frame, ends_frame; /* of film */
     bool is_late;                  /* the short frame of 3:2, shown half a field after its time */
     bool breaks_cadence;
+    bool is_like_earlier; /* by its own evidence, whatever the cadence */
 } SdtvFieldPlace;
 
 typedef struct {
@@ -25,6 +26,7 @@ typedef struct {
     int64_t first_moving; /* the first field that gave evidence, or -1 */
     float costs[SDTV_PULLDOWN_STATES];
     uint8_t came_from[SDTV_PULLDOWN_DELAY + 2][SDTV_PULLDOWN_STATES];
+    bool is_like_earlier[SDTV_PULLDOWN_DELAY + 2];
     int last_settled; /* its state */
     SdtvLean *blocks;
 } SdtvPulldown;

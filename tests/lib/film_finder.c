@@ -97,6 +97,9 @@ static void edits_break_the_cadence(void)
     check("AAABBCCCDDEEEFFG"
           "abbbccdddeefffgg",
           "ABCDEFGabcdefg");
+    check("AAABBCCCDDEEEFF"
+          "GGHHIIIJJKKKLLMMM",
+          "ABCDEFGHIJKLM");
     check("AABBCCDDEEFFGG"
           "abbccddeeffggh",
           "ABCDEFGabcdefgh");
