@@ -6,22 +6,20 @@ if not have_command
   subdir_done()
 endif
 
-# The way from the installed command to the installed plugin, which holds wherever both are moved.
+# The way from the installed command to the library and the plugin, which holds wherever they are moved.
 bindir = get_option('prefix') / get_option('bindir')
 up_to_prefix = ''
 foreach part : get_option('bindir').split('/')
   up_to_prefix += '../'
 endforeach
-plugin_file = 'gstreamer-1.0/libgstsdtv.so'
-plugin_from_bindir = (get_option('bindir').startswith('/')
-  ? get_option('prefix') / get_option('libdir') / plugin_file
-  : up_to_prefix / get_option('libdir') / plugin_file)
+library_from_bindir = (get_option('bindir').startswith('/') ? get_option('prefix') : up_to_prefix) / get_option('libdir')
 
 x11_dep = dependency('x11', include_type: 'system', required: false) # for a full screen
 if x11_dep.found()
   command_deps += declare_dependency(dependencies: x11_dep, compile_args: '-DSDTV_HAVE_X11')
 endif
-command_deps += [gst_common_dep, declare_dependency(include_directories: 'command',
+command_deps += [gst_deps, sdtv_dep, math_dep, dependency('json-glib-1.0', include_type: 'system')]
+command_deps += [declare_dependency(include_directories: 'command',
   compile_args: '-Wno-missing-field-initializers')] # a row of options ends where its defaults begin
 
 command_sources = []
@@ -42,8 +40,9 @@ command = executable('sdtv', 'command/main.c',
   c_args: strict_args + [
     '-DSDTV_BINDIR="@0@"'.format(bindir),
     '-DSDTV_PLUGIN_FROM_BUILD="../gst/libgstsdtv.so"',
-    '-DSDTV_PLUGIN_FROM_BINDIR="@0@"'.format(plugin_from_bindir)],
+    '-DSDTV_PLUGIN_FROM_BINDIR="@0@"'.format(library_from_bindir / 'gstreamer-1.0/libgstsdtv.so')],
   dependencies: command_dep,
+  install_rpath: (library_from_bindir.startswith('/') ? '' : '$ORIGIN/') + library_from_bindir,
   install: true)
 
 manual = executable('sdtv-manual', 'manual.c', c_args: strict_args, dependencies: command_dep)
