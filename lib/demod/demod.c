@@ -19,6 +19,7 @@
 #define BATCHES_TO_MEASURE 16
 #define LEAST_TILT_CHANGE_DB 0.4
 #define LEAST_SPEED_LINES 200
+#define SEARCH_STRIDE (SDTV_DEMOD_IDENTIFY_SAMPLES / 3)
 
 struct SdtvDemod {
     SdtvDemodParams params;
@@ -28,6 +29,7 @@ struct SdtvDemod {
     /* Input that was held to be identified, from sample `first_sample`. */
     uint8_t *held;
     size_t held_bytes, held_used;
+    size_t look; /* where in it the format is looked for */
     int64_t first_sample;
 
     SdtvRfScanner *scanner;
@@ -117,7 +119,7 @@ static void restart_stages(SdtvDemod *demod)
 void sdtv_demod_reset(SdtvDemod *demod, int64_t first_sample)
 {
     demod->first_sample = first_sample;
-    demod->held_bytes = demod->held_used = 0;
+    demod->held_bytes = demod->held_used = demod->look = 0;
     demod->ended = false;
     if (demod->scanner)
         restart_stages(demod);
@@ -140,23 +142,27 @@ static void start(SdtvDemod *demod, const SdtvRecording *recording)
     restart_stages(demod);
 }
 
-/* What holds no format is passed over by thirds, so that little of a recording's start is lost. */
+static size_t stride_bytes(const SdtvDemod *demod)
+{
+    return SEARCH_STRIDE * sample_bytes(demod);
+}
+
+/* The stride before the look is kept, since a recording that is found may have begun in it. */
 static void identify_held(SdtvDemod *demod)
 {
     SdtvRecording recording;
-    const SdtvRfIdentity identity =
-        sdtv_rf_identify(&demod->params, demod->held, demod->held_bytes, &recording);
+    const SdtvRfIdentity identity = sdtv_rf_identify(&demod->params, demod->held + demod->look,
+                                                     demod->held_bytes - demod->look, &recording);
     if (identity.verdict >= demod->identity.verdict)
         demod->identity = identity;
     if (identity.verdict == SDTV_RF_FOUND) {
         start(demod, &recording);
         return;
     }
-    const size_t dropped =
-        MIN(demod->held_bytes, SDTV_DEMOD_IDENTIFY_SAMPLES / 3 * sample_bytes(demod));
-    demod->held_bytes -= dropped;
-    demod->first_sample += (int64_t)(dropped / sample_bytes(demod));
-    memmove(demod->held, demod->held + dropped, demod->held_bytes);
+    demod->held_bytes -= demod->look;
+    demod->first_sample += (int64_t)(demod->look / sample_bytes(demod));
+    memmove(demod->held, demod->held + demod->look, demod->held_bytes);
+    demod->look = stride_bytes(demod);
 }
 
 size_t sdtv_demod_send(SdtvDemod *demod, const void *data, size_t size)
@@ -167,10 +173,10 @@ size_t sdtv_demod_send(SdtvDemod *demod, const void *data, size_t size)
         return demod->held_used < demod->held_bytes
                    ? 0
                    : sdtv_rf_scanner_send(demod->scanner, data, size);
-    const size_t wanted = SDTV_DEMOD_IDENTIFY_SAMPLES * sample_bytes(demod);
+    const size_t wanted = demod->look + SDTV_DEMOD_IDENTIFY_SAMPLES * sample_bytes(demod);
     const size_t taken = MIN(size, wanted - demod->held_bytes);
     if (!demod->held)
-        demod->held = g_malloc(wanted);
+        demod->held = g_malloc(wanted + stride_bytes(demod));
     memcpy(demod->held + demod->held_bytes, data, taken);
     demod->held_bytes += taken;
     if (demod->held_bytes == wanted)
@@ -181,7 +187,7 @@ size_t sdtv_demod_send(SdtvDemod *demod, const void *data, size_t size)
 void sdtv_demod_end(SdtvDemod *demod)
 {
     demod->ended = true;
-    while (!demod->scanner && demod->held_bytes > 0)
+    while (!demod->scanner && demod->held_bytes > demod->look)
         identify_held(demod);
 }
 

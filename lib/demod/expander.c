@@ -9,6 +9,8 @@
 #define CX_ATTACK_S 30e-3
 #define CX_RELEASE_S 200e-3
 #define CX_SETTLING_S 2.0
+/* What its first detector reads of a sine's peak. */
+#define CX_SINE_READING 0.8
 
 SdtvSection sdtv_section(double constant, SdtvShelf shelf, double rate_hz)
 {
@@ -46,7 +48,7 @@ static double follow(const SdtvExpander *expander, double *peak, double heard)
 static double cx_control(SdtvExpander *expander, double heard)
 {
     const SdtvExpanderFormat *format = expander->format;
-    const double peak = follow(expander, &expander->channels[0].peak, heard);
+    const double peak = follow(expander, &expander->channels[0].peak, heard) / CX_SINE_READING;
     /* With nothing to go by, the gain starts where it changes nothing. */
     if (isnan(expander->slow))
         expander->slow = format->unity;

@@ -221,7 +221,8 @@ void sdtv_rf_lines_find(SdtvRfLines *lines, const SdtvRfBands *bands, int64_t en
     const int count = bands->count / SDTV_RF_COARSE - first;
     lines->front->kernels->fir(lines->smooth + first, count, bands->coarse_luma + first,
                                &lines->smoothing, 0);
-    const int64_t held = MIN(end - bands->origin, bands->count) / SDTV_RF_COARSE - first;
+    const int64_t held =
+        (MIN(end, bands->origin + bands->count) - bands->origin) / SDTV_RF_COARSE - first;
     if ((double)held > 8 * lines->nominal / SDTV_RF_COARSE)
         lines->slice =
             lines->height / 2 + sdtv_rf_quantile(lines->smooth + first,
