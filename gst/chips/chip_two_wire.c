@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* A GstSdtvChip on the two-wire bus. */
-#include "chips/chip.h"
+#include "chips/chip_base.h"
 
 static void read_bytes(GstSdtvChip *chip, uint8_t pointer, uint8_t *bytes, unsigned count)
 {

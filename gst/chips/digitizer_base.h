@@ -2,7 +2,7 @@
 /* The base of tmc2072 and tmc22071a: three composite inputs to one stream of 8-bit codes. */
 #pragma once
 
-#include "chips/chip.h"
+#include "chips/chip_base.h"
 
 typedef struct {
     GstSdtvChip parent;

@@ -1,5 +1,5 @@
 plugin_sources += files(
-  'chip.c',
+  'chip_base.c',
   'chip_output.c',
   'chip_two_wire.c',
   'clc021.c',

@@ -2,7 +2,7 @@
 /* The two halves of tmc2376: its registers (tmc2376.c) and its stream (tmc2376_stream.c). */
 #pragma once
 
-#include "chips/chip.h"
+#include "chips/chip_base.h"
 
 #include <gst/video/video.h>
 #include <sdtv/cadence.h>

@@ -14,6 +14,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import layouts
+
 BUILD = Path(os.environ["SDTV_BUILD_DIR"])
 SOURCE = Path(os.environ["SDTV_SOURCE_DIR"])
 COMMANDS = ("convert", "play", "probe", "devices")
@@ -155,6 +157,8 @@ def main() -> int:
             print(*difflib.unified_diff(kept.splitlines(), text.splitlines(), name, "as built",
                                         n=0, lineterm=""), sep="\n")
             status = 1
+    if "--update" in sys.argv:
+        return layouts.main()
     if status:
         print(__doc__)
     return status

@@ -3,15 +3,19 @@ if not (have_command and check_dep.found())
 endif
 
 examples = [
+  executable('encode', '../../examples/encode.c', dependencies: sdtv_dep),
+  executable('scale', '../../examples/scale.c', dependencies: sdtv_dep),
+  executable('make-sdi', '../../examples/make_sdi.c', dependencies: [sdtv_dep, math_dep]),
   executable('decode-library', '../../examples/decode_library.c', dependencies: sdtv_dep),
   executable('decode-appsink', '../../examples/decode_appsink.c', dependencies: gst_deps)]
 
 release_test = {'env': test_env, 'timeout': 3600,
   'depends': [command, plugin, libsdtv, make_capture, examples]}
-foreach name : ['programs', 'limits']
+foreach name : ['programs', 'limits', 'stored']
   test(name, python, args: ['-B', files('test_' + name + '.py')], suite: 'release',
     kwargs: release_test)
 endforeach
+test('layouts', python, args: ['-B', files('layouts.py')], suite: 'release', env: test_env)
 foreach name : ['packages', 'git', 'subproject', 'options']
   test(name, python, args: ['-B', files('test_builds.py'), 'Builds.test_' + name], suite: 'slow',
     kwargs: release_test)

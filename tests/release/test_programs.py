@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """What a programmer meets: each header by itself, and the examples."""
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -8,7 +9,7 @@ import unittest
 from pathlib import Path
 
 sys.path.append(str(Path(__file__).parent.parent / "command"))
-from harness import BUILD, SOURCE, CommandTest, short_capture, tool
+from harness import BUILD, SOURCE, CommandTest, ffprobe, pictures, short_capture, tool
 
 INCLUDE = SOURCE / "lib/include"
 
@@ -34,6 +35,26 @@ class Programs(CommandTest):
                     tool(compiler, "-x", language, f"-std={standard}", "-Wall", "-Wextra", "-Wpedantic",
                          "-Werror", "-fsyntax-only", f"-I{INCLUDE}", *glib, "-",
                          feed=f"#include <sdtv/{header.name}>\n".encode())
+
+    def test_one_header_has_all_and_the_version(self) -> None:
+        text = (INCLUDE / "sdtv/sdtv.h").read_text()
+        for header in INCLUDE.glob("sdtv/*.h"):
+            self.assertTrue(header.name == "sdtv.h" or f"<sdtv/{header.name}>" in text, header.name)
+        version = ".".join(re.findall(r"define SDTV_VERSION_\w+ (\d+)", text))
+        self.assertIn(version, self.sdtv("--version").stdout.decode().split())
+
+    def test_examples_that_make_signals(self) -> None:
+        for program, name in (("encode", "bars.u8"), ("make-sdi", "bars.sdi")):
+            self.sdtv("convert", self.write(name, tool(BUILD / "tests/release" / program)), f"{name}.mkv")
+            frames = pictures(Path(f"{name}.mkv"))
+            self.assertEqual(len(frames), 4)
+            self.assert_bars(frames[1], tolerance=16)
+        self.assertEqual(ffprobe("bars.sdi.mkv")["streams"][1]["channels"], 2)
+
+    def test_scaling_example(self) -> None:
+        frames = tool(BUILD / "tests/release/scale", feed=bytes((191, 0, 0)) * 1024 * 768 * 2)
+        self.assertEqual(len(frames), 2 * 720 * 576 * 2)
+        self.assertEqual(tuple(frames[2 * (288 * 720 + 360):][:3]), (100, 65, 212))
 
     def test_library_example(self) -> None:
         tool(BUILD / "tests/release/decode-library", self.write("tape", short_capture()), "28636363", "out.uyvy")

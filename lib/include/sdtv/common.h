@@ -3,7 +3,11 @@
  *
  * A stage is an opaque object made from a params struct. Fill the struct with its `_init` function
  * first and then set what you need: later releases add fields in the reserved space. One object
- * serves one thread at a time; separate objects are independent. */
+ * serves one thread at a time; separate objects are independent.
+ *
+ * A stage that holds data back has the verbs `_send` (give it input), `_peek` (is output waiting?),
+ * `_receive` (take that), `_end` (no more input comes) and `_reset` (as after a seek). The decoder,
+ * the cadence and SDI's receiver and serializer have older names for them. */
 #pragma once
 
 #include <glib.h>
@@ -15,7 +19,7 @@ G_BEGIN_DECLS
 
 #define SDTV_API __attribute__((visibility("default")))
 
-/* Of the library that is running, such as "1.2.0". <sdtv/version.h> has that of the headers. */
+/* Of the library that is running, such as "1.2.0". <sdtv/sdtv.h> has that of the headers. */
 SDTV_API const char *sdtv_version(void);
 
 /* A bad signal is never an error: stages report it in their status. */

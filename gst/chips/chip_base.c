@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "chips/chip.h"
+#include "chips/chip_base.h"
 
 #include "common/element.h"
 
