@@ -96,25 +96,26 @@ static GstSdtvFlacItem find_first_frame(Prober *self, const GstSdtvFlacLink *lin
     return item;
 }
 
-/* Reads on from `low` while numbers rise, and keeps `*end` at the last. False if the link goes on
- * far enough to show that it was only damage that stopped the gallop; `low` is then moved on. */
-static bool reaches_end(Prober *self, const GstSdtvFlacLink *link, Probe *low, guint64 *end,
-                        GstSdtvFlacItem *after)
+/* Reads on from `low` while numbers rise, and keeps `*end` at the last. If the link goes on for
+ * `distance`, it moves `low` on and returns false. */
+static bool reaches_end(Prober *self, const GstSdtvFlacLink *link, Probe *low, guint64 distance,
+                        guint64 *end, GstSdtvFlacItem *after)
 {
     const GstSdtvFlacStream *stream = &self->stream;
+    Probe previous = *low;
     move(self, link, low->offset);
     *after = next(self, G_MAXUINT64);
-    if (*after == GST_SDTV_FLAC_HEADER)
+    if (*after == GST_SDTV_FLAC_HEADER && stream->found_at == link->start)
         *after = next(self, G_MAXUINT64);
     for (*end = 0; *after == GST_SDTV_FLAC_BLOCK && stream->block.number >= *end;
          *after = next(self, G_MAXUINT64)) {
         *end = stream->block.number + stream->block.n_samples;
-        if (stream->found_at > low->offset + MAX_PROBE_BYTES) {
-            /* An Ogg frame begins some pages before the one on which it is found. */
-            const guint64 margin = stream->is_ogg ? MAX_PROBE_BYTES / 2 : 0;
-            *low = (Probe){stream->found_at - margin, low->number, stream->serial};
+        /* In Ogg, reading from where a frame was found may give only the one after it. */
+        if (previous.offset > low->offset + distance) {
+            *low = previous;
             return false;
         }
+        previous = (Probe){stream->found_at, stream->block.number, stream->serial};
     }
     return true;
 }
@@ -127,9 +128,10 @@ static GstSdtvFlacItem measure_link(Prober *self, GstSdtvFlacLink *link, guint64
     guint64 end = 0;
     if (after == GST_SDTV_FLAC_BLOCK) {
         link->first_number = self->stream.lost_bytes ? 0 : low.number;
-        do
+        /* The first stride must be short beside the link; a later gallop may stop at damage. */
+        for (guint64 distance = 2 * (guint64)NEAR_BYTES;
+             !reaches_end(self, link, &low, distance, &end, &after); distance = MAX_PROBE_BYTES)
             gallop(self, link, &low);
-        while (!reaches_end(self, link, &low, &end, &after));
     }
     link->known_end = low.offset;
     *n_samples = end - MIN(link->first_number, end);

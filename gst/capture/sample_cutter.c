@@ -9,7 +9,7 @@ GstSdtvSampleScale gst_sdtv_sample_scale(const SdtvCapture *capture)
     const bool is_yc = capture->n_used == 2 && capture->modulation == SDTV_MODULATION_NONE;
     return (GstSdtvSampleScale){
         *capture,
-        {sdtv_capture_sample_format(capture), gst_sdtv_rate_from_hz(capture->rate_hz),
+        {sdtv_capture_sample_format(capture), sdtv_ratio_from_hz(capture->rate_hz),
          is_yc ? SDTV_SIGNAL_YC : SDTV_SIGNAL_COMPOSITE, capture->rate_is_guessed,
          capture->coding == SDTV_CODING_LDS, capture->modulation}};
 }

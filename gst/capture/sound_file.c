@@ -12,6 +12,7 @@
 #define MAX_TRAILER_BYTES (1 << 20)
 /* A header that takes more reads than this is damaged, and may lead libsndfile round in circles. */
 #define MAX_HEADER_READS 20000
+#define W64_CHUNK_HEAD_BYTES 24
 
 typedef struct {
     guint64 stated_bytes; /* 0 if the header does not know */
@@ -156,8 +157,16 @@ static bool take_header(GstSdtvContainer *container, SNDFILE *sound, const SF_IN
         return false;
     sf_seek(sound, 0, SEEK_SET);
     container->payload_start = (guint64)source->offset;
-    measure(container,
-            (guint64)CLAMP(info->frames, 0, PRETENDED_BYTES) * sdtv_capture_group_bytes(stored));
+    guint64 stated_bytes =
+        (guint64)CLAMP(info->frames, 0, PRETENDED_BYTES) * sdtv_capture_group_bytes(stored);
+    /* For Wave64 libsndfile gives the rest of the file. The chunk's length is its head's end. */
+    if ((info->format & SF_FORMAT_TYPEMASK) == SF_FORMAT_W64 &&
+        container->payload_start >= W64_CHUNK_HEAD_BYTES &&
+        container->payload_start <= source->head_size)
+        stated_bytes =
+            GST_READ_UINT64_LE(source->head + container->payload_start - sizeof(guint64)) -
+            W64_CHUNK_HEAD_BYTES;
+    measure(container, stated_bytes);
     return true;
 }
 

@@ -106,7 +106,7 @@ static GstFlowReturn negotiate(GstSdtvDigitizer *self, SdtvRatio pixel_rate_hz)
 {
     GstSdtvSamplesInfo info = {.format = SDTV_SAMPLE_U8, .rate_hz = pixel_rate_hz};
     if (info.rate_hz.num > G_MAXINT) /* 960 pixels on 525 lines */
-        info.rate_hz = gst_sdtv_rate_from_hz(sdtv_ratio_value(info.rate_hz));
+        info.rate_hz = sdtv_ratio_from_hz(sdtv_ratio_value(info.rate_hz));
     GstCaps *offer = gst_sdtv_samples_info_to_caps(&info);
     info.format = SDTV_SAMPLE_U16LE;
     gst_caps_append(offer, gst_sdtv_samples_info_to_caps(&info));

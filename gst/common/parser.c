@@ -283,10 +283,11 @@ static bool plan_seek(GstSdtvParser *parser, GstEvent *event, GstSegment *asked,
     *asked = PRIVATE(parser)->asked;
     asked->position = PRIVATE(parser)->window.position;
     GST_OBJECT_UNLOCK(parser);
-    asked->duration = CLASS(parser)->duration(parser);
-    if (format != GST_FORMAT_TIME ||
-        (!GST_CLOCK_TIME_IS_VALID(asked->duration) &&
-         (start_type == GST_SEEK_TYPE_END || stop_type == GST_SEEK_TYPE_END)) ||
+    const GstClockTime duration = CLASS(parser)->duration(parser);
+    const bool is_from_end = start_type == GST_SEEK_TYPE_END || stop_type == GST_SEEK_TYPE_END;
+    /* Otherwise it is no limit, as a capture may still be growing. */
+    asked->duration = is_from_end ? duration : GST_CLOCK_TIME_NONE;
+    if (format != GST_FORMAT_TIME || (is_from_end && !GST_CLOCK_TIME_IS_VALID(duration)) ||
         !gst_segment_do_seek(asked, rate, format, flags, start_type, (guint64)start, stop_type,
                              (guint64)stop, NULL))
         return false;
@@ -294,7 +295,7 @@ static bool plan_seek(GstSdtvParser *parser, GstEvent *event, GstSegment *asked,
         asked->start = asked->time = asked->position = CLASS(parser)->snap(parser, asked->position);
         asked->offset = 0;
     }
-    return gst_sdtv_window_first(asked, asked->duration, window);
+    return gst_sdtv_window_first(asked, duration, window);
 }
 
 /* Upstream as well, where the task may be waiting for bytes. */

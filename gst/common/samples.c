@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "common/samples.h"
 
-#include <math.h>
-
 static const char *const format_names[] = {"U8", "S8", "U16LE", "S16LE", "F32LE", NULL};
 static const char *const signal_names[] = {"composite", "yc", "rgbs", "ypbpr", NULL};
 
@@ -66,16 +64,4 @@ GstClockTime gst_sdtv_samples_info_time(const GstSdtvSamplesInfo *info, guint64 
 {
     return gst_util_uint64_scale(sample, GST_SECOND * (guint64)info->rate_hz.den,
                                  (guint64)info->rate_hz.num);
-}
-
-SdtvRatio gst_sdtv_rate_from_hz(double rate_hz)
-{
-    SdtvRatio best = {llround(rate_hz), 1};
-    for (int64_t den = 2; den <= 1001 && rate_hz * (double)den < G_MAXINT; den++) {
-        const double error_hz = fabs(sdtv_ratio_value(best) - rate_hz);
-        const SdtvRatio next = {llround(rate_hz * (double)den), den};
-        if (error_hz > 0.001 && fabs(sdtv_ratio_value(next) - rate_hz) < error_hz)
-            best = next;
-    }
-    return best;
 }

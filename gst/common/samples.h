@@ -29,6 +29,3 @@ size_t gst_sdtv_samples_info_stride(const GstSdtvSamplesInfo *info);
 
 /* The time of a sample, counted from sample 0. */
 GstClockTime gst_sdtv_samples_info_time(const GstSdtvSamplesInfo *info, guint64 sample);
-
-/* A fraction that caps can hold: 28636363.636 gives 315000000/11. */
-SdtvRatio gst_sdtv_rate_from_hz(double rate_hz);

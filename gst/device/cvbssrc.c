@@ -116,7 +116,7 @@ static bool build_software(GstSdtvDeviceBin *bin, GError **error)
     }
     if (settings.rate_hz > 0) {
         /* Under 1 Hz the caps would fail before cvbsenc could say what is wrong. */
-        const SdtvRatio rate_hz = gst_sdtv_rate_from_hz(MAX(settings.rate_hz, 1));
+        const SdtvRatio rate_hz = sdtv_ratio_from_hz(MAX(settings.rate_hz, 1));
         gst_caps_set_simple(caps, "sample-rate", GST_TYPE_FRACTION, (int)rate_hz.num,
                             (int)rate_hz.den, NULL);
     }

@@ -182,7 +182,7 @@ static bool open_card(GstSdtvCard *card, GError **error)
     const GstSdtvSamplesInfo info = {
         .format = timing.tenbit ? SDTV_SAMPLE_U16LE : SDTV_SAMPLE_U8,
         .rate_hz =
-            gst_sdtv_rate_from_hz(clock_hz(timing.crystal_hz, timing.tenxfsc) / self->sample_bytes),
+            sdtv_ratio_from_hz(clock_hz(timing.crystal_hz, timing.tenxfsc) / self->sample_bytes),
     };
     card->caps = gst_sdtv_samples_info_to_caps(&info);
     card->bytes_per_second = (SdtvRatio){info.rate_hz.num * self->sample_bytes, info.rate_hz.den};

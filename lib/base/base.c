@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "base/base.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -71,4 +72,16 @@ void sdtv_free(void *memory)
 {
     if (memory)
         free((uint8_t *)memory - SDTV_ALLOC_SLACK_BYTES);
+}
+
+SdtvRatio sdtv_ratio_from_hz(double rate_hz)
+{
+    SdtvRatio best = {llround(rate_hz), 1};
+    for (int64_t den = 2; den <= 1001 && rate_hz * (double)den < G_MAXINT; den++) {
+        const double error_hz = fabs(sdtv_ratio_value(best) - rate_hz);
+        const SdtvRatio next = {llround(rate_hz * (double)den), den};
+        if (error_hz > 0.001 && fabs(sdtv_ratio_value(next) - rate_hz) < error_hz)
+            best = next;
+    }
+    return best;
 }

@@ -7,8 +7,8 @@
 /* A much rougher reading may lock too, but gives a wrong picture. */
 #define MAX_COST_RATIO 2
 
-/* Every other byte of noisy 8-bit video is as smooth as every byte, so 8 bits get a start; and so,
- * for the same reason, do integers over floats and one channel over two. */
+/* Every other byte of a noisy 8-bit carrier is as regular as every byte, so 8 bits get a start; and
+ * so, for the same reason, do integers over floats and one channel over two. */
 #define EIGHT_BIT_COST 0.7
 #define FLOAT_COST 1.3
 #define TWO_CHANNEL_COST 1.5
@@ -86,8 +86,11 @@ static void add_channel_counts(SdtvCandidates *all, SdtvReading reading, SdtvCod
     if (texture.is_doubled)
         all->count = first;
     reading.capture.channels = 2;
-    if (texture.is_doubled || (!texture.is_one_signal && reading.capture.coding != SDTV_CODING_LDS))
-        add_channels(all, &reading, other_sign, cost * (texture.is_doubled ? 1 : TWO_CHANNEL_COST));
+    if (!texture.is_doubled && (texture.is_one_signal || reading.capture.coding == SDTV_CODING_LDS))
+        return;
+    add_channels(all, &reading, other_sign, cost * TWO_CHANNEL_COST);
+    for (int i = first; texture.is_doubled && i < all->count; i++)
+        all->items[i].is_copied = true;
 }
 
 static bool might_be_floats(SdtvReading reading)
@@ -136,7 +139,7 @@ void sdtv_candidates_list(SdtvCandidates *all, const SdtvReading *stated)
 static bool is_part_of(const SdtvCandidate *part, const SdtvCandidate *whole)
 {
     const SdtvCapture *a = &part->reading.capture, *b = &whole->reading.capture;
-    if (a->channels == 1 || part->texture.is_doubled ||
+    if (a->channels == 1 || part->is_copied ||
         sdtv_coding_bytes(a->coding) >= sdtv_coding_bytes(b->coding))
         return false;
     if (!sdtv_coding_is_float(a->coding))
@@ -154,11 +157,23 @@ static bool is_pair_mistaken(const SdtvCandidate *doubles, const SdtvCandidate *
            !is_part_of(floats, doubles);
 }
 
+/* If every byte is of one signal, pairs of them are only that signal at half its rate, though near
+ * twice the subcarrier they are the smoother. So for words and floats. */
+static bool is_thinned_from(const SdtvCandidate *wide, const SdtvCandidate *narrow)
+{
+    const SdtvCapture *a = &wide->reading.capture, *b = &narrow->reading.capture;
+    return b->channels == 1 && b->coding != SDTV_CODING_LDS && !sdtv_coding_is_float(b->coding) &&
+           sdtv_coding_bytes(a->coding) >= 2 * sdtv_coding_bytes(b->coding);
+}
+
+/* Where samples come twice, a reading that is out of step with them is smoother than the truth. */
 static bool is_overruled(const SdtvCandidate *candidate, const SdtvCandidates *all)
 {
     for (int i = 0; i < all->count; i++)
         if (all->items[i].texture.is_one_signal &&
-            (is_part_of(candidate, &all->items[i]) || is_pair_mistaken(candidate, &all->items[i])))
+            (is_part_of(candidate, &all->items[i]) || is_thinned_from(candidate, &all->items[i]) ||
+             (all->items[i].is_copied && !candidate->is_copied) ||
+             is_pair_mistaken(candidate, &all->items[i])))
             return true;
     return false;
 }

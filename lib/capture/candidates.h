@@ -10,7 +10,8 @@ typedef struct {
     SdtvReading reading; /* with one channel in use */
     SdtvTexture texture;
     double cost;
-    bool has_twin; /* signed and unsigned read alike, as the signal never crosses mid-scale */
+    bool is_copied; /* its two channels are the same */
+    bool has_twin;  /* signed and unsigned read alike, as the signal never crosses mid-scale */
 } SdtvCandidate;
 
 typedef struct {

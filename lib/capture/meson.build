@@ -2,7 +2,6 @@ lib_sources += files(
   'candidates.c',
   'channels.c',
   'coding.c',
-  'detect.c',
   'detection.c',
   'line_search.c',
   'rates.c',

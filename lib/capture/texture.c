@@ -15,6 +15,9 @@
 #define MAX_LANE_IMBALANCE 3
 #define MAX_LANES 5
 
+/* So many changes do not all fall between pairs by chance. */
+#define LEAST_DOUBLED_CHANGES 40
+
 #define SANE_FLOAT_SAMPLES 512
 #define SANE_FLOAT_SHARE 0.98
 #define SMALLEST_SANE_FLOAT 1e-12f
@@ -25,6 +28,8 @@ typedef struct {
     double changes[2];                      /* squared, over one sample and over two */
     double steps[MAX_LANES + 1][MAX_LANES]; /* by the number of lanes, and the lane */
     double n_blocks, block_squares, block_differences;
+    bool pairs_differ;
+    int n_pair_changes;
 } Sums;
 
 static void add_steps(Sums *sums, const float *x, size_t count)
@@ -48,6 +53,8 @@ static void add_block(Sums *sums, const float *x, float origin)
     for (size_t i = 0; i < BLOCK_SAMPLES; i++) {
         const double value = x[i] - origin, one = x[i + 1] - x[i], two = x[i + 2] - x[i];
         lanes[i % 2] += value;
+        sums->pairs_differ |= i % 2 == 0 && one != 0;
+        sums->n_pair_changes += one != 0;
         sums->squares += value * value;
         sums->changes[0] += one * one;
         sums->changes[1] += two * two;
@@ -77,17 +84,6 @@ static double surprise(const Sums *sums, double power)
     return sqrt(first * MAX(1 - reflection * reflection, 1e-9));
 }
 
-static bool is_doubled(const float *x, size_t count)
-{
-    bool varies = false;
-    for (size_t i = 0; i + 1 < count; i += 2) {
-        if (x[i] != x[i + 1])
-            return false;
-        varies |= x[i] != x[0];
-    }
-    return varies;
-}
-
 /* Unevenly spaced, so that the pieces cannot all fall on one part of a line; and at the same
  * bytes in every reading, so that a small difference between two means something. */
 static size_t piece_start(const SdtvReading *reading, size_t piece)
@@ -102,7 +98,7 @@ SdtvTexture sdtv_texture_measure(const SdtvReading *reading)
 {
     Sums sums = {0};
     float x[PIECE_SAMPLES + 8], origin = 0;
-    int n_doubled = 0;
+
     for (size_t piece = 0; piece < N_PIECES; piece++) {
         const size_t count =
             sdtv_reading_floats(reading, piece_start(reading, piece), x, G_N_ELEMENTS(x));
@@ -112,7 +108,6 @@ SdtvTexture sdtv_texture_measure(const SdtvReading *reading)
         add_steps(&sums, x, count);
         for (size_t i = 0; i + BLOCK_SAMPLES + 2 <= count; i += BLOCK_SAMPLES)
             add_block(&sums, x + i, origin);
-        n_doubled += is_doubled(x, count);
     }
     const double power = sums.squares - sums.sum * sums.sum / MAX(sums.count, 1);
     if (!(power > 0))
@@ -122,7 +117,7 @@ SdtvTexture sdtv_texture_measure(const SdtvReading *reading)
     return (SdtvTexture){step, step / sqrt(power / sums.count), surprise(&sums, power),
                          sums.block_differences < MAX_DISAGREEMENT * block_power &&
                              lanes_are_balanced(&sums),
-                         n_doubled > N_PIECES / 2};
+                         !sums.pairs_differ && sums.n_pair_changes > LEAST_DOUBLED_CHANGES};
 }
 
 bool sdtv_reading_has_sane_floats(const SdtvReading *reading)

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "support/generator.h"
+#include "support/stored.h"
 
 #include <math.h>
 #include <sdtv/capture.h>
@@ -22,6 +22,7 @@ static const Capture captures[] = {
     {"twelve-bits", {SDTV_STANDARD_NTSC, 40e6}, SDTV_SAMPLE_S16LE, 1.0 / 16},
     {"noisy-16-bit", {SDTV_STANDARD_NTSC, 20e6, .snr_db = 14}, SDTV_SAMPLE_S16LE, 0.6},
     {"lds", {SDTV_STANDARD_NTSC, 40e6, .snr_db = 45}, LDS, 1},
+    {"twice-the-subcarrier", {SDTV_STANDARD_PAL, 10e6, .snr_db = 45}, SDTV_SAMPLE_U8, 1},
     {"radio", {SDTV_STANDARD_PAL, 20e6, .snr_db = 30}, SDTV_SAMPLE_S8, -1},
     {"ghost", {SDTV_STANDARD_NTSC, 20e6, .ghost = 0.4, .ghost_us = 3.2}, SDTV_SAMPLE_S16LE, -0.7},
     {"scope", {SDTV_STANDARD_NTSC, 6.25e6, .snr_db = 40}, SDTV_SAMPLE_S8, 1},
@@ -83,6 +84,131 @@ static void finds(gconstpointer data)
     g_assert_cmpfloat_with_epsilon(found.rate_hz / source.rate_hz, 1, 2e-6);
 }
 
+typedef enum {
+    COMPOSITE = 1,
+    LUMA,
+    CHROMA,
+    SILENCE,
+    NOISE,
+} Content;
+
+/* Each is there for the rule that it is named after, and fails without it. */
+typedef struct {
+    const char *name;
+    SdtvCoding coding;
+    Content channels[3];
+    double snr_db, gain;
+    int skipped; /* bytes cut from the start */
+    int used[2];
+    bool is_refused, leaves_out;
+} Layout;
+
+static const Layout layouts[] = {
+    {"odd-byte", SDTV_CODING_S16LE, {COMPOSITE}, 45, 1, 1},
+    {"big-endian", SDTV_CODING_S16BE, {COMPOSITE}, 45, 1},
+    {"usual-order-when-noise-hides-it", SDTV_CODING_U16LE, {COMPOSITE}, 16, 0.5},
+    {"sign-by-steps-not-roughness", SDTV_CODING_S16LE, {LUMA}, 0, 0.01},
+    {"noisy-bytes", SDTV_CODING_S8, {LUMA}, 15, 0.5},
+    {"integers-that-are-sane-floats", SDTV_CODING_U8, {LUMA}, 30, 0.15},
+    {"cut-lds", SDTV_CODING_LDS, {COMPOSITE}, 45, 1, 3},
+    {"big-endian-floats", SDTV_CODING_F32BE, {COMPOSITE}, 45, 1, 2},
+    {"doubles-are-not-two-floats", SDTV_CODING_F64LE, {COMPOSITE}, 45, 1},
+    {"doubles-after-a-header", SDTV_CODING_F64BE, {COMPOSITE}, 45, 1000, 5},
+    {"two-floats-are-not-doubles", SDTV_CODING_F32LE, {CHROMA, LUMA}, 45, 1, 0, {1, 0}},
+    {"s-video", SDTV_CODING_S16LE, {LUMA, CHROMA}, 45, 1, 0, {0, 1}},
+    {"s-video-of-bytes", SDTV_CODING_U8, {LUMA, CHROMA}, 45, 1, 0, {0, 1}},
+    {"chroma-first", SDTV_CODING_S8, {CHROMA, LUMA}, 45, 1, 0, {1, 0}},
+    {"low-bytes-are-not-chroma", SDTV_CODING_S16LE, {COMPOSITE}, 0, 1},
+    {"doubled", SDTV_CODING_S16LE, {COMPOSITE, COMPOSITE}, 45, 1},
+    {"doubled-bytes", SDTV_CODING_U8, {COMPOSITE, COMPOSITE}, 45, 1},
+    {"right-only", SDTV_CODING_S16LE, {SILENCE, COMPOSITE}, 45, 1, 0, {1}},
+    {"noise-is-not-chroma", SDTV_CODING_S16LE, {COMPOSITE, NOISE}, 45, 1, .leaves_out = true},
+    {"three-lanes", SDTV_CODING_U8, {COMPOSITE, SILENCE, SILENCE}, 45, 1, .is_refused = true},
+    {"24-bits-unstated", SDTV_CODING_S24LE, {COMPOSITE}, 45, 1, .is_refused = true},
+};
+
+static float content_at(Content content, const float *pair)
+{
+    return content == COMPOSITE ? pair[0] + pair[1]
+           : content == NOISE   ? (float)g_test_rand_double_range(-0.2, 0.2)
+           : content == SILENCE ? 0
+                                : pair[content == CHROMA];
+}
+
+static void finds_layout(gconstpointer data)
+{
+    const Layout *layout = data;
+    const GeneratorParams source = {SDTV_STANDARD_PAL, 13.5e6, .start_fields = 0.9,
+                                    .snr_db = layout->snr_db};
+    const int channels = 1 + (layout->channels[1] > 0) + (layout->channels[2] > 0);
+    size_t count = 0;
+    g_autofree float *pairs = generator_make_yc(&source, 2.4, &count);
+    g_autofree float *volts = g_new(float, count *channels);
+    const double offset = g_str_has_suffix(layout->name, "sane-floats") ? -3.3 : 0;
+    for (size_t i = 0; i < count * channels; i++)
+        volts[i] = content_at(layout->channels[i % channels], pairs + i / channels * 2) + offset;
+    g_autoptr(GBytes) bytes = g_byte_array_free_to_bytes(g_byte_array_remove_range(
+        stored_samples(volts, count * channels, layout->coding, layout->gain), 0, layout->skipped));
+
+    SdtvCapture found;
+    g_assert_cmpint(detect(bytes, &found), ==,
+                    layout->is_refused ? SDTV_CAPTURE_NOTHING : SDTV_CAPTURE_FOUND);
+    if (layout->is_refused)
+        return;
+    g_assert_cmpint(found.coding, ==, layout->coding);
+    g_assert_cmpint(found.channels, ==, channels);
+    g_assert_cmpint((found.first_byte + layout->skipped) % sdtv_capture_group_bytes(&found), ==, 0);
+    g_assert_cmpint(found.n_used, ==,
+                    layout->channels[0] == CHROMA || layout->channels[1] == CHROMA ? 2 : 1);
+    g_assert_cmpmem(found.used, found.n_used * sizeof(int), layout->used,
+                    found.n_used * sizeof(int));
+    g_assert_cmpint(found.leaves_out_signal, ==, layout->leaves_out);
+    g_assert_cmpfloat(found.rate_hz, ==, 13.5e6);
+}
+
+static void unpacks_every_coding(void)
+{
+    const float volts[] = {0.5f, 0, -1, 0, 0.25f, 0, -0.125f, 0};
+    for (SdtvCoding coding = 0; coding <= SDTV_CODING_F64BE; coding++) {
+        const SdtvCapture left = {coding, 0, 2, 1};
+        g_autoptr(GByteArray) stored = stored_samples(volts, 8, coding, 1);
+        g_autoptr(GByteArray) expected =
+            stored_samples((float[]){0.5f, -1, 0.25f, -0.125f}, 4,
+                           (SdtvCoding)sdtv_capture_sample_format(&left), 1);
+        float got[4];
+        sdtv_capture_unpack(&left, got, stored->data, 4 / sdtv_capture_group_samples(&left));
+        g_assert_cmpmem(got, expected->len, expected->data, expected->len);
+    }
+}
+
+static void header_rates(void)
+{
+    const double rates[][2] = {{28636, 315e6 / 11},  {28636363, 315e6 / 11},
+                               {17898, 1575e6 / 88}, {40000, 40e6},
+                               {22700, 22.7e6},      {300, 0},
+                               {384000, 0},          {0, 0}};
+    for (size_t i = 0; i < G_N_ELEMENTS(rates); i++)
+        g_assert_cmpfloat_with_epsilon(sdtv_capture_header_rate(rates[i][0]), rates[i][1], 1e-3);
+
+    /* The true rate, the tape's speed, the header, and whether that is believed. */
+    const double cases[][4] = {{10e6, 0.015, 10000, true},
+                               {10e6, -0.04, 10000, true},
+                               {12.5e6, 0, 12000, false},
+                               {10e6, 0, 44100, false}};
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
+        const GeneratorParams source = {SDTV_STANDARD_PAL, cases[i][0], .speed_error = cases[i][1]};
+        g_autoptr(GBytes) bytes = generator_capture(&source, 3, SDTV_SAMPLE_U8);
+        SdtvCapture found;
+        sdtv_capture_init(&found);
+        found.header_rate_hz = cases[i][2];
+        g_assert_cmpint(sdtv_capture_detect(&found, g_bytes_get_data(bytes, NULL),
+                                            g_bytes_get_size(bytes), true, &(size_t){0}),
+                        ==, SDTV_CAPTURE_FOUND);
+        g_assert_cmpfloat(found.rate_hz, ==, cases[i][0]);
+        g_assert_cmpint(found.rate_is_guessed, ==, !cases[i][3]);
+    }
+}
+
 static void lds_known_answer(void)
 {
     int16_t samples[4];
@@ -136,6 +262,12 @@ int main(int argc, char **argv)
         g_autofree char *path = g_strconcat("/detect/finds/", captures[i].name, NULL);
         g_test_add_data_func(path, &captures[i], finds);
     }
+    for (size_t i = 0; i < G_N_ELEMENTS(layouts); i++) {
+        g_autofree char *path = g_strconcat("/detect/layout/", layouts[i].name, NULL);
+        g_test_add_data_func(path, &layouts[i], finds_layout);
+    }
+    g_test_add_func("/detect/unpacks-every-coding", unpacks_every_coding);
+    g_test_add_func("/detect/header-rates", header_rates);
     g_test_add_func("/detect/lds-known-answer", lds_known_answer);
     g_test_add_func("/detect/names-rf", names_rf);
     g_test_add_func("/detect/finds-nothing", finds_nothing);

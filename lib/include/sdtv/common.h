@@ -40,6 +40,10 @@ static inline double sdtv_ratio_value(SdtvRatio ratio)
     return (double)ratio.num / (double)ratio.den;
 }
 
+/* The simplest fraction for a rate, with parts that fit in 31 bits: 28636363.636 gives
+ * 315000000/11. */
+SDTV_API SdtvRatio sdtv_ratio_from_hz(double rate_hz);
+
 typedef void (*SdtvSliceFunc)(void *job, int slice);
 
 /* The library starts no thread. A heavy stage cuts its work into at most `n_threads` slices and
