@@ -15,10 +15,11 @@
  */
 #include "common/element.h"
 #include "common/parser.h"
-#include "sdi/audio.h"
 #include "sdi/elements.h"
 #include "sdi/frame_receiver.h"
 #include "sdi/timeline.h"
+
+#include <sdtv/sdi_sound.h>
 
 #define PULL_BYTES (256 * 1024)
 

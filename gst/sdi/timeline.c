@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "sdi/timeline.h"
 
-#include "sdi/packing.h"
-
 /* A seek lands this part of a frame early, which allows for slips and short cuts before it. */
 #define LEAD_IN_DIVISOR 4
 /* A last frame counts towards the duration even if slips have cost it this many bits. */

@@ -2,9 +2,9 @@
 /* Claims a file only if three lines in a row have their timing references in place. */
 #include "sdi/caps.h"
 #include "sdi/elements.h"
-#include "sdi/search.h"
 
-#define PEEK_BYTES (SDTV_SDI_SEARCH_WINDOW_BYTES + 4 * SDTV_SDI_SEARCH_STEP_BYTES)
+/* Enough to get past some damage at the start. */
+#define PEEK_BYTES (SDTV_SDI_DETECT_BYTES + 32768)
 
 /* Just short of certain, which leaves rasters inside a container to the container's finder. */
 #define PROBABILITY GST_TYPE_FIND_NEARLY_CERTAIN
@@ -13,15 +13,16 @@
  * take the two for one stream, and then free the description that it returns. */
 static void find_sdi(GstTypeFind *find, G_GNUC_UNUSED gpointer user_data)
 {
-    for (guint size = SDTV_SDI_SEARCH_WINDOW_BYTES; size <= PEEK_BYTES;
-         size += PEEK_BYTES - SDTV_SDI_SEARCH_WINDOW_BYTES) {
+    for (guint size = SDTV_SDI_DETECT_BYTES; size <= PEEK_BYTES;
+         size += PEEK_BYTES - SDTV_SDI_DETECT_BYTES) {
         const guint8 *data = gst_type_find_peek(find, 0, size);
-        SdtvSdiLock lock;
-        if (data && sdtv_sdi_detect(&lock, data, size)) {
-            gst_type_find_suggest_simple(
-                find, PROBABILITY, "video/x-sdi", "stream-format", G_TYPE_STRING,
-                gst_sdtv_sdi_packing_name(lock.coding.packing), "alignment", G_TYPE_STRING, "none",
-                "audio", G_TYPE_STRING, "unknown", NULL);
+        const SdtvSdiPacking packing =
+            data ? sdtv_sdi_find_packing(data, size) : SDTV_SDI_PACKING_AUTO;
+        if (packing != SDTV_SDI_PACKING_AUTO) {
+            gst_type_find_suggest_simple(find, PROBABILITY, "video/x-sdi", "stream-format",
+                                         G_TYPE_STRING, gst_sdtv_sdi_packing_name(packing),
+                                         "alignment", G_TYPE_STRING, "none", "audio", G_TYPE_STRING,
+                                         "unknown", NULL);
             return;
         }
     }
