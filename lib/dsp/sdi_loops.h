@@ -13,6 +13,10 @@ static inline uint16_t clip_word(int16_t word)
     return (uint16_t)MIN(word, 0x3fb);
 }
 
+#if defined(__AVX512BW__) && !defined(__clang__)
+#pragma GCC target("prefer-vector-width=512")
+#endif
+
 static void from_uyvy(uint16_t *restrict words, const uint8_t *restrict in, size_t count)
 {
     for (size_t i = 0; i < count; i++)

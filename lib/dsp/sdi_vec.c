@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
+#define VEC_WIDE
 #include "dsp/dsp.h"
 #include "dsp/sdi_loops.h"
 #include "dsp/vec.h"
@@ -35,10 +36,12 @@ VEC_INLINE vi16 rank(const uint16_t *words)
 
 VEC_INLINE bool any_reserved(vi16 ranks)
 {
-    const vu64 hits = (vu64)(ranks < 8);
-#ifdef VEC_X86
-    return VEC_X86(movemask_epi8)((vnative)hits) != 0;
+#if VEC_BYTES == 64
+    return _mm512_cmplt_epi16_mask((vnative)ranks, _mm512_set1_epi16(8)) != 0;
+#elif defined(VEC_X86)
+    return VEC_X86(movemask_epi8)((vnative)(ranks < 8)) != 0;
 #else
+    const vu64 hits = (vu64)(ranks < 8);
     return (hits[0] | hits[1]) != 0;
 #endif
 }
@@ -55,7 +58,14 @@ static size_t count_plain(const uint16_t *words, size_t count)
     }
     while (i + lanes <= count && !any_reserved(rank(words + i)))
         i += lanes;
+#if VEC_BYTES == 64
+    const __mmask32 there = _bzhi_u32(UINT32_MAX, (unsigned)MIN(count - i, lanes));
+    const vu16 last = (vu16)_mm512_maskz_loadu_epi16(there, words + i);
+    return i + _tzcnt_u32(~_mm512_mask_cmpge_epi16_mask(there, (vnative)((last + 4) & 0x3ff),
+                                                        _mm512_set1_epi16(8)));
+#else
     return i + count_plain_c(words + i, count - i);
+#endif
 }
 
 VEC_INLINE void fold_vector(uint16_t *quotient, const uint16_t *words)
@@ -82,12 +92,29 @@ static void fold(uint16_t *quotient, const uint16_t *words, size_t count)
     fold_vector(quotient + last, words + last);
 }
 
+#if VEC_BYTES == 64
+/* Byte `n` of the packed stream lies in lane n / 5. */
+#define FIVE_OF(lane) 8 * (lane), 8 * (lane) + 1, 8 * (lane) + 2, 8 * (lane) + 3, 8 * (lane) + 4
+#define EIGHT_FROM(n) (n), (n) + 1, (n) + 2, (n) + 3, (n) + 4, (n) + 5, (n) + 6, (n) + 7
+typedef uint8_t vu8 __attribute__((vector_size(VEC_BYTES)));
+#endif
+
 /* Each store spills into the next one's bytes, so the last words go one group at a time. */
 static void pack(uint8_t *out, const uint16_t *words, size_t count)
 {
     size_t i = 0;
-    for (; i + VEC_LANES_16 + 8 <= count; i += VEC_LANES_16, out += PACKED_BYTES) {
-#ifdef __AVX2__
+    for (; i + VEC_LANES_16 + (VEC_BYTES == 64 ? 0 : 8) <= count;
+         i += VEC_LANES_16, out += PACKED_BYTES) {
+#if VEC_BYTES == 64
+        const vu64 pairs =
+            (vu64)vi16_dot_pairs((vi16)vu16_load(words + i), (vi16)vi32_splat(1024 << 16 | 1));
+        const vu8 order = {FIVE_OF(0), FIVE_OF(1), FIVE_OF(2), FIVE_OF(3),
+                           FIVE_OF(4), FIVE_OF(5), FIVE_OF(6), FIVE_OF(7)};
+        const vu64 bits = (pairs & 0xfffff) | (pairs >> 12 & ~UINT64_C(0xfffff));
+        const vnative bytes = _mm512_permutexvar_epi8((vnative)order, (vnative)bits);
+        _mm256_storeu_si256((__m256i *)out, _mm512_castsi512_si256(bytes));
+        _mm_storel_epi64((__m128i *)(out + 32), _mm512_extracti32x4_epi32(bytes, 2));
+#elif defined(__AVX2__)
         /* Pairs of words, the odd pairs moved up to where they start in their first byte. */
         const vi16 weights = {1, 1024, 16, 16384, 1, 1024, 16, 16384,
                               1, 1024, 16, 16384, 1, 1024, 16, 16384};
@@ -159,14 +186,14 @@ VEC_INLINE vu64 expand_from_rest(vu64 bits)
 #ifdef __AVX2__
 __attribute__((target("vpclmulqdq"))) static void multiply_from_rest(uint8_t *bytes, size_t count)
 {
-    const vnative impulse_answer = (vnative)expand_from_rest((vu64){1, 1, 1, 1});
+    const vnative impulse_answer = (vnative)expand_from_rest((vu64){0} + 1);
 #pragma GCC unroll 4
     for (size_t i = 0; i < count; i += VEC_BYTES) {
         const vnative bits = (vnative)vu64_load(bytes + i);
-        _mm256_storeu_si256(
-            (vnative *)(bytes + i),
-            _mm256_unpacklo_epi64(_mm256_clmulepi64_epi128(bits, impulse_answer, 0),
-                                  _mm256_clmulepi64_epi128(bits, impulse_answer, 1)));
+        const vnative answer =
+            VEC_X86(unpacklo_epi64)(VEC_X86(clmulepi64_epi128)(bits, impulse_answer, 0),
+                                    VEC_X86(clmulepi64_epi128)(bits, impulse_answer, 1));
+        memcpy(bytes + i, &answer, sizeof answer);
     }
 }
 #endif
@@ -216,13 +243,23 @@ static unsigned scramble(uint8_t *bytes, size_t count, unsigned history)
     }
     for (size_t i = STREAMS * length; i < whole; i += 8)
         history = (unsigned)chain_64(bytes + i, history);
-    return scramble_c(bytes + whole, count - whole, history);
+    size_t done = whole;
+    for (; done + 8 <= count; done += 8) {
+        store_64(bytes + done, expand_from_rest((vu64){load_64(bytes + done)})[0]);
+        history = (unsigned)chain_64(bytes + done, history);
+    }
+    return scramble_c(bytes + done, count - done, history);
 }
 
 /* Each lane gets five bytes, with two before them for the decoder's memory and one after. */
 VEC_INLINE vu64 load_groups(const uint8_t *in)
 {
-#ifdef __AVX2__
+#if VEC_BYTES == 64
+    const vu8 order = {EIGHT_FROM(0),  EIGHT_FROM(5),  EIGHT_FROM(10), EIGHT_FROM(15),
+                       EIGHT_FROM(20), EIGHT_FROM(25), EIGHT_FROM(30), EIGHT_FROM(35)};
+    return (vu64)_mm512_permutexvar_epi8(
+        (vnative)order, _mm512_maskz_loadu_epi8((UINT64_C(1) << (PACKED_BYTES + 3)) - 1, in - 2));
+#elif defined(__AVX2__)
     const vnative order = _mm256_broadcastsi128_si256(
         _mm_setr_epi8(0, 1, 2, 3, 4, 5, 6, 7, 5, 6, 7, 8, 9, 10, 11, 12));
     return (vu64)_mm256_shuffle_epi8(
@@ -235,7 +272,10 @@ VEC_INLINE vu64 load_groups(const uint8_t *in)
 /* The low 40 bits of each lane, as four words. */
 VEC_INLINE vu16 spread(vu64 bits)
 {
-#ifdef __AVX2__
+#if VEC_BYTES == 64
+    const vnative first_bits = _mm512_set1_epi64(0x261e1c14120a0800); /* of each word's two bytes */
+    return (vu16)_mm512_multishift_epi64_epi8(first_bits, (vnative)bits) & 0x3ff;
+#elif defined(__AVX2__)
     const vnative order = _mm256_broadcastsi128_si256(
         _mm_setr_epi8(0, 1, 1, 2, 2, 3, 3, 4, 8, 9, 9, 10, 10, 11, 11, 12));
     const vu16 to_top = {64, 16, 4, 1, 64, 16, 4, 1, 64, 16, 4, 1, 64, 16, 4, 1};
