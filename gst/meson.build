@@ -1,6 +1,6 @@
 gst_includes = include_directories('.')
 plugin_args = strict_args
-plugin_deps = [gst_deps, sdtv_internal_dep]
+plugin_deps = [gst_deps, sdtv_headers_dep, math_dep]
 foreach name : ['gio-2.0', 'json-glib-1.0', 'sqlite3']
   plugin_deps += dependency(name, include_type: 'system')
 endforeach
@@ -17,7 +17,7 @@ endif
 
 common_sources = files(run_command(list_sources, 'gst', 'common/*.c', check: true).stdout().split())
 
-# The command and the element tests use these too.
+# The element tests use these too.
 gst_common = static_library('gstsdtv-common', common_sources,
   c_args: plugin_args,
   include_directories: gst_includes,
@@ -38,9 +38,10 @@ plugin_code_dep = declare_dependency(link_with: plugin_code, dependencies: gst_c
 plugin = shared_module('gstsdtv', 'plugin.c',
   objects: plugin_code.extract_all_objects(recursive: false),
   c_args: plugin_args,
-  dependencies: gst_common_dep,
+  dependencies: [gst_common_dep, sdtv_dep],
   link_args: cc.get_supported_link_arguments('-Wl,--exclude-libs,ALL'),
   gnu_symbol_visibility: 'hidden',
   install: true,
+  install_rpath: '$ORIGIN/..',
   install_dir: get_option('libdir') / 'gstreamer-1.0')
 plugin_build_dir = meson.current_build_dir()

@@ -10,7 +10,7 @@ foreach folder : ['base', 'capture', 'demod', 'genlock', 'colour', 'vbi', 'tbc',
   subdir(folder)
 endforeach
 
-# The plugin and the tests link this archive, so that what only they need is not exported.
+# The tests link this archive, to reach what is not exported.
 sdtv_archive = static_library('sdtv-internal', lib_sources, dsp_sources,
   c_args: lib_args + dsp_args,
   include_directories: lib_includes,
@@ -26,6 +26,7 @@ libsdtv = shared_library('sdtv', link_whole: sdtv_archive,
   version: meson.project_version(), soversion: 0, install: true)
 sdtv_dep = declare_dependency(link_with: libsdtv,
   include_directories: include_directories('include'), dependencies: glib_dep)
+sdtv_headers_dep = sdtv_dep.partial_dependency(compile_args: true, includes: true)
 meson.override_dependency('sdtv', sdtv_dep)
 
 install_subdir('include/sdtv', install_dir: get_option('includedir'))

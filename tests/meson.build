@@ -57,7 +57,8 @@ if have_plugin and check_dep.found()
     'SDTV_SOURCE_DIR': meson.project_source_root()})
   foreach suite, names : plugin_tests
     foreach name : names
-      test(name, executable(suite + '-' + name, suite / name + '.c', dependencies: gst_support_dep),
+      test(name, executable(suite + '-' + name, suite / name + '.c', dependencies: gst_support_dep,
+          override_options: 'optimization=1'),
         suite: suite, env: test_env, depends: plugin, timeout: 600)
     endforeach
   endforeach

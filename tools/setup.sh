@@ -6,7 +6,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build_packages=(
     gcc libc6-dev meson ninja-build pkg-config libglib2.0-dev libgstreamer1.0-dev
     libgstreamer-plugins-base1.0-dev liborc-0.4-dev libjson-glib-dev libsqlite3-dev libflac-dev
-    libsndfile1-dev zlib1g-dev libx11-dev
+    libogg-dev libsndfile1-dev zlib1g-dev libx11-dev
     libcairo2-dev gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good
     gstreamer1.0-plugins-bad gstreamer1.0-libav
 )

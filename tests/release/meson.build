@@ -26,7 +26,8 @@ if have_devices
   test('manual', python, args: ['-B', files('test_manual.py')], suite: 'release',
     kwargs: release_test)
 
-  describe_plugin = executable('describe-plugin', 'describe_plugin.c', dependencies: gst_common_dep)
+  describe_plugin = executable('describe-plugin', 'describe_plugin.c',
+    dependencies: [gst_common_dep, sdtv_dep])
   interface = {'env': test_env, 'depends': [command, plugin, libsdtv, describe_plugin]}
   test('interface', python, args: ['-B', files('interface.py')], suite: 'release', timeout: 300,
     kwargs: interface)
