@@ -25,10 +25,11 @@ static gboolean plugin_init(GstPlugin *plugin)
     registered &= gst_sdtv_register_sdi(plugin);
     registered &= gst_sdtv_register_chips(plugin);
     registered &= gst_sdtv_register_archive(plugin);
-    registered &= gst_sdtv_register_bins(plugin);
 #ifdef SDTV_HAVE_DEVICES
     registered &= gst_sdtv_register_device(plugin);
 #endif
+    /* Last, as it copies the others' properties. */
+    registered &= gst_sdtv_register_bins(plugin);
     return registered;
 }
 

@@ -21,6 +21,7 @@ static const Passed passed[] = {
     {"contrast", "contrast", {"cvbsdec"}},
     {"saturation", "saturation", {"cvbsdec"}},
     {"hue", "hue", {"cvbsdec"}},
+    {"field-order", "field-order", {"tvsrc"}},
     {"frame-start", "frame-start", {"framestore", "scanconvert"}},
     {"fit", "fit", {"scanconvert"}},
     {"overscan", "overscan", {"scanconvert"}},
