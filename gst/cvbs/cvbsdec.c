@@ -20,6 +20,7 @@
 #include "cvbs/cvbsdec_controls.h"
 #include "cvbs/cvbsdec_stats.h"
 #include "cvbs/elements.h"
+#include "cvbs/teletext_tap.h"
 #include "cvbs/vbi_reader.h"
 
 /* The decoder works at 13.5 MHz, so fields at that rate need no resampling. */
@@ -43,6 +44,7 @@ struct _GstSdtvCvbsDec {
     SdtvDecoderParams params;
     SdtvDecoder *decoder;
     GstSdtvVbiReader vbi;
+    GstSdtvTeletextTap teletext;
     GQueue waiting;        /* the GstVideoCodecFrames, one a field, that the decoder holds */
     int64_t first_waiting; /* as the decoder counts fields */
 };
@@ -142,6 +144,9 @@ static void read_vertical_intervals(GstSdtvCvbsDec *self, GstVideoCodecFrame **i
         mapped++;
     if (mapped == count)
         gst_sdtv_vbi_reader_read(&self->vbi, self->input.raster, fields, count);
+    if (mapped == count && self->input.raster->lines == 625)
+        gst_sdtv_teletext_tap_read(&self->teletext, fields, count,
+                                   gst_sdtv_dec_controls_read(&self->parent).teletext_page);
     for (int i = 0; i < mapped; i++)
         gst_buffer_unmap(inputs[i]->input_buffer, &maps[i]);
 }
@@ -172,6 +177,7 @@ static GstFlowReturn draw(GstSdtvCvbsDec *self, GstVideoCodecFrame *output,
 
     gst_sdtv_buffer_set_field_order(output->output_buffer, sdtv_layout(picture.height)->order);
     gst_sdtv_vbi_reader_add_metas(&self->vbi, output->output_buffer);
+    gst_sdtv_teletext_tap_add_meta(&self->teletext, output->output_buffer);
     if (decoded->flags & SDTV_FIELD_NO_SIGNAL)
         GST_BUFFER_FLAG_SET(output->output_buffer, GST_BUFFER_FLAG_CORRUPTED);
     if (GST_BUFFER_IS_DISCONT(output->input_buffer))
@@ -190,6 +196,7 @@ static void count_frame(GstSdtvCvbsDec *self, const SdtvDecodedFrame *decoded)
                    decoded->first_field, decoded->flags, decoded->n_dropouts);
     GST_OBJECT_LOCK(self);
     gst_sdtv_dec_stats_add(&self->stats, decoded);
+    self->stats.teletext = self->teletext.status;
     GST_OBJECT_UNLOCK(self);
 }
 
@@ -355,6 +362,7 @@ static gboolean flush(GstVideoDecoder *base)
     GstSdtvCvbsDec *self = GST_SDTV_CVBS_DEC(base);
     forget_fields(self);
     self->vbi = (GstSdtvVbiReader){0};
+    gst_sdtv_teletext_tap_flush(&self->teletext);
     return TRUE;
 }
 
@@ -374,6 +382,7 @@ static gboolean stop(GstVideoDecoder *base)
 {
     GstSdtvCvbsDec *self = GST_SDTV_CVBS_DEC(base);
     flush(base);
+    gst_sdtv_teletext_tap_clear(&self->teletext);
     g_clear_pointer(&self->decoder, sdtv_decoder_free);
     gst_sdtv_runner_stop(&self->params.runner);
     self->input.raster = NULL;

@@ -18,6 +18,7 @@ enum {
     PROP_AUTO_CHROMA_DELAY,
     PROP_CHROMA_DELAY,
     PROP_CHROMA_DROP,
+    PROP_TELETEXT_PAGE,
     PROP_N_THREADS,
     PROP_FIRST_BALANCE,
 };
@@ -110,6 +111,9 @@ static void set_property(GObject *object, guint id, const GValue *value,
         self->settings.controls.chroma_delay_pixels = (float)g_value_get_double(value);
     else if (id == PROP_CHROMA_DROP)
         self->settings.controls.chroma_drop_lines = (float)g_value_get_double(value);
+    else if (id == PROP_TELETEXT_PAGE)
+        self->settings.teletext_page =
+            g_value_get_uint(value) < 100 ? 0 : (int)g_value_get_uint(value);
     else
         self->settings.n_threads = g_value_get_uint(value);
     GST_OBJECT_UNLOCK(self);
@@ -134,6 +138,8 @@ static void get_property(GObject *object, guint id, GValue *value, G_GNUC_UNUSED
         g_value_set_double(value, settings.controls.chroma_delay_pixels);
     else if (id == PROP_CHROMA_DROP)
         g_value_set_double(value, settings.controls.chroma_drop_lines);
+    else if (id == PROP_TELETEXT_PAGE)
+        g_value_set_uint(value, (guint)settings.teletext_page);
     else if (id == PROP_N_THREADS)
         g_value_set_uint(value, settings.n_threads);
     else
@@ -247,6 +253,12 @@ static void gst_sdtv_dec_controls_class_init(GstSdtvDecControlsClass *klass)
             "Fill dropouts from nearby lines and fields; they are counted either way", TRUE,
             GST_SDTV_PARAM_PLAYING));
     install_chroma_properties(object_class);
+    g_object_class_install_property(
+        object_class, PROP_TELETEXT_PAGE,
+        g_param_spec_uint(
+            "teletext-page", "Teletext page",
+            "The page to give as subtitles, from 100; 0 for the first that is flagged so", 0, 899,
+            0, GST_SDTV_PARAM_PLAYING));
     g_object_class_install_property(object_class, PROP_N_THREADS, gst_sdtv_param_spec_n_threads());
     for (guint i = 0; i < G_N_ELEMENTS(balances); i++) {
         const double neutral = balances[i].neutral;

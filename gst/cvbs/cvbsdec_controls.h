@@ -8,6 +8,7 @@
 typedef struct {
     SdtvComb comb;
     guint n_threads;
+    int teletext_page;
     SdtvDecoderControls controls;
 } GstSdtvDecSettings;
 

@@ -52,6 +52,9 @@ GstStructure *gst_sdtv_dec_stats_to_structure(const GstSdtvDecStats *stats)
         G_TYPE_UINT64, stats->frames_without_signal, "frames-with-colour", G_TYPE_UINT64,
         stats->frames_with_colour, "dropouts", G_TYPE_UINT64, stats->dropouts, "comb",
         gst_sdtv_comb_get_type(), last->comb, "colour", G_TYPE_BOOLEAN, last->has_colour, NULL);
+    gst_structure_set(structure, "teletext-packets", G_TYPE_UINT64, stats->teletext.packets,
+                      "teletext-recovered", G_TYPE_UINT64, stats->teletext.recovered,
+                      "teletext-lost", G_TYPE_UINT64, stats->teletext.lost, NULL);
     set_double(structure, "chroma-gain", last->chroma_gain);
     if (stats->frames_with_colour) {
         set_double(structure, "chroma-delay", stats->status.chroma_delay_pixels);

@@ -4,6 +4,7 @@
 
 #include <gst/gst.h>
 #include <sdtv/decoder.h>
+#include <sdtv/teletext.h>
 
 #define GST_SDTV_LEVEL_BINS 512
 
@@ -13,6 +14,7 @@ typedef struct {
     guint64 black_levels[GST_SDTV_LEVEL_BINS], white_levels[GST_SDTV_LEVEL_BINS];
     SdtvDecodedFrame last;
     SdtvDecoderStatus status;
+    SdtvTeletextStatus teletext;
 } GstSdtvDecStats;
 
 void gst_sdtv_dec_stats_add(GstSdtvDecStats *stats, const SdtvDecodedFrame *frame);

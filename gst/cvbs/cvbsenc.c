@@ -40,6 +40,7 @@ struct _GstSdtvCvbsEnc {
     GstVideoInfo pictures;
     GstSdtvSamplesInfo samples;
     GstSdtvVbiWriter vbi;
+    bool has_lost_teletext;
     int64_t frames;
     guint64 samples_made;
 };
@@ -216,6 +217,14 @@ static SdtvEncoderFrame describe_frame(GstSdtvCvbsEnc *self, const GstVideoFrame
     frame.vbi.services &= (settings.captions ? SDTV_VBI_CAPTION_1 | SDTV_VBI_CAPTION_2 : 0u) |
                           (settings.vitc ? SDTV_VBI_TIME_CODE : 0u) |
                           (settings.wss ? SDTV_VBI_ASPECT : 0u);
+    if (gst_sdtv_vbi_writer_take_teletext(&self->vbi, picture->buffer, &frame) > 0 &&
+        !self->has_lost_teletext) {
+        self->has_lost_teletext = true;
+        GST_ELEMENT_WARNING(
+            self, STREAM, ENCODE,
+            ("The signal has too few free lines for all of the teletext, and some is left out."),
+            (NULL));
+    }
     return frame;
 }
 
@@ -251,6 +260,7 @@ static void restart(GstSdtvCvbsEnc *self)
     self->frames = 0;
     self->samples_made = 0;
     memset(&self->vbi, 0, sizeof self->vbi);
+    self->has_lost_teletext = false;
 }
 
 static gboolean sink_event(GstBaseTransform *base, GstEvent *event)

@@ -2,7 +2,7 @@
 /* What this folder adds to the plugin. */
 #pragma once
 
-#include <gst/gst.h>
+#include "common/teletext_meta.h"
 
 GST_ELEMENT_REGISTER_DECLARE(cvbsgenlock)
 GST_ELEMENT_REGISTER_DECLARE(cvbsdec)
@@ -10,6 +10,7 @@ GST_ELEMENT_REGISTER_DECLARE(cvbsenc)
 
 static inline gboolean gst_sdtv_register_cvbs(GstPlugin *plugin)
 {
+    gst_sdtv_teletext_meta_register();
     gboolean registered = TRUE;
     registered &= GST_ELEMENT_REGISTER(cvbsgenlock, plugin);
     registered &= GST_ELEMENT_REGISTER(cvbsdec, plugin);

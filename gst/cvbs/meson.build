@@ -5,6 +5,7 @@ plugin_sources += files(
   'cvbsenc.c',
   'cvbsgenlock.c',
   'lock_report.c',
+  'teletext_tap.c',
   'vbi_reader.c',
   'vbi_writer.c',
 )

@@ -2,6 +2,7 @@
 #include "cvbs/vbi_writer.h"
 
 #include "common/pictures.h"
+#include "common/teletext_meta.h"
 
 #define CAPTION_PADDING 0x80
 
@@ -96,4 +97,27 @@ SdtvVbi gst_sdtv_vbi_writer_take(GstSdtvVbiWriter *writer, GstBuffer *picture,
     if (writer->was_wide || info->height == 576)
         vbi.services |= SDTV_VBI_ASPECT;
     return vbi;
+}
+
+int gst_sdtv_vbi_writer_take_teletext(GstSdtvVbiWriter *writer, GstBuffer *picture,
+                                      SdtvEncoderFrame *frame)
+{
+    writer->n_packets -= writer->n_packets_sent;
+    memmove(writer->packets, writer->packets + writer->n_packets_sent,
+            (size_t)writer->n_packets * SDTV_TELETEXT_PACKET_BYTES);
+    int n_lost = 0;
+    gpointer state = NULL;
+    for (GBytes *bytes; (bytes = gst_sdtv_buffer_next_teletext(picture, &state));) {
+        const size_t count = g_bytes_get_size(bytes) / SDTV_TELETEXT_PACKET_BYTES;
+        const size_t taken = MIN(count, (size_t)(GST_SDTV_VBI_QUEUED_PACKETS - writer->n_packets));
+        if (taken)
+            memcpy(writer->packets + writer->n_packets, g_bytes_get_data(bytes, NULL),
+                   taken * SDTV_TELETEXT_PACKET_BYTES);
+        writer->n_packets += (int)taken;
+        n_lost += (int)(count - taken);
+    }
+    const int room = writer->n_packets ? sdtv_encoder_teletext_room(frame) : 0;
+    frame->teletext = writer->packets[0];
+    frame->n_teletext_packets = writer->n_packets_sent = MIN(writer->n_packets, room);
+    return n_lost;
 }

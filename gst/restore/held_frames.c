@@ -2,8 +2,15 @@
 #include "restore/held_frames.h"
 
 #include "common/pictures.h"
+#include "common/teletext_meta.h"
 
 #include <math.h>
+
+static bool is_text(const GstMeta *meta)
+{
+    return meta->info->api == GST_VIDEO_CAPTION_META_API_TYPE ||
+           meta->info == gst_meta_get_info(GST_SDTV_TELETEXT_META);
+}
 
 /* Metas about the memory, such as its strides, are not true of another buffer. */
 static void copy_metas(GstBuffer *to, GstBuffer *from, bool captions)
@@ -13,7 +20,7 @@ static void copy_metas(GstBuffer *to, GstBuffer *from, bool captions)
     while ((meta = gst_buffer_iterate_meta(from, &state))) {
         const GType api = meta->info->api;
         GstMetaTransformCopy whole = {.size = (gsize)-1};
-        if ((api == GST_VIDEO_CAPTION_META_API_TYPE) == captions && meta->info->transform_func &&
+        if (is_text(meta) == captions && meta->info->transform_func &&
             !gst_meta_api_type_has_tag(api, GST_META_TAG_MEMORY))
             meta->info->transform_func(to, meta, from, _gst_meta_transform_copy, &whole);
     }

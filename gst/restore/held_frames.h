@@ -15,7 +15,7 @@ typedef struct {
 void gst_sdtv_held_frames_add(GstSdtvHeldFrames *held, GstBuffer *input, GstClockTime period);
 
 /* Gives `output` what belongs to that span of the input, and lets go of the frames before its end.
- * Captions go out once each, whatever becomes of their frame. */
+ * Captions and teletext go out once each, whatever becomes of their frame. */
 void gst_sdtv_held_frames_label(GstSdtvHeldFrames *held, GstBuffer *output,
                                 const SdtvRestoredFrame *span);
 

@@ -298,6 +298,9 @@ static const int16_t *draw_channel(SdtvEncoder *self, const Channel *channel,
         draw_burst(self, line, plan);
     if (channel->luma)
         sdtv_vbi_draw(line, raster, &frame->vbi, line_number);
+    const uint8_t *packet = sdtv_vbi_teletext_on_line(frame, line_number);
+    if (channel->luma && packet)
+        sdtv_vbi_draw_teletext(line, packet);
     if (plan->window == SDTV_WINDOW_NONE)
         return line;
 
@@ -345,13 +348,14 @@ static void interleave(SdtvEncoder *self, int index, const int16_t *samples, int
 }
 
 /* Data takes the place of picture, but for the half line that follows WSS. */
-static void make_room_for_data(SdtvLinePlan *plan, const SdtvRaster *raster, const SdtvVbi *vbi,
-                               int line_number)
+static void make_room_for_data(SdtvLinePlan *plan, const SdtvRaster *raster,
+                               const SdtvEncoderFrame *frame, int line_number)
 {
-    const SdtvVbiServices service = sdtv_vbi_service_on_line(raster, line_number) & vbi->services;
+    const SdtvVbiServices service =
+        sdtv_vbi_service_on_line(raster, line_number) & frame->vbi.services;
     if (service == SDTV_VBI_ASPECT && raster->lines == 625)
         plan->window = SDTV_WINDOW_SECOND_HALF;
-    else if (service)
+    else if (service || sdtv_vbi_teletext_on_line(frame, line_number))
         plan->window = SDTV_WINDOW_NONE;
 }
 
@@ -359,7 +363,7 @@ static void encode_line(SdtvEncoder *self, const SdtvEncoderFrame *frame, int li
                         double phase, int count, void *out)
 {
     SdtvLinePlan plan = self->plans[line_number - 1];
-    make_room_for_data(&plan, self->standard->raster, &frame->vbi, line_number);
+    make_room_for_data(&plan, self->standard->raster, frame, line_number);
     if (plan.window != SDTV_WINDOW_NONE) {
         read_row(self, &frame->picture, plan.row);
         interpolate_luma(self, &plan, frame->luma_notch && self->has_subcarrier);

@@ -15,6 +15,7 @@
 #include "dsp/rows.h"
 #include "dsp/scan.h"
 #include "dsp/sdi.h"
+#include "dsp/teletext.h"
 
 typedef enum {
     SDTV_CPU_C,
@@ -32,6 +33,7 @@ typedef enum {
     X(demod, SdtvDemodKernels)                                                                     \
     X(restore, SdtvRestoreKernels)                                                                 \
     X(overlay, SdtvOverlayKernels)                                                                 \
+    X(teletext, SdtvTeletextKernels)                                                               \
     X(ffv1, SdtvFfv1Kernels)                                                                       \
     X(scan, SdtvScanKernels)                                                                       \
     X(sdi, SdtvSdiKernels)

@@ -1,5 +1,10 @@
 lib_sources += files(
   'caption_text.c',
+  'least_squares.c',
+  'teletext_channel.c',
+  'teletext_line.c',
+  'teletext_reader.c',
+  'teletext_subtitles.c',
   'vbi_read.c',
   'vbi_write.c',
 )

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "colour/encoder_raster.h"
+#include "vbi/teletext_codes.h"
 #include "vbi/vbi.h"
 #include "vbi/vbi_codes.h"
 
@@ -115,4 +116,48 @@ void sdtv_vbi_draw(int16_t *line, const SdtvRaster *raster, const SdtvVbi *vbi, 
         draw_wss(line, vbi->widescreen);
     else if (service == SDTV_VBI_ASPECT)
         draw_video_id(line, vbi->widescreen);
+}
+
+static bool is_free_for_teletext(const SdtvEncoderFrame *frame, int line_number)
+{
+    const SdtvLayout *layout = sdtv_layout(frame->picture.height);
+    if (!layout || layout->lines != 625)
+        return false;
+    const bool has_second_field = layout->order != SDTV_FIELD_ORDER_PROGRESSIVE;
+    return ((line_number >= 7 && line_number <= 22) ||
+            (line_number >= 320 && line_number <= 335 && has_second_field)) &&
+           !(sdtv_vbi_service_on_line(sdtv_raster(625), line_number) & frame->vbi.services);
+}
+
+static int teletext_lines_before(const SdtvEncoderFrame *frame, int line_number)
+{
+    int count = 0;
+    for (int line = 1; line < line_number; line++)
+        count += is_free_for_teletext(frame, line);
+    return count;
+}
+
+int sdtv_encoder_teletext_room(const SdtvEncoderFrame *frame)
+{
+    return teletext_lines_before(frame, 336);
+}
+
+const uint8_t *sdtv_vbi_teletext_on_line(const SdtvEncoderFrame *frame, int line_number)
+{
+    if (frame->n_teletext_packets <= 0 || !is_free_for_teletext(frame, line_number))
+        return NULL;
+    const ptrdiff_t index = teletext_lines_before(frame, line_number);
+    return index < frame->n_teletext_packets ? frame->teletext + index * SDTV_TELETEXT_PACKET_BYTES
+                                             : NULL;
+}
+
+void sdtv_vbi_draw_teletext(int16_t *line, const uint8_t *packet)
+{
+    uint8_t bits[TELETEXT_BITS];
+    for (int i = 0; i < TELETEXT_BITS; i++)
+        bits[i] = (uint8_t)teletext_bit(packet, i);
+    draw_bits(line,
+              (Waveform){TELETEXT_START_US - TELETEXT_BIT_US / 2, TELETEXT_BIT_US, TELETEXT_BIT_US,
+                         TELETEXT_LEVEL * 0.7},
+              bits, TELETEXT_BITS);
 }

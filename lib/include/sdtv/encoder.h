@@ -51,7 +51,11 @@ typedef struct {
     bool luma_notch;      /* takes the subcarrier's band out of luma */
     bool chroma_bandpass; /* narrows chroma to 18 % of the subcarrier's frequency */
     float chroma_gain;    /* from 0 to 1, the default; the burst keeps its level */
-    uint32_t reserved[16];
+    /* Teletext packets of 42 bytes, for 625 lines. They fill lines 7 to 22 and then 320 to 335, but
+     * for those that `vbi` uses. */
+    int n_teletext_packets; /* at most sdtv_encoder_teletext_room() */
+    const uint8_t *teletext;
+    uint32_t reserved[13];
 } SdtvEncoderFrame;
 
 typedef struct SdtvEncoder SdtvEncoder;
@@ -61,6 +65,9 @@ SDTV_API void sdtv_encoder_frame_init(SdtvEncoderFrame *frame);
 
 SDTV_API SdtvEncoder *sdtv_encoder_new(const SdtvEncoderParams *params, GError **error);
 SDTV_API void sdtv_encoder_free(SdtvEncoder *encoder);
+
+/* How many teletext packets the frame has lines for, given its `vbi` and its picture's height. */
+SDTV_API int sdtv_encoder_teletext_room(const SdtvEncoderFrame *frame);
 
 /* The most samples, of each channel, that any frame has. */
 SDTV_API size_t sdtv_encoder_max_samples(const SdtvEncoder *encoder);
