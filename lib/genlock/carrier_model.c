@@ -16,10 +16,9 @@
 /* So that a clean signal's weights stay finite. */
 #define LEAST_NOISE_CYCLES 1e-4f
 
-/* Bursts hold together if their mean is this much of their size, and this share of them lie near
- * it. Copy protection inverts up to a fifth. */
+/* Bursts hold together if their mean is this much of their size. Copy protection inverts a fifth.
+ */
 #define MIN_AGREEMENT 0.45f
-#define MIN_NEAR_SHARE 0.75f
 #define SCATTER_ROW_STEP 3
 
 /* The residual is smoothed until its noise is this: a thirtieth of a degree. */
@@ -99,18 +98,15 @@ void sdtv_carrier_model_measure(SdtvCarrierModel *model, float rough)
 float sdtv_carrier_model_scatter(const SdtvCarrierModel *model, float complex mean)
 {
     float deviations[SDTV_SERIES_MAX] = {0};
-    int count = 0, tried = 0;
+    int count = 0;
     for (int row = SDTV_CARRIER_MARGIN_ROWS; row < model->rows - SDTV_CARRIER_MARGIN_ROWS;
          row += SCATTER_ROW_STEP) {
         if (sdtv_magnitude(model->turned[row]) > SDTV_BURST_MIN_SHARE * model->amplitude) {
             deviations[count] = sdtv_phase(model->turned[row] * conjf(mean));
             count += fabsf(deviations[count]) < (float)SDTV_BURST_MAX_DEVIATION_CYCLES;
-            tried++;
         }
     }
-    return sdtv_magnitude(mean) > MIN_AGREEMENT && (float)count > MIN_NEAR_SHARE * (float)tried
-               ? sdtv_robust_rms(deviations, count)
-               : 1;
+    return sdtv_magnitude(mean) > MIN_AGREEMENT ? sdtv_robust_rms(deviations, count) : 1;
 }
 
 void sdtv_carrier_model_track(SdtvCarrierModel *model, const SdtvTimebase *timebase, bool steady)

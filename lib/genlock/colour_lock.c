@@ -7,6 +7,7 @@
 #include "genlock/colour_sequence.h"
 #include "genlock/crystal.h"
 #include "genlock/noise.h"
+#include "genlock/recent.h"
 #include "genlock/secam_lead_in.h"
 
 /* Burst amplitudes at which lock is gained and lost; the standard's is 0.2 of white. */
@@ -31,14 +32,10 @@
 /* The timing noise that is allowed to whatever locked the lines, if we did not: 3 ns. */
 #define FOREIGN_NOISE_CYCLES 0.01
 
-/* On a steady tape both fits are as clear, and the clock's is the true one. */
-#define CLOCK_FIT_FAVOUR 0.02f
-
 /* Bursts that agree this well over a field are unwrapped about their neighbours. */
 #define MIN_STEADINESS 0.55f
 
 /* Once locked, the burst's shape is averaged over fields, so a few rows of each are enough. */
-#define FULLNESS_MEMORY_FIELDS 8.0f
 #define FULLNESS_ROW_STEP 5
 
 struct SdtvColourLock {
@@ -54,6 +51,7 @@ struct SdtvColourLock {
     uint32_t flags; /* BURST_LOCK, COHERENT and SECAM */
     bool was_exact;
     float fullness;
+    SdtvRecent fullnesses;
     SdtvColourSequence sequence;
     SdtvCrystal crystal;
 };
@@ -181,7 +179,7 @@ static float try_colour_under(SdtvColourLock *lock, const Field *field,
     const double hertz = sdtv_subcarrier_hz(standard_of(lock, field, by_line));
     sdtv_carrier_model_base_on_time(&lock->model, timebase, hertz);
     const SdtvCarrierFit by_time = fit_carrier(lock, lock->model.turned);
-    if (!(by_time.clarity > by_line->clarity - CLOCK_FIT_FAVOUR && accept(lock, field, &by_time)))
+    if (by_time.clarity < by_line->clarity || !accept(lock, field, &by_time))
         return lock->flags & SDTV_FIELD_BURST_LOCK ? try_line_locked(lock, field, by_line) : 0;
 
     const double modelled = hertz * timebase->period / timebase->rate_hz;
@@ -202,7 +200,10 @@ static void follow_fullness(SdtvColourLock *lock, const Field *field)
     const float fullness =
         sdtv_burst_reader_fullness(&lock->reader, field->gates, field->band, lock->model.bursts,
                                    continues ? FULLNESS_ROW_STEP : 1);
-    lock->fullness += (fullness - lock->fullness) / (continues ? FULLNESS_MEMORY_FIELDS : 1.0f);
+    if (!continues)
+        lock->fullnesses.count = 0;
+    lock->fullness =
+        (float)sdtv_recent_add(&lock->fullnesses, fullness, continues ? 1 : FULLNESS_ROW_STEP);
 }
 
 static void lock_to_bursts(SdtvColourLock *lock, const Field *field)

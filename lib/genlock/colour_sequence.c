@@ -3,7 +3,6 @@
 
 /* A phase that is further than this from the last field's has jumped or drifts: 10 ns of NTSC. */
 #define MAX_SURPRISE_CYCLES 0.04
-#define MEMORY_FIELDS 4
 
 /* An SC-H phase half way between two places in the sequence would otherwise flicker between them.
  */
@@ -43,13 +42,17 @@ SdtvColourSequence sdtv_colour_sequence_follow(const SdtvColourSequence *before,
                                                const SdtvSequenceField *field,
                                                const SdtvCarrierModel *model, double *phase)
 {
-    const double surprise = sdtv_wrap(*phase - before->expected_phase);
-    const bool continues = before->steady_fields > 0 && fabs(surprise) < MAX_SURPRISE_CYCLES;
-    SdtvColourSequence now = {.steady_fields =
-                                  continues ? MIN(before->steady_fields + 1, MEMORY_FIELDS) : 1};
+    const int kept = MIN(before->steady_fields, SDTV_RECENT_FIELDS - 1);
+    double surprises = 0;
+    for (int i = 0; i < kept; i++)
+        surprises += sdtv_wrap(*phase - before->expected_phases[i]);
+    const bool continues = fabs(surprises) < kept * MAX_SURPRISE_CYCLES;
+    SdtvColourSequence now = {.steady_fields = continues ? kept + 1 : 1};
+    for (int i = 0; i < now.steady_fields; i++)
+        now.expected_phases[i] = sdtv_wrap((i > 0 ? before->expected_phases[i - 1] : *phase) +
+                                           model->advance * field->n_lines);
     if (continues)
-        *phase = before->expected_phase + surprise / now.steady_fields;
-    now.expected_phase = sdtv_wrap(*phase + model->advance * field->n_lines);
+        *phase -= surprises / now.steady_fields;
     if (!(field->flags & SDTV_FIELD_PROGRESSIVE))
         now.colour_field = identify(field, model, *phase, continues ? before->colour_field : 0);
     return now;

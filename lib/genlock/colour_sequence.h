@@ -4,12 +4,14 @@
 #pragma once
 
 #include "genlock/carrier_model.h"
+#include "genlock/recent.h"
 
 /* All zeros to begin with, and after a field without such a carrier. */
 typedef struct {
-    int colour_field;      /* from 1; 0 if there is none */
-    int steady_fields;     /* for which the carrier has kept its phase against sync */
-    double expected_phase; /* in row 0 of the next field */
+    int colour_field;  /* from 1; 0 if there is none */
+    int steady_fields; /* for which the carrier has kept its phase against sync */
+    /* What each of those, the newest first, expects of row 0 in the next field. */
+    double expected_phases[SDTV_RECENT_FIELDS];
 } SdtvColourSequence;
 
 typedef struct {

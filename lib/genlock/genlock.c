@@ -154,7 +154,7 @@ void sdtv_genlock_set_controls(SdtvGenlock *genlock, const SdtvGenlockControls *
 
 void sdtv_genlock_measure_gain(SdtvGenlock *genlock)
 {
-    genlock->levels.height_lines = 0;
+    genlock->levels.heights.count = 0;
     sdtv_crush_reset(&genlock->crush);
 }
 

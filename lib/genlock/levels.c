@@ -13,8 +13,6 @@
 #define STEPPED_HEIGHT 0.04f
 #define LIFTED_PORCH 0.06f
 
-#define GAIN_MEMORY_LINES 4000
-
 /* A step in gain is believed when so many lines agree on its size to within this share. It is
  * measured from a running height, which starts as the mean of as many. */
 #define GAIN_STEP_LINES 3
@@ -58,7 +56,7 @@ void sdtv_levels_reset(SdtvLevels *levels, float blanking, float height, int pol
     levels->polarity = polarity;
     levels->held_blanking = blanking;
     levels->held_height = height;
-    levels->height_lines = 0;
+    levels->heights.count = 0;
     levels->blanking_known = false;
     levels->porch_is_white = false;
 }
@@ -129,10 +127,8 @@ static void remember_height(SdtvLevels *levels, const float *heights, int count,
     const float height = MAX(sdtv_robust_mean(heights, count), 1);
     if (fabsf(height - levels->held_height) >
         MOVED_HEIGHT * height + NOISES * noise / sqrtf((float)count))
-        levels->height_lines = 0;
-    levels->height_lines = MIN(levels->height_lines + count, GAIN_MEMORY_LINES);
-    levels->held_height +=
-        (height - levels->held_height) * (float)count / (float)levels->height_lines;
+        levels->heights.count = 0;
+    levels->held_height = (float)sdtv_recent_add(&levels->heights, height, count);
 }
 
 /* The gain is constant between steps, which are marked as breaks. */
@@ -219,7 +215,7 @@ void sdtv_levels_measure(SdtvLevels *levels, const SdtvLineLock *lines, const Sd
     /* Clipped syncs set the gain only if there have been no others. */
     Readings unclipped;
     keep_unclipped(&unclipped, &readings);
-    if (levels->height_lines == 0 || (!levels->hold_gain && unclipped.count >= MIN_LINES))
+    if (levels->heights.count == 0 || (!levels->hold_gain && unclipped.count >= MIN_LINES))
         follow_gain(levels, unclipped.count >= MIN_LINES ? &unclipped : &readings, noise, &clamp);
     if (levels->clamp || !levels->blanking_known)
         follow_blanking(levels, &readings, noise, &clamp);

@@ -2,6 +2,7 @@
 /* The clamp and the automatic gain: each line's blanking level and sync height, in input counts. */
 #pragma once
 
+#include "genlock/recent.h"
 #include "genlock/survey.h"
 
 /* Copy protection alters the syncs above this row. */
@@ -13,7 +14,7 @@ typedef struct {
     /* Kept from field to field. */
     int polarity;
     float held_blanking, held_height;
-    int height_lines; /* that `held_height` is the mean of; 0 to measure it anew */
+    SdtvRecent heights; /* that `held_height` is the mean of; empty to measure it anew */
     bool blanking_known;
     bool porch_is_white;
 

@@ -33,6 +33,9 @@
 /* A picture can pass for syncs of the other polarity, so that is tried only after a whole field. */
 #define LINES_UNTIL_POLARITY_IS_OPEN 320
 
+/* To a sample. A line's predicted start is rounded, so that it owes nothing to the distant past. */
+#define PREDICTION_STEPS 1024
+
 /* A signal has this share of its line syncs. */
 #define SIGNAL_THIRDS 2
 
@@ -116,7 +119,9 @@ static void reacquire(SdtvLineLock *lock)
 static SdtvLine *add_line(SdtvLineLock *lock)
 {
     SdtvLine *line = &lock->lines[lock->count++ & (SDTV_LINE_HISTORY - 1)];
-    *line = (SdtvLine){.pulse.position = lock->next, .polarity = (int8_t)lock->separator.polarity};
+    *line =
+        (SdtvLine){.pulse.position = floor(lock->next * PREDICTION_STEPS + 0.5) / PREDICTION_STEPS,
+                   .polarity = (int8_t)lock->separator.polarity};
     return line;
 }
 

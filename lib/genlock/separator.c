@@ -38,14 +38,12 @@ static const Window just_before = {-4, -2}, just_after = {2, 4};
 #define FINE_POINTS 16
 #define FINE_STEP_US 0.04
 
-/* A line and a sync's width. The darkest stretch begins a little after the edge, and an echo pulls
- * it to one side. */
+/* A line and a sync's width. The darkest stretch begins a little after the edge. */
 #define SEARCH_POINTS 176
 #define SEARCH_STEP_US 0.4
 #define SEARCH_PULSE_POINTS 11
 #define SEARCH_MARGIN_US 0.5
 #define DARKEST_LAG_US 0.35
-#define ECHO_PULL_US 1.6
 
 /* A fall of less than this is a converter's own noise. */
 #define MIN_HEIGHT_COUNTS 12.0f
@@ -93,6 +91,13 @@ bool sdtv_separator_read(const SdtvSeparator *separator, int16_t *points, int co
     sdtv_resampler_run(separator->filter, points, count, separator->samples, position, step,
                        (SdtvResampleLevels){.gain = (float)separator->polarity});
     return true;
+}
+
+/* Profiles are read from whole quarters of a sample. What is measured then owes nothing to the last
+ * bits of the prediction, and so to where tracking began. */
+static double on_grid(double position)
+{
+    return floor(4 * position + 0.5) / 4;
 }
 
 static inline float mean(const int16_t *profile, int edge, Window window)
@@ -146,7 +151,8 @@ static bool read_profile(const SdtvSeparator *separator, int16_t *profile, doubl
             return false;
         if (fabs(*edge - LEADING_EDGE) < CENTRED_POINTS)
             return true;
-        *start += (*edge - LEADING_EDGE) * PROFILE_STEP_US * separator->samples_per_us;
+        *start =
+            on_grid(*start + (*edge - LEADING_EDGE) * PROFILE_STEP_US * separator->samples_per_us);
     }
     return false;
 }
@@ -171,7 +177,7 @@ static bool measure_by_levels(const SdtvSeparator *separator, double position, f
 {
     int16_t profile[PROFILE_POINTS];
     const double step = PROFILE_STEP_US * separator->samples_per_us;
-    double start = position - LEADING_EDGE * step, leading = 0, trailing = 0;
+    double start = on_grid(position - LEADING_EDGE * step), leading = 0, trailing = 0;
     if (!read_profile(separator, profile, &start, height, &leading))
         return false;
 
@@ -230,7 +236,7 @@ static bool measure_by_edges(const SdtvSeparator *separator, double position, fl
 {
     int16_t profile[PROFILE_POINTS];
     const double step = PROFILE_STEP_US * separator->samples_per_us;
-    const double start = position - LEADING_EDGE * step;
+    const double start = on_grid(position - LEADING_EDGE * step);
     if (!sdtv_separator_read(separator, profile, PROFILE_POINTS, start, PROFILE_STEP_US))
         return false;
     int leading = 0, trailing = 0;
@@ -292,16 +298,7 @@ bool sdtv_separator_search(const SdtvSeparator *separator, double position, floa
     }
     const double edge =
         start + (darkest * SEARCH_STEP_US - DARKEST_LAG_US) * separator->samples_per_us;
-    if (!separator->has_echo)
-        return measure_by_levels(separator, edge, height, pulse) && pulse->width > 0;
-
-    pulse->height = 0;
-    for (int side = -1; side <= 1; side++) {
-        SdtvPulse found;
-        if (measure_by_edges(separator, edge + side * ECHO_PULL_US * separator->samples_per_us,
-                             height, &found) &&
-            found.height > pulse->height)
-            *pulse = found;
-    }
-    return pulse->height > 0;
+    return separator->has_echo
+               ? measure_by_edges(separator, edge, height, pulse)
+               : measure_by_levels(separator, edge, height, pulse) && pulse->width > 0;
 }

@@ -12,7 +12,8 @@
 #define SEARCH_LIMIT_LINES 1300
 #define PADDING_LINES 2
 
-/* Samples are moved down once this many are spent: seldom, and yet within the cache. */
+/* In a search, samples are moved down once this many are spent: seldom, and yet within the cache.
+ */
 #define SPENT_LINES 280
 
 /* Lines are sought this far apart, and further on after lines that had no fields. */
@@ -88,10 +89,10 @@ static bool is_past_end(const SdtvSync *sync, double position)
     return sync->ended && position >= sdtv_sync_input_end(sync);
 }
 
-/* Drops the samples before `position`, if they are many. Returns how many. */
-static double drop_spent(const SdtvSync *sync, double position)
+/* Drops the samples before `position`, if they are more than `least_lines`. Returns how many. */
+static double drop_spent(const SdtvSync *sync, double position, int least_lines)
 {
-    if (position < SPENT_LINES * sync->line_samples || position > (double)sync->digitizer->count)
+    if (position < least_lines * sync->line_samples || position > (double)sync->digitizer->count)
         return 0;
     sdtv_digitizer_drop(sync->digitizer, (size_t)position);
     return floor(position);
@@ -132,7 +133,8 @@ static void search_on_from(SdtvSync *sync, double position)
 {
     const double kept =
         (SEARCH_STEP_LINES + SDTV_RUN_IN_LINES + PADDING_LINES) * sync->line_samples;
-    sync->search_position = position - drop_spent(sync, position - MAX(kept, SDTV_RF_SAMPLES));
+    sync->search_position =
+        position - drop_spent(sync, position - MAX(kept, SDTV_RF_SAMPLES), SPENT_LINES);
     sync->phase = SDTV_SYNC_SEEKING_LINES;
 }
 
@@ -183,6 +185,7 @@ static int64_t first_line_kept(const SdtvSync *sync)
     return MIN(first, sync->lines->count - 1);
 }
 
+/* Positions thus count from each frame's start, and are rounded alike wherever the run began. */
 static void drop_before_field(SdtvSync *sync)
 {
     /* A change of raster can move row 0 up by three lines. */
@@ -191,7 +194,7 @@ static void drop_before_field(SdtvSync *sync)
     };
     const int64_t first = first_line_kept(sync);
     const double position = sdtv_line_lock_line(sync->lines, first)->pulse.position;
-    const double dropped = drop_spent(sync, position - 2 * MARGIN_LINES * sync->line_samples);
+    const double dropped = drop_spent(sync, position - 2 * MARGIN_LINES * sync->line_samples, 1);
     sdtv_line_lock_shift(sync->lines, MAX(first - MARGIN_LINES, 0), dropped);
 }
 

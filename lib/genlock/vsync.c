@@ -3,11 +3,8 @@
 
 #include <stdlib.h>
 
-/* Scores: of a vertical sync, of one that is too clean to doubt wherever it is, and what a dropout
- * can add to the half line beside the true one. */
+/* Three of the first four broad pulses are enough. */
 #define MIN_SCORE 0.6f
-#define SURE_SCORE 0.85f
-#define DROPOUT_SCORE 0.13f
 
 /* Saves scoring the half lines that cannot be a vertical sync's start. */
 #define MIN_LOWNESS 0.4f
@@ -100,14 +97,10 @@ int64_t sdtv_vsync_near(SdtvVsyncs vsyncs, int64_t expected, int width)
 {
     if (is_in_place(vsyncs, expected, width))
         return expected;
-    /* A dropout can shift the best place by half a line, but not by as much as a real move does. */
-    const int64_t best =
-        best_of(vsyncs, expected - SDTV_VSYNC_NEAR_HALVES, expected + SDTV_VSYNC_NEAR_HALVES);
-    const float best_score = score(vsyncs, best);
-    if (best_score > SURE_SCORE ||
-        (best_score > MIN_SCORE && llabs(best - expected) < SDTV_VSYNC_NEAR_HALVES))
-        return score(vsyncs, expected) > best_score - DROPOUT_SCORE ? expected : best;
-    return SDTV_NO_VSYNC;
+    /* The best place at the edge of the search may be only the flank of one beyond it. */
+    const int reach = SDTV_VSYNC_NEAR_HALVES + 1;
+    const int64_t best = best_of(vsyncs, expected - reach, expected + reach);
+    return score(vsyncs, best) > MIN_SCORE && llabs(best - expected) < reach ? best : SDTV_NO_VSYNC;
 }
 
 static bool has_pulse(SdtvVsyncs vsyncs, int64_t half)

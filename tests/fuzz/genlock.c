@@ -7,10 +7,12 @@
 
 #include <math.h>
 #include <sdtv/decoder.h>
+#include <sdtv/tally.h>
 #include <string.h>
 
 #define RATE_HZ 10e6
-#define N_SIGNALS 3
+#define N_SIGNALS 9
+#define HEADER_BYTES 3
 #define STEP_BYTES 6
 #define MAX_SAMPLES 2500000
 
@@ -21,6 +23,7 @@ enum {
     LITERAL,
     CONTROLS,
     RESET,
+    DROPOUTS,
     N_STEPS
 };
 
@@ -31,7 +34,14 @@ static const float *good_signal(int index, size_t *count)
         {SDTV_STANDARD_PAL, RATE_HZ, .flutter_s = 3e-7, .head_switch_s = 6e-6, .colour_under = true,
          .snr_db = 30},
         {SDTV_STANDARD_NTSC, RATE_HZ, .field_lines = 262, .cycles_per_line = 228,
-         .block_sync = true}};
+         .block_sync = true},
+        {SDTV_STANDARD_PAL, RATE_HZ, .sound_in_syncs = true, .snr_db = 40},
+        {SDTV_STANDARD_NTSC, RATE_HZ, .sound_hz = 4.5e6, .copy_protection = true},
+        {SDTV_STANDARD_NTSC, RATE_HZ, .ghost = 0.4, .ghost_us = 2.5, .sync_crush = 0.25},
+        {SDTV_STANDARD_PAL, RATE_HZ, .secam = true, .lose_every_vsync = 3},
+        {SDTV_STANDARD_NTSC, RATE_HZ, .field_lines = 284, .no_burst = true, .block_sync = true},
+        {SDTV_STANDARD_NTSC, RATE_HZ, .speed_error = 0.0044, .clock_error = 0.0044,
+         .flutter_s = 2e-7, .colour_under = true, .dropouts = 0.01}};
     static float *volts[N_SIGNALS];
     static size_t counts[N_SIGNALS];
     if (!volts[index])
@@ -66,6 +76,16 @@ static void check(GPtrArray *fields, Decoders decoders)
             g_assert_true(info->lines[row].carrier_phase >= 0 &&
                           info->lines[row].carrier_phase <= 1 &&
                           isfinite(info->lines[row].carrier_cycles));
+        for (int k = 0; k < info->n_dropouts; k++)
+            g_assert_true(info->dropouts[k].row < locked->raster->field_rows &&
+                          info->dropouts[k].start < info->dropouts[k].end &&
+                          info->dropouts[k].end <= locked->field.samples_per_line);
+        g_assert_true(info->clipped >= 0 && info->clipped <= 1 && isfinite(info->lost_samples));
+        SdtvTally tally = {0};
+        SdtvFigures figures;
+        sdtv_tally_add(&tally, info);
+        sdtv_tally_get_figures(&tally, &figures);
+        g_assert_true(figures.fields == 1);
         if (decoders[0])
             decode(decoders[locked->raster->lines == 625], locked);
     }
@@ -73,8 +93,8 @@ static void check(GPtrArray *fields, Decoders decoders)
 }
 
 /* Returns the samples that it played. */
-static size_t play(SdtvGenlock *genlock, const uint8_t *step, const uint8_t *script,
-                   size_t script_size, int width, GPtrArray *fields)
+static size_t play(SdtvGenlock *genlock, SdtvSampleFormat format, const uint8_t *step,
+                   const uint8_t *script, size_t script_size, int width, GPtrArray *fields)
 {
     const int kind = step[0] % N_STEPS;
     size_t available = 0;
@@ -88,16 +108,25 @@ static size_t play(SdtvGenlock *genlock, const uint8_t *step, const uint8_t *scr
         samples[i] = gain * volts[start + i % period];
     for (size_t done = 0; kind == LITERAL && done < 4 * count; done += script_size)
         memcpy((uint8_t *)samples + done, script, MIN(script_size, 4 * count - done));
-    locked_send(genlock, (const uint8_t *)samples, 4 * count, width, fields);
+    g_autoptr(GBytes) codes = kind == LITERAL || format == SDTV_SAMPLE_F32LE
+                                  ? g_bytes_new_static(samples, count * sdtv_sample_bytes(format))
+                                  : generator_quantise(samples, count, format, 1);
+    locked_send(genlock, g_bytes_get_data(codes, NULL), g_bytes_get_size(codes), width, fields);
     return count;
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    if (size < 2)
+    if (size < HEADER_BYTES)
         return 0;
-    SdtvGenlockParams params =
-        locked_params(RATE_HZ * (data[1] & 1 ? 0.95 + data[1] / 2560.0 : 1), SDTV_SAMPLE_F32LE);
+    SdtvGenlockParams params = locked_params(RATE_HZ * (data[1] & 1 ? 0.95 + data[1] / 2560.0 : 1),
+                                             data[2] % 8 % (SDTV_SAMPLE_F32LE + 1));
+    params.controls.low_latency = data[2] & 8;
+    /* Pairs of samples then pass for luma and chroma, at half the rate. */
+    if (data[2] >= 240 && !(data[1] & 1)) {
+        params.signal = SDTV_SIGNAL_YC;
+        params.sample_rate_hz.den *= 2;
+    }
     params.standard = data[0] & 64 ? data[0] & 7 : 0;
     params.start_at_once = data[0] & 8;
     const int width = data[0] & 16 ? SDTV_MIN_SAMPLES_PER_LINE : 858;
@@ -110,18 +139,22 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         decoders[i] = sdtv_decoder_new(&wanted, NULL);
     }
     g_autoptr(GPtrArray) fields = locked_array_new();
-    for (size_t at = 2, played = 0; at + STEP_BYTES <= size && played < MAX_SAMPLES;
+    for (size_t at = HEADER_BYTES, played = 0; at + STEP_BYTES <= size && played < MAX_SAMPLES;
          at += STEP_BYTES) {
         const uint8_t *step = data + at;
         if (step[0] % N_STEPS == CONTROLS)
-            sdtv_genlock_set_controls(genlock, &(SdtvGenlockControls){(int8_t)step[1] * 90.0,
-                                                                      step[2] * step[3] / 8.0,
-                                                                      step[4] & 1, step[4] & 2,
-                                                                      step[4] & 4, step[4] & 8});
+            sdtv_genlock_set_controls(
+                genlock,
+                &(SdtvGenlockControls){(int8_t)step[1] * 90.0, step[2] * step[3] / 8.0, step[4] & 1,
+                                       step[4] & 2, step[4] & 4, step[4] & 8, step[4] & 16});
         else if (step[0] % N_STEPS == RESET)
             sdtv_genlock_reset(genlock, (int64_t)step[1] << step[2] % 44);
+        else if (step[0] % N_STEPS == DROPOUTS)
+            for (int i = 0; i < 40 * step[1]; i++)
+                sdtv_genlock_add_dropout(genlock, (int64_t)played + i * step[2] * step[3],
+                                         step[4] << step[5] % 12);
         else
-            played += play(genlock, step, data, size, width, fields);
+            played += play(genlock, params.format, step, data, size, width, fields);
         played += 1000;
         check(fields, decoders);
     }
@@ -135,13 +168,15 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
 void fuzz_make_seeds(GPtrArray *seeds)
 {
-    for (int kind = 0; kind < N_STEPS; kind++) {
-        const uint8_t signal = (uint8_t)(kind % N_SIGNALS * N_STEPS);
+    for (int i = 0; i < N_SIGNALS; i++) {
+        const int kind = i % N_STEPS;
+        const uint8_t signal = (uint8_t)(i * N_STEPS);
         const uint8_t steps[3][STEP_BYTES] = {{signal, 0, 0, 170, 0, 0},
                                               {(uint8_t)(N_STEPS + kind), 40, 9, 70, 1, 150},
                                               {0, 99, 0, 200, 0, 0}};
-        uint8_t script[2 + sizeof steps] = {kind < 4 ? 32 : 0, (uint8_t)(2 * kind)};
-        memcpy(script + 2, steps, sizeof steps);
+        uint8_t script[HEADER_BYTES + sizeof steps] = {kind < 4 ? 32 : 0, (uint8_t)(2 * kind),
+                                                       (uint8_t)(30 * i)};
+        memcpy(script + HEADER_BYTES, steps, sizeof steps);
         g_ptr_array_add(seeds, g_bytes_new(script, sizeof script));
     }
 }

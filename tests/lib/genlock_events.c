@@ -297,6 +297,32 @@ static void any_chunking(gconstpointer format)
     }
 }
 
+/* A run that starts late soon gives the very fields of one that started early. */
+static void any_start(gconstpointer colour_under)
+{
+    const GeneratorParams source = {SDTV_STANDARD_NTSC,
+                                    10e6,
+                                    .wow_s = 4e-6,
+                                    .flutter_s = 5e-8,
+                                    .colour_under = colour_under != NULL,
+                                    .lost_syncs = 0.02,
+                                    .snr_db = 38};
+    g_autoptr(GBytes) capture = generator_capture(&source, 26, SDTV_SAMPLE_U8);
+    const SdtvGenlockParams params = locked_params(source.rate_hz, SDTV_SAMPLE_U8);
+    const size_t skipped = 555555;
+    g_autoptr(GPtrArray) early = locked_run(&params, g_bytes_ref(capture), 858);
+    g_autoptr(GPtrArray) late = locked_run(
+        &params, g_bytes_new_from_bytes(capture, skipped, g_bytes_get_size(capture) - skipped),
+        858);
+    for (guint i = 1; i <= 4; i++) {
+        const SdtvField *a = &((LockedField *)early->pdata[early->len - i])->field,
+                        *b = &((LockedField *)late->pdata[late->len - i])->field;
+        g_assert_cmpmem(a->samples, 858 * 263 * 2, b->samples, 858 * 263 * 2);
+        g_assert_cmpmem(a->info->lines, sizeof a->info->lines, b->info->lines,
+                        sizeof b->info->lines);
+    }
+}
+
 /* No field waits longer than the stated latency, even for a vertical sync that never comes. */
 static void latency(void)
 {
@@ -418,6 +444,8 @@ int main(int argc, char **argv)
     g_test_add_data_func("/genlock/any-chunking/f32", GINT_TO_POINTER(SDTV_SAMPLE_F32LE),
                          any_chunking);
     g_test_add_func("/genlock/ends-anywhere-in-a-search", ends_anywhere_in_a_search);
+    g_test_add_data_func("/genlock/any-start/disc", NULL, any_start);
+    g_test_add_data_func("/genlock/any-start/tape", "", any_start);
     g_test_add_func("/genlock/latency", latency);
     return g_test_run();
 }

@@ -119,6 +119,14 @@ static void no_porch(void)
     for (guint i = 0; i < fields->len; i++)
         g_assert_cmpfloat_with_epsilon(locked_mean(fields->pdata[i], 60, 20, 40), 1, 0.02);
 
+    /* Blacker than black is not ink, in a picture that has white too. */
+    GArray *picture = draw_page(310, 0, -0.15f, 5);
+    for (guint i = 500; i < picture->len; i += 864)
+        for (guint x = 0; x < 60 && g_array_index(picture, float, i) == 0; x++)
+            g_array_index(picture, float, i + 59 - x) = 0.7f;
+    g_autoptr(GPtrArray) with_white = run(picture, 1);
+    g_assert_cmpfloat_with_epsilon(locked_mean(with_white->pdata[0], 60, 15, 30), 0, 0.02);
+
     g_autoptr(GPtrArray) white_on_black = run(draw_page(310, 0, 0.7f, 5), 1);
     for (guint i = 0; i < white_on_black->len; i++)
         g_assert_cmpfloat_with_epsilon(locked_mean(white_on_black->pdata[i], 60, 20, 40), 0, 0.02);

@@ -58,6 +58,7 @@ static const Signal signals[] = {
     {"monochrome", {PAL, .no_burst = true, .snr_db = 40}, {1.5, 0.005}},
     {"secam", {PAL, .secam = true, .snr_db = 40}, {2, 0.005}},
     {"off-speed", {PAL, .speed_error = 0.004}, CLEAN},
+    {"off-speed-without-offset", {PAL, .cycles_per_line = 283.75, .speed_error = 0.004}, CLEAN},
     {"tape-ntsc", {NTSC, TAPE, .head_switch_s = 15e-6, .snr_db = 38, .speed_error = 0.002}, ROUGH},
     {"tape-pal",
      {PAL, TAPE, .head_switch_s = -15e-6, .snr_db = 38, .speed_error = -0.00176},

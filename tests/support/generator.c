@@ -242,10 +242,11 @@ static double modulate(const Source *source, const Line *line, double us, double
     v += burst * (standard->alternates ? G_SQRT2 / 2 : 0);
     if (u == 0 && v == 0)
         return 0;
-    const double cycles =
-        params->colour_under
-            ? seconds * sdtv_subcarrier_hz(standard) * (1 + params->clock_error)
-            : ((double)line->index + us / source->line_us) * source->cycles_per_line;
+    double cycles = params->colour_under
+                        ? seconds * sdtv_subcarrier_hz(standard) * (1 + params->clock_error)
+                        : ((double)line->index + us / source->line_us) * source->cycles_per_line;
+    if (params->hue_wander)
+        cycles += params->hue_wander * sin(TAU * ((double)line->index + us / source->line_us) / 60);
     const float angle = (float)(TAU * (cycles - floor(cycles)));
     return u * sinf(angle) + (standard->alternates && line->index % 2 ? -v : v) * cosf(angle);
 }

@@ -38,6 +38,7 @@ typedef struct {
     double jitter_s;      /* rms, new on each line */
     double head_switch_s; /* a stretch along each field, taken back in one step */
     bool colour_under;    /* the carrier stays steady while the lines wander */
+    double hue_wander;    /* of the carrier's phase: peak cycles, at one in 60 lines */
 
     bool copy_protection; /* pseudo-syncs, AGC and back-porch pulses, and burst stripes */
     double lost_syncs;    /* the share of line syncs that are filled in */
