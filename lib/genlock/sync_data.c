@@ -2,6 +2,7 @@
 #include "genlock/sync_data.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 /* The separator's filter would blur the edge into the data, so this reads the samples as they are.
  * Places are in microseconds from the leading edge. */
@@ -28,10 +29,8 @@ static const Window back_porch = {5.3, 8.6};
  * swing. */
 #define DEEP_SHARE 0.15f
 
-static float sample(const SdtvSeparator *separator, double position)
-{
-    return (float)(separator->samples[(size_t)position] * separator->polarity);
-}
+/* The data of the sync before gives no more dips than this. Snow gives many. */
+#define MAX_DIPS 14
 
 typedef struct {
     float mean, roughness;
@@ -41,11 +40,14 @@ static Level level_in(const SdtvSeparator *separator, double edge, Window window
 {
     const double first = ceil(edge + window.first_us * separator->samples_per_us);
     const int count = MAX((int)(edge + window.last_us * separator->samples_per_us - first) + 1, 1);
-    Level level = {0};
+    const int16_t *samples = separator->samples + (size_t)first;
+    int sum = 0, deviations = 0;
     for (int i = 0; i < count; i++)
-        level.mean += sample(separator, first + i) / (float)count;
-    for (int i = 0; i < count; i++)
-        level.roughness += fabsf(sample(separator, first + i) - level.mean) / (float)count;
+        sum += samples[i];
+    for (int i = 0, mean = sum / count; i < count; i++)
+        deviations += abs(samples[i] - mean);
+    const Level level = {(float)(sum * separator->polarity) / (float)count,
+                         (float)deviations / (float)count};
     return level;
 }
 
@@ -59,10 +61,12 @@ static bool can_read(const SdtvSeparator *separator, double first, double last)
 /* The first fall through `level` from `first` on, or a negative place. */
 static double find_fall(const SdtvSeparator *separator, double first, int count, float level)
 {
+    const int16_t *samples = separator->samples + (size_t)first;
+    const int least = (int)ceilf(level), polarity = separator->polarity;
     for (int i = 0; i < count; i++) {
-        const float before = sample(separator, first + i), after = sample(separator, first + i + 1);
-        if (before >= level && after < level)
-            return floor(first) + i + (before - level) / (before - after);
+        const int before = samples[i] * polarity, after = samples[i + 1] * polarity;
+        if (after < least && before >= least)
+            return floor(first) + i + ((float)before - level) / (float)(before - after);
     }
     return -1;
 }
@@ -109,13 +113,16 @@ bool sdtv_sync_data_search(const SdtvSeparator *separator, double position, floa
     const double first = floor(position - count / 2.0);
     if (!can_read(separator, first, first + count))
         return false;
-    float lowest = INFINITY, highest = -INFINITY;
+    const int16_t *samples = separator->samples + (size_t)first;
+    int16_t lowest = INT16_MAX, highest = INT16_MIN;
     for (int i = 0; i < count; i++) {
-        lowest = MIN(lowest, sample(separator, first + i));
-        highest = MAX(highest, sample(separator, first + i));
+        lowest = MIN(lowest, samples[i]);
+        highest = MAX(highest, samples[i]);
     }
-    const float deep = lowest + DEEP_SHARE * (highest - lowest);
-    for (int i = 0; i < count; i++) {
+    const float deep = (float)(separator->polarity > 0 ? lowest : -highest) +
+                       DEEP_SHARE * (float)(highest - lowest);
+    int dips = 0;
+    for (int i = 0; i < count && dips++ < MAX_DIPS; i++) {
         const double edge = find_fall(separator, first + i, count - i, deep);
         if (edge < 0)
             break;
