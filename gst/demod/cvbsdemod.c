@@ -2,7 +2,8 @@
 /**
  * SECTION:element-cvbsdemod
  *
- * Demodulates the FM at a deck's heads or a disc's pickup, for cvbsgenlock. It finds the format.
+ * Demodulates the FM at a deck's heads or a disc's pickup, and AM or FM television in a radio's
+ * IQ, for cvbsgenlock. It finds the format.
  * Tape gives luma and chroma apart, and dropouts travel with the samples. Sound that the carriers
  * hold leaves by the `audio` pad, and a disc's chapters as a table of contents. A capture of a VHS
  * deck's Hi-Fi heads gives only sound.
@@ -142,6 +143,14 @@ static void add_sound_pad(GstSdtvDemod *self)
     gst_element_add_pad(GST_ELEMENT(self), pad);
 }
 
+static void advise(GstSdtvDemod *self, const char *text)
+{
+    gst_element_message_full_with_details(GST_ELEMENT(self), GST_MESSAGE_WARNING, GST_STREAM_ERROR,
+                                          GST_STREAM_ERROR_FORMAT, g_strdup(text), NULL, __FILE__,
+                                          GST_FUNCTION, __LINE__,
+                                          gst_structure_new_empty("sdtv-advice"));
+}
+
 static void announce(GstSdtvDemod *self, const SdtvDemodStatus *status)
 {
     GST_INFO_OBJECT(self, "found %s, %s", sdtv_source_name(status->identity.source),
@@ -153,12 +162,15 @@ static void announce(GstSdtvDemod *self, const SdtvDemodStatus *status)
         add_sound_pad(self);
     gst_element_no_more_pads(GST_ELEMENT(self));
     if (status->has_digital_sound)
-        gst_element_message_full_with_details(
-            GST_ELEMENT(self), GST_MESSAGE_WARNING, GST_STREAM_ERROR, GST_STREAM_ERROR_FORMAT,
-            g_strdup_printf("The disc has digital sound, which is not decoded%s.",
-                            status->has_sound ? "; its analogue sound is"
-                                              : ", and no analogue sound"),
-            NULL, __FILE__, GST_FUNCTION, __LINE__, gst_structure_new_empty("sdtv-advice"));
+        advise(self,
+               status->has_sound
+                   ? "The disc has digital sound, which is not decoded; its analogue sound is."
+                   : "The disc has digital sound, which is not decoded, and no analogue sound.");
+    if (status->lacks_colour_band)
+        advise(self,
+               "The capture is too narrow to hold the colour subcarrier, so the picture is "
+               "monochrome. "
+               "Capture at 10 MS/s or more, tuned about 2 MHz above an AM picture's carrier.");
 }
 
 static void negotiate(GstSdtvDemod *self, const SdtvDemodOutput *made)
@@ -590,5 +602,6 @@ static void gst_sdtv_demod_class_init(GstSdtvDemodClass *klass)
     gst_element_class_add_static_pad_template(element_class, &sound_template);
     gst_element_class_set_static_metadata(
         element_class, "RF demodulator", "Codec/Demuxer/Converter/Video",
-        "Demodulates the RF of a tape or disc to composite video and sound", GST_SDTV_AUTHOR);
+        "Demodulates the RF of a tape, disc or radio to composite video and sound",
+        GST_SDTV_AUTHOR);
 }

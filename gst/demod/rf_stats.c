@@ -12,7 +12,9 @@ GST_SDTV_DEFINE_ENUM(gst_sdtv_source_get_type, "GstSdtvSource",
                      {SDTV_SOURCE_BETAMAX, "Betamax", "betamax"},
                      {SDTV_SOURCE_UMATIC, "U-matic", "u-matic"},
                      {SDTV_SOURCE_LASERDISC, "LaserDisc", "laserdisc"},
-                     {SDTV_SOURCE_VHS_HIFI, "VHS Hi-Fi sound, without a picture", "vhs-hifi"});
+                     {SDTV_SOURCE_VHS_HIFI, "VHS Hi-Fi sound, without a picture", "vhs-hifi"},
+                     {SDTV_SOURCE_AM, "Broadcast television, as a radio's IQ", "am"},
+                     {SDTV_SOURCE_FM, "FM television, as a radio's IQ", "fm"});
 
 GST_SDTV_DEFINE_ENUM(gst_sdtv_tape_speed_get_type, "GstSdtvTapeSpeed",
                      {SDTV_TAPE_SPEED_AUTO, "Found from the signal", "auto"},
@@ -49,7 +51,8 @@ GstStructure *gst_sdtv_rf_stats(const SdtvDemodStatus *status, const GstSdtvSamp
     if (status->level > 0) {
         gst_structure_set(stats, "rf-level", G_TYPE_DOUBLE, status->level, "rf-clipped",
                           G_TYPE_DOUBLE, status->clipped, NULL);
-        add_spectrum(stats, status, 0, rate_hz / 2);
+        add_spectrum(stats, status, input->modulation == SDTV_MODULATION_IQ ? -rate_hz / 2 : 0,
+                     rate_hz / 2);
     }
     if (status->speed != SDTV_TAPE_SPEED_AUTO) {
         g_autoptr(GEnumClass) speeds = g_type_class_ref(gst_sdtv_tape_speed_get_type());

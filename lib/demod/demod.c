@@ -8,6 +8,7 @@
 #include "demod/fm_sound.h"
 #include "demod/identify.h"
 #include "demod/input_meter.h"
+#include "demod/radio_front.h"
 #include "demod/render.h"
 #include "demod/speed_meter.h"
 
@@ -19,6 +20,9 @@
 #define BATCHES_TO_MEASURE 16
 #define LEAST_TILT_CHANGE_DB 0.4
 #define LEAST_SPEED_LINES 200
+/* A radio's levels are set anew when they are this far off. The genlock follows less. */
+#define MOST_TIP_ERROR 0.12
+#define MOST_HEIGHT_ERROR 0.15
 #define SEARCH_STRIDE (SDTV_DEMOD_IDENTIFY_SAMPLES / 3)
 
 struct SdtvDemod {
@@ -90,6 +94,7 @@ SdtvDemod *sdtv_demod_new(const SdtvDemodParams *params, GError **error)
         return NULL;
     SdtvDemod *demod = g_new0(SdtvDemod, 1);
     demod->params = *params;
+    demod->meter.iq = params->iq;
     return demod;
 }
 
@@ -216,6 +221,29 @@ static void follow_recording(SdtvDemod *demod)
     demod->tilt = (SdtvTiltSums){0};
 }
 
+/* A signal that fades or drifts is kept within the output's range. */
+static void follow_radio(SdtvRfScanner *scanner)
+{
+    const SdtvRfLines *lines = &scanner->lines;
+    const SdtvRfFormat *format = scanner->front.recording.format;
+    SdtvTuning tuning = scanner->front.recording.tuning;
+    double tip = 0, height = 0, count = 0;
+    /* The newest lines, which were made with the levels as they are. */
+    for (int n = MAX(lines->count - SDTV_RF_LINES_AROUND, 0); n < lines->count; n++) {
+        if (lines->lines[n].pulse != SDTV_PULSE_SYNC)
+            continue;
+        tip += lines->lines[n].tip;
+        height += lines->lines[n].porch - lines->lines[n].tip;
+        count++;
+    }
+    if (count < 0.7 * SDTV_RF_LINES_AROUND || !(height / count > lines->height / 2) ||
+        (fabs(tip / count) < MOST_TIP_ERROR &&
+         fabs(height / count / lines->height - 1) < MOST_HEIGHT_ERROR))
+        return;
+    sdtv_tuning_correct(&tuning, format, tip / count, height / count);
+    sdtv_rf_front_set_tuning(&scanner->front, &tuning);
+}
+
 static void count_lines(SdtvDemod *demod)
 {
     const SdtvRfScanner *scanner = demod->scanner;
@@ -231,16 +259,21 @@ static void count_lines(SdtvDemod *demod)
 static void make_picture(SdtvDemod *demod, SdtvDemodOutput *output)
 {
     const SdtvRfScanner *scanner = demod->scanner;
-    sdtv_carrier_watch_run(&demod->watch, scanner);
+    if (!demod->params.iq)
+        sdtv_carrier_watch_run(&demod->watch, scanner);
     sdtv_rf_renderer_run(demod->renderer, demod->speed);
     if (scanner->front.recording.format->has_disc_codes)
         sdtv_disc_reader_run(&demod->disc, scanner);
     demod->had_cx |= demod->disc.cx;
     count_lines(demod);
-    follow_recording(demod);
+    if (demod->params.iq)
+        follow_radio(demod->scanner);
+    else
+        follow_recording(demod);
 
     output->signal = demod->renderer->channels == 2 ? SDTV_SIGNAL_YC : SDTV_SIGNAL_COMPOSITE;
     output->sample_rate_hz = demod->params.sample_rate_hz;
+    output->sample_rate_hz.num *= scanner->front.interpolation;
     output->sample_rate_hz.den *= scanner->front.decimation;
     output->samples = demod->renderer->samples;
     output->first_sample = sdtv_rf_scanner_cut(scanner, scanner->first_ready);
@@ -266,9 +299,7 @@ static bool step(SdtvDemod *demod)
     /* The batch's middle is the capture's own unless that starts or ends in it. */
     if (scanner->input_bytes == scanner->batch_bytes &&
         scanner->batch_start + SDTV_RF_BATCH >= scanner->first)
-        sdtv_input_meter_add(&demod->meter,
-                             scanner->input + scanner->batch_bytes / 2 / sample_bytes(demod) *
-                                                  sample_bytes(demod),
+        sdtv_input_meter_add(&demod->meter, scanner->input + scanner->batch_bytes / 2,
                              demod->params.format);
     return sdtv_rf_scanner_step(scanner);
 }
@@ -303,6 +334,7 @@ void sdtv_demod_get_status(const SdtvDemod *demod, SdtvDemodStatus *status)
         return;
     const SdtvRecording *recording = &demod->scanner->front.recording;
     const SdtvRfFormat *format = recording->format;
+    status->lacks_colour_band = demod->params.iq && !sdtv_radio_holds_colour(recording);
     status->has_digital_sound = recording->has_digital_sound;
     status->tilt_db_per_mhz = recording->tilt_db_per_mhz;
     status->sync_tip_hz =

@@ -111,6 +111,8 @@ static void de_emphasise(SdtvFmSound *sound)
 /* A channel at `position` among the held samples, over its peak deviation. */
 static double read_at(const SdtvFmSound *sound, int channel, double position)
 {
+    if (!sound->scanner->front.recording.has_carrier[channel])
+        return 0;
     const double phase = (position - floor(position)) * PHASES;
     float *row = sound->taps + (int)phase * sound->n_taps, early = 0, late = 0;
     const SdtvDecimator filter = {sound->n_taps, 0, {row, row + sound->n_taps}};

@@ -3,13 +3,15 @@
 
 #include "base/base.h"
 #include "demod/mend.h"
+#include "demod/radio_front.h"
 #include "dsp/dsp.h"
 #include "dsp/filter.h"
 
 #include <math.h>
-#include <string.h>
 
 #define LEAST_SOUND_ONLY_RATE_HZ 5e6
+#define LEAST_RADIO_RATE_HZ 11.9e6
+#define WORK_PLANES 4
 #define LEAST_SOUND_RATE_HZ 450e3
 #define SOUND_GUARD_HZ 10e3
 #define SOUND_EDGE_HZ 90e3
@@ -25,6 +27,22 @@
 #define SWING_SHARE 1.3
 #define LONGEST_SLIP_S 0.3e-6
 #define TILT_MEAN 16
+
+void sdtv_tuning_correct(SdtvTuning *tuning, const SdtvRfFormat *format, double tip, double height)
+{
+    tuning->tip += tip / tuning->gain;
+    tuning->gain *= sdtv_rf_sync_height(format) / height;
+}
+
+static bool is_am(const SdtvRfFront *front)
+{
+    return front->recording.format->source == SDTV_SOURCE_AM;
+}
+
+static bool is_radio(const SdtvRfFront *front)
+{
+    return sdtv_rf_is_radio(front->recording.format);
+}
 
 static double centre_hz(const SdtvRfFormat *format)
 {
@@ -60,14 +78,17 @@ static double complex video_response(double hz, const void *data)
     const SdtvRfFront *front = data;
     const SdtvRfFormat *format = front->recording.format;
     const SdtvLumaFormat *luma = format->luma;
-    double complex gain = sdtv_ramp(fabs(hz), luma->video_hz[1], luma->video_hz[0]) *
-                          sdtv_shelf_gain(luma->de_emphasis[0], hz) *
-                          sdtv_shelf_gain(luma->de_emphasis[1], hz);
+    const double top_hz =
+        is_radio(front) ? sdtv_radio_video_hz(&front->recording) : luma->video_hz[1];
+    double complex gain =
+        sdtv_ramp(fabs(hz), top_hz, top_hz - (luma->video_hz[1] - luma->video_hz[0])) *
+        sdtv_shelf_gain(luma->de_emphasis[0], hz) * sdtv_shelf_gain(luma->de_emphasis[1], hz);
     if (luma->delay)
         gain *= sdtv_turn(-copysign(lag_cycles(luma->delay, fabs(hz)), hz));
     /* The turn to the next sample is the mean frequency of that interval. */
     gain *= sdtv_turn(-0.5 * hz / front->rate_hz) / sdtv_sinc(hz / front->rate_hz);
-    return gain * front->rate_hz / (format->white_hz - format->tip_hz);
+    return gain * (is_radio(front) ? front->recording.tuning.gain * front->interpolation
+                                   : front->rate_hz / (format->white_hz - format->tip_hz));
 }
 
 static double complex low_response(double hz, const void *edges)
@@ -75,9 +96,9 @@ static double complex low_response(double hz, const void *edges)
     return sdtv_ramp(fabs(hz), ((const double *)edges)[1], ((const double *)edges)[0]);
 }
 
-SdtvPassband sdtv_sound_band(const SdtvSoundFormat *sound, int channel)
+SdtvPassband sdtv_sound_band(const SdtvSoundFormat *sound, int channel, double hz)
 {
-    const double hz = sound->carrier_hz[channel], flat = sound->peak_hz[channel] + SOUND_GUARD_HZ;
+    const double flat = sound->peak_hz[channel] + SOUND_GUARD_HZ;
     const double room =
         fabs(sound->carrier_hz[1] - sound->carrier_hz[0]) - flat - 0.6 * sound->peak_hz[!channel];
     const double edge = CLAMP(room, SOUND_EDGE_HZ / 2, SOUND_EDGE_HZ);
@@ -91,7 +112,8 @@ static bool has_sound(const SdtvRfFront *front)
 
 static double carrier_reach_s(const SdtvRfFormat *format)
 {
-    return sdtv_reach_s(format->luma->rf.hz[1] - format->luma->rf.hz[0]);
+    return sdtv_rf_is_radio(format) ? sdtv_radio_reach_s()
+                                    : sdtv_reach_s(format->luma->rf.hz[1] - format->luma->rf.hz[0]);
 }
 
 /* Each returns how far it reaches from a block, at the working rate. */
@@ -104,6 +126,7 @@ static int design_video(SdtvRfFront *front)
         sdtv_impulse_design(video_response, front, front->rate_hz, reach_s + tail_s, reach_s);
     front->video_before = taps.before;
     front->video_after = taps.count - taps.before;
+    sdtv_sparse_fir_clear(&front->video);
     sdtv_sparse_fir_init(&front->video, taps, 1, 0);
     return taps.before + SDTV_MEND_MARGIN +
            (int)(carrier_reach_s(front->recording.format) * front->rate_hz);
@@ -119,9 +142,17 @@ static int design_chroma(SdtvRfFront *front)
     return front->chroma_before;
 }
 
+static double sound_hz(const SdtvRfFront *front, int channel)
+{
+    return is_am(front)
+               ? sdtv_wrap(sdtv_radio_sound_hz(&front->recording) / front->rate_hz) * front->rate_hz
+               : front->recording.format->sound->carrier_hz[channel];
+}
+
 static int design_sound(SdtvRfFront *front, int channel)
 {
-    const SdtvPassband band = sdtv_sound_band(front->recording.format->sound, channel);
+    const SdtvPassband band =
+        sdtv_sound_band(front->recording.format->sound, channel, sound_hz(front, channel));
     front->sound_before[channel] = sdtv_decimator_init(
         &front->sound[channel], sdtv_impulse_for_band(&band, front->rate_hz), front->sound_step);
     return front->sound_before[channel] + (SDTV_MEND_MARGIN + 1) * front->sound_step;
@@ -131,8 +162,9 @@ static int design_sound(SdtvRfFront *front, int channel)
 static SdtvImpulse design_low(const SdtvRfFront *front)
 {
     const SdtvRfFormat *format = front->recording.format;
-    const double top_hz = has_sound(front) ? sdtv_sound_band(format->sound, 1).hz[3]
-                                           : sdtv_rf_under_hz(format) + CHROMA_GONE_HZ;
+    const double top_hz = has_sound(front)
+                              ? sdtv_sound_band(format->sound, 1, sound_hz(front, 1)).hz[3]
+                              : sdtv_rf_under_hz(format) + CHROMA_GONE_HZ;
     const double edges[2] = {top_hz, front->rate_hz - top_hz};
     const double reach_s = front->decimation > 1 ? 2 * sdtv_reach_s(edges[1] - edges[0]) : 0;
     return sdtv_impulse_design(low_response, edges, front->recording.rate_hz, reach_s, reach_s);
@@ -147,19 +179,29 @@ void sdtv_rf_front_init(SdtvRfFront *front, const SdtvRecording *recording,
                            .sample_format = sample_format,
                            .kernels = &sdtv_dsp()->demod,
                            .decimation = MAX((int)(recording->rate_hz / least_hz), 1),
+                           .interpolation = 1,
                            .sound_step = 1};
-    front->rate_hz = recording->rate_hz / front->decimation;
+    while (is_radio(front) && recording->rate_hz * front->interpolation < LEAST_RADIO_RATE_HZ)
+        front->interpolation *= 2;
+    front->rate_hz = recording->rate_hz * front->interpolation / front->decimation;
     while (front->rate_hz / front->sound_step >= 2 * LEAST_SOUND_RATE_HZ)
         front->sound_step *= 2;
 
-    int reach = format->luma ? design_video(front) : 0;
+    int reach = is_am(front)   ? (int)(sdtv_radio_reach_s() * front->rate_hz)
+                : format->luma ? design_video(front)
+                               : 0;
+    const int video_reach = is_radio(front) ? reach : 0; /* FM's sound is in its video */
     for (int band = 0; band < 3; band++) {
         const int own = band == 2 ? (format->under ? design_chroma(front) : 0)
                                   : (recording->has_carrier[band] ? design_sound(front, band) : 0);
-        reach = MAX(reach, own);
+        reach = MAX(reach, own + video_reach);
     }
     front->margin = (reach / SDTV_DEMOD_GROUP + 3) * SDTV_DEMOD_GROUP;
     front->stride = SDTV_RF_BLOCK + 2 * front->margin + SDTV_DEMOD_GROUP;
+    if (is_radio(front)) {
+        sdtv_radio_front_design(front);
+        return;
+    }
     if (format->under || has_sound(front))
         sdtv_sparse_fir_init(&front->low, design_low(front), front->decimation, front->stride);
     if (format->luma)
@@ -170,6 +212,7 @@ void sdtv_rf_front_clear(SdtvRfFront *front)
 {
     sdtv_sparse_fir_clear(&front->carrier);
     sdtv_sparse_fir_clear(&front->video);
+    sdtv_sparse_fir_clear(&front->reference);
     sdtv_sparse_fir_clear(&front->low);
     sdtv_decimator_clear(&front->chroma);
     sdtv_decimator_clear(&front->sound[0]);
@@ -190,6 +233,13 @@ void sdtv_rf_front_set_tilt(SdtvRfFront *front, double db_per_mhz)
         front->decimation, front->stride);
 }
 
+void sdtv_rf_front_set_tuning(SdtvRfFront *front, const SdtvTuning *tuning)
+{
+    front->recording.tuning = *tuning;
+    if (!is_am(front))
+        design_video(front);
+}
+
 double sdtv_rf_front_tilt(const SdtvRfFront *front, SdtvTiltSums sums)
 {
     return sums.squares > 1e-9
@@ -199,7 +249,8 @@ double sdtv_rf_front_tilt(const SdtvRfFront *front, SdtvTiltSums sums)
 
 float *sdtv_rf_front_new_scratch(const SdtvRfFront *front)
 {
-    return sdtv_alloc((size_t)front->stride * (size_t)(front->decimation + 3), sizeof(float));
+    return sdtv_alloc((size_t)front->stride * (size_t)(2 * front->decimation + WORK_PLANES + 2),
+                      sizeof(float));
 }
 
 /* On means over a microsecond or so, since noise and sidebands tie level to frequency too. */
@@ -243,27 +294,56 @@ static void run_luma(const SdtvRfFront *front, const float *planes, float *work,
     kernels->fir(bands->luma + at, SDTV_RF_BLOCK, cycles + before, &front->video, 0.5f);
 
     const int coarse_at = at / SDTV_RF_COARSE, coarse_count = SDTV_RF_BLOCK / SDTV_RF_COARSE;
-    kernels->mean_of_fours(bands->coarse_luma + coarse_at, bands->luma + at, coarse_count);
+
     kernels->mean_of_fours(bands->power + coarse_at, power + before, coarse_count);
     if (tilt)
         *tilt = measure_tilt(front, cycles + before, bands->power + coarse_at, power);
 }
 
+/* `low` is real, or with AM two planes. */
 static void run_sound(const SdtvRfFront *front, int channel, const float *low, float *work,
                       float *out)
 {
     const int step = front->sound_step, count = SDTV_RF_BLOCK / step + 2 * SDTV_MEND_MARGIN;
+    const SdtvRecording *recording = &front->recording;
+    const bool is_envelope = recording->format->sound->is_am;
     float *cycles = work, *power = work + front->stride;
-    /* Half a step early, since the turn to the next sample stands for the time between them. */
-    front->kernels->decimate(cycles, power, count + 1,
-                             low - front->sound_before[channel] - SDTV_MEND_MARGIN * step -
-                                 step / 2,
-                             &front->sound[channel]);
+    /* FM half a step early, since the turn to the next sample stands for the time between them. */
+    low -= front->sound_before[channel] + SDTV_MEND_MARGIN * step + (is_envelope ? 0 : step / 2);
+    sdtv_decimate(cycles, power, count + 1, low, is_am(front) ? low + front->stride : NULL,
+                  &front->sound[channel]);
     front->kernels->discriminate(cycles, power, cycles, power, count,
-                                 front->recording.format->sound->carrier_hz[channel] * step /
-                                     front->rate_hz);
-    sdtv_mend_clicks(cycles, power, count);
-    memcpy(out, cycles + SDTV_MEND_MARGIN, (size_t)(SDTV_RF_BLOCK / step) * sizeof *out);
+                                 sound_hz(front, channel) * step / front->rate_hz);
+    if (is_envelope) {
+        const double peak = recording->format->sound->peak_hz[0] * step / front->rate_hz;
+        for (int i = 0; i < count; i++)
+            cycles[i] = (float)((sqrtf(power[i]) / recording->tuning.sound_size - 1) * peak);
+    } else {
+        sdtv_mend_clicks(cycles, power, count);
+    }
+    const float sign = is_am(front) && !is_envelope ? (float)recording->tuning.sense : 1;
+    for (int i = 0; i < SDTV_RF_BLOCK / step; i++)
+        out[i] = sign * cycles[SDTV_MEND_MARGIN + i];
+}
+
+/* Leaves in `low` what the sound is taken from. */
+static void run_radio(const SdtvRfFront *front, const float *planes, float *low, float *work,
+                      float *luma)
+{
+    const SdtvTuning *tuning = &front->recording.tuning;
+    const int skipped = (int)(sdtv_radio_reach_s() * front->rate_hz) + 2;
+    const int count = SDTV_RF_BLOCK + 2 * (front->margin - skipped) - SDTV_DEMOD_GROUP;
+    const SdtvSparseFir *filter = is_am(front) ? &front->low : &front->carrier;
+    float *re = low + skipped, *im = re + front->stride;
+    if (filter->count)
+        front->kernels->fir_pair(re, im, count, planes + skipped, filter);
+    if (is_am(front)) {
+        sdtv_radio_front_detect(front, planes + front->margin, work, luma);
+        return;
+    }
+    front->kernels->discriminate(re, im, re, im, count, tuning->carrier_hz / front->rate_hz);
+    front->kernels->fir(luma, SDTV_RF_BLOCK, low + front->margin, &front->video,
+                        (float)(-tuning->tip * tuning->gain));
 }
 
 static void deal_input(const SdtvRfFront *front, float *planes, float *spare, const uint8_t *in)
@@ -279,24 +359,38 @@ static void deal_input(const SdtvRfFront *front, float *planes, float *spare, co
     }
 }
 
+static void run_recording(const SdtvRfFront *front, const float *planes, float *low, float *work,
+                          const SdtvRfBands *bands, int at, SdtvTiltSums *tilt)
+{
+    if (front->video.count)
+        run_luma(front, planes + front->margin, work, bands, at, tilt);
+    if (front->low.count)
+        front->kernels->fir(low + SDTV_DEMOD_GROUP,
+                            SDTV_RF_BLOCK + 2 * (front->margin - SDTV_DEMOD_GROUP),
+                            planes + SDTV_DEMOD_GROUP, &front->low, 0);
+    if (front->chroma.count)
+        front->kernels->decimate(bands->chroma[0] + at / SDTV_RF_COARSE,
+                                 bands->chroma[1] + at / SDTV_RF_COARSE,
+                                 SDTV_RF_BLOCK / SDTV_RF_COARSE,
+                                 low + front->margin - front->chroma_before, &front->chroma);
+}
+
 void sdtv_rf_front_run(const SdtvRfFront *front, float *scratch, const void *in,
                        const SdtvRfBands *bands, int at, float *const sound[2], SdtvTiltSums *tilt)
 {
-    float *low = scratch, *work = low + front->stride, *planes = work + 2 * front->stride;
-    deal_input(front, planes, work, in);
-    if (front->video.count)
-        run_luma(front, planes + front->margin, work, bands, at, tilt);
-    if (!front->low.count)
-        return;
-    front->kernels->fir(low + SDTV_DEMOD_GROUP,
-                        SDTV_RF_BLOCK + 2 * (front->margin - SDTV_DEMOD_GROUP),
-                        planes + SDTV_DEMOD_GROUP, &front->low, 0);
-    low += front->margin;
-    if (front->chroma.count)
-        front->kernels->decimate(
-            bands->chroma[0] + at / SDTV_RF_COARSE, bands->chroma[1] + at / SDTV_RF_COARSE,
-            SDTV_RF_BLOCK / SDTV_RF_COARSE, low - front->chroma_before, &front->chroma);
+    float *low = scratch, *work = low + 2 * front->stride,
+          *planes = work + WORK_PLANES * front->stride;
+    if (is_radio(front)) {
+        sdtv_radio_front_deal(front, planes, work, in);
+        run_radio(front, planes, low, work, bands->luma + at);
+    } else {
+        deal_input(front, planes, work, in);
+        run_recording(front, planes, low, work, bands, at, tilt);
+    }
+    if (bands->luma)
+        front->kernels->mean_of_fours(bands->coarse_luma + at / SDTV_RF_COARSE, bands->luma + at,
+                                      SDTV_RF_BLOCK / SDTV_RF_COARSE);
     for (int channel = 0; channel < 2; channel++)
         if (front->sound[channel].count)
-            run_sound(front, channel, low, work, sound[channel]);
+            run_sound(front, channel, low + front->margin, work, sound[channel]);
 }

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* From the converter's samples to each band of a format, a block at a time. Blocks do not depend on
- * each other. Positions count samples at the working rate, which divides the converter's. */
+ * each other. Positions count samples at the working rate, which divides the converter's or,
+ * for a slow radio, is a multiple of it. */
 #pragma once
 
 #include "demod/response.h"
@@ -23,6 +24,18 @@ typedef struct {
     double products, squares;
 } SdtvTiltSums;
 
+/* Where a radio's capture holds its signal. */
+typedef struct {
+    double carrier_hz;
+    int sense;        /* -1 if I and Q are swapped */
+    double tip, gain; /* luma is (the detector's output - tip) * gain */
+    double sound_size;
+    float offset[2]; /* the radio's own, in I and Q */
+} SdtvTuning;
+
+/* Takes in the sync tip and height that were measured in the luma. */
+void sdtv_tuning_correct(SdtvTuning *tuning, const SdtvRfFormat *format, double tip, double height);
+
 /* A recording, as far as it is known. */
 typedef struct {
     const SdtvRfFormat *format;
@@ -31,19 +44,20 @@ typedef struct {
     SdtvTapeSpeed speed;
     bool has_carrier[2]; /* of the sound */
     bool has_digital_sound;
+    SdtvTuning tuning;
 } SdtvRecording;
 
 typedef struct {
     SdtvRecording recording;
     SdtvSampleFormat sample_format;
     const SdtvDemodKernels *kernels;
-    int decimation;
-    double rate_hz; /* the working rate */
-    int margin;     /* of input that a block needs on either side */
-    int stride;     /* between planes */
-    int sound_step; /* working samples to one of sound */
+    int decimation, interpolation; /* one of them is 1 */
+    double rate_hz;                /* the working rate */
+    int margin;                    /* of input that a block needs on either side */
+    int stride;                    /* between planes */
+    int sound_step;                /* working samples to one of sound */
     double boost_db_per_mhz;
-    SdtvSparseFir carrier, video, low;
+    SdtvSparseFir carrier, reference, video, low;
     int video_before, video_after;
     SdtvDecimator chroma, sound[2];
     int chroma_before, sound_before[2];
@@ -69,5 +83,8 @@ float *sdtv_rf_front_new_scratch(const SdtvRfFront *front);
 void sdtv_rf_front_run(const SdtvRfFront *front, float *scratch, const void *in,
                        const SdtvRfBands *bands, int at, float *const sound[2], SdtvTiltSums *tilt);
 
-/* What one sound carrier takes up. */
-SdtvPassband sdtv_sound_band(const SdtvSoundFormat *sound, int channel);
+/* For a radio's levels. */
+void sdtv_rf_front_set_tuning(SdtvRfFront *front, const SdtvTuning *tuning);
+
+/* What one sound carrier takes up, if it lies at `hz`. */
+SdtvPassband sdtv_sound_band(const SdtvSoundFormat *sound, int channel, double hz);

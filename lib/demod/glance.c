@@ -19,22 +19,35 @@
 #define AS_ALIKE 0.85
 #define LIKENESS_SAMPLES 16384
 
-bool sdtv_glance_init(SdtvGlance *glance, SdtvSampleFormat format, const void *data, size_t size)
+static float *new_plane(int count)
 {
-    *glance = (SdtvGlance){.count = (int)MIN(size / sdtv_sample_bytes(format), MOST_SAMPLES)};
-    if (glance->count < LEAST_SAMPLES)
+    return sdtv_alloc((size_t)count + 2 * SDTV_DEMOD_GROUP, sizeof(float));
+}
+
+bool sdtv_glance_init(SdtvGlance *glance, SdtvSampleFormat format, bool iq, const void *data,
+                      size_t size)
+{
+    const int parts = iq ? 2 : 1;
+    const int count = (int)MIN(size / sdtv_sample_bytes(format) / (size_t)parts, MOST_SAMPLES);
+    if (count < LEAST_SAMPLES)
         return false;
-    glance->samples = sdtv_alloc((size_t)glance->count, sizeof(float));
-    sdtv_dsp()->demod.to_float(glance->samples, data, glance->count, format);
-    for (int piece = 0; piece < SPECTRUM_PIECES; piece++)
-        sdtv_spectrum_add(&glance->spectrum,
-                          glance->samples + piece * (glance->count / SPECTRUM_PIECES));
+    *glance = (SdtvGlance){{new_plane(parts * count)}, .count = count};
+    float *mixed = new_plane(parts * count);
+    sdtv_dsp()->demod.to_float(mixed, data, parts * count, format);
+    sdtv_dsp()->demod.deal(glance->samples[0], count, mixed, parts, count);
+    sdtv_free(mixed);
+    glance->samples[1] = iq ? glance->samples[0] + count : NULL;
+    for (int piece = 0; piece < SPECTRUM_PIECES; piece++) {
+        const int at = piece * (count / SPECTRUM_PIECES);
+        sdtv_spectrum_add(&glance->spectrum, glance->samples[0] + at,
+                          iq ? glance->samples[1] + at : NULL);
+    }
     return true;
 }
 
 void sdtv_glance_clear(SdtvGlance *glance)
 {
-    sdtv_free(glance->samples);
+    sdtv_free(glance->samples[0]);
 }
 
 double sdtv_glance_strongest(const SdtvGlance *glance, double width)
@@ -55,46 +68,69 @@ double sdtv_glance_strongest(const SdtvGlance *glance, double width)
     return best;
 }
 
+SdtvBaseband sdtv_glance_tune(const SdtvGlance *glance, const SdtvPassband *band, double rate_hz,
+                              int step)
+{
+    SdtvDecimator filter;
+    sdtv_decimator_init(&filter, sdtv_impulse_for_band(band, rate_hz), step);
+    const int count = MAX((glance->count - filter.count) / step, 0);
+    const SdtvBaseband tuned = {new_plane(count), new_plane(count), MAX(count - 1, 1)};
+    sdtv_decimate(tuned.re, tuned.im, count, glance->samples[0], glance->samples[1], &filter);
+    sdtv_decimator_clear(&filter);
+    return tuned;
+}
+
 typedef struct {
     float *cycles; /* from the band's middle, a step; NULL if there is no carrier */
     int count, step;
-    double middle;
+    double middle, size;
 } Deviation;
 
 static Deviation discriminate(const SdtvGlance *glance, const SdtvPassband *band, double rate_hz)
 {
-    const SdtvDemodKernels *kernels = &sdtv_dsp()->demod;
-    Deviation found = {.step = MAX((int)(rate_hz / (band->hz[3] - band->hz[0])), 1),
+    const int step = MAX((int)(rate_hz / (band->hz[3] - band->hz[0])), 1);
+    const SdtvBaseband tuned = sdtv_glance_tune(glance, band, rate_hz, step);
+    Deviation found = {tuned.re, tuned.count, step,
                        .middle = (band->hz[1] + band->hz[2]) / 2 / rate_hz};
-    SdtvDecimator filter;
-    sdtv_decimator_init(&filter, sdtv_impulse_for_band(band, rate_hz), found.step);
-    found.count = (glance->count - filter.count) / found.step - 1;
-    if (found.count > SDTV_DEMOD_GROUP) {
-        found.cycles = sdtv_alloc((size_t)found.count + SDTV_DEMOD_GROUP, sizeof(float));
-        float *power = sdtv_alloc((size_t)found.count + SDTV_DEMOD_GROUP, sizeof(float));
-        kernels->decimate(found.cycles, power, found.count + 1, glance->samples, &filter);
-        kernels->discriminate(found.cycles, power, found.cycles, power, found.count,
-                              found.middle * found.step);
-        if (!sdtv_is_carrier(power, found.count))
-            g_clear_pointer(&found.cycles, sdtv_free);
-        sdtv_free(power);
-    }
-    sdtv_decimator_clear(&filter);
+    sdtv_dsp()->demod.discriminate(tuned.re, tuned.im, tuned.re, tuned.im, tuned.count,
+                                   found.middle * step);
+    found.size = sqrt(sdtv_mean_of(tuned.im, tuned.count));
+    if (tuned.count < SDTV_DEMOD_GROUP || !sdtv_is_carrier(tuned.im, tuned.count))
+        g_clear_pointer(&found.cycles, sdtv_free);
+    sdtv_free(tuned.im);
     return found;
 }
 
-double sdtv_glance_carrier(const SdtvGlance *glance, const SdtvPassband *band, double rate_hz)
+SdtvSteadyCarrier sdtv_glance_carrier(const SdtvGlance *glance, const SdtvPassband *band,
+                                      double rate_hz)
 {
-    if (band->hz[3] > rate_hz / 2)
-        return 0;
+    if (band->hz[3] > rate_hz / 2 || band->hz[0] < -rate_hz / 2)
+        return (SdtvSteadyCarrier){0};
     const Deviation found = discriminate(glance, band, rate_hz);
     if (!found.cycles)
-        return 0;
-    double sum = 0;
-    for (int i = 0; i < found.count; i++)
-        sum += found.cycles[i];
+        return (SdtvSteadyCarrier){0};
+    const double cycles = found.middle + sdtv_mean_of(found.cycles, found.count) / found.step;
     sdtv_free(found.cycles);
-    return found.middle + sum / found.count / found.step;
+    return (SdtvSteadyCarrier){cycles * rate_hz, found.size};
+}
+
+bool sdtv_glance_discriminate(const SdtvGlance *glance, SdtvGlance *deviation, double *centre)
+{
+    const SdtvDemodKernels *kernels = &sdtv_dsp()->demod;
+    const int count = glance->count - 1;
+    float *cycles = new_plane(count), *power = new_plane(count);
+    double complex turn = 0;
+    for (int i = 0; i < count; i++)
+        turn += sdtv_complex(glance->samples[0][i + 1], glance->samples[1][i + 1]) *
+                sdtv_complex(glance->samples[0][i], -glance->samples[1][i]);
+    *centre = sdtv_cycles_of(turn);
+    kernels->discriminate(cycles, power, glance->samples[0], glance->samples[1], count, *centre);
+    const bool is_carrier = sdtv_is_carrier(power, count);
+    sdtv_free(power);
+    *deviation = (SdtvGlance){{cycles}, .count = count};
+    if (!is_carrier)
+        sdtv_glance_clear(deviation);
+    return is_carrier;
 }
 
 static int likest(const float *likeness, int from, int to)
@@ -132,9 +168,7 @@ double sdtv_line_period(float *values, int count, int shortest, int longest)
                        SDTV_DEMOD_TAP_GROUP * SDTV_DEMOD_TAP_GROUP;
     if (length < longest || shortest < 4)
         return 0;
-    double mean = 0;
-    for (int i = 0; i < count; i++)
-        mean += (double)values[i] / count;
+    const double mean = sdtv_mean_of(values, count);
     for (int i = 0; i < count; i++)
         values[i] -= (float)mean;
     g_autofree float *likeness = g_new(float, 2 * (size_t)n_lags);

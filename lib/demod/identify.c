@@ -3,7 +3,7 @@
  * table. The capture is then read as each of those, and the best fit is taken. */
 #include "demod/identify.h"
 
-#include "demod/glance.h"
+#include "demod/radio_search.h"
 #include "demod/survey.h"
 
 #include <math.h>
@@ -12,7 +12,6 @@
 #define SOUND_CARRIER_WIDTH 0.04
 /* How far outside a format's range the strongest band may lie. */
 #define CARRIER_SLACK 0.12
-#define MOST_RATE_ERROR 0.04
 #define MOST_MISFIT 14
 #define MOST_COLOUR_MISFIT 22
 /* A later row must fit better by this much. */
@@ -22,15 +21,7 @@
 #define TYPICAL_LINE_HZ 15680
 #define SOUND_CARRIER_TOLERANCE 0.008
 
-typedef struct {
-    const SdtvDemodParams *params;
-    const uint8_t *data;
-    size_t size;
-    double stated_hz; /* or 0 */
-    SdtvGlance glance;
-} Capture;
-
-static bool is_allowed(const Capture *capture, const SdtvRfFormat *format)
+bool sdtv_rf_is_allowed(const SdtvRfCapture *capture, const SdtvRfFormat *format)
 {
     const SdtvStandardInfo *asked = sdtv_standard_info(capture->params->standard);
     const SdtvStandardInfo *own = sdtv_standard_info(format->standard);
@@ -40,26 +31,27 @@ static bool is_allowed(const Capture *capture, const SdtvRfFormat *format)
              (!format->under || asked->alternates == own->alternates)));
 }
 
-static bool could_be(const Capture *capture, const SdtvRfFormat *format, double carrier,
+static bool could_be(const SdtvRfCapture *capture, const SdtvRfFormat *format, double carrier,
                      double line_samples)
 {
     const double rate_hz = line_samples * sdtv_rf_line_hz(format),
                  slack = capture->params->source ? 0.4 : CARRIER_SLACK;
-    return format->luma && is_allowed(capture, format) &&
-           (capture->stated_hz == 0 || fabs(rate_hz / capture->stated_hz - 1) < MOST_RATE_ERROR) &&
+    return format->luma && sdtv_rf_is_allowed(capture, format) &&
+           (capture->stated_hz == 0 ||
+            fabs(rate_hz / capture->stated_hz - 1) < SDTV_RF_MOST_RATE_ERROR) &&
            carrier * rate_hz > format->tip_hz * (1 - slack) &&
            carrier * rate_hz < format->white_hz * (1 + slack) && rate_hz > 2.2 * format->white_hz &&
            rate_hz <= SDTV_DEMOD_MAX_RATE_HZ;
 }
 
-static bool fits(const Capture *capture, const SdtvRfFormat *format, const SdtvSurvey *survey)
+static bool fits(const SdtvRfCapture *capture, const SdtvRfFormat *format, const SdtvSurvey *survey)
 {
     return survey->lines == sdtv_rf_raster(format)->lines &&
            (capture->params->source ||
             (survey->misfit < MOST_MISFIT && survey->colour_misfit < MOST_COLOUR_MISFIT));
 }
 
-static SdtvRfVerdict find_picture(const Capture *capture, SdtvRecording *best)
+static SdtvRfVerdict find_picture(const SdtvRfCapture *capture, SdtvRecording *best)
 {
     const double carrier = sdtv_glance_strongest(&capture->glance, PICTURE_CARRIER_WIDTH);
     const double line_samples = sdtv_glance_line(&capture->glance, carrier);
@@ -96,22 +88,22 @@ static SdtvRfVerdict find_picture(const Capture *capture, SdtvRecording *best)
 }
 
 /* Where a sound carrier is, over where it should be; 0 if it is not there. */
-static double sound_carrier(const Capture *capture, const SdtvSoundFormat *sound, int channel,
+static double sound_carrier(const SdtvRfCapture *capture, const SdtvSoundFormat *sound, int channel,
                             double rate_hz)
 {
-    const SdtvPassband band = sdtv_sound_band(sound, channel);
-    return sdtv_glance_carrier(&capture->glance, &band, rate_hz) * rate_hz /
-           sound->carrier_hz[channel];
+    const SdtvPassband band = sdtv_sound_band(sound, channel, sound->carrier_hz[channel]);
+    return sdtv_glance_carrier(&capture->glance, &band, rate_hz).hz / sound->carrier_hz[channel];
 }
 
-static double power_between(const Capture *capture, double rate_hz, double from_hz, double to_hz)
+static double power_between(const SdtvRfCapture *capture, double rate_hz, double from_hz,
+                            double to_hz)
 {
     return sdtv_spectrum_mean(&capture->glance.spectrum, from_hz / rate_hz, to_hz / rate_hz);
 }
 
 /* EFM fills the band up to 1.75 MHz, and AC-3 takes the right carrier's place. No disc has anything
  * at 2 MHz. */
-static bool has_digital_sound(const Capture *capture, const SdtvRecording *disc)
+static bool has_digital_sound(const SdtvRfCapture *capture, const SdtvRecording *disc)
 {
     const double floor = power_between(capture, disc->rate_hz, 1.9e6, 2.05e6);
     return (power_between(capture, disc->rate_hz, 0.3e6, 0.45e6) > 16 * floor &&
@@ -121,7 +113,7 @@ static bool has_digital_sound(const Capture *capture, const SdtvRecording *disc)
             power_between(capture, disc->rate_hz, 2.8e6, 2.96e6) > 10 * floor);
 }
 
-static void find_sound(const Capture *capture, SdtvRecording *recording)
+static void find_sound(const SdtvRfCapture *capture, SdtvRecording *recording)
 {
     const SdtvSoundFormat *sound = recording->format->sound;
     for (int channel = 0; sound && channel < 2; channel++)
@@ -133,13 +125,13 @@ static void find_sound(const Capture *capture, SdtvRecording *recording)
 }
 
 /* The two carriers' ratio tells the standard, and then their places tell the rate. */
-static SdtvRfVerdict find_sound_alone(const Capture *capture, SdtvRecording *best)
+static SdtvRfVerdict find_sound_alone(const SdtvRfCapture *capture, SdtvRecording *best)
 {
     const double strongest = sdtv_glance_strongest(&capture->glance, SOUND_CARRIER_WIDTH);
     double least = 2 * SOUND_CARRIER_TOLERANCE;
     const SdtvRfFormat *format;
     for (int row = 0; (format = sdtv_rf_format(row)); row++) {
-        for (int channel = 0; !format->luma && is_allowed(capture, format) && channel < 2;
+        for (int channel = 0; !format->luma && sdtv_rf_is_allowed(capture, format) && channel < 2;
              channel++) {
             double rate_hz = capture->stated_hz;
             if (rate_hz == 0) {
@@ -159,21 +151,28 @@ static SdtvRfVerdict find_sound_alone(const Capture *capture, SdtvRecording *bes
     return best->format ? SDTV_RF_FOUND : SDTV_RF_NOTHING;
 }
 
+static SdtvRfVerdict find_recording(const SdtvRfCapture *capture, SdtvRecording *recording)
+{
+    const SdtvRfVerdict verdict = find_picture(capture, recording);
+    if (verdict == SDTV_RF_FOUND)
+        find_sound(capture, recording);
+    return verdict == SDTV_RF_NOTHING ? find_sound_alone(capture, recording) : verdict;
+}
+
 SdtvRfIdentity sdtv_rf_identify(const SdtvDemodParams *params, const uint8_t *data, size_t size,
                                 SdtvRecording *recording)
 {
-    Capture capture = {
-        params, data, MIN(size, SDTV_DEMOD_IDENTIFY_SAMPLES * sdtv_sample_bytes(params->format)),
+    SdtvRfCapture capture = {
+        params, data,
+        MIN(size,
+            SDTV_DEMOD_IDENTIFY_SAMPLES * sdtv_sample_bytes(params->format) * (params->iq ? 2 : 1)),
         .stated_hz = params->sample_rate_hz.num > 0 ? sdtv_ratio_value(params->sample_rate_hz) : 0};
     SdtvRfIdentity identity = {0};
     *recording = (SdtvRecording){0};
-    if (params->iq || !sdtv_glance_init(&capture.glance, params->format, data, size))
+    if (!sdtv_glance_init(&capture.glance, params->format, params->iq, data, size))
         return identity;
-    identity.verdict = find_picture(&capture, recording);
-    if (identity.verdict == SDTV_RF_FOUND)
-        find_sound(&capture, recording);
-    else if (identity.verdict == SDTV_RF_NOTHING)
-        identity.verdict = find_sound_alone(&capture, recording);
+    identity.verdict =
+        params->iq ? sdtv_radio_search(&capture, recording) : find_recording(&capture, recording);
     sdtv_glance_clear(&capture.glance);
     identity.sample_rate_hz = recording->rate_hz;
     if (recording->format) {

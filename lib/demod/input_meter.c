@@ -31,25 +31,29 @@ static int count_clipped(const float *samples, float low, float high, SdtvSample
 
 void sdtv_input_meter_add(SdtvInputMeter *meter, const void *data, SdtvSampleFormat format)
 {
-    float samples[SDTV_SPECTRUM_SIZE], low = INFINITY, high = -INFINITY;
-    sdtv_dsp()->demod.to_float(samples, data, SDTV_SPECTRUM_SIZE, format);
+    float both[2 * SDTV_SPECTRUM_SIZE], samples[2 * SDTV_SPECTRUM_SIZE], low = INFINITY,
+                                                                         high = -INFINITY;
+    const int parts = meter->iq ? 2 : 1;
+    sdtv_dsp()->demod.to_float(both, data, parts * SDTV_SPECTRUM_SIZE, format);
+    sdtv_dsp()->demod.deal(samples, SDTV_SPECTRUM_SIZE, both, parts, SDTV_SPECTRUM_SIZE);
     for (int i = 0; i < SDTV_SPECTRUM_SIZE; i++) {
         low = MIN(low, samples[i]);
         high = MAX(high, samples[i]);
     }
     meter->span += (high - low) / 2;
     meter->clipped += (double)count_clipped(samples, low, high, format) / SDTV_SPECTRUM_SIZE;
-    sdtv_spectrum_add(&meter->spectrum, samples);
+    sdtv_spectrum_add(&meter->spectrum, samples, meter->iq ? samples + SDTV_SPECTRUM_SIZE : NULL);
 }
 
 void sdtv_input_meter_read(const SdtvInputMeter *meter, SdtvDemodStatus *status)
 {
-    const double width = 0.5 / SDTV_DEMOD_SPECTRUM_BINS, last = width - 1.0 / SDTV_SPECTRUM_SIZE;
+    const double start = meter->iq ? -0.5 : 0, width = (0.5 - start) / SDTV_DEMOD_SPECTRUM_BINS,
+                 last = width - 1.0 / SDTV_SPECTRUM_SIZE;
     status->level = meter->span / MAX(meter->spectrum.n_pieces, 1);
     status->clipped = meter->clipped / MAX(meter->spectrum.n_pieces, 1);
     for (int bin = 0; bin < SDTV_DEMOD_SPECTRUM_BINS; bin++)
         status->spectrum_db[bin] =
-            (float)(10 *
-                    log10(sdtv_spectrum_mean(&meter->spectrum, bin * width, bin * width + last) +
-                          1e-15));
+            (float)(10 * log10(sdtv_spectrum_mean(&meter->spectrum, start + bin * width,
+                                                  start + bin * width + last) +
+                               1e-15));
 }

@@ -6,9 +6,10 @@
 
 #include <sdtv/demod.h>
 
-/* Start with zeros. */
+/* Start with zeros, but for `iq`. */
 typedef struct {
     SdtvSpectrum spectrum;
+    bool iq;
     double span, clipped; /* sums over the pieces */
 } SdtvInputMeter;
 

@@ -46,7 +46,7 @@ void sdtv_mend_slips(float *cycles, float *power, int count, float swing, int lo
     }
 }
 
-static double mean_of(const float *values, int count)
+double sdtv_mean_of(const float *values, int count)
 {
     double sum = 0;
     for (int i = 0; i < count; i++)
@@ -56,7 +56,7 @@ static double mean_of(const float *values, int count)
 
 bool sdtv_is_carrier(const float *power, int count)
 {
-    const double mean = mean_of(power, count);
+    const double mean = sdtv_mean_of(power, count);
     double squares = 0;
     for (int i = 0; i < count; i++)
         squares += (power[i] - mean) * (power[i] - mean);
@@ -79,7 +79,7 @@ void sdtv_mend_clicks(float *cycles, const float *power, int count)
     for (int i = BEND_SPAN; i < last; i++)
         usual += bend(cycles + i);
     const float most = MAX(CLICK_BEND * usual / (float)count, LEAST_CLICK_CYCLES);
-    const float lost = LOST_POWER * (float)mean_of(power, count);
+    const float lost = LOST_POWER * (float)sdtv_mean_of(power, count);
     for (int i = BEND_SPAN; i < last; i++) {
         if (bend(cycles + i) <= most && power[i] >= lost)
             continue;

@@ -18,3 +18,5 @@ void sdtv_mend_clicks(float *cycles, const float *power, int count);
 
 /* Whether the envelope is steady, as an FM carrier's is and that of noise or data is not. */
 bool sdtv_is_carrier(const float *power, int count);
+
+double sdtv_mean_of(const float *values, int count);

@@ -9,6 +9,8 @@ lib_sources += files(
   'identify.c',
   'input_meter.c',
   'mend.c',
+  'radio_front.c',
+  'radio_search.c',
   'render.c',
   'response.c',
   'rf_formats.c',

@@ -2,6 +2,7 @@
 #include "demod/response.h"
 
 #include "base/base.h"
+#include "dsp/dsp.h"
 
 #include <math.h>
 
@@ -120,4 +121,23 @@ void sdtv_decimator_clear(SdtvDecimator *decimator)
     sdtv_free(decimator->taps[0]);
     sdtv_free(decimator->taps[1]);
     *decimator = (SdtvDecimator){0};
+}
+
+void sdtv_decimate(float *re, float *im, int count, const float *in_re, const float *in_im,
+                   const SdtvDecimator *filter)
+{
+    enum {
+        PIECE = 256
+    };
+    const SdtvDemodKernels *kernels = &sdtv_dsp()->demod;
+    kernels->decimate(re, im, count, in_re, filter);
+    for (int done = 0; in_im && done < count; done += PIECE) {
+        float parts[2][PIECE];
+        const int n = MIN(PIECE, count - done);
+        kernels->decimate(parts[0], parts[1], n, in_im + done * filter->step, filter);
+        for (int i = 0; i < n; i++) {
+            re[done + i] -= parts[1][i];
+            im[done + i] += parts[0][i];
+        }
+    }
 }

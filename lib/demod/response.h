@@ -56,3 +56,7 @@ void sdtv_sparse_fir_clear(SdtvSparseFir *fir);
 /* Returns `taps.before`: the input must start that much ahead of the first output. */
 int sdtv_decimator_init(SdtvDecimator *decimator, SdtvImpulse taps, int step);
 void sdtv_decimator_clear(SdtvDecimator *decimator);
+
+/* The kernel of that name, for complex input too; `in_im` is NULL for real. */
+void sdtv_decimate(float *re, float *im, int count, const float *in_re, const float *in_im,
+                   const SdtvDecimator *filter);

@@ -65,15 +65,31 @@ static const SdtvExpanderFormat video8_expander = {
     .after = {75e-6, 19e-6}};
 
 static const SdtvSoundFormat disc_sound_525 = {
-    {146.25 * FH_525, 178.75 * FH_525}, {150e3, 150e3}, false, 0.5, {75e-6, 0}, &cx};
+    {146.25 * FH_525, 178.75 * FH_525}, {150e3, 150e3}, false, 0.5, {75e-6, 0}, &cx, false};
 static const SdtvSoundFormat disc_sound_625 = {
-    {43.75 * FH_625, 68.25 * FH_625}, {150e3, 150e3}, false, 0.5, {75e-6, 0}, &cx};
+    {43.75 * FH_625, 68.25 * FH_625}, {150e3, 150e3}, false, 0.5, {75e-6, 0}, &cx, false};
 static const SdtvSoundFormat hifi_525 = {
-    {1.3e6, 1.7e6}, {150e3, 150e3}, false, 0.33, {56e-6, 20e-6}, &hifi_expander};
+    {1.3e6, 1.7e6}, {150e3, 150e3}, false, 0.33, {56e-6, 20e-6}, &hifi_expander, false};
 static const SdtvSoundFormat hifi_625 = {
-    {1.4e6, 1.8e6}, {150e3, 150e3}, false, 0.33, {56e-6, 20e-6}, &hifi_expander};
+    {1.4e6, 1.8e6}, {150e3, 150e3}, false, 0.33, {56e-6, 20e-6}, &hifi_expander, false};
 static const SdtvSoundFormat video8_sound = {
-    {1.5e6, 1.7e6}, {100e3, 50e3}, true, 0.4, {75e-6, 27e-6}, &video8_expander};
+    {1.5e6, 1.7e6}, {100e3, 50e3}, true, 0.4, {75e-6, 27e-6}, &video8_expander, false};
+
+/* By radio. AM's video ends short of the sound. FM's emphasis is that of CCIR 405. */
+static const SdtvLumaFormat am_4_5 = {12.4e6, .video_hz = {3.9e6, 4.4e6}};
+static const SdtvLumaFormat am_5_5 = {12.4e6, .video_hz = {4.9e6, 5.4e6}};
+static const SdtvLumaFormat am_6   = {12.4e6, .video_hz = {5.3e6, 5.8e6}};
+static const SdtvLumaFormat fm_flat = {SDTV_DEMOD_MAX_RATE_HZ, .video_hz = {4.9e6, 5.8e6}};
+static const SdtvLumaFormat fm_525 = {SDTV_DEMOD_MAX_RATE_HZ, .video_hz = {4.2e6, 5.1e6}, {{851e-9, 182e-9}}};
+static const SdtvLumaFormat fm_625 = {SDTV_DEMOD_MAX_RATE_HZ, .video_hz = {4.9e6, 5.8e6}, {{508e-9, 102e-9}}};
+
+static const SdtvSoundFormat sound_m  = {{4.5e6},    {50e3},  false, 1, {75e-6, 0}, NULL, false};
+static const SdtvSoundFormat sound_bg = {{5.5e6},    {80e3},  false, 1, {50e-6, 0}, NULL, false};
+static const SdtvSoundFormat sound_i  = {{5.9996e6}, {80e3},  false, 1, {50e-6, 0}, NULL, false};
+static const SdtvSoundFormat sound_dk = {{6.5e6},    {80e3},  false, 1, {50e-6, 0}, NULL, false};
+static const SdtvSoundFormat sound_l  = {{6.5e6},    {20e3},  false, 0.7, {0, 0},   NULL, true};
+static const SdtvSoundFormat sub_6_5  = {{6.5e6},    {130e3}, false, 1, {50e-6, 0}, NULL, false};
+static const SdtvSoundFormat sub_6    = {{6e6},      {130e3}, false, 1, {50e-6, 0}, NULL, false};
 
 #define NTSC SDTV_STANDARD_NTSC
 #define PAL SDTV_STANDARD_PAL
@@ -100,6 +116,20 @@ static const SdtvRfFormat formats[] = {
     {SDTV_SOURCE_UMATIC,    PAL,   5.6e6,   7.2e6,   &umatic_high,  &umatic_pal_high, NULL,            false},
     {SDTV_SOURCE_VHS_HIFI,  NTSC,  0,       0,       NULL,          NULL,             &hifi_525,       false},
     {SDTV_SOURCE_VHS_HIFI,  PAL,   0,       0,       NULL,          NULL,             &hifi_625,       false},
+    {SDTV_SOURCE_AM,        NTSC,  0,       0,       &am_4_5,       NULL,             &sound_m,        false},
+    {SDTV_SOURCE_AM,        PAL,   0,       0,       &am_5_5,       NULL,             &sound_bg,       false},
+    {SDTV_SOURCE_AM,        PAL,   0,       0,       &am_6,         NULL,             &sound_i,        false},
+    {SDTV_SOURCE_AM,        PAL,   0,       0,       &am_6,         NULL,             &sound_dk,       false},
+    {SDTV_SOURCE_AM,        PAL,   0,       0,       &am_6,         NULL,             &sound_l,        false},
+    {SDTV_SOURCE_AM,        PAL,   0,       0,       &am_4_5,       NULL,             &sound_m,        false},
+    {SDTV_SOURCE_FM,        NTSC,  0,       0,       &fm_flat,      NULL,             &sub_6_5,        false},
+    {SDTV_SOURCE_FM,        NTSC,  0,       0,       &fm_flat,      NULL,             &sub_6,          false},
+    {SDTV_SOURCE_FM,        NTSC,  0,       0,       &fm_525,       NULL,             &sub_6_5,        false},
+    {SDTV_SOURCE_FM,        NTSC,  0,       0,       &fm_525,       NULL,             &sub_6,          false},
+    {SDTV_SOURCE_FM,        PAL,   0,       0,       &fm_flat,      NULL,             &sub_6_5,        false},
+    {SDTV_SOURCE_FM,        PAL,   0,       0,       &fm_flat,      NULL,             &sub_6,          false},
+    {SDTV_SOURCE_FM,        PAL,   0,       0,       &fm_625,       NULL,             &sub_6_5,        false},
+    {SDTV_SOURCE_FM,        PAL,   0,       0,       &fm_625,       NULL,             &sub_6,          false},
 };
 // clang-format on
 
@@ -110,7 +140,8 @@ const SdtvRfFormat *sdtv_rf_format(int index)
 
 const char *sdtv_source_name(SdtvSource source)
 {
-    static const char *const names[] = {"auto",    "vhs",     "s-vhs",     "video8",  "hi8",
-                                        "betamax", "u-matic", "laserdisc", "vhs-hifi"};
+    static const char *const names[] = {"auto",     "vhs",     "s-vhs",   "video8",
+                                        "hi8",      "betamax", "u-matic", "laserdisc",
+                                        "vhs-hifi", "am",      "fm"};
     return (size_t)source < G_N_ELEMENTS(names) ? names[source] : NULL;
 }

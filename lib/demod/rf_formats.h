@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The one table of what is recorded on tapes and discs. docs/rf.md gives the sources. */
+/* The one table of what is recorded on tapes and discs, and sent by radio.
+ * docs/rf.md gives the sources. */
 #pragma once
 
 #include <sdtv/demod.h>
@@ -49,17 +50,19 @@ typedef struct {
 } SdtvExpanderFormat;
 
 typedef struct {
-    double carrier_hz[2], peak_hz[2];
+    double carrier_hz[2],
+        peak_hz[2]; /* by radio there is one, this far from the picture's carrier */
     bool sum_and_difference;
     double peak_level; /* what the peak deviation gives before expansion; full scale is 1 */
     SdtvShelf de_emphasis;
     const SdtvExpanderFormat *expander;
+    bool is_am;
 } SdtvSoundFormat;
 
 typedef struct {
     SdtvSource source;
     SdtvStandard standard;
-    double tip_hz, white_hz;
+    double tip_hz, white_hz;      /* 0 by radio, where levels are measured */
     const SdtvLumaFormat *luma;   /* NULL without a picture */
     const SdtvUnderFormat *under; /* NULL if the carrier holds composite video */
     const SdtvSoundFormat *sound; /* NULL if there is none in this RF */
@@ -83,6 +86,11 @@ static inline double sdtv_rf_under_hz(const SdtvRfFormat *format)
 {
     const double *cycles = format->under->cycles_per_line;
     return (cycles[0] + cycles[1]) / 2 * sdtv_rf_line_hz(format);
+}
+
+static inline bool sdtv_rf_is_radio(const SdtvRfFormat *format)
+{
+    return format->source == SDTV_SOURCE_AM || format->source == SDTV_SOURCE_FM;
 }
 
 static inline bool sdtv_rf_has_speeds(const SdtvRfFormat *format)

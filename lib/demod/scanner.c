@@ -15,9 +15,17 @@ static bool has_picture(const SdtvRfScanner *scanner)
     return scanner->front.recording.format->luma != NULL;
 }
 
-static size_t position_bytes(const SdtvRfScanner *scanner)
+static int64_t sample_bytes(const SdtvRfScanner *scanner)
 {
-    return sdtv_sample_bytes(scanner->front.sample_format) * (size_t)scanner->front.decimation;
+    return (int64_t)sdtv_sample_bytes(scanner->front.sample_format) *
+           (sdtv_rf_is_radio(scanner->front.recording.format) ? 2 : 1);
+}
+
+/* Of the capture, for positions that make whole samples of it. */
+static int64_t bytes_for(const SdtvRfScanner *scanner, int64_t positions)
+{
+    return positions * scanner->front.decimation / scanner->front.interpolation *
+           sample_bytes(scanner);
 }
 
 static double line_samples(const SdtvRfScanner *scanner)
@@ -54,8 +62,7 @@ SdtvRfScanner *sdtv_rf_scanner_new(const SdtvRecording *recording, SdtvSampleFor
     scanner->scratch = g_new(float *, (size_t)scanner->n_slices);
     for (int slice = 0; slice < scanner->n_slices; slice++)
         scanner->scratch[slice] = sdtv_rf_front_new_scratch(&scanner->front);
-    scanner->batch_bytes =
-        (size_t)(SDTV_RF_BATCH + 2 * scanner->front.margin) * position_bytes(scanner);
+    scanner->batch_bytes = (size_t)bytes_for(scanner, SDTV_RF_BATCH + 2 * scanner->front.margin);
     scanner->input = sdtv_alloc(scanner->batch_bytes, 1);
     for (int channel = 0; channel < 2; channel++)
         scanner->sound[channel] =
@@ -96,17 +103,16 @@ static void pad(SdtvRfScanner *scanner, size_t bytes)
 void sdtv_rf_scanner_reset(SdtvRfScanner *scanner, int64_t first_sample)
 {
     const SdtvRfFront *front = &scanner->front;
-    const int64_t sample_bytes = (int64_t)sdtv_sample_bytes(front->sample_format);
-    scanner->first = -round_down(
-        -sdtv_scale(first_sample + front->decimation - 1, 1, front->decimation), SDTV_RF_COARSE);
+
+    scanner->first = -round_down(sdtv_scale(-first_sample, front->interpolation, front->decimation),
+                                 SDTV_RF_COARSE);
     scanner->end = INT64_MAX;
-    scanner->bytes_to_here = first_sample * sample_bytes;
+    scanner->bytes_to_here = first_sample * sample_bytes(scanner);
     const int64_t lead = MAX((int64_t)(SDTV_RF_LINES_HELD * line_samples(scanner)), front->margin);
     const int64_t start = round_down(scanner->first - lead, SDTV_RF_BATCH);
     scanner->batch_start = start - SDTV_RF_BATCH;
     scanner->input_bytes = 0;
-    scanner->lead_bytes =
-        (first_sample - (start - front->margin) * front->decimation) * sample_bytes;
+    scanner->lead_bytes = scanner->bytes_to_here - bytes_for(scanner, start - front->margin);
     scanner->bands.origin = start;
     scanner->bands.count = scanner->first_ready = scanner->end_ready = 0;
     if (has_picture(scanner))
@@ -136,8 +142,8 @@ size_t sdtv_rf_scanner_send(SdtvRfScanner *scanner, const uint8_t *data, size_t 
 
 void sdtv_rf_scanner_end(SdtvRfScanner *scanner)
 {
-    const int64_t position =
-        sdtv_scale(scanner->bytes_to_here, 1, (int64_t)position_bytes(scanner));
+    const int64_t position = sdtv_scale(scanner->bytes_to_here / sample_bytes(scanner),
+                                        scanner->front.interpolation, scanner->front.decimation);
     scanner->end = MAX(round_down(position, SDTV_RF_COARSE), scanner->first);
     scanner->input_bytes -= scanner->input_bytes % sdtv_sample_bytes(scanner->front.sample_format);
 }
@@ -178,7 +184,7 @@ static void run_blocks(void *job, int slice)
         const int at = block * SDTV_RF_BLOCK, sound_at = at / scanner->front.sound_step;
         float *const sound[2] = {scanner->sound[0] + sound_at, scanner->sound[1] + sound_at};
         sdtv_rf_front_run(&scanner->front, scanner->scratch[slice],
-                          scanner->input + (size_t)at * position_bytes(scanner), &scanner->bands,
+                          scanner->input + bytes_for(scanner, at), &scanner->bands,
                           scanner->bands.count + at, sound,
                           block % TILT_BLOCKS ? NULL : &scanner->tilts[block]);
     }
@@ -214,7 +220,7 @@ bool sdtv_rf_scanner_step(SdtvRfScanner *scanner)
     if (has_picture(scanner))
         drop_past(scanner);
     sdtv_runner_run(&scanner->runner, run_blocks, scanner, scanner->n_slices);
-    const size_t used = SDTV_RF_BATCH * position_bytes(scanner);
+    const size_t used = (size_t)bytes_for(scanner, SDTV_RF_BATCH);
     scanner->input_bytes -= used;
     memmove(scanner->input, scanner->input + used, scanner->input_bytes);
     if (has_picture(scanner))

@@ -22,14 +22,15 @@ static void transform(double complex *values)
     }
 }
 
-void sdtv_spectrum_add(SdtvSpectrum *spectrum, const float *samples)
+void sdtv_spectrum_add(SdtvSpectrum *spectrum, const float *re, const float *im)
 {
     double complex values[SIZE], mean = 0, along = 1;
     const double complex step = sdtv_turn(1.0 / SIZE);
     for (int i = 0; i < SIZE; i++)
-        mean += (values[i] = samples[i]) / SIZE;
+        mean += im ? 0 : re[i] / SIZE;
     for (int i = 0; i < SIZE; i++, along *= step)
-        values[i] = (values[i] - mean) * (1 - creal(along)) * (2.0 / SIZE);
+        values[i] =
+            (im ? sdtv_complex(re[i], im[i]) : 2 * (re[i] - mean)) * (1 - creal(along)) / SIZE;
     transform(values);
     for (int i = 0, reversed = 0; i < SIZE; i++) {
         spectrum->sums[reversed] += sdtv_power_of(values[i]);

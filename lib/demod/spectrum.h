@@ -12,8 +12,8 @@ typedef struct {
     double n_pieces;
 } SdtvSpectrum;
 
-/* SDTV_SPECTRUM_SIZE samples. */
-void sdtv_spectrum_add(SdtvSpectrum *spectrum, const float *samples);
+/* SDTV_SPECTRUM_SIZE samples. `im` is NULL for real ones, whose mean is left out. */
+void sdtv_spectrum_add(SdtvSpectrum *spectrum, const float *re, const float *im);
 
 /* The mean over the bins from one frequency to another, in cycles a sample. A real sine of size 1
  * gives 1 in its own bin. */

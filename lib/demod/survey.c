@@ -19,9 +19,11 @@
 #define BURST_FROM_US 4.6
 #define BURST_TO_US 8.0
 #define LEAST_BURST_LIKENESS 0.3
+#define CORE_FROM_US 6.0
+#define CORE_US 1.4
 
 typedef struct {
-    double n_lines, n_syncs, tip, height, length;
+    double n_lines, n_syncs, tip, height, length, burst;
     int field_lines, since_vsync;
     double complex under_turn;
     double under_power, agreeing, size, on_track[2];
@@ -55,6 +57,19 @@ static void add_colour(Sums *sums, const SdtvUnderLock *lock, int n)
     sums->on_track[line->track]++;
 }
 
+/* The peak of what swings about the porch. */
+static double burst_size(const SdtvRfScanner *scanner, const SdtvRfLine *line)
+{
+    const float *luma = scanner->bands.luma +
+                        (int64_t)(line->start + CORE_FROM_US * scanner->lines.us) -
+                        scanner->bands.origin;
+    const int count = (int)(CORE_US * scanner->lines.us);
+    double squares = 0;
+    for (int i = 0; i < count; i++)
+        squares += (luma[i] - line->porch) * (luma[i] - line->porch);
+    return sqrt(2 * squares / count);
+}
+
 static void add_batch(Sums *sums, const SdtvRfScanner *scanner, const SdtvUnderLock *lock)
 {
     for (int n = scanner->first_ready;
@@ -72,6 +87,8 @@ static void add_batch(Sums *sums, const SdtvRfScanner *scanner, const SdtvUnderL
         sums->length += line->length;
         if (lock->scanner)
             add_colour(sums, lock, n);
+        else
+            sums->burst += burst_size(scanner, line);
     }
     sums->tilt.products += scanner->tilt.products;
     sums->tilt.squares += scanner->tilt.squares;
@@ -107,17 +124,20 @@ static SdtvSurvey judge(const Sums *sums, const SdtvRfScanner *scanner, const Sd
     if (sums->n_syncs <= LEAST_SYNC_SHARE * sums->n_lines)
         return (SdtvSurvey){0};
     const double tilt = sdtv_rf_front_tilt(&scanner->front, sums->tilt);
-    SdtvSurvey survey = {.lines = abs(sums->field_lines - 262) < 8   ? 525
-                                  : abs(sums->field_lines - 312) < 8 ? 625
-                                                                     : 0,
-                         .line_samples = sums->length / sums->n_syncs * scanner->front.decimation,
-                         .tip_hz = format->tip_hz +
-                                   sums->tip / sums->n_syncs * (format->white_hz - format->tip_hz),
-                         .tilt_db_per_mhz = isnan(tilt) ? format->luma->tilt_db_per_mhz : tilt,
-                         .speed = sdtv_speed_meter_read(&sums->speed, format)};
-    survey.misfit =
-        square((survey.tip_hz - format->tip_hz) / TIP_SPREAD_HZ) +
-        square((sums->height / sums->n_syncs / scanner->lines.height - 1) / DEVIATION_SPREAD);
+    SdtvSurvey survey = {
+        .lines = abs(sums->field_lines - 262) < 8   ? 525
+                 : abs(sums->field_lines - 312) < 8 ? 625
+                                                    : 0,
+        .line_samples =
+            sums->length / sums->n_syncs * scanner->front.decimation / scanner->front.interpolation,
+        .tip = sums->tip / sums->n_syncs,
+        .height = sums->height / sums->n_syncs,
+        .burst = 2 * sums->burst / sums->height,
+        .tip_hz = format->tip_hz + sums->tip / sums->n_syncs * (format->white_hz - format->tip_hz),
+        .tilt_db_per_mhz = isnan(tilt) ? format->luma->tilt_db_per_mhz : tilt,
+        .speed = sdtv_speed_meter_read(&sums->speed, format)};
+    survey.misfit = square((survey.tip_hz - format->tip_hz) / TIP_SPREAD_HZ) +
+                    square((survey.height / scanner->lines.height - 1) / DEVIATION_SPREAD);
     if (lock->scanner)
         judge_colour(&survey, sums, lock);
     return survey;

@@ -39,6 +39,9 @@ typedef struct {
      * In groups. The outputs may be the inputs. */
     void (*discriminate)(float *cycles, float *power, const float *re, const float *im, int count,
                          double centre);
+    /* Four planes hold a signal and its carrier. Gives gain * (the part in phase) + bias, in
+     * groups. */
+    void (*detect)(float *out, const float *planes, int stride, int count, float gain, float bias);
     void (*mean_of_fours)(float *out, const float *in, int count);
     /* Multiplies sample i by size * exp(2 pi j (phase + i * step)). */
     void (*rotate)(float *re, float *im, int count, float size, double phase, double step);

@@ -48,6 +48,15 @@ static void discriminate(float *cycles, float *power, const float *re, const flo
     }
 }
 
+static void detect(float *out, const float *planes, int stride, int count, float gain, float bias)
+{
+    for (int i = 0; i < count || i % SDTV_DEMOD_GROUP; i++) {
+        const float c = planes[2 * stride + i], s = planes[3 * stride + i];
+        out[i] =
+            (planes[i] * c + planes[stride + i] * s) / sqrtf(c * c + s * s + 1e-30f) * gain + bias;
+    }
+}
+
 static void rotate(float *re, float *im, int count, float size, double phase, double step)
 {
     for (int i = 0; i < count; i++) {
@@ -88,7 +97,7 @@ static void pack_yc(int16_t *out, const float *luma, const float *chroma, int st
 
 void sdtv_demod_kernels_c(SdtvDemodKernels *kernels)
 {
-    *kernels =
-        (SdtvDemodKernels){to_float,      deal,   fir_single,   fir_pair, decimate, discriminate,
-                           mean_of_fours, rotate, find_outside, soften,   pack,     pack_yc};
+    *kernels = (SdtvDemodKernels){to_float,     deal,   fir_single,    fir_pair, decimate,
+                                  discriminate, detect, mean_of_fours, rotate,   find_outside,
+                                  soften,       pack,   pack_yc};
 }

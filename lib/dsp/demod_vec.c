@@ -129,6 +129,26 @@ static void discriminate(float *cycles, float *power, const float *re, const flo
     }
 }
 
+VEC_INLINE vf32 root_of(vf32 v)
+{
+#if defined(VEC_X86)
+    return VEC_X86(sqrt_ps)(v);
+#elif defined(VEC_NEON)
+    return vsqrtq_f32(v);
+#else
+    return (vf32){sqrtf(v[0]), sqrtf(v[1]), sqrtf(v[2]), sqrtf(v[3])};
+#endif
+}
+
+static void detect(float *out, const float *planes, int stride, int count, float gain, float bias)
+{
+    for (int i = 0; i < count || i % SDTV_DEMOD_GROUP; i += LANES) {
+        const vf32 c = vf32_load(planes + 2 * stride + i), s = vf32_load(planes + 3 * stride + i);
+        const vf32 along = vf32_load(planes + i) * c + vf32_load(planes + stride + i) * s;
+        vf32_store(out + i, along / root_of(c * c + s * s + 1e-30f) * gain + bias);
+    }
+}
+
 static void rotate(float *re, float *im, int count, float size, double phase, double step)
 {
     double step_c = cos(2 * G_PI * step), step_s = sin(2 * G_PI * step);
@@ -224,7 +244,7 @@ static void pack_yc(int16_t *out, const float *luma, const float *chroma, int st
 
 void VEC_NAME(sdtv_demod_kernels)(SdtvDemodKernels *kernels)
 {
-    *kernels =
-        (SdtvDemodKernels){to_float,      deal,   fir_single,   fir_pair, decimate, discriminate,
-                           mean_of_fours, rotate, find_outside, soften,   pack,     pack_yc};
+    *kernels = (SdtvDemodKernels){to_float,     deal,   fir_single,    fir_pair, decimate,
+                                  discriminate, detect, mean_of_fours, rotate,   find_outside,
+                                  soften,       pack,   pack_yc};
 }

@@ -20,7 +20,7 @@ static void play(int8_t *out, const SdtvRecording *recording, const uint8_t *scr
     for (size_t i = 0, step = 0; i < SAMPLES; step = (step + 1) % steps) {
         const uint8_t *now = script + 3 * step;
         const double hz =
-            format->tip_hz + (now[0] - 64) / 128.0 * (format->white_hz - format->tip_hz);
+            format->tip_hz + (now[0] - 64) / 128.0 * MAX(format->white_hz - format->tip_hz, 1e6);
         const uint32_t turn = (uint32_t)(int64_t)(hz / recording->rate_hz * 0x1p32);
         const size_t end = MIN(i + 1 + (size_t)(now[2] * 0.25e-6 * recording->rate_hz), SAMPLES);
         for (; i < end; i++, phase += turn) /* a triangle wave */
@@ -75,15 +75,16 @@ static void identify(const void *data, size_t size, uint8_t choice)
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     static int8_t samples[SAMPLES];
-    if (size < HEADER + 3 || !sdtv_rf_format(data[0] % 32))
+    if (size < HEADER + 3 || !sdtv_rf_format(data[0] % 64))
         return 0;
-    const SdtvRfFormat *format = sdtv_rf_format(data[0] % 32);
-    const SdtvRecording recording = {format,
-                                     MAX(2.2 * format->white_hz, 4.2e6) + data[1] * 0.2e6,
-                                     -2,
-                                     sdtv_rf_has_speeds(format) ? SDTV_TAPE_SPEED_EP
-                                                                : SDTV_TAPE_SPEED_AUTO,
-                                     {format->sound != NULL, format->sound != NULL}};
+    const SdtvRfFormat *format = sdtv_rf_format(data[0] % 64);
+    const SdtvRecording recording = {
+        format,
+        MAX(2.2 * format->white_hz, 4.2e6) + data[1] * 0.2e6,
+        -2,
+        sdtv_rf_has_speeds(format) ? SDTV_TAPE_SPEED_EP : SDTV_TAPE_SPEED_AUTO,
+        {format->sound != NULL, format->sound && !sdtv_rf_is_radio(format)},
+        .tuning = {(int8_t)data[2] * 15e3, data[1] % 2 ? 1 : -1, 0.1, 2, 0.1}};
     play(samples, &recording, data + HEADER, (size - HEADER) / 3);
     demodulate(&recording, (const uint8_t *)samples);
     identify(samples, SAMPLES, data[0] & 128 ? data[1] : SDTV_SAMPLE_S8);

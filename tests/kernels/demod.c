@@ -60,6 +60,7 @@ static void compare_arithmetic(const SdtvDsp *twin, const SdtvDsp *tuned)
     static Planes p;
     for (int count = 0; count < 600; count += 1 + count / 4) {
         BOTH(rotate, 1e-4f, out[0], out[1], count, 2, 0.3, count * 0.0137);
+        BOTH(detect, 1e-5f, out[0], p.in[0], 400, count, 2, 0.5f);
         BOTH(soften, 1e-6f, out[0], p.in[0], count, 0.8f, 0.2f);
         BOTH(to_float, 0, out[0], p.in[0], count, (SdtvSampleFormat)(count % 5));
         fill(&p);

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The demodulator: FM from a deck's heads or a disc's pickup in; samples for the genlock out, with
- * the sound and the dropouts that the carriers show.
+/* The demodulator: FM from a deck's heads or a disc's pickup in, or a radio's IQ; samples for the
+ * genlock out, with the sound and the dropouts that the carriers show.
  *
  *     while (size > 0) {
  *         size_t taken = sdtv_demod_send(demod, data, size);
@@ -38,6 +38,8 @@ typedef enum {
     SDTV_SOURCE_UMATIC,
     SDTV_SOURCE_LASERDISC,
     SDTV_SOURCE_VHS_HIFI, /* from the sound heads: it has no picture */
+    SDTV_SOURCE_AM,       /* a radio's IQ: broadcast television */
+    SDTV_SOURCE_FM,       /* the same, from a drone or a satellite */
 } SdtvSource;
 
 /* VHS and S-VHS are emphasised by their speed. */
@@ -115,13 +117,15 @@ typedef struct {
     bool has_sound;             /* carriers that are decoded */
     bool has_digital_sound;     /* a disc's EFM or AC-3, which are not */
     bool cx;                    /* a disc asked for its sound to be expanded */
+    bool lacks_colour_band;     /* a radio's capture is too narrow, and the picture monochrome */
     double level;               /* peak to peak; 1 is an integer format's whole range */
     double clipped;             /* the share of samples at the converter's limits */
     double carrier_to_noise_db; /* in the picture's band; NaN if unknown */
     double sync_tip_hz;
     double tilt_db_per_mhz; /* the response of head or pickup at the carrier */
     uint64_t dropouts;
-    /* From 0 Hz to half the sample rate; 0 dB is a sine that fills the range. */
+    /* Up to half the sample rate: from 0 Hz, or for IQ from as far below.
+     * 0 dB is a sine that fills the range. */
     float spectrum_db[SDTV_DEMOD_SPECTRUM_BINS];
     uint64_t reserved[16];
 } SdtvDemodStatus;
