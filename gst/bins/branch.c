@@ -48,6 +48,7 @@ GstElement *gst_sdtv_branch_add(GstSdtvBranch *branch, const char *factory, ...)
                 ("this needs the GStreamer element %s; %s", factory, remedy_for_missing(factory)),
                 (NULL));
         branch->has_failed = true;
+        branch->tail = NULL;
         return NULL;
     }
     gst_sdtv_overrides_apply(branch->bin, element);

@@ -5,8 +5,6 @@
 #include "bins/outlets.h"
 #include "bins/sound_track.h"
 #include "bins/video_file.h"
-#include "common/locked.h"
-
 #include <sdtv/picture.h>
 
 /* A capture card cannot wait while a disk or an encoder hesitates. */
@@ -56,11 +54,13 @@ void gst_sdtv_chain_end_pictures(GstSdtvBranch *branch)
 static void end_fields(GstSdtvBranch *branch)
 {
     const GstSdtvDecodePlan *plan = &branch->bin->plan;
+    gst_sdtv_run_log_watch_fields(branch->bin->log, branch->tail, plan->fields);
     if (!plan->fields) {
         if (plan->fields_pad)
             add_fields_pad(branch, false);
         gst_sdtv_branch_add_queue(branch, GST_SDTV_STAGE_QUEUE_BYTES);
         gst_sdtv_branch_add(branch, "cvbsdec", "name", "decoder", NULL);
+        gst_sdtv_run_log_watch_decoder(branch->bin->log, branch->tail);
         add_frame_store(branch);
     }
     gst_sdtv_outlets_add_video(branch);
@@ -73,16 +73,6 @@ static void end_samples(GstSdtvBranch *branch, guint queue_bytes)
     end_fields(branch);
 }
 
-static GstPadProbeReturn note_standard(G_GNUC_UNUSED GstPad *pad, GstPadProbeInfo *info,
-                                       gpointer bin)
-{
-    const SdtvFieldInfo *field = gst_sdtv_buffer_get_field_info(info->data);
-    const SdtvStandardInfo *standard = field ? sdtv_standard_info(field->standard) : NULL;
-    if (standard)
-        gst_sdtv_decode_bin_note(bin, "standard", G_TYPE_STRING, standard->name, NULL);
-    return GST_PAD_PROBE_OK;
-}
-
 /* SDI has no colour standard of its own, so one that is stated asks for its line count. */
 static void end_sdi_frames(GstSdtvBranch *branch, const GstCaps *caps)
 {
@@ -92,6 +82,7 @@ static void end_sdi_frames(GstSdtvBranch *branch, const GstCaps *caps)
     const bool has_625 =
         raster && (g_str_has_prefix(raster, "625") || g_str_has_prefix(raster, "pal"));
     gst_sdtv_branch_add(branch, "sdidec", "name", "sdi", NULL);
+    gst_sdtv_run_log_watch_sdi(branch->bin->log, branch->tail);
     if (stated && raster && has_625 != (stated->raster->lines == 625)) {
         gst_sdtv_branch_add_filter(branch, gst_caps_from_string(WHOLE_PICTURE_CAPS));
         gst_sdtv_file_raster_add(branch);
@@ -192,7 +183,6 @@ bool gst_sdtv_chain_for_stream(GstSdtvDecodeBin *bin, GstSdtvInputKind kind,
             gst_sdtv_branch_add(&branch, "tbcsrc", "name", "tbc", "location", path, NULL);
         if (source)
             add_sound_beside(bin, source);
-        gst_sdtv_branch_probe(&branch, GST_PAD_PROBE_TYPE_BUFFER, note_standard, bin, NULL);
         end_fields(&branch);
     } else if (kind == GST_SDTV_INPUT_CAPTURE) {
         gst_sdtv_branch_add(&branch, "cvbsparse", "name", "capture", NULL);

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "bins/input_kind.h"
+#include "bins/run_log.h"
 
 #include <stdatomic.h>
 
@@ -30,6 +31,7 @@ G_DECLARE_FINAL_TYPE(GstSdtvDecodeBin, gst_sdtv_decode_bin, GST_SDTV, DECODE_BIN
 struct _GstSdtvDecodeBin {
     GstBin parent;
     GstPad *sink_pad;
+    GstSdtvRunLog *log;
 
     /* Under the object lock. */
     char *location;         /* which need not be UTF-8, as a structure's strings must */

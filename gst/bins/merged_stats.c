@@ -57,6 +57,11 @@ GstStructure *gst_sdtv_merged_stats(GstSdtvDecodeBin *self)
     GST_OBJECT_UNLOCK(self);
     for (size_t i = 0; i < G_N_ELEMENTS(stages); i++)
         add_child(stats, self, stages[i].name);
+    if (!gst_structure_has_field(stats, "signal")) {
+        g_autoptr(GstStructure) figures = gst_sdtv_run_log_field_figures(self->log);
+        if (figures)
+            gst_structure_set(stats, "signal", GST_TYPE_STRUCTURE, figures, NULL);
+    }
     promote(stats, "kind", "capture", "container");
     promote(stats, "description", "capture", "container-name");
     promote(stats, "standard", "signal", "standard");

@@ -1,4 +1,6 @@
+plugin_deps += dependency('gstreamer-sdp-1.0', include_type: 'system')
 plugin_sources += files(
+  'ancillary_census.c',
   'branch.c',
   'caption_tap.c',
   'chains.c',
@@ -6,6 +8,7 @@ plugin_sources += files(
   'damage.c',
   'early_start.c',
   'end_check.c',
+  'figure_series.c',
   'file_raster.c',
   'gate.c',
   'input_kind.c',
@@ -13,9 +16,11 @@ plugin_sources += files(
   'ogg_facts.c',
   'outlets.c',
   'overrides.c',
+  'passages.c',
   'path_source.c',
   'picture_labels.c',
   'quicktime_facts.c',
+  'run_log.c',
   'sdtvdecodebin.c',
   'sound_file_src.c',
   'sound_track.c',

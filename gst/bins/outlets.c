@@ -4,7 +4,7 @@
 #include "bins/caption_tap.h"
 #include "common/locked.h"
 
-#include <stdatomic.h>
+#include <gst/video/video.h>
 
 #define CAPTION_QUEUE_BYTES (1 << 16)
 
@@ -182,8 +182,22 @@ static void on_first_picture(GstPad *captions, gpointer data)
     gst_sdtv_outlets_complete(outlets);
 }
 
+static GstPadProbeReturn note_time_code(G_GNUC_UNUSED GstPad *pad, GstPadProbeInfo *info,
+                                        gpointer bin)
+{
+    const GstVideoTimeCodeMeta *meta = gst_buffer_get_video_time_code_meta((GstBuffer *)info->data);
+    if (!meta || !gst_video_time_code_is_valid(&meta->tc))
+        return GST_PAD_PROBE_OK;
+    g_autofree char *text = g_strdup_printf(
+        "%02u:%02u:%02u%c%02u", meta->tc.hours, meta->tc.minutes, meta->tc.seconds,
+        meta->tc.config.flags & GST_VIDEO_TIME_CODE_FLAGS_DROP_FRAME ? ';' : ':', meta->tc.frames);
+    gst_sdtv_decode_bin_note(bin, "first-time-code", G_TYPE_STRING, text, NULL);
+    return GST_PAD_PROBE_REMOVE;
+}
+
 void gst_sdtv_outlets_add_video(GstSdtvBranch *branch)
 {
+    gst_sdtv_branch_probe(branch, GST_PAD_PROBE_TYPE_BUFFER, note_time_code, branch->bin, NULL);
     gst_sdtv_branch_append(branch,
                            gst_sdtv_caption_tap_new(on_first_picture, branch->bin->outlets));
     expose(branch, &video_template, "video", true);

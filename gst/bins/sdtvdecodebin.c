@@ -31,6 +31,7 @@ enum {
     PROP_IS_LIVE,
     PROP_SETTLING_TIME,
     PROP_STATS,
+    PROP_HISTORY,
     PROP_FIRST_OVERRIDE,
 };
 
@@ -150,6 +151,7 @@ static bool start(GstSdtvDecodeBin *self)
     self->is_cut_short = false;
     self->position = GST_CLOCK_TIME_NONE;
     self->foreign_type = NULL;
+    gst_sdtv_run_log_reset(self->log);
     self->outlets = gst_sdtv_outlets_new(self);
     if (device)
         return gst_sdtv_chain_for_device(self, device);
@@ -261,6 +263,7 @@ static gboolean post_message(GstElement *element, GstMessage *message)
 {
     if (GST_MESSAGE_TYPE(message) == GST_MESSAGE_WARNING)
         note_damage(GST_SDTV_DECODE_BIN(element), message);
+    gst_sdtv_run_log_add_message(GST_SDTV_DECODE_BIN(element)->log, message);
     return GST_ELEMENT_CLASS(gst_sdtv_decode_bin_parent_class)->post_message(element, message);
 }
 
@@ -316,6 +319,8 @@ static void get_property(GObject *object, guint id, GValue *value, GParamSpec *s
     GstSdtvDecodeBin *self = GST_SDTV_DECODE_BIN(object);
     if (id == PROP_STATS) {
         g_value_take_boxed(value, read_stats(self));
+    } else if (id == PROP_HISTORY) {
+        g_value_take_boxed(value, gst_sdtv_run_log_history(self->log));
     } else if (id == PROP_LOCATION) {
         GST_OBJECT_LOCK(self);
         g_value_set_string(value, self->location);
@@ -337,6 +342,7 @@ static void get_property(GObject *object, guint id, GValue *value, GParamSpec *s
 static void finalize(GObject *object)
 {
     GstSdtvDecodeBin *self = GST_SDTV_DECODE_BIN(object);
+    gst_sdtv_run_log_free(self->log);
     g_free(self->location);
     gst_structure_free(self->settings);
     gst_structure_free(self->facts);
@@ -376,6 +382,11 @@ static void gst_sdtv_decode_bin_class_init(GstSdtvDecodeBinClass *klass)
                             "Nanoseconds after a seek until all the stages have settled", 0,
                             G_MAXUINT64, 0, GST_SDTV_PARAM_READ));
     g_object_class_install_property(object_class, PROP_STATS, gst_sdtv_param_spec_stats());
+    g_object_class_install_property(
+        object_class, PROP_HISTORY,
+        g_param_spec_boxed("history", "History",
+                           "The passages where something was wrong, and the figures over time",
+                           GST_TYPE_STRUCTURE, GST_SDTV_PARAM_READ));
     gst_sdtv_overrides_install(object_class, PROP_FIRST_OVERRIDE);
 
     gst_element_class_add_static_pad_template(element_class, &sink_template);
@@ -390,6 +401,7 @@ static void gst_sdtv_decode_bin_init(GstSdtvDecodeBin *self)
 {
     self->settings = gst_structure_new_empty("settings");
     self->facts = gst_structure_new_empty("sdtvdecodebin-stats");
+    self->log = gst_sdtv_run_log_new();
     g_rec_mutex_init(&self->building);
     self->sink_pad = gst_ghost_pad_new_no_target_from_template(
         "sink", gst_element_get_pad_template(GST_ELEMENT(self), "sink"));

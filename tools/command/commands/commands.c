@@ -6,6 +6,7 @@ const Command *const commands[] = {
     &convert_command,
     &play_command,
     &probe_command,
+    &check_command,
     &devices_command,
     NULL,
 };

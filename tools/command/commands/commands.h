@@ -7,6 +7,7 @@
 extern const Command convert_command;
 extern const Command play_command;
 extern const Command probe_command;
+extern const Command check_command;
 extern const Command devices_command;
 
 /* In the order of --help, up to a NULL. */

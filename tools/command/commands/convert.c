@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* sdtv convert */
 #include "commands.h"
-#include "report/report.h"
+#include "report/checksums.h"
+#include "report/evidence.h"
 #include "report/summary.h"
 #include "writing/job.h"
 #include "writing/target.h"
@@ -30,68 +31,51 @@ static JsonObject *describe_file(const OutputFile *file, const Output *output)
     return object;
 }
 
-/* Only those within what was written, and not in the lead-in or in what was read ahead. */
-static JsonArray *describe_losses(const Reader *reader, GstClockTime start, GstClockTime end)
-{
-    JsonArray *array = json_array_new();
-    const GArray *losses = reader ? reader_findings(reader)->losses : NULL;
-    for (guint i = 0; losses && i < losses->len; i++) {
-        const Loss *loss = &g_array_index(losses, Loss, i);
-        if (loss->end <= start || loss->start >= end)
-            continue;
-        JsonObject *object = json_object_new();
-        json_object_set_double_member(object, "start", time_seconds(MAX(loss->start, start)));
-        json_object_set_double_member(object, "end", time_seconds(MIN(loss->end, end)));
-        report_set_text(object, "reason", loss->reason);
-        json_array_add_object_element(array, object);
-    }
-    return array;
-}
-
-static void describe_sound(JsonObject *report, const Reader *reader)
-{
-    const GPtrArray *sounds = reader ? reader_sounds(reader) : NULL;
-    JsonArray *tracks = json_array_new();
-    report_set_text(report, "audio", NULL);
-    for (guint i = 0; sounds && i < sounds->len; i++) {
-        const Sound *sound = sounds->pdata[i];
-        JsonObject *track = json_object_new();
-        if (i == 0)
-            report_set_text(report, "audio", sound->source->name);
-        report_set_text(track, "input", sound->source->name);
-        json_object_set_int_member(track, "rate", sound->info.rate);
-        json_object_set_int_member(track, "channels", sound->info.channels);
-        json_array_add_object_element(tracks, track);
-    }
-    json_object_set_array_member(report, "sound-tracks", tracks);
-    const GPtrArray *advice = reader ? reader_advice(reader) : NULL;
-    for (guint i = 0; advice && i < advice->len; i++) {
-        g_autofree char *text = g_utf8_make_valid(advice->pdata[i], -1);
-        json_array_add_string_element(json_object_get_array_member(report, "advice"), text);
-    }
-}
-
 static JsonObject *describe(const Transfer *transfer, const GError *error)
 {
     JsonObject *report = report_new(transfer->options, transfer->reader, transfer->caps);
     JsonArray *files = json_array_new();
-    GstClockTime start = GST_CLOCK_TIME_NONE, end = 0;
     for (Output *output = transfer->outputs; output->path; output++) {
         for (guint i = 0; i < output->files->len; i++) {
             const OutputFile *file = &g_array_index(output->files, OutputFile, i);
             json_array_add_object_element(files, describe_file(file, output));
-            start = MIN(start, file->start);
-            end = MAX(end, file->end);
         }
     }
     json_object_set_array_member(report, "outputs", files);
-    describe_sound(report, transfer->reader);
-    json_object_set_array_member(report, "lock-losses",
-                                 describe_losses(transfer->reader, start, end));
     json_object_set_double_member(report, "seconds-taken", transfer->wall_seconds);
-    report_set_text(report, "result", error ? "failed" : stop_signal() ? "interrupted" : "done");
-    report_set_text(report, "error", error ? error->message : NULL);
+    evidence_add(report, transfer->reader, error);
     return report;
+}
+
+/* They lie in the reader, or in a copy's writer if a master is made beside it. */
+static JsonObject *describe_treatments(const Transfer *transfer)
+{
+    JsonObject *object = json_object_new();
+    const char *const names[] = {"restore", "film"};
+    for (size_t i = 0; transfer->reader && i < G_N_ELEMENTS(names); i++) {
+        g_autoptr(GstElement) own = gst_bin_get_by_name(
+            GST_BIN(GST_ELEMENT_PARENT(reader_decoder(transfer->reader))), names[i]);
+        GstElement *element = own;
+        for (const Output *output = transfer->outputs; !element && output->path; output++)
+            element = output->writer ? writer_element(output->writer, names[i]) : NULL;
+        report_add_stats(object, names[i], element);
+    }
+    return object;
+}
+
+static void copy_member(G_GNUC_UNUSED JsonObject *from, const char *key, JsonNode *node,
+                        gpointer to)
+{
+    json_object_set_member(to, key, json_node_copy(node));
+}
+
+static GPtrArray *list_files(const Transfer *transfer)
+{
+    GPtrArray *paths = g_ptr_array_new();
+    for (const Output *output = transfer->outputs; output->path; output++)
+        for (guint i = 0; i < output->files->len; i++)
+            g_ptr_array_add(paths, g_array_index(output->files, OutputFile, i).path);
+    return paths;
 }
 
 static char *json_of(JsonObject *report)
@@ -116,20 +100,27 @@ static bool convert(const Options *options, GError **error)
 {
     g_auto(Transfer) transfer = {0};
     if (!transfer_plan(&transfer, options, error) || !job_prepare(&transfer, error) ||
+        !evidence_check_plot(options, error) ||
         (options->report_path && !target_check(options->report_path, options, error)))
         return false;
+    g_autoptr(Checksums) checksums = options->report_path ? checksums_start(options) : NULL;
     transfer_run(&transfer, error);
     mark_archives(&transfer, *error);
+    g_autoptr(JsonObject) treatments = describe_treatments(&transfer);
     transfer_close(&transfer, error);
 
     g_autoptr(JsonObject) report = describe(&transfer, *error);
+    json_object_foreach_member(treatments, copy_member, report);
     if (!options->quiet)
         summary_print_conversion(report);
     if (options->report_path) {
+        g_autoptr(GPtrArray) paths = list_files(&transfer);
+        checksums_report(checksums, paths, report);
         g_autofree char *json = json_of(report);
         target_save(options->report_path, options->force || options->resume, json, strlen(json),
                     error);
     }
+    evidence_save_plot(report, options, error);
     return !*error;
 }
 
@@ -139,7 +130,7 @@ const Command convert_command = {
     .min_operands = 2,
     .max_operands = G_MAXUINT,
     .purpose = "Decode a capture, or make a signal from a video",
-    .shared = SHARED_SIGNAL SHARED_PICTURE SHARED_SOUND SHARED_FILES "timing report force",
+    .shared = SHARED_SIGNAL SHARED_PICTURE SHARED_SOUND SHARED_FILES "timing report plot force",
     .summary = "IN is found by its content: a capture (raw, FLAC, WAV and others), a .tbc, an SDI\n"
                "stream, a video file, a picture, a device, or - for standard input.\n"
                "Each OUT is chosen by its extension, and all are made in one pass:\n"

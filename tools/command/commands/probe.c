@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* sdtv probe */
+#include "report/evidence.h"
 #include "report/plot.h"
-#include "report/report.h"
 #include "report/summary.h"
 #include "writing/target.h"
 
@@ -56,25 +56,16 @@ static JsonObject *describe(const Look *look, const Options *options, const GErr
 {
     const GstCaps *caps = look->picture ? gst_sample_get_caps(look->picture) : NULL;
     JsonObject *report = report_new(options, look->reader, caps);
-    const GValue *file_caps =
-        caps ? gst_structure_get_value(reader_findings(look->reader)->stats, "input-caps") : NULL;
-    report_add_picture(report, file_caps ? gst_value_get_caps(file_caps) : caps);
+    report_add_input_picture(report, look->reader, caps);
     if (caps)
         json_object_set_double_member(report, "measured-at", time_seconds(look->start));
     report_set_text(report, "error", error ? error->message : NULL);
     return report;
 }
 
-static bool check_plot(const Options *options, GError **error)
-{
-    if (options->plot_path && !has_extension(options->plot_path, ".png"))
-        return fail_usage(error, "the name %s must end in .png", options->plot_path);
-    return !options->plot_path || target_check(options->plot_path, options, error);
-}
-
 static bool probe(const Options *options, GError **error)
 {
-    if (!check_plot(options, error))
+    if (!evidence_check_plot(options, error))
         return false;
     g_auto(Look) look = {0};
     take_look(&look, options, error);
@@ -86,8 +77,8 @@ static bool probe(const Options *options, GError **error)
         summary_print_probe(report);
     }
     if (options->plot_path && look.picture) {
-        g_autoptr(GByteArray) png =
-            plot_draw(look.picture, reader_recent_field(look.reader), error);
+        g_autoptr(GByteArray) png = plot_draw(look.picture, reader_recent_field(look.reader),
+                                              report_object(report, "demod"), error);
         if (png)
             target_save(options->plot_path, options->force, png->data, png->len, error);
     }

@@ -442,6 +442,7 @@ ReadResult reader_next(Reader *reader, Frame *frame)
     if (!has_frame)
         return READ_WAITING;
     frame->chapters = reader->chapters;
+    findings_note_frame(&reader->findings, reader->origin, frame->start, frame->end);
     findings_read_stats(&reader->findings, reader->decoder);
     return READ_FRAME;
 }

@@ -1,8 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* What the user can do about a signal's faults. */
+/* What a person could do about the figures. */
 #pragma once
+
+#include "options/options.h"
 
 #include <json-glib/json-glib.h>
 
-/* Sentences, from the measurements in a report. */
-JsonArray *advice_for(JsonObject *report);
+/* Adds sentences to the report's `advice`. */
+void advice_add(JsonObject *report, const Options *options);

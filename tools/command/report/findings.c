@@ -30,6 +30,14 @@ void findings_read_stats(Findings *findings, GstElement *decoder)
         findings->standard = g_intern_string(standard);
 }
 
+void findings_note_frame(Findings *findings, GstClockTime origin, GstClockTime start,
+                         GstClockTime end)
+{
+    findings->origin = origin;
+    findings->start = findings->n_frames++ ? MIN(findings->start, start) : start;
+    findings->end = MAX(findings->end, end);
+}
+
 void findings_note_lock(Findings *findings, const GstStructure *status, GstClockTime time)
 {
     gboolean locked = FALSE;

@@ -16,12 +16,19 @@ typedef struct {
     GArray *losses;       /* up to a limit */
     const char *standard; /* NULL unless the input is composite */
     bool locked;
+
+    /* Of the frames that were taken. The decoder's own times count from `origin`. */
+    guint64 n_frames;
+    GstClockTime origin, start, end;
 } Findings;
 
 void findings_init(Findings *findings);
 void findings_clear(Findings *findings);
 
 void findings_read_stats(Findings *findings, GstElement *decoder);
+
+void findings_note_frame(Findings *findings, GstClockTime origin, GstClockTime start,
+                         GstClockTime end);
 
 /* `status` is a `cvbs-lock` message's. */
 void findings_note_lock(Findings *findings, const GstStructure *status, GstClockTime time);

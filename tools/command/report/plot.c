@@ -1,14 +1,17 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "plot.h"
 
-#include <cairo.h>
+#include "canvas.h"
+#include "report.h"
 #include <gst/video/video.h>
 #include <math.h>
 
 #define PANEL_WIDTH 640
 #define PANEL_HEIGHT 480
-#define MARGIN 44
-#define FONT_SIZE 13
+#define MARGIN CANVAS_MARGIN
+#define SPECTRUM_WIDTH (2 * PANEL_WIDTH + MARGIN)
+#define SPECTRUM_HEIGHT 240
+#define SPECTRUM_RANGE_DB 80
 
 /* The waveform's range, where white is 1. */
 #define LEVEL_BOTTOM (-0.5)
@@ -48,49 +51,18 @@ static void trace_paint(cairo_t *cairo, const Trace *trace)
     cairo_surface_destroy(mask);
 }
 
-G_GNUC_PRINTF(4, 5) static void label(cairo_t *cairo, double x, double y, const char *format, ...)
-{
-    va_list arguments;
-    va_start(arguments, format);
-    g_autofree char *text = g_strdup_vprintf(format, arguments);
-    va_end(arguments);
-    cairo_set_source_rgb(cairo, 0.85, 0.85, 0.85);
-    cairo_move_to(cairo, x, y);
-    cairo_show_text(cairo, text);
-    cairo_new_path(cairo);
-}
-
-static void stroke_graticule(cairo_t *cairo)
-{
-    cairo_set_source_rgb(cairo, 0.45, 0.38, 0.25);
-    cairo_stroke(cairo);
-}
-
-static void rule_across(cairo_t *cairo, double y, double value)
-{
-    cairo_move_to(cairo, 0, floor(y) + 0.5);
-    cairo_rel_line_to(cairo, PANEL_WIDTH, 0);
-    stroke_graticule(cairo);
-    label(cairo, 6 - MARGIN, y + 4, "%4g", value);
-}
-
-static void rule_down(cairo_t *cairo, double x, double value)
+static void rule_down(cairo_t *cairo, double x, double height, double value)
 {
     cairo_move_to(cairo, floor(x) + 0.5, 0);
-    cairo_rel_line_to(cairo, 0, PANEL_HEIGHT);
-    stroke_graticule(cairo);
-    label(cairo, x - 6, PANEL_HEIGHT + 15, "%g", value);
+    cairo_rel_line_to(cairo, 0, height);
+    canvas_stroke_graticule(cairo);
+    canvas_label(cairo, x - 6, height + 15, "%g", value);
 }
 
 static void begin_panel(cairo_t *cairo, int column, int row, const char *title)
 {
-    cairo_identity_matrix(cairo);
-    cairo_translate(cairo, MARGIN + column * (PANEL_WIDTH + MARGIN),
-                    MARGIN + row * (PANEL_HEIGHT + MARGIN));
-    cairo_set_source_rgb(cairo, 0, 0, 0);
-    cairo_rectangle(cairo, 0, 0, PANEL_WIDTH, PANEL_HEIGHT);
-    cairo_fill(cairo);
-    label(cairo, 0, -7, "%s", title);
+    canvas_begin_panel(cairo, MARGIN + column * (PANEL_WIDTH + MARGIN),
+                       MARGIN + row * (PANEL_HEIGHT + MARGIN), PANEL_WIDTH, PANEL_HEIGHT, title);
 }
 
 static bool draw_picture(cairo_t *cairo, GstSample *picture, GError **error)
@@ -121,7 +93,7 @@ static double level_y(double level)
 static void rule_levels(cairo_t *cairo)
 {
     for (int percent = -40; percent <= 120; percent += 20)
-        rule_across(cairo, level_y(percent / 100.0), percent);
+        canvas_rule_across(cairo, level_y(percent / 100.0), PANEL_WIDTH, percent);
 }
 
 static double field_level(const SdtvField *field, int index)
@@ -137,7 +109,7 @@ static void draw_waveform(cairo_t *cairo, const SdtvField *field, const SdtvRast
     g_autofree Trace *trace = g_new0(Trace, 1);
     rule_levels(cairo);
     for (int us = 0; us < line_us; us += 10)
-        rule_down(cairo, us / line_us * PANEL_WIDTH, us);
+        rule_down(cairo, us / line_us * PANEL_WIDTH, PANEL_HEIGHT, us);
     for (int i = FIRST_PICTURE_ROW * width; i < (raster->field_rows - 4) * width; i++) {
         const double from = field_level(field, i), to = field_level(field, i + 1);
         for (int step = 0; step < STEPS_A_SAMPLE; step++) {
@@ -180,8 +152,8 @@ static void draw_bar_targets(cairo_t *cairo)
         const double luma = 0.299 * red + 0.587 * green + 0.114 * blue;
         const double x = SCOPE_X((blue - luma) / 1.772), y = SCOPE_Y((red - luma) / 1.402);
         cairo_rectangle(cairo, round(x) - 9.5, round(y) - 9.5, 19, 19);
-        stroke_graticule(cairo);
-        label(cairo, x + 14, y + 4, "%s", names[bar]);
+        canvas_stroke_graticule(cairo);
+        canvas_label(cairo, x + 14, y + 4, "%s", names[bar]);
     }
 }
 
@@ -192,7 +164,7 @@ static void draw_vectorscope(cairo_t *cairo, const GstVideoFrame *frame)
     cairo_rel_line_to(cairo, PANEL_HEIGHT, 0);
     cairo_move_to(cairo, SCOPE_X(0) + 0.5, 0);
     cairo_rel_line_to(cairo, 0, PANEL_HEIGHT);
-    stroke_graticule(cairo);
+    canvas_stroke_graticule(cairo);
     draw_bar_targets(cairo);
 
     g_autofree Trace *trace = g_new0(Trace, 1);
@@ -203,15 +175,12 @@ static void draw_vectorscope(cairo_t *cairo, const GstVideoFrame *frame)
     trace_paint(cairo, trace);
 }
 
-/* The least of 10, 20, 50, 100 and so on that holds every line. */
 static double timing_range_ns(const SdtvLineInfo *lines, int n_lines)
 {
-    double peak_ns = 0, range_ns = 10;
+    double peak_ns = 10;
     for (int row = 0; row < n_lines; row++)
         peak_ns = fmax(peak_ns, fabsf(lines[row].timing_error_ns));
-    for (int step = 0; range_ns < MIN(peak_ns, 1e6); step++)
-        range_ns *= step % 3 == 1 ? 2.5 : 2;
-    return range_ns;
+    return canvas_round_up(MIN(peak_ns, 1e6));
 }
 
 static void draw_timing(cairo_t *cairo, const SdtvLineInfo *lines, int n_lines)
@@ -219,13 +188,13 @@ static void draw_timing(cairo_t *cairo, const SdtvLineInfo *lines, int n_lines)
     const double range_ns = timing_range_ns(lines, n_lines), middle = PANEL_HEIGHT / 2.0;
     const double x_scale = (double)PANEL_WIDTH / n_lines, y_scale = 0.95 * middle / range_ns;
     for (int step = -2; step <= 2; step++)
-        rule_across(cairo, middle - step * range_ns / 2 * y_scale, step * range_ns / 2);
+        canvas_rule_across(cairo, middle - step * range_ns / 2 * y_scale, PANEL_WIDTH,
+                           step * range_ns / 2);
     for (int row = 0; row < n_lines; row += 50)
-        rule_down(cairo, row * x_scale, row);
+        rule_down(cairo, row * x_scale, PANEL_HEIGHT, row);
     for (int row = 0; row < n_lines; row++)
         cairo_line_to(cairo, row * x_scale, middle - lines[row].timing_error_ns * y_scale);
-    cairo_set_source_rgb(cairo, 0.45, 1, 0.55);
-    cairo_stroke(cairo);
+    canvas_stroke_trace(cairo);
     for (int row = 0; row < n_lines; row++)
         if (!(lines[row].flags & SDTV_LINE_SYNC))
             cairo_rectangle(cairo, row * x_scale, PANEL_HEIGHT - 8, x_scale, 8);
@@ -260,11 +229,6 @@ static bool draw(cairo_t *cairo, GstSample *picture, GstSample *field, GError **
     if (!gst_video_info_from_caps(&info, gst_sample_get_caps(picture)) ||
         !gst_video_frame_map(&frame, &info, gst_sample_get_buffer(picture), GST_MAP_READ))
         return fail(error, "cannot read the picture");
-    cairo_set_source_rgb(cairo, 0.13, 0.13, 0.14);
-    cairo_paint(cairo);
-    cairo_set_line_width(cairo, 1);
-    cairo_set_font_size(cairo, FONT_SIZE);
-
     begin_panel(cairo, 0, 1, "Vectorscope: the boxes are 75 % bars");
     draw_vectorscope(cairo, &frame);
     if (!draw_field(cairo, field)) {
@@ -277,23 +241,39 @@ static bool draw(cairo_t *cairo, GstSample *picture, GstSample *field, GError **
     return draw_picture(cairo, picture, error);
 }
 
-static cairo_status_t append_bytes(void *png, const unsigned char *data, unsigned size)
+static void draw_spectrum(cairo_t *cairo, JsonObject *rf)
 {
-    g_byte_array_append(png, data, size);
-    return CAIRO_STATUS_SUCCESS;
+    JsonArray *levels = json_object_get_array_member(rf, "spectrum");
+    const guint n_levels = json_array_get_length(levels);
+    const double start_mhz = report_number(rf, "spectrum-start-hz") / 1e6,
+                 end_mhz = report_number(rf, "spectrum-end-hz") / 1e6;
+    const double y_scale = -(double)SPECTRUM_HEIGHT / SPECTRUM_RANGE_DB;
+    canvas_begin_panel(cairo, MARGIN, MARGIN + 2 * (PANEL_HEIGHT + MARGIN), SPECTRUM_WIDTH,
+                       SPECTRUM_HEIGHT, "Spectrum of the RF: dB under full scale, by MHz");
+    for (int db = 0; db >= -SPECTRUM_RANGE_DB; db -= 20)
+        canvas_rule_across(cairo, db * y_scale, SPECTRUM_WIDTH, db);
+    for (int mhz = (int)ceil(start_mhz); mhz < end_mhz; mhz++)
+        rule_down(cairo, (mhz - start_mhz) / (end_mhz - start_mhz) * SPECTRUM_WIDTH,
+                  SPECTRUM_HEIGHT, mhz);
+    for (guint i = 0; i < n_levels; i++) {
+        const double db = json_array_get_null_element(levels, i)
+                              ? -SPECTRUM_RANGE_DB
+                              : json_array_get_double_element(levels, i);
+        cairo_line_to(cairo, (i + 0.5) / n_levels * SPECTRUM_WIDTH,
+                      CLAMP(db, -SPECTRUM_RANGE_DB, 0) * y_scale);
+    }
+    canvas_stroke_trace(cairo);
 }
 
-GByteArray *plot_draw(GstSample *picture, GstSample *field, GError **error)
+GByteArray *plot_draw(GstSample *picture, GstSample *field, JsonObject *rf, GError **error)
 {
-    cairo_surface_t *surface = cairo_image_surface_create(
-        CAIRO_FORMAT_RGB24, 2 * PANEL_WIDTH + 3 * MARGIN, 2 * PANEL_HEIGHT + 3 * MARGIN);
-    cairo_t *cairo = cairo_create(surface);
-    g_autoptr(GByteArray) png = g_byte_array_new();
+    const bool has_spectrum = rf && json_object_has_member(rf, "spectrum");
+    cairo_t *cairo =
+        canvas_new(2 * PANEL_WIDTH + 3 * MARGIN,
+                   2 * PANEL_HEIGHT + 3 * MARGIN + (has_spectrum ? SPECTRUM_HEIGHT + MARGIN : 0));
+    if (has_spectrum)
+        draw_spectrum(cairo, rf);
     const bool drawn = draw(cairo, picture, field, error);
-    const cairo_status_t status = cairo_surface_write_to_png_stream(surface, append_bytes, png);
-    cairo_destroy(cairo);
-    cairo_surface_destroy(surface);
-    if (status != CAIRO_STATUS_SUCCESS)
-        set_first_error(error, STATUS_FAILED, "cannot draw: %s", cairo_status_to_string(status));
-    return drawn && status == CAIRO_STATUS_SUCCESS ? g_steal_pointer(&png) : NULL;
+    g_autoptr(GByteArray) png = canvas_finish(cairo, error);
+    return drawn ? g_steal_pointer(&png) : NULL;
 }

@@ -4,6 +4,8 @@
 
 #include "common.h"
 
+#include <json-glib/json-glib.h>
+
 /* A PNG file's bytes. `picture` is I422_10LE. `field` is a locked field, or NULL for an input that
  * has none: the waveform is then the picture's luma. */
-GByteArray *plot_draw(GstSample *picture, GstSample *field, GError **error);
+GByteArray *plot_draw(GstSample *picture, GstSample *field, JsonObject *rf, GError **error);

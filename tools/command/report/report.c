@@ -12,37 +12,70 @@ void report_set_text(JsonObject *object, const char *key, const char *text)
     json_object_set_string_member(object, key, valid);
 }
 
-static gboolean add_field(GQuark field, const GValue *value, gpointer object)
+static JsonNode *node_of(const GValue *value)
 {
-    const char *key = g_quark_to_string(field);
+    JsonNode *node = json_node_alloc();
     g_auto(GValue) number = G_VALUE_INIT;
     const bool is_real = G_VALUE_HOLDS_DOUBLE(value) || G_VALUE_HOLDS_FLOAT(value);
     g_value_init(&number, is_real ? G_TYPE_DOUBLE : G_TYPE_INT64);
 
     if (GST_VALUE_HOLDS_STRUCTURE(value)) {
-        JsonObject *inner = json_object_new();
+        g_autoptr(JsonObject) inner = json_object_new();
         report_add_structure(inner, gst_value_get_structure(value));
-        json_object_set_object_member(object, key, inner);
-    } else if (G_VALUE_HOLDS_BOOLEAN(value)) {
-        json_object_set_boolean_member(object, key, g_value_get_boolean(value));
-    } else if (G_VALUE_HOLDS_STRING(value)) {
-        report_set_text(object, key, g_value_get_string(value));
-    } else if (G_VALUE_HOLDS_ENUM(value) || !g_value_transform(value, &number)) {
-        g_autofree char *text = gst_value_serialize(value);
-        report_set_text(object, key, text);
-    } else if (!is_real) {
-        json_object_set_int_member(object, key, g_value_get_int64(&number));
-    } else if (isfinite(g_value_get_double(&number))) {
-        json_object_set_double_member(object, key, g_value_get_double(&number));
-    } else {
-        json_object_set_null_member(object, key);
+        return json_node_init_object(node, inner);
     }
+    if (GST_VALUE_HOLDS_ARRAY(value)) {
+        g_autoptr(JsonArray) array = json_array_new();
+        for (guint i = 0; i < gst_value_array_get_size(value); i++)
+            json_array_add_element(array, node_of(gst_value_array_get_value(value, i)));
+        return json_node_init_array(node, array);
+    }
+    if (G_VALUE_HOLDS_BOOLEAN(value))
+        return json_node_init_boolean(node, g_value_get_boolean(value));
+    if (G_VALUE_HOLDS_STRING(value))
+        return g_value_get_string(value) ? json_node_init_string(node, g_value_get_string(value))
+                                         : json_node_init_null(node);
+    if (G_VALUE_HOLDS_ENUM(value) || !g_value_transform(value, &number)) {
+        g_autofree char *text = gst_value_serialize(value);
+        return json_node_init_string(node, text);
+    }
+    if (!is_real)
+        return json_node_init_int(node, g_value_get_int64(&number));
+    return isfinite(g_value_get_double(&number))
+               ? json_node_init_double(node, g_value_get_double(&number))
+               : json_node_init_null(node);
+}
+
+static gboolean add_field(GQuark field, const GValue *value, gpointer object)
+{
+    json_object_set_member(object, g_quark_to_string(field), node_of(value));
     return TRUE;
 }
 
 void report_add_structure(JsonObject *object, const GstStructure *structure)
 {
     gst_structure_foreach(structure, add_field, object);
+}
+
+void report_add_stats(JsonObject *object, const char *key, GstElement *element)
+{
+    g_autoptr(GstStructure) stats = NULL;
+    if (!element)
+        return;
+    g_object_get(element, "stats", &stats, NULL);
+    JsonObject *inner = json_object_new();
+    report_add_structure(inner, stats);
+    json_object_set_object_member(object, key, inner);
+}
+
+void report_add_advice(JsonObject *report, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    g_autofree char *text = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    g_autofree char *valid = g_utf8_make_valid(text, -1);
+    json_array_add_string_element(json_object_get_array_member(report, "advice"), valid);
 }
 
 static void set_ratio(JsonObject *object, const char *key, int numerator, int denominator)
@@ -73,6 +106,13 @@ void report_add_picture(JsonObject *object, const GstCaps *caps)
                                           : "interlaced");
 }
 
+void report_add_input_picture(JsonObject *report, const Reader *reader, const GstCaps *caps)
+{
+    const GValue *file_caps =
+        caps ? gst_structure_get_value(reader_findings(reader)->stats, "input-caps") : NULL;
+    report_add_picture(report, file_caps ? gst_value_get_caps(file_caps) : caps);
+}
+
 static void add_lines(JsonObject *report, const GstCaps *caps)
 {
     GstVideoInfo info;
@@ -85,11 +125,11 @@ static void add_lines(JsonObject *report, const GstCaps *caps)
         json_object_set_int_member(report, "lines", lines);
 }
 
-/* The key is there for every kind of input. */
-static void set_number_or_null(JsonObject *object, const char *key, double number)
+/* The key is there for every kind of input, and null if the figure is unknown. */
+static void set_figure(JsonObject *object, const char *key, double figure)
 {
-    if (number > 0)
-        json_object_set_double_member(object, key, number);
+    if (isfinite(figure))
+        json_object_set_double_member(object, key, figure);
     else
         json_object_set_null_member(object, key);
 }
@@ -99,25 +139,84 @@ static gboolean add_child(GQuark field, const GValue *value, gpointer report)
     return !GST_VALUE_HOLDS_STRUCTURE(value) || add_field(field, value, report);
 }
 
+static void add_command(JsonObject *report, const Options *options)
+{
+    JsonArray *words = json_array_new();
+    for (char **word = options->arguments; word && *word; word++) {
+        g_autofree char *valid = g_utf8_make_valid(*word, -1);
+        json_array_add_string_element(words, valid);
+    }
+    report_set_text(report, "version", SDTV_VERSION);
+    json_object_set_array_member(report, "options", words);
+}
+
+/* The genlock sees what the demodulator made, or what the reader widened or swapped. */
+static void add_samples(JsonObject *report)
+{
+    JsonObject *signal = report_object(report, "signal"),
+               *capture = report_object(report, "capture");
+    JsonObject *rf = report_object(report, "demod");
+    JsonObject *stored = report_text(capture, "sample-format") ? capture : signal;
+    const double rate_hz = report_number(rf ? rf : signal, "sample-rate");
+    report_set_text(report, "source",
+                    rf            ? report_text(rf, "source")
+                    : rate_hz > 0 ? "baseband"
+                                  : NULL);
+    report_set_text(report, "sample-format", report_text(stored, "sample-format"));
+    set_figure(report, "sample-rate", rate_hz > 0 ? rate_hz : NAN);
+}
+
+static void add_levels(JsonObject *report)
+{
+    JsonObject *decoder = report_object(report, "decoder");
+    const SdtvRaster *raster = sdtv_raster((int)report_number(report, "lines"));
+    const double line_rate_hz = report_figure(report_object(report, "signal"), "line-rate");
+    set_figure(report, "black-level", report_figure(decoder, "black-level"));
+    set_figure(report, "white-level", report_figure(decoder, "white-level"));
+    set_figure(report, "speed-error",
+               raster && line_rate_hz > 0 ? line_rate_hz / sdtv_ratio_value(raster->line_rate) - 1
+                                          : NAN);
+}
+
+static void add_chapters(JsonObject *report)
+{
+    JsonObject *rf = report_object(report, "demod");
+    if (!rf || !json_object_has_member(rf, "chapters"))
+        return;
+    JsonArray *found = json_object_get_array_member(rf, "chapters"), *chapters = json_array_new();
+    for (guint i = 0; i < json_array_get_length(found); i++) {
+        JsonObject *mark = json_array_get_object_element(found, i), *chapter = json_object_new();
+        json_object_set_int_member(chapter, "number", (gint64)report_number(mark, "number"));
+        json_object_set_double_member(chapter, "start",
+                                      report_number(mark, "timestamp") / GST_SECOND);
+        if (report_figure(mark, "picture") >= 0)
+            json_object_set_int_member(chapter, "picture", (gint64)report_number(mark, "picture"));
+        json_array_add_object_element(chapters, chapter);
+    }
+    json_object_set_array_member(report, "chapters", chapters);
+}
+
 JsonObject *report_new(const Options *options, const Reader *reader, const GstCaps *caps)
 {
     JsonObject *report = json_object_new();
     const GstStructure *stats = reader ? reader_findings(reader)->stats : NULL;
     report_set_text(report, "input", input_name(options->paths[0]));
-    report_set_text(report, "kind", stats ? gst_structure_get_string(stats, "kind") : NULL);
-    report_set_text(report, "description",
-                    stats ? gst_structure_get_string(stats, "description") : NULL);
+    const char *const texts[] = {"kind", "description", "first-time-code"};
+    for (size_t i = 0; i < G_N_ELEMENTS(texts); i++)
+        report_set_text(report, texts[i], stats ? gst_structure_get_string(stats, texts[i]) : NULL);
+    add_command(report, options);
     if (caps)
         gst_structure_foreach(stats, add_child, report);
-    JsonObject *signal = report_object(report, "signal");
     report_set_text(report, "standard", caps ? reader_findings(reader)->standard : NULL);
-    report_set_text(report, "sample-format", report_text(signal, "sample-format"));
-    set_number_or_null(report, "sample-rate", report_number(signal, "sample-rate"));
+    add_samples(report);
     const GstClockTime duration = reader ? reader_duration(reader) : GST_CLOCK_TIME_NONE;
-    set_number_or_null(report, "duration",
-                       GST_CLOCK_TIME_IS_VALID(duration) ? time_seconds(duration) : 0);
+    set_figure(report, "duration",
+               GST_CLOCK_TIME_IS_VALID(duration) ? time_seconds(duration) : NAN);
     add_lines(report, caps);
-    json_object_set_array_member(report, "advice", advice_for(report));
+    add_levels(report);
+    add_chapters(report);
+    json_object_set_array_member(report, "advice", json_array_new());
+    advice_add(report, options);
     return report;
 }
 
@@ -128,10 +227,16 @@ char *report_json(JsonNode *node)
     return g_strconcat(text, "\n", NULL);
 }
 
-double report_number(JsonObject *object, const char *key)
+double report_figure(JsonObject *object, const char *key)
 {
     JsonNode *node = object ? json_object_get_member(object, key) : NULL;
-    return node && JSON_NODE_HOLDS_VALUE(node) ? json_node_get_double(node) : 0;
+    return node && JSON_NODE_HOLDS_VALUE(node) ? json_node_get_double(node) : NAN;
+}
+
+double report_number(JsonObject *object, const char *key)
+{
+    const double figure = report_figure(object, key);
+    return isnan(figure) ? 0 : figure;
 }
 
 bool report_flag(JsonObject *object, const char *key)

@@ -8,3 +8,4 @@
 void summary_print_conversion(JsonObject *report);
 
 void summary_print_probe(JsonObject *report);
+void summary_print_check(JsonObject *report);
