@@ -104,6 +104,11 @@ static GstPadProbeReturn add_rest(GstPad *pad, GstPadProbeInfo *info, gpointer d
 
 void gst_sdtv_branch_defer(GstSdtvBranch *branch, GstSdtvBranchRest rest)
 {
+    g_autoptr(GstCaps) known = branch->has_failed ? NULL : gst_pad_get_current_caps(branch->tail);
+    if (known) {
+        rest(branch, known);
+        return;
+    }
     const Deferred deferred = {branch->bin, rest};
     gst_sdtv_branch_probe(branch, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, add_rest,
                           g_memdup2(&deferred, sizeof deferred), g_free);

@@ -19,7 +19,7 @@ typedef enum {
 /* The properties that shape the chain, as they were when it started. */
 typedef struct {
     char *location;
-    int standard, rows;
+    int standard, source, rows;
     GstSdtvShape shape;
     gboolean fields, fields_pad, constant_rate, sound_only;
 } GstSdtvDecodePlan;

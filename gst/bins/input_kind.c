@@ -1,7 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "bins/input_kind.h"
 
+#include "bins/pcap_parse.h"
+#include "bins/sdp_file.h"
 #include "capture/sniff.h"
+#include "capture/survey.h"
 #include "tbc/tbc_files.h"
 
 #include <fcntl.h>
@@ -11,15 +14,14 @@
 #include <sys/sysmacros.h>
 #include <unistd.h>
 
-/* Two frames at the highest rate. */
-#define LOOK_BYTES (32 << 20)
-
 static const struct {
     const char *key, *text;
 } kinds[] = {
     [GST_SDTV_INPUT_CAPTURE] = {"raw", "raw samples"},
     [GST_SDTV_INPUT_TBC] = {"tbc", "time-base corrected fields"},
     [GST_SDTV_INPUT_SDI] = {"sdi", "an SDI stream"},
+    [GST_SDTV_INPUT_PCAP] = {"pcap", "ST 2022-6 in a network capture"},
+    [GST_SDTV_INPUT_SDP] = {"sdp", "ST 2022-6 from the network"},
     [GST_SDTV_INPUT_VIDEO] = {"video", "a video file"},
     [GST_SDTV_INPUT_PICTURE] = {"picture", "a still picture"},
     [GST_SDTV_INPUT_SOUND] = {"sound", "a sound file"},
@@ -42,8 +44,10 @@ const char *gst_sdtv_input_kind_text(GstSdtvInputKind kind)
 GstSdtvInputKind gst_sdtv_device_kind(const char *path)
 {
     struct stat status;
-    if (!path || g_str_equal(path, "-") || stat(path, &status) != 0 || !S_ISCHR(status.st_mode))
+    if (!path || g_str_equal(path, "-") || stat(path, &status) != 0)
         return GST_SDTV_INPUT_UNKNOWN;
+    if (!S_ISCHR(status.st_mode))
+        return gst_sdtv_is_sdp_file(path) ? GST_SDTV_INPUT_SDP : GST_SDTV_INPUT_UNKNOWN;
     g_autofree char *link = g_strdup_printf("/sys/dev/char/%u:%u/subsystem", major(status.st_rdev),
                                             minor(status.st_rdev));
     g_autofree char *class = g_file_read_link(link, NULL);
@@ -53,22 +57,33 @@ GstSdtvInputKind gst_sdtv_device_kind(const char *path)
                                                     : GST_SDTV_INPUT_CAPTURE_CARD;
 }
 
-/* Looks for composite video in the middle of a file, or in the head of a pipe. */
+static GstBuffer *read_bytes(gpointer glimpse, guint64 offset, guint size)
+{
+    guint8 *data = g_malloc(size);
+    const size_t count = gst_sdtv_glimpse_read(glimpse, (gint64)offset, data, size);
+    if (count > 0)
+        return gst_buffer_new_wrapped(data, count);
+    g_free(data);
+    return NULL;
+}
+
+/* Looks in the middle of a file, or in the head of a pipe. */
+static bool finds_capture(const GstSdtvGlimpse *glimpse, SdtvCapture *capture)
+{
+    const GstSdtvFile file = {read_bytes, (gpointer)glimpse,
+                              glimpse->size < 0 ? glimpse->head_size : (guint64)glimpse->size};
+    g_autoptr(GstSdtvContainer) container = gst_sdtv_container_new(&file);
+    if (!gst_sdtv_container_open(container, NULL))
+        return false;
+    guint64 offset = 0;
+    *capture = container->stored;
+    return gst_sdtv_survey(container, 1, capture, &offset) == SDTV_CAPTURE_FOUND;
+}
+
 static bool finds_signal(const GstSdtvGlimpse *glimpse)
 {
-    gint64 offset = MAX(glimpse->size - LOOK_BYTES, 0) / 2;
-    offset -= offset % SDTV_CAPTURE_ALIGNMENT;
-    g_autofree guint8 *data = g_malloc(LOOK_BYTES);
-    size_t size, have = 0, wanted = glimpse->head_size;
     SdtvCapture capture;
-    sdtv_capture_init(&capture);
-    SdtvCaptureVerdict result = SDTV_CAPTURE_NEED_MORE;
-    for (; result == SDTV_CAPTURE_NEED_MORE; wanted = MIN(size, LOOK_BYTES)) {
-        have += gst_sdtv_glimpse_read(glimpse, offset + (gint64)have, data + have, wanted - have);
-        result =
-            sdtv_capture_detect(&capture, data, have, have < wanted || have == LOOK_BYTES, &size);
-    }
-    return result == SDTV_CAPTURE_FOUND;
+    return finds_capture(glimpse, &capture);
 }
 
 typedef struct {
@@ -148,6 +163,8 @@ GstSdtvInputKind gst_sdtv_stream_kind(const GstSdtvGlimpse *glimpse, const char 
         return gst_structure_has_name(gst_caps_get_structure(glimpse->caps, 0), "video/x-sdi")
                    ? GST_SDTV_INPUT_SDI
                    : GST_SDTV_INPUT_CAPTURE;
+    if (gst_sdtv_is_pcap(glimpse->head, glimpse->head_size))
+        return GST_SDTV_INPUT_PCAP;
     const Guess guess = guess_type(glimpse);
     if (g_str_equal(guess.type, "video/x-sdi"))
         return GST_SDTV_INPUT_SDI;
@@ -166,4 +183,20 @@ GstSdtvInputKind gst_sdtv_stream_kind(const GstSdtvGlimpse *glimpse, const char 
     if (guess.probability < GST_TYPE_FIND_NEARLY_CERTAIN || g_str_has_prefix(guess.type, "audio/"))
         return GST_SDTV_INPUT_CAPTURE;
     return GST_SDTV_INPUT_UNKNOWN;
+}
+
+GstSdtvInputKind gst_sdtv_sound_kind(const GstSdtvGlimpse *glimpse)
+{
+    if (glimpse->caps)
+        return GST_SDTV_INPUT_SOUND;
+    const Guess guess = guess_type(glimpse);
+    if (g_str_equal(guess.type, "video/x-sdi"))
+        return GST_SDTV_INPUT_SDI;
+    SdtvCapture capture;
+    const bool may_be_samples = guess.probability < GST_TYPE_FIND_NEARLY_CERTAIN ||
+                                gst_sdtv_is_capture_container(glimpse->head, glimpse->head_size);
+    return may_be_samples && finds_capture(glimpse, &capture) &&
+                   capture.modulation != SDTV_MODULATION_NONE
+               ? GST_SDTV_INPUT_CAPTURE
+               : GST_SDTV_INPUT_SOUND;
 }

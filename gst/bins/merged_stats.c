@@ -10,6 +10,7 @@ static const struct {
 } stages[] = {
     {"device", 0},
     {"capture", 0},
+    {"demod", 100 * GST_MSECOND},
     {"signal", 320 * GST_MSECOND},
     {"decoder", 640 * GST_MSECOND},
     {"receiver", 0},
@@ -31,6 +32,19 @@ static void add_child(GstStructure *stats, GstSdtvDecodeBin *self, const char *n
         g_object_get(child, "stats", &part, NULL);
     if (part)
         gst_structure_set(stats, name, GST_TYPE_STRUCTURE, part, NULL);
+}
+
+static void add_network(GstStructure *stats, GstSdtvDecodeBin *self)
+{
+    g_autoptr(GstElement) child = child_named(self, "network");
+    guint64 lost, refused;
+    if (!child)
+        return;
+    g_object_get(child, "packets-lost", &lost, "packets-refused", &refused, NULL);
+    g_autoptr(GstStructure) part =
+        gst_structure_new("network", "packets-lost", G_TYPE_UINT64, lost, "packets-refused",
+                          G_TYPE_UINT64, refused, NULL);
+    gst_structure_set(stats, "network", GST_TYPE_STRUCTURE, part, NULL);
 }
 
 /* Sets `key` from a child's text, if there is one. */
@@ -57,6 +71,7 @@ GstStructure *gst_sdtv_merged_stats(GstSdtvDecodeBin *self)
     GST_OBJECT_UNLOCK(self);
     for (size_t i = 0; i < G_N_ELEMENTS(stages); i++)
         add_child(stats, self, stages[i].name);
+    add_network(stats, self);
     if (!gst_structure_has_field(stats, "signal")) {
         g_autoptr(GstStructure) figures = gst_sdtv_run_log_field_figures(self->log);
         if (figures)

@@ -2,6 +2,7 @@
 #include "bins/overrides.h"
 
 #include "common/element.h"
+#include "demod/rf_stats.h"
 
 /* A property of the bin, described as that of the first of its owners is. */
 typedef struct {
@@ -10,7 +11,7 @@ typedef struct {
 } Passed;
 
 static const Passed passed[] = {
-    {"standard", "standard", {"cvbsgenlock", "cvbsenc", "tvsrc"}},
+    {"standard", "standard", {"cvbsgenlock", "cvbsenc", "tvsrc", "cvbsdemod"}},
     {"sample-format", "format", {"cvbsparse", "cvbssrc"}},
     {"sample-rate", "sample-rate", {"cvbsparse", "cvbssrc"}},
     {"excerpt", "excerpt", {"cvbsparse"}},
@@ -26,13 +27,30 @@ static const Passed passed[] = {
     {"fit", "fit", {"scanconvert"}},
     {"overscan", "overscan", {"scanconvert"}},
     {"flicker-filter", "flicker-filter", {"scanconvert"}},
-    {"n-threads", "n-threads", {"cvbsdec", "cvbsgenlock", "scanconvert"}},
+    {"n-threads", "n-threads", {"cvbsdec", "cvbsgenlock", "scanconvert", "cvbsdemod"}},
+    {"tape-speed", "tape-speed", {"cvbsdemod"}},
+    {"low-latency", "low-latency", {"scanconvert", "framestore", "cvbsgenlock"}},
 };
 
 static GST_SDTV_DEFINE_ENUM(shape_get_type, "GstSdtvDecodeAspect",
                             {GST_SDTV_SHAPE_AUTO, "As the file says", "auto"},
                             {GST_SDTV_SHAPE_4_3, "4:3", "4:3"},
                             {GST_SDTV_SHAPE_16_9, "16:9", "16:9"});
+
+GType gst_sdtv_decode_source_get_type(void)
+{
+    static gsize type;
+    if (g_once_init_enter(&type)) {
+        const GEnumClass *carriers = g_type_class_ref(gst_sdtv_source_get_type());
+        GEnumValue *values = g_new0(GEnumValue, carriers->n_values + 2);
+        for (guint i = 0; i < carriers->n_values; i++)
+            values[i] = carriers->values[i];
+        values[carriers->n_values] =
+            (GEnumValue){GST_SDTV_SOURCE_BASEBAND, "The video output", "baseband"};
+        g_once_init_leave(&type, gst_sdtv_register_enum("GstSdtvDecodeSource", values));
+    }
+    return type;
+}
 
 static GParamSpec *copy_spec(const char *name, GParamSpec *model)
 {
@@ -75,6 +93,8 @@ void gst_sdtv_overrides_install(GObjectClass *klass, guint id)
         g_param_spec_enum("aspect", "Aspect",
                           "The shape of the screen that a video file is made for", shape_get_type(),
                           GST_SDTV_SHAPE_AUTO, GST_SDTV_PARAM_READY),
+        g_param_spec_enum("source", "Source", "What a capture is of",
+                          gst_sdtv_decode_source_get_type(), 0, GST_SDTV_PARAM_READY),
         g_param_spec_int("rows", "Rows",
                          "The height that a video file is given; 0 suits its rate and downstream",
                          0, 625, 0, GST_SDTV_PARAM_READY),
@@ -104,7 +124,8 @@ static void pass_on(GQuark name, const GValue *value, GstElement *child)
     GstElementFactory *factory = gst_element_get_factory(child);
     for (size_t i = 0; factory && i < G_N_ELEMENTS(passed); i++)
         if (g_str_equal(passed[i].name, g_quark_to_string(name)) &&
-            g_strv_contains(passed[i].owners, GST_OBJECT_NAME(factory)))
+            g_strv_contains(passed[i].owners, GST_OBJECT_NAME(factory)) &&
+            g_object_class_find_property(G_OBJECT_GET_CLASS(child), passed[i].name_in_child))
             g_object_set_property(G_OBJECT(child), passed[i].name_in_child, value);
 }
 

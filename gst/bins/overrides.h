@@ -4,6 +4,10 @@
 
 #include "bins/decode_bin.h"
 
+/* cvbsdemod's sources, and one more. */
+#define GST_SDTV_SOURCE_BASEBAND 100
+GType gst_sdtv_decode_source_get_type(void);
+
 /* Their IDs start at `id`. */
 void gst_sdtv_overrides_install(GObjectClass *klass, guint id);
 

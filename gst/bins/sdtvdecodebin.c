@@ -105,10 +105,9 @@ static bool on_glimpse(const GstSdtvGlimpse *glimpse, gpointer data)
         return false;
     }
     const char *foreign = NULL;
-    GstSdtvInputKind kind = gst_sdtv_stream_kind(glimpse, path, &foreign);
-    if (self->plan.sound_only && kind != GST_SDTV_INPUT_SDI)
-        kind = GST_SDTV_INPUT_SOUND;
-    else if (gst_sdtv_overrides_has(self, "sample-format"))
+    GstSdtvInputKind kind = self->plan.sound_only ? gst_sdtv_sound_kind(glimpse)
+                                                  : gst_sdtv_stream_kind(glimpse, path, &foreign);
+    if (!self->plan.sound_only && gst_sdtv_overrides_has(self, "sample-format"))
         kind = GST_SDTV_INPUT_CAPTURE;
     if (!kind) {
         name_foreign_file(self, foreign);
@@ -137,10 +136,10 @@ static void add_gate(GstSdtvDecodeBin *self)
 static bool start(GstSdtvDecodeBin *self)
 {
     GstSdtvDecodePlan *plan = &self->plan;
-    g_object_get(self, "location", &plan->location, "standard", &plan->standard, "rows",
-                 &plan->rows, "aspect", &plan->shape, "fields", &plan->fields, "fields-pad",
-                 &plan->fields_pad, "constant-rate", &plan->constant_rate, "sound-only",
-                 &plan->sound_only, NULL);
+    g_object_get(self, "location", &plan->location, "standard", &plan->standard, "source",
+                 &plan->source, "rows", &plan->rows, "aspect", &plan->shape, "fields",
+                 &plan->fields, "fields-pad", &plan->fields_pad, "constant-rate",
+                 &plan->constant_rate, "sound-only", &plan->sound_only, NULL);
     const GstSdtvInputKind device = gst_sdtv_device_kind(plan->location);
     GST_OBJECT_LOCK(self);
     gst_clear_structure(&self->final_stats);
@@ -233,7 +232,8 @@ static bool reword(GstSdtvDecodeBin *self, GstMessage *message)
         const bool is_loss = g_str_has_prefix(fault->message, "CONTINUITY"); /* from tsdemux */
         if (is_loss)
             gst_sdtv_tell_damage(GST_ELEMENT(self), self->position, "packets are missing");
-        return is_loss;
+        /* udpsrc's one warning, that it got a smaller buffer, looks like one of damage. */
+        return is_loss || g_str_equal(GST_MESSAGE_SRC_NAME(message), "socket");
     }
     if (GST_MESSAGE_TYPE(message) != GST_MESSAGE_ERROR)
         return false;
@@ -241,6 +241,12 @@ static bool reword(GstSdtvDecodeBin *self, GstMessage *message)
     if (atomic_exchange(&self->is_cut_short, false))
         gst_sdtv_tell_damage(GST_ELEMENT(self), self->position, "it is cut short");
     gst_message_parse_error(message, &fault, NULL);
+    if (self->kind == GST_SDTV_INPUT_PCAP &&
+        g_error_matches(fault, GST_STREAM_ERROR, GST_STREAM_ERROR_WRONG_TYPE)) {
+        GST_ELEMENT_ERROR(self, STREAM, WRONG_TYPE,
+                          ("It is a network capture, but holds no ST 2022-6."), (NULL));
+        return true;
+    }
     if (!self->foreign_type ||
         !g_error_matches(fault, GST_STREAM_ERROR, GST_STREAM_ERROR_WRONG_TYPE))
         return false;

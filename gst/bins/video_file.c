@@ -88,11 +88,11 @@ static void end_pictures(GstSdtvBranch *branch, const VideoFile *file)
 {
     if (file->is_mpeg_stream && file->is_mpeg2)
         gst_sdtv_steady_stamps_add(branch);
-    gst_sdtv_picture_labels_add(branch, &file->whole.facts, file->codec);
     if (branch->bin->kind == GST_SDTV_INPUT_PICTURE) {
         gst_sdtv_file_raster_add_still(branch);
         return;
     }
+    gst_sdtv_picture_labels_add(branch, &file->whole.facts, file->codec);
     gst_sdtv_file_raster_add(branch);
     gst_sdtv_end_check_add(branch, &file->whole);
     gst_sdtv_chain_end_pictures(branch);

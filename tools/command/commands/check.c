@@ -124,7 +124,9 @@ static void judge_sdi(JsonObject *report, const Options *options, GError **error
 {
     const char *name = input_name(options->paths[0]);
     const double n_fields = report_number(report_object(report, "sdi"), "errored-fields");
-    if (n_fields > 0)
+    if (report_number(report_object(report, "network"), "packets-lost") > 0)
+        set_first_error(error, STATUS_FAILED, "%s has lost packets", name);
+    else if (n_fields > 0)
         set_first_error(error, STATUS_FAILED, "%s has errors in %.0f field%s", name, n_fields,
                         n_fields == 1 ? "" : "s");
     else if (report_number(report_object(report, "sdi-sound"), "errors") > 0)

@@ -143,6 +143,12 @@ static void advise_on_sdi(JsonObject *report)
     if (report_figure(sdi, "errored-fields") > 0 ||
         report_figure(report_object(report, "sdi-sound"), "errors") > 0)
         report_add_advice(report, "The stream has bit errors: check the cable and its length.");
+    const double n_lost = report_figure(report_object(report, "network"), "packets-lost");
+    if (n_lost > 0)
+        report_add_advice(report,
+                          "%.0f packets were lost on the network, or for want of room in the "
+                          "socket (see net.core.rmem_max).",
+                          n_lost);
     if (report_figure(sdi, "fields") > 2 && report_figure(sdi, "edh-fields") == 0)
         report_add_advice(report,
                           "The stream has no EDH, so errors in the picture cannot be seen.");

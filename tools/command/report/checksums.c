@@ -4,6 +4,7 @@
 #include "report.h"
 
 #include <fcntl.h>
+#include <sdtv/tbc.h>
 #include <stdatomic.h>
 #include <unistd.h>
 
@@ -41,11 +42,21 @@ static void add_file(Checksums *checksums, const char *path, const char *role)
     json_array_add_object_element(checksums->list, entry);
 }
 
+/* A .tbc is several files. */
+static void add_family(Checksums *checksums, const char *path, const char *role)
+{
+    add_file(checksums, path, role);
+    g_auto(GStrv) family = sdtv_tbc_is_name(path) ? sdtv_tbc_names(path, SDTV_TBC_ROLE_ANY) : NULL;
+    for (char **each = family; each && *each; each++)
+        if (!g_str_equal(*each, path))
+            add_file(checksums, *each, role);
+}
+
 static gpointer sum_inputs(gpointer data)
 {
     Checksums *checksums = data;
     for (guint i = 0; i < checksums->inputs->len; i++)
-        add_file(checksums, checksums->inputs->pdata[i], "input");
+        add_family(checksums, checksums->inputs->pdata[i], "input");
     return NULL;
 }
 
@@ -84,6 +95,6 @@ void checksums_report(Checksums *checksums, const GPtrArray *output_paths, JsonO
     checksums->is_abandoned = !(report_number(report, "end") > 0);
     join(checksums);
     for (guint i = 0; output_paths && i < output_paths->len; i++)
-        add_file(checksums, output_paths->pdata[i], "output");
+        add_family(checksums, output_paths->pdata[i], "output");
     json_object_set_array_member(report, "checksums", json_array_ref(checksums->list));
 }

@@ -7,5 +7,5 @@
 #include <json-glib/json-glib.h>
 
 /* A PNG file's bytes. `picture` is I422_10LE. `field` is a locked field, or NULL for an input that
- * has none: the waveform is then the picture's luma. */
+ * has none: the waveform is then the picture's luma. `rf` is the report's `demod`, or NULL. */
 GByteArray *plot_draw(GstSample *picture, GstSample *field, JsonObject *rf, GError **error);
