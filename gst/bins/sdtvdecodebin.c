@@ -84,7 +84,7 @@ static char *find_path(const GstSdtvDecodeBin *self, GstPad *pad)
 
 static void name_foreign_file(GstSdtvDecodeBin *self, const char *type)
 {
-    const char *mime_type = g_str_equal(type, "application/x-id3") ? "audio/mpeg" : type;
+    const char *mime_type = g_strcmp0(type, "application/x-id3") == 0 ? "audio/mpeg" : type;
     g_autofree char *description = g_content_type_get_description(mime_type);
     GST_ELEMENT_ERROR(
         self, STREAM, WRONG_TYPE,

@@ -7,6 +7,7 @@
 
 /* A wrong guess is off by no more than pictures are reordered, and does not last. */
 #define MAX_WRONG_GUESS (500 * GST_MSECOND)
+#define LEADING_PICTURES 16
 #define PICTURES_TO_BELIEVE_JUMP 8
 /* Under pulldown, some muxers stamp as if the frames were evenly spaced. */
 #define STAMP_TOLERANCE_FIELDS 1.25
@@ -17,8 +18,9 @@ typedef struct {
     GstSdtvDecodeBin *bin;
     GstVideoInfo info;
     GstSegment segment;
-    GstClockTime origin; /* GST_CLOCK_TIME_NONE until a picture has given it */
+    GstClockTime origin; /* the last stamp that was believed, or GST_CLOCK_TIME_NONE */
     guint64 n_fields;    /* since then */
+    guint64 n_pictures;  /* of the segment */
     int n_disagreeing;
     GstClockTime first_disagreeing;
 } Count;
@@ -34,7 +36,7 @@ static void follow_jump(Count *count, GstClockTime stamp)
     const GstClockTime due = count->origin + length_of(count, count->n_fields);
     const GstClockTimeDiff error = GST_CLOCK_DIFF(due, stamp);
     if ((double)ABS(error) < STAMP_TOLERANCE_FIELDS * (double)length_of(count, 1)) {
-        count->n_disagreeing = 0;
+        count->origin = GST_CLOCK_TIME_NONE;
         return;
     }
     if (count->n_disagreeing++ == 0)
@@ -42,7 +44,7 @@ static void follow_jump(Count *count, GstClockTime stamp)
     if (ABS(error) < MAX_WRONG_GUESS && count->n_disagreeing < PICTURES_TO_BELIEVE_JUMP)
         return;
     /* A stream that was cut from a longer one begins with pictures that cannot be decoded. */
-    if (error > 0 && error < MAX_LOSS && count->first_disagreeing > count->origin + MAX_WRONG_GUESS)
+    if (error > 0 && error < MAX_LOSS && count->n_pictures > LEADING_PICTURES)
         gst_sdtv_tell_damage(
             GST_ELEMENT(count->bin),
             gst_segment_to_stream_time(&count->segment, GST_FORMAT_TIME, count->first_disagreeing),
@@ -52,7 +54,11 @@ static void follow_jump(Count *count, GstClockTime stamp)
 
 static GstBuffer *restamp(Count *count, GstBuffer *picture)
 {
-    const bool repeats = GST_BUFFER_FLAG_IS_SET(picture, GST_VIDEO_BUFFER_FLAG_RFF);
+    /* For a film's frame, the decoder leaves out the flag, and only the duration tells. */
+    const bool repeats =
+        GST_BUFFER_FLAG_IS_SET(picture, GST_VIDEO_BUFFER_FLAG_RFF) ||
+        (GST_BUFFER_DURATION_IS_VALID(picture) && 2 * picture->duration > length_of(count, 5));
+    count->n_pictures++;
     if (GST_CLOCK_TIME_IS_VALID(count->origin) && GST_BUFFER_PTS_IS_VALID(picture))
         follow_jump(count, picture->pts);
     if (!GST_CLOCK_TIME_IS_VALID(count->origin)) {
@@ -85,6 +91,7 @@ static GstPadProbeReturn on_data(G_GNUC_UNUSED GstPad *pad, GstPadProbeInfo *inf
         count->info = video;
     } else if (GST_EVENT_TYPE(info->data) == GST_EVENT_SEGMENT) {
         gst_event_copy_segment(info->data, &count->segment);
+        count->n_pictures = 0;
         count->origin = GST_CLOCK_TIME_NONE;
     }
     return GST_PAD_PROBE_OK;

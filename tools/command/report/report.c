@@ -150,13 +150,14 @@ static void add_command(JsonObject *report, const Options *options)
     json_object_set_array_member(report, "options", words);
 }
 
-/* The genlock sees what the demodulator made, or what the reader widened or swapped. */
+/* The genlock sees what the demodulator made, or what the reader made of raw samples. */
 static void add_samples(JsonObject *report)
 {
     JsonObject *signal = report_object(report, "signal"),
                *capture = report_object(report, "capture");
     JsonObject *rf = report_object(report, "demod");
-    JsonObject *stored = report_text(capture, "sample-format") ? capture : signal;
+    JsonObject *stored =
+        rf || g_strcmp0(report_text(capture, "container"), "raw") == 0 ? capture : signal;
     const double rate_hz = report_number(rf ? rf : signal, "sample-rate");
     report_set_text(report, "source",
                     rf            ? report_text(rf, "source")
