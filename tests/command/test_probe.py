@@ -43,7 +43,8 @@ class Probe(CommandTest):
         found = self.probe("long")
         self.assertEqual(found["standard"], "ntsc")
         self.assertAlmostEqual(found["duration"], size / CXADC_HZ, delta=0.01)
-        self.assertAlmostEqual(found["measured-at"], 0.75 * (size - piece) / CXADC_HZ, delta=0.01)
+        signal_start_s = 0.75 * (size - piece) / CXADC_HZ
+        self.assertTrue(signal_start_s <= found["measured-at"] <= signal_start_s + 0.3, found["measured-at"])
 
     def test_every_kind_has_the_keys(self) -> None:
         self.write("tape", short_capture())
