@@ -76,7 +76,7 @@ static size_t code(SdtvFfv1Coders *restrict coders, uint16_t *restrict out,
             const uint32_t byte = coders->tags[lane] | low >> 8;
             out[n_bytes] = (uint16_t)byte;
             n_bytes += is_narrow;
-            coders->tags[lane] = (uint16_t)(byte & 0xff00 << is_narrow);
+            coders->tags[lane] = (uint16_t)(byte & 0xff00u << is_narrow);
             coders->low[lane] = (uint16_t)(low << 8 * is_narrow);
             coders->range[lane] = (uint16_t)(range << 8 * is_narrow);
         }

@@ -3,6 +3,7 @@
 
 #include <gst/app/app.h>
 #include <gst/video/video.h>
+#include <stdio.h>
 
 #define WIDTH 64
 #define HEIGHT 16
@@ -156,6 +157,7 @@ GBytes *file_bytes(const char *path)
 
 void file_save(const char *path, const void *data, size_t size)
 {
+    remove(path);
     fail_unless(
         g_file_set_contents_full(path, data, (gssize)size, G_FILE_SET_CONTENTS_NONE, 0600, NULL));
 }

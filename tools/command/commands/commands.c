@@ -4,6 +4,7 @@
 /* clang-format off */
 const Command *const commands[] = {
     &convert_command,
+    &join_command,
     &play_command,
     &probe_command,
     &check_command,

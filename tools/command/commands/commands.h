@@ -5,6 +5,7 @@
 #include "options/options.h"
 
 extern const Command convert_command;
+extern const Command join_command;
 extern const Command play_command;
 extern const Command probe_command;
 extern const Command check_command;
