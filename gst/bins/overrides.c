@@ -18,6 +18,7 @@ static const Passed passed[] = {
     {"setup", "setup", {"cvbsdec"}},
     {"comb", "comb", {"cvbsdec"}},
     {"conceal-dropouts", "conceal-dropouts", {"cvbsdec"}},
+    {"teletext-page", "teletext-page", {"cvbsdec"}},
     {"brightness", "brightness", {"cvbsdec"}},
     {"contrast", "contrast", {"cvbsdec"}},
     {"saturation", "saturation", {"cvbsdec"}},

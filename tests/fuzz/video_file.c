@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* What sdtvdecodebin reads for itself in video and sound files: their containers' headers and Y4M.
- */
+/* What sdtvdecodebin parses for itself: the headers of containers, Y4M, and network captures. */
 #include "bins/container_facts.h"
+#include "bins/pcap_parse.h"
 #include "bins/y4m_parse.h"
 #include "fuzz/fuzz.h"
 
@@ -11,6 +11,12 @@ static GstFlowReturn take_picture(GstPad *pad, GstObject *parent, GstBuffer *pic
     GstVideoInfo info;
     g_assert(gst_video_info_from_caps(&info, caps) && gst_buffer_get_size(picture) == info.size);
     gst_buffer_unref(picture);
+    return GST_FLOW_OK;
+}
+
+static GstFlowReturn take_packet(GstPad *pad, GstObject *parent, GstBuffer *packet)
+{
+    gst_buffer_unref(packet);
     return GST_FLOW_OK;
 }
 
@@ -69,6 +75,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     read_facts(data, size);
     if (size > 0 && data[0] == 'Y')
         parse(gst_sdtv_y4m_parse_new(), take_picture, data, size);
+    if (gst_sdtv_is_pcap(data, size))
+        parse(gst_sdtv_pcap_parse_new(), take_packet, data, size);
     return 0;
 }
 
@@ -105,6 +113,15 @@ static GBytes *make_quicktime(void)
     return g_string_free_to_bytes(boxes);
 }
 
+/* One packet of 1396 bytes, in IPv4 and UDP. */
+static GBytes *make_capture(const char *header, gsize header_size, const char *end, gsize end_size)
+{
+    static const guint8 packet[28 + 1396] = {0x45, [9] = 17, [24] = 0x05, 0x7c, [28] = 0x80};
+    GString *file = g_string_new_len(header, (gssize)header_size);
+    g_string_append_len(file, (const char *)packet, sizeof packet);
+    return g_string_free_to_bytes(g_string_append_len(file, end, (gssize)end_size));
+}
+
 void fuzz_make_seeds(GPtrArray *seeds)
 {
     SEED("YUV4MPEG2 W2 H2 F25:1 It A12:11 C420mpeg2 "
@@ -119,4 +136,9 @@ void fuzz_make_seeds(GPtrArray *seeds)
     SEED("ID3\4\0\0\0\0\0\1.\xff\xfb..................Xing\0\0\0\3\0\0\0\1\0\0\1\0................."
          "...");
     g_ptr_array_add(seeds, make_quicktime());
+    static const char pcap[] = "\xd4\xc3\xb2\xa1................\x65\0\0\0........\x90\5\0\0....";
+    static const char pcapng[] = "\n\r\r\n\x10\0\0\0\x4d\x3c\x2b\x1a....\1\0\0\0\x10\0\0\0\x65\0..."
+                                 "...\3\0\0\0\xa0\5\0\0\x90\5\0\0";
+    g_ptr_array_add(seeds, make_capture(pcap, sizeof pcap - 1, "", 0));
+    g_ptr_array_add(seeds, make_capture(pcapng, sizeof pcapng - 1, "....", 4));
 }

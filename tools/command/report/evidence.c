@@ -84,6 +84,12 @@ static void add_sound(JsonObject *report, const Reader *reader)
         json_object_set_int_member(track, "rate", sound->info.rate);
         json_object_set_int_member(track, "channels", sound->info.channels);
         json_array_add_object_element(tracks, track);
+        const double n_embedded = report_number(report_object(report, "sdi-sound"), "channels");
+        if (sound->source->is_own && n_embedded > sound->info.channels)
+            report_add_advice(report,
+                              "The stream comes to hold %.0f sound channels, but only the %d that "
+                              "it began with are kept.",
+                              n_embedded, sound->info.channels);
     }
     json_object_set_array_member(report, "sound-tracks", tracks);
     const GPtrArray *advice = reader ? reader_advice(reader) : NULL;
