@@ -60,8 +60,8 @@ static gboolean register_finders(GstPlugin *plugin)
 {
     g_autoptr(GstCaps) caps = gst_caps_new_empty_simple(GST_SDTV_CAPTURE_TYPE);
     return gst_type_find_register(plugin, GST_SDTV_CAPTURE_TYPE, GST_RANK_PRIMARY + 200, suggest,
-                                  "flac,ldf,oga,ogg,wav,rf64,w64,aif,aiff,aifc,caf,au,snd", caps,
-                                  GINT_TO_POINTER(TRUE), NULL) &&
+                                  "flac,ldf,oga,ogg,wav,rf64,w64,aif,aiff,aifc,caf,au,snd,sigmf",
+                                  caps, GINT_TO_POINTER(TRUE), NULL) &&
            gst_type_find_register(plugin, GST_SDTV_CAPTURE_TYPE "-raw", GST_RANK_NONE + 1, suggest,
                                   "u8,s8,u16,s16,r8,r16,lds", caps, NULL, NULL);
 }

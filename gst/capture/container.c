@@ -37,7 +37,8 @@ void gst_sdtv_container_free(GstSdtvContainer *container)
 
 bool gst_sdtv_is_capture_container(const guint8 *head, size_t size)
 {
-    return gst_sdtv_flac_kind.sniff(head, size) || gst_sdtv_sound_file_kind.sniff(head, size);
+    return gst_sdtv_flac_kind.sniff(head, size) || gst_sdtv_sound_file_kind.sniff(head, size) ||
+           gst_sdtv_sigmf_archive_kind.sniff(head, size);
 }
 
 /* Raw samples must not wait for a whole head. */
@@ -60,9 +61,9 @@ void gst_sdtv_container_open_raw(GstSdtvContainer *container)
 
 static bool open_head(GstSdtvContainer *container, const guint8 *head, size_t size, GError **error)
 {
-    const GstSdtvContainerKind *const kinds[] = {&gst_sdtv_flac_kind, &gst_sdtv_sound_file_kind,
-                                                 container->may_be_text ? &gst_sdtv_csv_kind
-                                                                        : NULL};
+    const GstSdtvContainerKind *const kinds[] = {
+        &gst_sdtv_flac_kind, &gst_sdtv_sound_file_kind, &gst_sdtv_sigmf_archive_kind,
+        container->may_be_text ? &gst_sdtv_csv_kind : NULL};
     for (size_t i = 0; i < G_N_ELEMENTS(kinds) && kinds[i]; i++) {
         if (!kinds[i]->sniff(head, size))
             continue;

@@ -23,7 +23,8 @@ typedef struct {
     void (*restart)(GstSdtvContainer *container);
 } GstSdtvContainerKind;
 
-extern const GstSdtvContainerKind gst_sdtv_flac_kind, gst_sdtv_sound_file_kind, gst_sdtv_csv_kind;
+extern const GstSdtvContainerKind gst_sdtv_flac_kind, gst_sdtv_sound_file_kind, gst_sdtv_csv_kind,
+    gst_sdtv_sigmf_archive_kind;
 
 typedef struct {
     guint64 offset;   /* in the payload */

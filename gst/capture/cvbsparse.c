@@ -17,6 +17,7 @@
  */
 #include "capture/cvbsparse_settings.h"
 #include "capture/elements.h"
+#include "capture/radio_files.h"
 #include "capture/sample_cutter.h"
 #include "capture/stream_search.h"
 #include "capture/survey.h"
@@ -24,7 +25,7 @@
 #include "common/no_signal.h"
 #include "common/parser.h"
 
-#include <sdtv/genlock.h>
+#include <sdtv/demod.h>
 
 /* Small enough to stay in the cache on its way to the genlock. */
 #define PULL_BYTES (SDTV_CAPTURE_ALIGNMENT * 512)
@@ -194,6 +195,20 @@ static GstFlowReturn announce(GstSdtvParse *self, const SdtvCapture *capture)
     return GST_FLOW_OK;
 }
 
+static bool open_container(GstSdtvParse *self, GError **error)
+{
+    if (!gst_sdtv_container_open(self->container, error))
+        return false;
+    g_autoptr(GstQuery) query = gst_query_new_uri();
+    g_autofree char *uri = NULL;
+    if (g_str_equal(self->container->key, "raw") && !self->caps_are_samples &&
+        read_settings(self).format == SDTV_CODING_UNKNOWN &&
+        gst_pad_peer_query(gst_sdtv_parser_sink_pad(&self->parent), query))
+        gst_query_parse_uri(query, &uri);
+    g_autofree char *path = uri ? g_filename_from_uri(uri, NULL, NULL) : NULL;
+    return !path || gst_sdtv_describe_by_name(self->container, path, error);
+}
+
 /* Once the container is open. Returns whether all is stated. */
 static bool take_header(GstSdtvParse *self, SdtvCapture *stated)
 {
@@ -242,8 +257,6 @@ static GstFlowReturn survey_file(GstSdtvParse *self, SdtvCapture *capture, bool 
         gst_sdtv_survey(self->container, GST_SDTV_SURVEY_PLACES, capture, &offset);
     if (self->file_flow != GST_FLOW_OK)
         return self->file_flow;
-    if (verdict == SDTV_CAPTURE_FOREIGN_RF)
-        return refuse(self, verdict);
     if (verdict == SDTV_CAPTURE_NOTHING) {
         GST_DEBUG_OBJECT(self, "no signal in a few places, so all is searched");
         gst_sdtv_stream_search_init(&self->search, capture);
@@ -268,7 +281,7 @@ static GstFlowReturn open_file(GstSdtvParser *parser)
     self->file_flow = GST_FLOW_OK;
     renew(self, &self->file);
     g_autoptr(GError) error = NULL;
-    const bool opened = gst_sdtv_container_open(self->container, &error);
+    const bool opened = open_container(self, &error);
     if (self->file_flow != GST_FLOW_OK)
         return self->file_flow;
     if (!opened)
@@ -284,7 +297,7 @@ static GstFlowReturn open_stream(GstSdtvParse *self)
 {
     GError *error = NULL;
     SdtvCapture stated;
-    if (!gst_sdtv_container_open(self->container, &error))
+    if (!open_container(self, &error))
         return error ? fail_with(self, error) : GST_FLOW_OK;
     if (take_header(self, &stated))
         return announce(self, &stated);
@@ -319,7 +332,7 @@ static GstFlowReturn push_samples(GstSdtvParse *self, GstBuffer *payload)
 static GstFlowReturn search(GstSdtvParse *self, GstBuffer *payload)
 {
     const SdtvCaptureVerdict verdict = gst_sdtv_stream_search_add(&self->search, payload);
-    if (verdict != SDTV_CAPTURE_FOUND)
+    if (verdict == SDTV_CAPTURE_NEED_MORE || verdict == SDTV_CAPTURE_NOTHING)
         return verdict == SDTV_CAPTURE_NEED_MORE ? GST_FLOW_OK : refuse(self, verdict);
     g_autoptr(GstBuffer) held = gst_sdtv_stream_search_take(&self->search);
     const GstFlowReturn flow = announce(self, &self->search.found);
@@ -481,7 +494,7 @@ static bool start(GstSdtvParser *parser)
 {
     GstSdtvParse *self = GST_SDTV_PARSE(parser);
     const double rate_hz = read_settings(self).sample_rate_hz;
-    if (rate_hz > 0 && rate_hz < SDTV_GENLOCK_MIN_RATE_HZ) {
+    if (rate_hz > 0 && rate_hz < SDTV_DEMOD_MIN_RATE_HZ) {
         GST_ELEMENT_ERROR(
             self, LIBRARY, SETTINGS,
             ("The sample-rate is %g Hz, too low for video; it is in hertz, such as 28636363.",

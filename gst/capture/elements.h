@@ -5,12 +5,14 @@
 #include <gst/gst.h>
 
 GST_ELEMENT_REGISTER_DECLARE(cvbsparse)
+GST_ELEMENT_REGISTER_DECLARE(cvbsflacenc)
 GST_TYPE_FIND_REGISTER_DECLARE(capture)
 
 static inline gboolean gst_sdtv_register_capture(GstPlugin *plugin)
 {
     gboolean registered = TRUE;
     registered &= GST_ELEMENT_REGISTER(cvbsparse, plugin);
+    registered &= GST_ELEMENT_REGISTER(cvbsflacenc, plugin);
     registered &= GST_TYPE_FIND_REGISTER(capture, plugin);
     return registered;
 }

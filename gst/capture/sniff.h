@@ -7,7 +7,8 @@
 
 #define GST_SDTV_CAPTURE_TYPE "application/x-sdtv-capture"
 
-/* Whether a file's first 4 KB are those of a sound file that a capture may be kept in. */
+/* Whether a file's first 4 KB are those of a sound file or an archive that a capture may be kept
+ * in. */
 bool gst_sdtv_is_capture_container(const guint8 *head, size_t size);
 
 /* Whether there is no control character but those of lines, in UTF-8, UTF-16 or a code page. */

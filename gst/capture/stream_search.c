@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "capture/stream_search.h"
 
-#include <math.h>
+#include "capture/survey.h"
 
 /* Looks draw apart as snow goes on, so that it costs little. */
 #define LEAST_STEP_BYTES (SDTV_CAPTURE_ALIGNMENT * 400)
@@ -10,9 +10,7 @@
 
 #define FOREIGN_LOOKS 3
 
-/* A deck that is further than this from a known rate may still be coming up to speed, and is given
- * this much to do so. */
-#define STEADY_SPEED_ERROR 0.0015
+/* A deck that is off speed may still be coming up to it, and is given this much to do so. */
 #define SETTLING_BYTES (SDTV_CAPTURE_ALIGNMENT * 64000)
 #define SETTLING_STEP_BYTES (SETTLING_BYTES / 8)
 
@@ -41,12 +39,6 @@ static void hold(GstSdtvStreamSearch *self, GstBuffer *buffer)
     gst_buffer_unref(buffer);
 }
 
-static bool is_up_to_speed(const SdtvCapture *capture)
-{
-    const double error = fabs(capture->measured_rate_hz / capture->rate_hz - 1);
-    return !capture->rate_is_guessed || (error > 0 && error < STEADY_SPEED_ERROR);
-}
-
 /* Returns whether the search is over. */
 static bool take_find(GstSdtvStreamSearch *self, const SdtvCapture *found)
 {
@@ -54,7 +46,7 @@ static bool take_find(GstSdtvStreamSearch *self, const SdtvCapture *found)
         self->first_found = self->look;
     self->has_found = true;
     self->found = *found;
-    return is_up_to_speed(found);
+    return gst_sdtv_capture_is_up_to_speed(found);
 }
 
 /* Video may begin just after a look that found none, so that is where what is held starts. */
@@ -105,8 +97,11 @@ SdtvCaptureVerdict gst_sdtv_stream_search_add(GstSdtvStreamSearch *self, GstBuff
             (self->has_found && self->look >= self->first_found + SETTLING_BYTES))
             return SDTV_CAPTURE_FOUND;
         self->n_foreign = verdict == SDTV_CAPTURE_FOREIGN_RF ? self->n_foreign + 1 : 0;
-        if (!self->has_found && self->n_foreign >= (at_end ? 1 : FOREIGN_LOOKS))
+        if (!self->has_found && self->n_foreign >= (at_end ? 1 : FOREIGN_LOOKS)) {
+            self->found = capture;
+            self->first_found = self->look;
             return SDTV_CAPTURE_FOREIGN_RF;
+        }
         step_on(self);
     }
     if (!at_end)

@@ -7,7 +7,9 @@
 /* A shorter capture has no body apart from its start. */
 #define LEAST_SURVEYED_BYTES (8 << 20)
 #define MAX_OPINIONS 3
+#define LEAST_FOREIGN_LOOKS 2
 #define SAME_RATE 0.001
+#define STEADY_SPEED_ERROR 0.0015
 
 static const double places[GST_SDTV_SURVEY_PLACES] = {0.5,   0,     0.25,  0.75, 0.125,
                                                       0.875, 0.375, 0.625, 0.97};
@@ -17,10 +19,14 @@ typedef struct {
     guint64 offset;
 } Opinion;
 
-gint64 gst_sdtv_survey_extent(const GstSdtvContainer *container)
+bool gst_sdtv_capture_is_up_to_speed(const SdtvCapture *capture)
 {
-    if (!container->file)
-        return -1;
+    const double error = fabs(capture->measured_rate_hz / capture->rate_hz - 1);
+    return !capture->rate_is_guessed || (error > 0 && error < STEADY_SPEED_ERROR);
+}
+
+static gint64 extent_of(const GstSdtvContainer *container)
+{
     return container->payload_bytes >= 0 || container->kind->locate ? container->payload_bytes
                                                                     : (gint64)container->file->size;
 }
@@ -66,7 +72,7 @@ static bool have_same_rate(const Opinion *a, const Opinion *b)
 /* The first of two that agree, or else the median of three, or else the first. */
 static const Opinion *likeliest(const Opinion *opinions, int count, bool *is_sure)
 {
-    *is_sure = !opinions[0].capture.rate_is_guessed || count == MAX_OPINIONS;
+    *is_sure = gst_sdtv_capture_is_up_to_speed(&opinions[0].capture) || count == MAX_OPINIONS;
     for (int a = 0; a < count; a++) {
         int n_lower = 0;
         for (int b = 0; b < count; b++) {
@@ -82,21 +88,29 @@ static const Opinion *likeliest(const Opinion *opinions, int count, bool *is_sur
     return &opinions[0];
 }
 
+/* A channel that seems to be no chroma may be so only while the picture is monochrome. */
+static bool may_have_chroma(const SdtvCapture *capture)
+{
+    return capture->leaves_out_signal && capture->n_used == 1 &&
+           capture->modulation == SDTV_MODULATION_NONE;
+}
+
 SdtvCaptureVerdict gst_sdtv_survey(GstSdtvContainer *container, int n_places, SdtvCapture *capture,
                                    guint64 *offset)
 {
-    const gint64 extent = gst_sdtv_survey_extent(container);
+    const gint64 extent = extent_of(container);
     const bool is_short = extent < LEAST_SURVEYED_BYTES;
-    Opinion opinions[MAX_OPINIONS], best = {0};
+    Opinion opinions[MAX_OPINIONS], best = {0}, foreign = {0};
     int count = 0, n_foreign = 0;
     bool is_sure = false;
-    /* A channel that seems to be no chroma may be so only while the picture is monochrome. */
-    for (int i = 0; i < (is_short ? 1 : n_places) && (!is_sure || best.capture.leaves_out_signal);
+
+    for (int i = 0; i < (is_short ? 1 : n_places) && (!is_sure || may_have_chroma(&best.capture));
          i++) {
         const guint64 place = is_short ? 0 : (guint64)((double)extent * places[i]);
         Opinion opinion = {*capture, place - place % SDTV_CAPTURE_ALIGNMENT};
         const SdtvCaptureVerdict verdict = look_at(container, &opinion);
-        n_foreign += verdict == SDTV_CAPTURE_FOREIGN_RF;
+        if (verdict == SDTV_CAPTURE_FOREIGN_RF && n_foreign++ == 0)
+            foreign = opinion;
         if (verdict != SDTV_CAPTURE_FOUND)
             continue;
         if (count > 0 && opinion.capture.n_used > best.capture.n_used)
@@ -106,9 +120,9 @@ SdtvCaptureVerdict gst_sdtv_survey(GstSdtvContainer *container, int n_places, Sd
             best = *likeliest(opinions, count, &is_sure);
         }
     }
-    if (count == 0)
-        return n_foreign > 1 ? SDTV_CAPTURE_FOREIGN_RF : SDTV_CAPTURE_NOTHING;
-    *capture = best.capture;
-    *offset = best.offset;
-    return SDTV_CAPTURE_FOUND;
+    if (count == 0 && n_foreign < LEAST_FOREIGN_LOOKS)
+        return SDTV_CAPTURE_NOTHING;
+    *capture = count ? best.capture : foreign.capture;
+    *offset = count ? best.offset : foreign.offset;
+    return count ? SDTV_CAPTURE_FOUND : SDTV_CAPTURE_FOREIGN_RF;
 }

@@ -7,10 +7,11 @@
 
 #define GST_SDTV_SURVEY_PLACES 9
 
-/* `capture` holds what is stated, and then what was FOUND, at `*offset` in the payload. The
+/* `capture` holds what is stated, and then what was found, at `*offset` in the payload. The
  * container must be restarted afterwards. */
 SdtvCaptureVerdict gst_sdtv_survey(GstSdtvContainer *container, int n_places, SdtvCapture *capture,
                                    guint64 *offset);
 
-/* The payload's size if it is a file's; otherwise -1. */
-gint64 gst_sdtv_survey_extent(const GstSdtvContainer *container);
+/* Whether a rate is stated, or a known one that the signal keeps to as only a deck at speed does.
+ */
+bool gst_sdtv_capture_is_up_to_speed(const SdtvCapture *capture);

@@ -17,7 +17,6 @@ static inline void gst_sdtv_post_rf(GstElement *element)
     GST_ELEMENT_ERROR(
         element, STREAM, WRONG_TYPE,
         ("This is RF (FM from a deck's heads or a disc's pickup), not composite video. "
-         "An RF decoder such as vhs-decode or ld-decode turns it into a .tbc file, "
-         "which can be read here."),
+         "cvbsdemod turns it into that, and sdtvdecodebin plugs what is needed."),
         (NULL));
 }

@@ -15,6 +15,13 @@
 /* Where the low byte is noise or nothing, the usual byte order and no header are right. */
 #define UNUSUAL_COST 1.005
 
+/* White noise has a surprise of 1. */
+#define NOISE_SURPRISE 0.95
+#define SIGNAL_SURPRISE 0.9
+#define ALIKE_RATIO 1.3
+#define LEAP_IN_CODES (0.75 * UINT16_MAX)
+#define LEAP_IN_RMS 15
+
 static const struct {
     SdtvCoding coding, other_sign;
     bool is_usual;
@@ -31,8 +38,9 @@ static void add(SdtvCandidates *all, const SdtvCandidate *candidate)
         all->items[all->count++] = *candidate;
 }
 
-/* Read with the wrong sign, a signal jumps by the whole range wherever it crosses mid-scale. */
-static void add_better_sign(SdtvCandidates *all, SdtvCandidate one, SdtvCoding other_sign)
+/* Read with the wrong sign, a signal jumps by the whole range wherever it crosses mid-scale. A
+ * strong carrier jumps as much either way, so both are kept, the better last. */
+static void add_both_signs(SdtvCandidates *all, SdtvCandidate one, SdtvCoding other_sign)
 {
     one.texture = sdtv_texture_measure(&one.reading);
     if (other_sign == SDTV_CODING_UNKNOWN) {
@@ -43,10 +51,10 @@ static void add_better_sign(SdtvCandidates *all, SdtvCandidate one, SdtvCoding o
     other.reading.capture.coding = other_sign;
     other.texture = sdtv_texture_measure(&other.reading);
     one.has_twin = other.has_twin = one.texture.step == other.texture.step;
-    if (one.texture.step <= other.texture.step)
-        add(all, &one);
-    if (other.texture.step <= one.texture.step)
-        add(all, &other);
+    one.is_worse_sign = one.texture.step > other.texture.step;
+    other.is_worse_sign = other.texture.step > one.texture.step;
+    add(all, other.is_worse_sign ? &other : &one);
+    add(all, other.is_worse_sign ? &one : &other);
 }
 
 static bool all_channels_are_sane(const SdtvReading *reading)
@@ -65,7 +73,7 @@ static void add_channels(SdtvCandidates *all, const SdtvReading *reading, SdtvCo
     const SdtvCapture *capture = &reading->capture;
     for (int channel = 0; channel < capture->channels; channel++)
         if (capture->n_used == 0 || channel == capture->used[0])
-            add_better_sign(
+            add_both_signs(
                 all,
                 (SdtvCandidate){.reading = sdtv_reading_of_channel(reading, channel), .cost = cost},
                 other_sign);
@@ -158,24 +166,88 @@ static bool is_pair_mistaken(const SdtvCandidate *doubles, const SdtvCandidate *
 }
 
 /* If every byte is of one signal, pairs of them are only that signal at half its rate, though near
- * twice the subcarrier they are the smoother. So for words and floats. */
+ * twice the subcarrier they are the smoother. So for words, and floats or two channels. */
 static bool is_thinned_from(const SdtvCandidate *wide, const SdtvCandidate *narrow)
 {
     const SdtvCapture *a = &wide->reading.capture, *b = &narrow->reading.capture;
-    return b->channels == 1 && b->coding != SDTV_CODING_LDS && !sdtv_coding_is_float(b->coding) &&
-           sdtv_coding_bytes(a->coding) >= 2 * sdtv_coding_bytes(b->coding);
+    return narrow->texture.surprise < NOISE_SURPRISE && b->channels == 1 &&
+           b->coding != SDTV_CODING_LDS && !sdtv_coding_is_float(b->coding) && !wide->is_copied &&
+           sdtv_coding_bytes(a->coding) * a->channels >= 2 * sdtv_coding_bytes(b->coding);
+}
+
+/* Bytes cut up wrongly keep a trace of the syncs, and are no rougher than saturated colour. */
+static bool is_noise_beside(const SdtvCandidate *candidate, const SdtvCandidate *other)
+{
+    return candidate->texture.surprise > NOISE_SURPRISE &&
+           other->texture.surprise < SIGNAL_SURPRISE;
+}
+
+static bool leaps(const SdtvCandidate *candidate)
+{
+    const SdtvTexture *texture = &candidate->texture;
+    return texture->largest_step > (sdtv_coding_is_float(candidate->reading.capture.coding)
+                                        ? LEAP_IN_RMS * texture->step / texture->roughness
+                                        : LEAP_IN_CODES);
+}
+
+/* A clean signal of a few levels has a few when read out of step too, and may even be less rough.
+ * But at each edge it then leaps about the whole range, as no video does. */
+static bool is_out_of_step(const SdtvCandidate *candidate, const SdtvCandidate *other)
+{
+    const SdtvCapture *a = &candidate->reading.capture, *b = &other->reading.capture;
+    return sdtv_coding_bytes(a->coding) == sdtv_coding_bytes(b->coding) &&
+           a->channels == b->channels && leaps(candidate) && !leaps(other) &&
+           (sdtv_coding_is_float(b->coding) || other->texture.largest_step > UINT8_MAX);
 }
 
 /* Where samples come twice, a reading that is out of step with them is smoother than the truth. */
 static bool is_overruled(const SdtvCandidate *candidate, const SdtvCandidates *all)
 {
     for (int i = 0; i < all->count; i++)
-        if (all->items[i].texture.is_one_signal &&
-            (is_part_of(candidate, &all->items[i]) || is_thinned_from(candidate, &all->items[i]) ||
+        if (all->items[i].texture.is_one_signal && !all->items[i].is_worse_sign &&
+            (is_part_of(candidate, &all->items[i]) || is_out_of_step(candidate, &all->items[i]) ||
+             is_noise_beside(candidate, &all->items[i]) ||
+             is_thinned_from(candidate, &all->items[i]) ||
              (all->items[i].is_copied && !candidate->is_copied) ||
              is_pair_mistaken(candidate, &all->items[i])))
             return true;
     return false;
+}
+
+/* The likelier sign of one channel of a pair of `bytes`-wide integers, or NULL. */
+static const SdtvTexture *lane(const SdtvCandidates *all, double bytes, int channel)
+{
+    const SdtvTexture *best = NULL;
+    for (int i = 0; i < all->count; i++) {
+        const SdtvCandidate *item = &all->items[i];
+        const SdtvCapture *capture = &item->reading.capture;
+        if (capture->channels == 2 && capture->used[0] == channel &&
+            sdtv_coding_bytes(capture->coding) == bytes &&
+            (!best || item->texture.surprise < best->surprise))
+            best = &item->texture;
+    }
+    return best;
+}
+
+static bool lanes_are_alike(const SdtvCandidates *all, double bytes)
+{
+    const SdtvTexture *a = lane(all, bytes, 0), *b = lane(all, bytes, 1);
+    return a && b &&
+           MAX(a->surprise, b->surprise) <
+               MIN(NOISE_SURPRISE, ALIKE_RATIO * MIN(a->surprise, b->surprise)) &&
+           MAX(a->step, b->step) < ALIKE_RATIO * MIN(a->step, b->step);
+}
+
+/* Every other sample of a carrier is a carrier too, and may be a more regular one. But then so are
+ * the samples between. */
+static bool is_thinned_carrier(const SdtvCandidate *candidate, const SdtvCandidates *all,
+                               SdtvModulation modulation)
+{
+    const SdtvCapture *capture = &candidate->reading.capture;
+    const double bytes = sdtv_coding_bytes(capture->coding);
+    return (bytes > 1 && lanes_are_alike(all, 1)) ||
+           (modulation == SDTV_MODULATION_RF && capture->channels == 2 && !candidate->is_copied &&
+            all->count > capture->channels && lanes_are_alike(all, bytes));
 }
 
 static double cost_as(const SdtvCandidate *candidate, const SdtvCandidates *all,
@@ -185,9 +257,12 @@ static double cost_as(const SdtvCandidate *candidate, const SdtvCandidates *all,
     if (modulation == SDTV_MODULATION_IQ && (channels != 2 || candidate->reading.capture.used[0]))
         return INFINITY;
     if (modulation != SDTV_MODULATION_NONE)
-        return candidate->cost * candidate->texture.surprise;
+        return is_thinned_carrier(candidate, all, modulation)
+                   ? INFINITY
+                   : candidate->cost * candidate->texture.surprise;
     const bool is_only_reading = all->count <= channels;
-    if (!is_only_reading && (!candidate->texture.is_one_signal || is_overruled(candidate, all)))
+    if (!is_only_reading && (!candidate->texture.is_one_signal || candidate->is_worse_sign ||
+                             is_overruled(candidate, all)))
         return INFINITY;
     return candidate->cost * candidate->texture.roughness;
 }

@@ -10,8 +10,9 @@ typedef struct {
     SdtvReading reading; /* with one channel in use */
     SdtvTexture texture;
     double cost;
-    bool is_copied; /* its two channels are the same */
-    bool has_twin;  /* signed and unsigned read alike, as the signal never crosses mid-scale */
+    bool is_worse_sign; /* for baseband */
+    bool is_copied;     /* its two channels are the same */
+    bool has_twin;      /* signed and unsigned read alike, as the signal never crosses mid-scale */
 } SdtvCandidate;
 
 typedef struct {

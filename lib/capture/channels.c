@@ -22,7 +22,8 @@ enum {
  * burst must leave room for saturated colours. */
 #define MOST_8_BIT_BURST_POWER 2700
 
-/* A spare channel with less power than this, beside the video's, is an open input. */
+/* A spare channel with less power than this, beside the video's, is an open input; unless
+ * the picture is monochrome here, when it may be chroma. */
 #define QUIET_POWER 0.003
 
 typedef struct {
@@ -63,10 +64,14 @@ static Powers measure(const SdtvReading *reading, const SdtvFoundLines *lines)
     return result;
 }
 
+static bool has_burst(const Powers *powers)
+{
+    return powers->burst_power > LEAST_BURST_OVER_TIP * powers->tip_power;
+}
+
 static bool is_chroma(const Powers *powers)
 {
-    return powers->burst_power > LEAST_BURST_OVER_TIP * powers->tip_power &&
-           powers->level_power < MOST_LEVELS_OVER_BURST * powers->burst_power;
+    return has_burst(powers) && powers->level_power < MOST_LEVELS_OVER_BURST * powers->burst_power;
 }
 
 static bool take_chroma(SdtvReading *video, const SdtvFoundLines *lines)
@@ -81,7 +86,8 @@ static bool take_chroma(SdtvReading *video, const SdtvFoundLines *lines)
         if (capture->n_used == 1 && is_chroma(&powers))
             capture->used[capture->n_used++] = channel;
         else if (powers.total_power != own.total_power)
-            capture->leaves_out_signal |= powers.total_power > QUIET_POWER * own.total_power;
+            capture->leaves_out_signal |=
+                powers.total_power > QUIET_POWER * own.total_power || !has_burst(&own);
     }
     return capture->n_used == 2;
 }

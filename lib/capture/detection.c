@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "capture/carrier_search.h"
 #include "capture/channels.h"
 #include "capture/rates.h"
-#include "genlock/rf.h"
 
-#include <sdtv/genlock.h>
+#include <sdtv/demod.h>
 #include <string.h>
 
 /* Readings are judged on this many bytes. */
@@ -58,18 +58,43 @@ static SdtvCaptureVerdict find_baseband(Look *look)
     return SDTV_CAPTURE_NOTHING;
 }
 
-static SdtvCaptureVerdict find_rf(Look *look)
+/* A reading of a known format comes before one that merely has lines. */
+static SdtvCaptureVerdict find_carrier(Look *look, SdtvModulation modulation,
+                                       SdtvCaptureVerdict best)
 {
-    choose(look, SDTV_MODULATION_RF);
+    const SdtvModulation stated = look->stated.capture.modulation;
+    if (stated != SDTV_MODULATION_UNKNOWN && stated != modulation)
+        return best;
+    choose(look, modulation);
     for (int i = 0; i < look->chosen.count; i++) {
-        SdtvReading *reading = &look->chosen.items[i].reading;
-        reading->size = MIN(reading->size, LOOK_BYTES);
-        size_t count = SDTV_RF_SAMPLES;
-        g_autofree int16_t *samples = sdtv_reading_digitize(reading, &count);
-        if (count == SDTV_RF_SAMPLES && sdtv_is_rf(samples))
-            return SDTV_CAPTURE_FOREIGN_RF;
+        const SdtvCaptureVerdict verdict =
+            sdtv_carrier_search(&look->chosen.items[i], look->is_all, look->wanted);
+        if (verdict == SDTV_CAPTURE_FOUND ||
+            (verdict == SDTV_CAPTURE_FOREIGN_RF && best == SDTV_CAPTURE_NOTHING)) {
+            look->found = look->chosen.items[i].reading;
+            best = verdict;
+        }
+        if (verdict == SDTV_CAPTURE_FOUND || verdict == SDTV_CAPTURE_NEED_MORE)
+            return verdict;
     }
-    return SDTV_CAPTURE_NOTHING;
+    return best;
+}
+
+static SdtvCaptureVerdict find_any(Look *look)
+{
+    SdtvCaptureVerdict verdict = SDTV_CAPTURE_NOTHING;
+    if (look->stated.capture.modulation <= SDTV_MODULATION_NONE)
+        verdict = find_baseband(look);
+    /* A radio that is tuned to the carrier gives baseband in I for a moment, and the rest in Q. */
+    if (verdict == SDTV_CAPTURE_FOUND && look->found.capture.leaves_out_signal)
+        return find_carrier(look, SDTV_MODULATION_IQ, verdict);
+    /* One channel of IQ is a carrier too, and so are the pairs of one channel of RF. */
+    const bool is_pair = look->stated.capture.channels == 2;
+    if (verdict == SDTV_CAPTURE_NOTHING)
+        verdict = find_carrier(look, is_pair ? SDTV_MODULATION_IQ : SDTV_MODULATION_RF, verdict);
+    if (verdict == SDTV_CAPTURE_NOTHING || verdict == SDTV_CAPTURE_FOREIGN_RF)
+        verdict = find_carrier(look, is_pair ? SDTV_MODULATION_RF : SDTV_MODULATION_IQ, verdict);
+    return verdict;
 }
 
 static bool is_in_range(const SdtvCapture *capture)
@@ -80,8 +105,8 @@ static bool is_in_range(const SdtvCapture *capture)
     return capture->coding >= SDTV_CODING_UNKNOWN && capture->coding < SDTV_N_CODINGS &&
            capture->channels >= 0 && capture->channels <= SDTV_CAPTURE_MAX_CHANNELS &&
            capture->n_used >= 0 && capture->n_used <= 2 &&
-           (capture->rate_hz == 0 || (capture->rate_hz >= SDTV_GENLOCK_MIN_RATE_HZ &&
-                                      capture->rate_hz <= SDTV_GENLOCK_MAX_RATE_HZ));
+           (capture->rate_hz == 0 || (capture->rate_hz >= SDTV_DEMOD_MIN_RATE_HZ &&
+                                      capture->rate_hz <= SDTV_DEMOD_MAX_RATE_HZ));
 }
 
 SdtvCaptureVerdict sdtv_capture_detect(SdtvCapture *capture, const uint8_t *data, size_t size,
@@ -99,12 +124,11 @@ SdtvCaptureVerdict sdtv_capture_detect(SdtvCapture *capture, const uint8_t *data
     sdtv_candidates_list(&look->all, &look->stated);
     look->stated.size = size;
 
-    SdtvCaptureVerdict verdict = SDTV_CAPTURE_NOTHING;
-    if (capture->modulation <= SDTV_MODULATION_NONE)
-        verdict = find_baseband(look);
-    if (verdict == SDTV_CAPTURE_NOTHING)
-        verdict = find_rf(look);
-    if (verdict == SDTV_CAPTURE_FOUND)
+    const SdtvCaptureVerdict verdict = find_any(look);
+    if (verdict == SDTV_CAPTURE_FOUND || verdict == SDTV_CAPTURE_FOREIGN_RF) {
         *capture = look->found.capture;
+        capture->leaves_out_signal |=
+            capture->modulation == SDTV_MODULATION_RF && capture->channels > 1;
+    }
     return verdict;
 }

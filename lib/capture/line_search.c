@@ -23,7 +23,8 @@
 /* Rows before this one are the vertical interval, which has no burst. */
 #define FIRST_PICTURE_ROW 24
 
-int16_t *sdtv_reading_digitize(const SdtvReading *reading, size_t *count)
+/* Up to `count` samples from the start, as 16 bits. */
+static int16_t *digitize(const SdtvReading *reading, size_t *count)
 {
     const SdtvSampleFormat format = sdtv_capture_sample_format(&reading->capture);
     g_autofree uint8_t *codes = g_malloc(*count * sdtv_sample_bytes(format));
@@ -132,7 +133,7 @@ static int list_rates(const SdtvCapture *capture, double *rates_hz)
     int count = 0;
     rates_hz[0] =
         capture->rate_hz > 0 ? capture->rate_hz : sdtv_capture_header_rate(capture->header_rate_hz);
-    count += rates_hz[0] > 0;
+    count += rates_hz[0] >= SDTV_GENLOCK_MIN_RATE_HZ;
     for (int i = 0; i < N_RATES && !(capture->rate_hz > 0); i++)
         rates_hz[count++] = HIGHEST_RATE_HZ / pow(RATE_STEP, i);
     return count;
@@ -151,7 +152,7 @@ SdtvCaptureVerdict sdtv_line_search(const SdtvCandidate *candidate, bool is_all,
         *wanted = (window.count + 1) * sdtv_capture_group_bytes(&reading->capture);
         return SDTV_CAPTURE_NEED_MORE;
     }
-    g_autofree int16_t *samples = sdtv_reading_digitize(reading, &window.count);
+    g_autofree int16_t *samples = digitize(reading, &window.count);
     window.samples = samples;
 
     /* By edges, stripes can pass for lines at any rate, so that is a second round. */

@@ -16,7 +16,3 @@ typedef struct {
 /* FOUND, NEED_MORE or NOTHING. */
 SdtvCaptureVerdict sdtv_line_search(const SdtvCandidate *candidate, bool is_all,
                                     SdtvFoundLines *found, size_t *wanted);
-
-/* Up to `count` samples from the start of a reading's one channel, as 16 bits. Free them with
- * g_free(). */
-int16_t *sdtv_reading_digitize(const SdtvReading *reading, size_t *count);

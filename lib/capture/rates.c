@@ -2,7 +2,7 @@
 #include "capture/rates.h"
 
 #include <math.h>
-#include <sdtv/genlock.h>
+#include <sdtv/demod.h>
 
 /* A header holds the rate in whole kilohertz at worst. */
 #define HEADER_ROUNDING_HZ 1000
@@ -36,8 +36,8 @@ static double known_rate(double rate_hz, double tolerance)
 
 double sdtv_capture_header_rate(double header_rate_hz)
 {
-    const double rate_hz = header_rate_hz * (header_rate_hz < SDTV_GENLOCK_MIN_RATE_HZ ? 1000 : 1);
-    if (!(rate_hz >= SDTV_GENLOCK_MIN_RATE_HZ && rate_hz <= SDTV_GENLOCK_MAX_RATE_HZ))
+    const double rate_hz = header_rate_hz * (header_rate_hz < SDTV_DEMOD_MIN_RATE_HZ ? 1000 : 1);
+    if (!(rate_hz >= SDTV_DEMOD_MIN_RATE_HZ && rate_hz <= SDTV_DEMOD_MAX_RATE_HZ))
         return 0;
     const double known_hz = known_rate(rate_hz, HEADER_ROUNDING_HZ / rate_hz);
     return known_hz > 0 ? known_hz : rate_hz;

@@ -28,6 +28,7 @@ typedef struct {
     double changes[2];                      /* squared, over one sample and over two */
     double steps[MAX_LANES + 1][MAX_LANES]; /* by the number of lanes, and the lane */
     double n_blocks, block_squares, block_differences;
+    double largest_step;
     bool pairs_differ;
     int n_pair_changes;
 } Sums;
@@ -57,6 +58,7 @@ static void add_block(Sums *sums, const float *x, float origin)
         sums->n_pair_changes += one != 0;
         sums->squares += value * value;
         sums->changes[0] += one * one;
+        sums->largest_step = MAX(sums->largest_step, fabs(one));
         sums->changes[1] += two * two;
     }
     sums->count += BLOCK_SAMPLES;
@@ -114,10 +116,13 @@ SdtvTexture sdtv_texture_measure(const SdtvReading *reading)
         return (SdtvTexture){.roughness = INFINITY, .surprise = INFINITY};
     const double step = sums.steps[1][0] / sums.count;
     const double block_power = sums.block_squares - sums.sum * sums.sum / sums.n_blocks;
-    return (SdtvTexture){step, step / sqrt(power / sums.count), surprise(&sums, power),
+    return (SdtvTexture){step,
+                         step / sqrt(power / sums.count),
+                         surprise(&sums, power),
                          sums.block_differences < MAX_DISAGREEMENT * block_power &&
                              lanes_are_balanced(&sums),
-                         !sums.pairs_differ && sums.n_pair_changes > LEAST_DOUBLED_CHANGES};
+                         !sums.pairs_differ && sums.n_pair_changes > LEAST_DOUBLED_CHANGES,
+                         sums.largest_step};
 }
 
 bool sdtv_reading_has_sane_floats(const SdtvReading *reading)

@@ -11,6 +11,7 @@ typedef struct {
     double surprise;    /* the share of the rms that two earlier samples do not predict */
     bool is_one_signal; /* not several interleaved, nor noise */
     bool is_doubled;    /* each sample comes twice */
+    double largest_step;
 } SdtvTexture;
 
 SdtvTexture sdtv_texture_measure(const SdtvReading *reading);

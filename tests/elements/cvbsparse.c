@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "common/samples.h"
+#include "support/containers.h"
 #include "support/generator.h"
 #include "support/gst_run.h"
 
@@ -142,6 +143,123 @@ GST_START_TEST(seeks_past_four_gigabytes)
 }
 GST_END_TEST
 
+static GstPadProbeReturn note_time(GstPad *pad, GstPadProbeInfo *probe, gpointer times)
+{
+    g_autoptr(GstEvent) event = gst_pad_get_sticky_event(pad, GST_EVENT_SEGMENT, 0);
+    const GstSegment *segment = NULL;
+    gst_event_parse_segment(event, &segment);
+    const GstClockTime start = GST_BUFFER_PTS(probe->data);
+    const GstClockTime pair[] = {
+        start, gst_segment_to_running_time(segment, GST_FORMAT_TIME,
+                                           CLAMP(start, segment->start, segment->stop))};
+    g_array_append_vals(times, pair, 2);
+    return GST_PAD_PROBE_OK;
+}
+
+GST_START_TEST(plays_backwards_and_by_key_units)
+{
+    /* The rate, the flags, the first frame's time and the step, in ms; and the number of frames. */
+    static const int plays[][5] = {{-1, 0, 920, -40, 24},
+                                   {4, GST_SEEK_FLAG_TRICKMODE_KEY_UNITS, 0, 500, 2},
+                                   {-4, GST_SEEK_FLAG_TRICKMODE_KEY_UNITS, 920, -500, 2}};
+    const int *play = plays[__i__];
+    g_autofree char *path = write_capture(6, 0);
+    g_autoptr(GstElement) pipeline = open_pipeline(
+        "filesrc name=in ! cvbsparse ! cvbsgenlock ! cvbsdec comb=mono ! fakesink name=out", path);
+    g_autoptr(GstElement) sink = gst_bin_get_by_name(GST_BIN(pipeline), "out");
+    g_autoptr(GArray) times = g_array_new(FALSE, FALSE, sizeof(GstClockTime));
+    preroll(pipeline);
+    gst_pad_add_probe(sink->sinkpads->data, GST_PAD_PROBE_TYPE_BUFFER, note_time, times, NULL);
+    fail_unless(gst_element_seek(pipeline, play[0], GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH | play[1],
+                                 GST_SEEK_TYPE_SET, 0, GST_SEEK_TYPE_SET, 959 * GST_MSECOND));
+    fail_if(run_to_end(pipeline));
+    const GstClockTime *pair = (GstClockTime *)times->data;
+    int count = 0;
+    for (guint i = 0; i < times->len; i += 2) {
+        fail_unless(i == 0 || pair[i + 1] >= pair[i - 1]);
+        /* A window of key units may show the frames either side of its time. */
+        if (ABS(GST_CLOCK_DIFF((play[2] + count * play[3]) * GST_MSECOND, pair[i])) <=
+            (play[1] ? 21 : 1) * GST_MSECOND)
+            count++;
+    }
+    fail_unless_equals_int(count, play[4]);
+    fail_unless(times->len / 2 <= (play[1] ? 3 : 1) * count);
+}
+GST_END_TEST
+
+static char *type_of(const GByteArray *bytes, const char *name)
+{
+    g_autofree char *path = run_scratch_path(name);
+    fail_unless(g_file_set_contents(path, (char *)bytes->data, bytes->len, NULL));
+    g_autoptr(GstElement) pipeline =
+        open_pipeline("filesrc name=in ! typefind name=finder ! fakesink", path);
+    g_autoptr(GstElement) finder = gst_bin_get_by_name(GST_BIN(pipeline), "finder");
+    g_autoptr(GstCaps) caps = NULL;
+    gst_element_set_state(pipeline, GST_STATE_PAUSED);
+    gst_element_get_state(pipeline, NULL, NULL, 60 * GST_SECOND);
+    g_object_get(finder, "caps", &caps, NULL);
+    gst_element_set_state(pipeline, GST_STATE_NULL);
+    return caps ? gst_caps_to_string(caps) : g_strdup("");
+}
+
+GST_START_TEST(only_captures_are_claimed)
+{
+    g_autoptr(GByteArray) raw = g_bytes_unref_to_array(generator_capture(&pal, 4, SDTV_SAMPLE_S8));
+    g_autofree gint32 *samples = g_new(gint32, raw->len);
+    for (guint i = 0; i < raw->len; i++)
+        samples[i] = __i__ ? (gint8)raw->data[i] : (gint32)(90 * sin(i * 0.0864) * sin(i * 0.003));
+    for (guint i = 0; i < raw->len; i++)
+        raw->data[i] = (guint8)samples[i];
+    g_autoptr(GByteArray) flac =
+        container_flac(&(FlacParams){false, 8, 4096, .rate_hz = 32000}, samples, 0, raw->len);
+    g_autofree char *raw_type = type_of(raw, "a.mp3"), *flac_type = type_of(flac, "a.flac");
+    fail_unless_equals_int(g_str_has_prefix(raw_type, "application/x-sdtv-capture"), __i__);
+    fail_unless_equals_string(
+        flac_type, __i__ ? "application/x-sdtv-capture, container=(string)flac" : "audio/x-flac");
+}
+GST_END_TEST
+
+GST_START_TEST(rate_is_that_of_the_body)
+{
+    /* In a file, even a lead-in that passes for a known rate does not count. */
+    g_autoptr(GBytes) fast = generator_capture(
+        &(GeneratorParams){SDTV_STANDARD_PAL, __i__ ? 9.8e6 : 8e6}, 6, SDTV_SAMPLE_U8);
+    g_autofree char *path = write_capture(6, g_bytes_get_size(fast));
+    const int file = open(path, O_WRONLY);
+    fail_unless(write(file, g_bytes_get_data(fast, NULL), g_bytes_get_size(fast)) > 0);
+    close(file);
+    g_autoptr(GstElement) pipeline = open_pipeline(
+        __i__ ? "filesrc name=in blocksize=65536 ! queue ! cvbsparse ! appsink name=out sync=false"
+              : "filesrc name=in ! cvbsparse ! appsink name=out sync=false",
+        path);
+    g_autoptr(GPtrArray) samples = run_collect(pipeline);
+    GstSdtvSamplesInfo info;
+    fail_unless(gst_sdtv_samples_info_from_caps(&info, gst_sample_get_caps(samples->pdata[0])));
+    fail_unless_equals_int64(info.rate_hz.num, RATE_HZ);
+    fail_unless_equals_uint64(GST_BUFFER_OFFSET(gst_sample_get_buffer(samples->pdata[0])), 0);
+}
+GST_END_TEST
+
+GST_START_TEST(radios_files_are_known_by_their_names)
+{
+    static const char description[] = "{\"global\": {\"core:datatype\": \"ci16_be\"}, "
+                                      "\"captures\": [{\"core:header_bytes\": 4}]}";
+    g_autofree char *sidecar = run_scratch_path("a.sigmf-meta");
+    g_autofree char *path = run_scratch_path(__i__ ? "a.sigmf-data" : "a.CS8");
+    fail_unless(g_file_set_contents(sidecar, description, -1, NULL) &&
+                g_file_set_contents(path, "\1\2\3\4\5\6\7\10", 8, NULL));
+    g_autoptr(GstElement) pipeline =
+        open_pipeline("filesrc name=in ! cvbsparse sample-rate=2.4e6 ! appsink name=out", path);
+    g_autoptr(GPtrArray) samples = run_collect(pipeline);
+    GstSdtvSamplesInfo info;
+    fail_unless(gst_sdtv_samples_info_from_caps(&info, gst_sample_get_caps(samples->pdata[0])));
+    fail_unless(info.modulation == SDTV_MODULATION_IQ &&
+                info.format == (__i__ ? SDTV_SAMPLE_S16LE : SDTV_SAMPLE_S8));
+    gst_check_buffer_data(gst_sample_get_buffer(samples->pdata[0]),
+                          __i__ ? "\6\5\10\7" : "\1\2\3\4\5\6\7\10", __i__ ? 4 : 8);
+}
+GST_END_TEST
+
 static void assert_error(const char *description, const char *path, const char *words)
 {
     g_autoptr(GstElement) pipeline = open_pipeline(description, path);
@@ -170,7 +288,7 @@ GST_START_TEST(says_what_is_wrong)
     g_autoptr(GBytes) heads = generator_quantise(volts, count, SDTV_SAMPLE_U8, 1);
     g_autofree char *path = run_scratch_path("heads");
     fail_unless(g_file_set_contents(path, g_bytes_get_data(heads, NULL), (gssize)count, NULL));
-    assert_error("filesrc name=in ! cvbsparse ! fakesink", path, "RF");
+    assert_error("filesrc name=in ! cvbsparse ! cvbsgenlock ! fakesink", path, "RF");
     assert_error("filesrc name=in ! cvbsparse format=u8 sample-rate=2e7 ! cvbsgenlock ! fakesink",
                  path, "RF");
 }
@@ -185,6 +303,10 @@ static Suite *cvbsparse_suite(void)
     tcase_add_test(cases, stated_format_and_lds);
     tcase_add_loop_test(cases, seeks_accurately, 0, 3);
     tcase_add_test(cases, seeks_past_four_gigabytes);
+    tcase_add_loop_test(cases, plays_backwards_and_by_key_units, 0, 3);
+    tcase_add_loop_test(cases, only_captures_are_claimed, 0, 2);
+    tcase_add_loop_test(cases, rate_is_that_of_the_body, 0, 2);
+    tcase_add_loop_test(cases, radios_files_are_known_by_their_names, 0, 2);
     tcase_add_test(cases, says_what_is_wrong);
     return suite;
 }

@@ -67,6 +67,15 @@ void fuzz_make_seeds(GPtrArray *seeds)
     for (size_t i = 0; i < G_N_ELEMENTS(formats); i++)
         g_ptr_array_add(seeds, g_byte_array_free_to_bytes(container_sound_file(
                                    formats[i] | SF_FORMAT_PCM_16, 2, 40000, (gint32[40]){0}, 20)));
+    static const char description[] = "{\"global\":{\"core:datatype\":\"ci8\"},\"captures\":[{}]}";
+    GByteArray *tar = g_byte_array_new_take(g_malloc0(2048), 2048);
+    for (int i = 0; i < 2; i++) {
+        g_stpcpy((char *)tar->data + 1024 * i, i ? "a.sigmf-data" : "a.sigmf-meta");
+        sprintf((char *)tar->data + 1024 * i + 124, "%zo", strlen(description));
+        g_stpcpy((char *)tar->data + 1024 * i + 257, "ustar");
+        g_stpcpy((char *)tar->data + 1024 * i + 512, description);
+    }
+    g_ptr_array_add(seeds, g_byte_array_free_to_bytes(tar));
     GString *table = g_string_new("Time;CH1\n");
     for (int row = 0; row < 1100; row++)
         g_string_append_printf(table, "%d;0,%d\n", row, row % 7);

@@ -92,7 +92,7 @@ typedef enum {
     NOISE,
 } Content;
 
-/* Each is there for the rule that it is named after, and fails without it. */
+/* Each is named after the rule that it is there for. */
 typedef struct {
     const char *name;
     SdtvCoding coding;
@@ -166,6 +166,41 @@ static void finds_layout(gconstpointer data)
     g_assert_cmpfloat(found.rate_hz, ==, 13.5e6);
 }
 
+/* At four times the subcarrier, every fourth sample of a deck's blue screen is smooth. */
+static void blue_screen(void)
+{
+    const GeneratorParams source = {SDTV_STANDARD_NTSC, 315e6 / 22, .start_fields = 0.9};
+    size_t count = 0;
+    g_autofree float *volts = generator_make(&source, 2.4, &count);
+    for (size_t i = 0; i < count; i++)
+        if (volts[i] > 0.16f)
+            volts[i] = 0.2f + (i % 4 < 2 ? 0.2731f : -0.2731f);
+    for (SdtvCoding coding = SDTV_CODING_U8; coding <= SDTV_CODING_S16LE; coding++) {
+        g_autoptr(GBytes) bytes =
+            g_byte_array_free_to_bytes(stored_samples(volts, count, coding, 1));
+        SdtvCapture found;
+        g_assert_cmpint(detect(bytes, &found), ==, SDTV_CAPTURE_FOUND);
+        g_assert_cmpint(found.coding, ==, coding);
+        g_assert_cmpint(found.channels, ==, 1);
+    }
+}
+
+/* A pattern generator's words repeat with the subcarrier, and so do their low bytes. */
+static void locked_ten_bits(void)
+{
+    const GeneratorParams source = {SDTV_STANDARD_NTSC, 315e6 / 22, .start_fields = 0.3};
+    size_t count = 0;
+    g_autofree float *volts = generator_make(&source, 2.8, &count);
+    for (size_t i = 0; i < count; i++)
+        volts[i] = roundf((volts[i] - 0.3f) * 784) / 512;
+    g_autoptr(GBytes) bytes =
+        g_byte_array_free_to_bytes(stored_samples(volts, count, SDTV_CODING_S16LE, 1));
+    SdtvCapture found;
+    g_assert_cmpint(detect(bytes, &found), ==, SDTV_CAPTURE_FOUND);
+    g_assert_true(found.coding == SDTV_CODING_S16LE && found.channels == 1 &&
+                  found.first_byte == 0);
+}
+
 static void unpacks_every_coding(void)
 {
     const float volts[] = {0.5f, 0, -1, 0, 0.25f, 0, -0.125f, 0};
@@ -183,10 +218,9 @@ static void unpacks_every_coding(void)
 
 static void header_rates(void)
 {
-    const double rates[][2] = {{28636, 315e6 / 11},  {28636363, 315e6 / 11},
-                               {17898, 1575e6 / 88}, {40000, 40e6},
-                               {22700, 22.7e6},      {300, 0},
-                               {384000, 0},          {0, 0}};
+    const double rates[][2] = {{28636, 315e6 / 11}, {28636363, 315e6 / 11}, {17898, 1575e6 / 88},
+                               {40000, 40e6},       {22700, 22.7e6},        {300, 0},
+                               {384000, 0},         {2400000, 2.4e6},       {0, 0}};
     for (size_t i = 0; i < G_N_ELEMENTS(rates); i++)
         g_assert_cmpfloat_with_epsilon(sdtv_capture_header_rate(rates[i][0]), rates[i][1], 1e-3);
 
@@ -231,13 +265,19 @@ static SdtvCaptureVerdict detect_fm(double rate_hz, double carrier_hz, double he
             (float)(0.3 + 0.4 * sin(phase) + 0.08 * sin(2 * G_PI * 629e3 / rate_hz * (double)i));
     }
     g_autoptr(GBytes) codes = generator_quantise(volts, count, SDTV_SAMPLE_U8, 1);
-    return detect(codes, &(SdtvCapture){0});
+    SdtvCapture found;
+    const SdtvCaptureVerdict verdict = detect(codes, &found);
+    g_assert_true(verdict == SDTV_CAPTURE_NOTHING ||
+                  (found.modulation == SDTV_MODULATION_RF && found.coding == SDTV_CODING_U8));
+    g_assert_true(verdict != SDTV_CAPTURE_FOUND || fabs(found.rate_hz - rate_hz) < 1);
+    return verdict;
 }
 
 static void names_rf(void)
 {
-    g_assert_cmpint(detect_fm(315e6 / 11, 3.7e6, 1e6), ==, SDTV_CAPTURE_FOREIGN_RF);
-    g_assert_cmpint(detect_fm(40e6, 8.1e6, 1.7e6), ==, SDTV_CAPTURE_FOREIGN_RF);
+    g_assert_cmpint(detect_fm(315e6 / 11, 3.7e6, 1e6), ==, SDTV_CAPTURE_FOUND);
+    g_assert_cmpint(detect_fm(40e6, 8.1e6, 1.7e6), ==, SDTV_CAPTURE_FOUND);
+    g_assert_cmpint(detect_fm(40e6, 2.4e6, 0.8e6), ==, SDTV_CAPTURE_FOREIGN_RF);
     g_assert_cmpint(detect_fm(40e6, 4e6, 0), ==, SDTV_CAPTURE_NOTHING);
 }
 
@@ -267,6 +307,8 @@ int main(int argc, char **argv)
         g_test_add_data_func(path, &layouts[i], finds_layout);
     }
     g_test_add_func("/detect/unpacks-every-coding", unpacks_every_coding);
+    g_test_add_func("/detect/blue-screen", blue_screen);
+    g_test_add_func("/detect/locked-ten-bits", locked_ten_bits);
     g_test_add_func("/detect/header-rates", header_rates);
     g_test_add_func("/detect/lds-known-answer", lds_known_answer);
     g_test_add_func("/detect/names-rf", names_rf);

@@ -60,15 +60,15 @@ typedef enum {
     SDTV_CAPTURE_FOUND,      /* all of `capture` is filled in */
     SDTV_CAPTURE_NEED_MORE,  /* call again with `*wanted` bytes in all, or with all that there is */
     SDTV_CAPTURE_NOTHING,    /* no video begins here: try further on */
-    SDTV_CAPTURE_FOREIGN_RF, /* as NOTHING, but here is FM video of a kind that is not known */
+    SDTV_CAPTURE_FOREIGN_RF, /* as FOUND, but on a carrier of no format that is known */
 } SdtvCaptureVerdict;
 
 /* A look begins a multiple of this many bytes into the capture. */
 #define SDTV_CAPTURE_ALIGNMENT 480
 
 /* Looks for video at the start of `data`, and keeps what `capture` states. `is_all` says that the
- * capture ends with the data. Only FOUND changes `capture`, and the answer does not depend on how
- * much more than the bytes asked for is given. It asks for 256 MB at most. */
+ * capture ends with the data. Only FOUND and FOREIGN_RF change `capture`, and the answer does not
+ * depend on how much more than the bytes asked for is given. It asks for 256 MB at most. */
 SDTV_API SdtvCaptureVerdict sdtv_capture_detect(SdtvCapture *capture, const uint8_t *data,
                                                 size_t size, bool is_all, size_t *wanted);
 
@@ -91,5 +91,17 @@ SDTV_API bool sdtv_capture_is_plain(const SdtvCapture *capture);
 /* Writes the used channels of `n_groups` groups, interleaved. */
 SDTV_API void sdtv_capture_unpack(const SdtvCapture *capture, void *out, const uint8_t *in,
                                   size_t n_groups);
+
+/* Zero it to begin. Levels are 0 at the bottom of the format's range and 1 at its top. */
+typedef struct {
+    double lowest, highest;
+    uint64_t n_samples, n_clipped;
+    uint64_t reserved[4];
+} SdtvCaptureLevels;
+
+/* Turns samples of an integer format into signed ones of as many bits, as lossless coders take
+ * them, and adds them to `levels`. */
+SDTV_API void sdtv_capture_widen(SdtvSampleFormat format, int32_t *out, const void *in,
+                                 size_t count, SdtvCaptureLevels *levels);
 
 G_END_DECLS

@@ -3,6 +3,7 @@
 
 /* clang-format off */
 const Command *const commands[] = {
+    &record_command,
     &convert_command,
     &join_command,
     &play_command,

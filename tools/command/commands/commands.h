@@ -4,6 +4,7 @@
 
 #include "options/options.h"
 
+extern const Command record_command;
 extern const Command convert_command;
 extern const Command join_command;
 extern const Command play_command;
