@@ -14,15 +14,13 @@ GType gst_sdtv_register_enum(const char *type_name, const GEnumValue *values)
     return type;
 }
 
-GST_SDTV_DEFINE_ENUM(gst_sdtv_standard_get_type, "GstSdtvStandard",
-                     {SDTV_STANDARD_AUTO, "Automatic", "auto"},
-                     {SDTV_STANDARD_NTSC, "NTSC-M", "ntsc"},
-                     {SDTV_STANDARD_NTSC_J, "NTSC without setup", "ntsc-j"},
-                     {SDTV_STANDARD_NTSC_443, "NTSC on a 4.43 MHz subcarrier", "ntsc-443"},
-                     {SDTV_STANDARD_PAL, "PAL-B, G and I", "pal"},
-                     {SDTV_STANDARD_PAL_M, "PAL-M", "pal-m"},
-                     {SDTV_STANDARD_PAL_N, "Argentina's PAL-N", "pal-n"},
-                     {SDTV_STANDARD_PAL_60, "PAL on 525 lines", "pal-60"});
+GST_SDTV_DEFINE_ENUM(
+    gst_sdtv_standard_get_type, "GstSdtvStandard", {SDTV_STANDARD_AUTO, "Automatic", "auto"},
+    {SDTV_STANDARD_NTSC, "NTSC-M", "ntsc"}, {SDTV_STANDARD_NTSC_J, "NTSC without setup", "ntsc-j"},
+    {SDTV_STANDARD_NTSC_443, "NTSC on a 4.43 MHz subcarrier", "ntsc-443"},
+    {SDTV_STANDARD_PAL, "PAL-B, G and I", "pal"}, {SDTV_STANDARD_PAL_M, "PAL-M", "pal-m"},
+    {SDTV_STANDARD_PAL_N, "Argentina's PAL-N", "pal-n"},
+    {SDTV_STANDARD_PAL_60, "PAL on 525 lines", "pal-60"}, {SDTV_STANDARD_SECAM, "SECAM", "secam"});
 
 GParamSpec *gst_sdtv_param_spec_stats(void)
 {

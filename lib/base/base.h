@@ -7,7 +7,7 @@
 
 #define SDTV_NS_PER_SECOND INT64_C(1000000000)
 #define SDTV_PIXEL_RATE_HZ 13500000
-#define SDTV_N_STANDARDS 7
+#define SDTV_N_STANDARDS 8
 
 /* SMPTE 170M's weights of Cb and Cr, each from -0.5 to 0.5, in U and V. */
 #define SDTV_CB_TO_U (0.492111 * 1.772)

@@ -42,17 +42,22 @@ static const SdtvRaster raster_625 = {
 #define LEVELS_J -40 * IRE, 0, 100 * IRE
 #define LEVELS_B -0.3, 0, 0.7
 
+/* Whether colour is frequency-modulated. */
+#define QAM false
+#define FM true
+
 /* NTSC 4.43 and PAL-60 are playback conventions that no standard defines: PAL's crystal runs free
  * against 525 lines, at NTSC-M's and PAL-B's levels. */
 // clang-format off
 static const SdtvStandardInfo standards[] = {
-    {SDTV_STANDARD_NTSC,     "ntsc",     &raster_525, {455, 2},            false, 4, LEVELS_M, 20 * IRE, 5.308, 9},
-    {SDTV_STANDARD_NTSC_J,   "ntsc-j",   &raster_525, {455, 2},            false, 4, LEVELS_J, 20 * IRE, 5.308, 9},
-    {SDTV_STANDARD_NTSC_443, "ntsc-443", &raster_525, {101441197, 360000}, false, 0, LEVELS_M, 20 * IRE, 5.308, 9},
-    {SDTV_STANDARD_PAL,      "pal",      &raster_625, {709379, 2500},      true,  8, LEVELS_B, 0.15,     5.6,  10},
-    {SDTV_STANDARD_PAL_M,    "pal-m",    &raster_525, {909, 4},            true,  8, LEVELS_M, 0.153,    5.3,   9},
-    {SDTV_STANDARD_PAL_N,    "pal-n",    &raster_625, {573129, 2500},      true,  8, LEVELS_B, 0.15,     5.6,   9},
-    {SDTV_STANDARD_PAL_60,   "pal-60",   &raster_525, {101441197, 360000}, true,  0, LEVELS_B, 0.15,     5.6,  10},
+    {SDTV_STANDARD_NTSC,     "ntsc",     &raster_525, {455, 2},            false, QAM, 4, LEVELS_M, 20 * IRE, 5.308, 9},
+    {SDTV_STANDARD_NTSC_J,   "ntsc-j",   &raster_525, {455, 2},            false, QAM, 4, LEVELS_J, 20 * IRE, 5.308, 9},
+    {SDTV_STANDARD_NTSC_443, "ntsc-443", &raster_525, {101441197, 360000}, false, QAM, 0, LEVELS_M, 20 * IRE, 5.308, 9},
+    {SDTV_STANDARD_PAL,      "pal",      &raster_625, {709379, 2500},      true,  QAM, 8, LEVELS_B, 0.15,     5.6,  10},
+    {SDTV_STANDARD_PAL_M,    "pal-m",    &raster_525, {909, 4},            true,  QAM, 8, LEVELS_M, 0.153,    5.3,   9},
+    {SDTV_STANDARD_PAL_N,    "pal-n",    &raster_625, {573129, 2500},      true,  QAM, 8, LEVELS_B, 0.15,     5.6,   9},
+    {SDTV_STANDARD_PAL_60,   "pal-60",   &raster_525, {101441197, 360000}, true,  QAM, 0, LEVELS_B, 0.15,     5.6,  10},
+    {SDTV_STANDARD_SECAM,    "secam",    &raster_625, {34288, 125},        false, FM,  0, LEVELS_B, 0.0805,   5.6,   0},
 };
 // clang-format on
 

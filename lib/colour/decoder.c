@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "base/base.h"
+#include "colour/colour_system.h"
 #include "colour/decoder_finish.h"
 #include "colour/decoder_rows.h"
 #include "colour/dropout_fill.h"
@@ -323,7 +324,7 @@ static const SdtvPlanes *planes_for(SdtvDecoder *decoder, const SdtvFieldPlan *p
     decoder->next_decoded = (decoder->next_decoded + 1) % N_DECODED;
     planes->index = index;
     planes->flags = field->info.flags;
-    planes->has_colour = plan->basis != NULL;
+    planes->has_colour = plan->has_colour;
     planes->first_row = field->first_row;
     planes->end_row = field->end_row;
     while (sdtv_plan_picture_row(plan, layout, planes->first_row) < 0)
@@ -378,7 +379,8 @@ void sdtv_decoder_draw(SdtvDecoder *decoder, const SdtvPicture *picture)
     plan_drawing(&drawing, picture, layout);
     sdtv_runner_run(runner, separate_slice, &drawing, decoder->n_slices);
     for (int i = 0; i < drawing.n_plans; i++)
-        sdtv_fill_dropouts(drawing.plans[i].planes, decoder->decoded, N_DECODED, 1);
+        sdtv_fill_dropouts(drawing.plans[i].planes, decoder->decoded, N_DECODED,
+                           drawing.plans[i].field->system->rows_per_colour);
     sdtv_runner_run(runner, finish_slice, &drawing, MIN(decoder->n_slices, drawing.n_plans));
 
     for (int i = 0; i < drawing.n_plans; i++)

@@ -2,24 +2,11 @@
 #include "colour/decoder_field.h"
 
 #include "base/base.h"
+#include "colour/colour_system.h"
 
 #include <math.h>
 
-/* Of the nominal burst. */
-#define COLOUR_OFF_BELOW 0.10
-#define COLOUR_ON_ABOVE 0.16
-#define MIN_CHROMA_GAIN 0.5
-#define MAX_CHROMA_GAIN 6.0
-/* Encoders set the burst less exactly than the chroma, so so small an error is left alone. */
-#define BURST_TOLERANCE 0.02
-/* PAL-M's sources disagree: its burst may be NTSC's, or in proportion to a larger sync. */
-#define PAL_M_BURST_MIN 0.2
-#define PAL_M_BURST_MAX 0.226
-
-/* Cycles. Nearer than this to chroma's own turn, luma cannot be told from it down the picture. */
-#define MIN_LUMA_DISTANCE 0.14
-#define MAX_PHASE_SCATTER 0.06
-#define MAX_PHASE_SLIP 0.04
+#define MAX_PHASE_SLIP 0.04 /* cycles */
 /* The mean change of a thumbnail's Y, U and V together, of white. */
 #define CUT_THRESHOLD 0.1
 #define BLOCK_WIDTH 48
@@ -37,12 +24,15 @@ static void take_info(SdtvHeldField *field, const SdtvFieldInfo *given)
 {
     SdtvFieldInfo *info = &field->info;
     *info = *given;
+    if (info->flags & SDTV_FIELD_SECAM)
+        info->standard = SDTV_STANDARD_SECAM;
     field->standard = sdtv_standard_info(info->standard);
     if (!field->standard || field->standard->raster != field->raster) {
         info->standard = field->raster->lines == 525 ? SDTV_STANDARD_NTSC : SDTV_STANDARD_PAL;
         info->flags &= ~(uint32_t)SDTV_FIELD_BURST_LOCK;
         field->standard = sdtv_standard_info(info->standard);
     }
+    field->system = sdtv_colour_system(field->standard);
     info->black_level = within(info->black_level, -0.5, 0.5, 0);
     info->burst_level = within(info->burst_level, 0, 4, 0);
     info->noise_level = within(info->noise_level, 0, 4, 0);
@@ -65,57 +55,13 @@ static void find_picture(SdtvHeldField *field)
     field->end_row = is_525 ? 263 - (is_second || is_progressive) : 310;
 }
 
-static double burst_share(const SdtvHeldField *field)
-{
-    const double burst = field->info.burst_level;
-    return burst / (field->standard->standard == SDTV_STANDARD_PAL_M
-                        ? CLAMP(burst, PAL_M_BURST_MIN, PAL_M_BURST_MAX)
-                        : field->standard->burst_volts / field->standard->white_volts);
-}
-
-static double gain_for(double share)
-{
-    const double trust = CLAMP(fabs(share - 1) / BURST_TOLERANCE - 1, 0, 1);
-    return CLAMP(1 / fmax(1 + trust * (share - 1), 1e-3), MIN_CHROMA_GAIN, MAX_CHROMA_GAIN);
-}
-
-/* Returns how far the rows' advances scatter, rms. */
-static double measure_carrier(SdtvHeldField *field)
-{
-    const SdtvLineInfo *lines = field->info.lines;
-    const int count = field->end_row - field->first_row - 1;
-    double cycles = 0, sum = 0, squares = 0;
-    for (int row = field->first_row; row < field->first_row + count; row++)
-        cycles += lines[row].carrier_cycles;
-    field->cycles_per_line = cycles / count;
-    for (int row = field->first_row; row < field->first_row + count; row++) {
-        const double error = sdtv_wrap(lines[row + 1].carrier_phase - lines[row].carrier_phase -
-                                       field->cycles_per_line);
-        sum += error;
-        squares += error * error;
-    }
-    field->advance = sdtv_wrap(field->cycles_per_line + sum / count - 0.5) + 0.5;
-    return sqrt(fmax(0, squares / count - sum * sum / count / count));
-}
-
 void sdtv_held_field_describe(SdtvHeldField *field, const SdtvFieldInfo *info, bool had_colour)
 {
     take_info(field, info);
     find_picture(field);
-    const uint32_t flags = field->info.flags;
-    const double share = burst_share(field);
-    field->has_colour = (flags & SDTV_FIELD_BURST_LOCK) &&
-                        !(flags & (SDTV_FIELD_NO_SIGNAL | SDTV_FIELD_SECAM)) &&
-                        share > (had_colour ? COLOUR_OFF_BELOW : COLOUR_ON_ABOVE);
-    field->burst_gain = field->has_colour ? gain_for(share) : 1;
-
-    const double scatter = measure_carrier(field);
-    const double from_u = fabs(sdtv_wrap(field->advance));
-    const double from_chroma = field->standard->alternates ? fmin(from_u, 0.5 - from_u) : from_u;
-    field->can_comb = field->has_colour && !field->has_chroma_plane &&
-                      (flags & SDTV_FIELD_COHERENT) && scatter < MAX_PHASE_SCATTER &&
-                      from_chroma > MIN_LUMA_DISTANCE;
-    field->continues = false;
+    field->can_comb = field->continues = false;
+    field->burst_gain = 1;
+    field->system->judge(field, had_colour);
 }
 
 /* Y, U and V of a block, from as many rows as it takes for luma to cancel out of the chroma. */
@@ -191,9 +137,11 @@ static bool is_in_sequence(const SdtvHeldField *field, const SdtvHeldField *prev
 void sdtv_held_field_follow(SdtvHeldField *field, const SdtvHeldField *previous)
 {
     const uint32_t flags = field->info.flags;
+    if (!field->can_comb)
+        return;
     make_thumbnail(field);
-    field->continues = previous && field->can_comb && previous->can_comb &&
-                       field->standard == previous->standard && field->standard->colour_fields &&
+    field->continues = previous && previous->can_comb && field->standard == previous->standard &&
+                       field->standard->colour_fields &&
                        !(flags & (SDTV_FIELD_DISCONT | SDTV_FIELD_PROGRESSIVE)) &&
                        ((flags ^ previous->info.flags) & SDTV_FIELD_SECOND) &&
                        is_in_sequence(field, previous) && !is_cut(field, previous);

@@ -13,9 +13,12 @@
 #define SDTV_DAMAGE_BLOCKS (SDTV_PICTURE_WIDTH / SDTV_DAMAGE_BLOCK)
 typedef uint64_t SdtvDamage;
 
+typedef struct SdtvColourSystem SdtvColourSystem;
+
 typedef struct {
     const SdtvRaster *raster;
     const SdtvStandardInfo *standard;
+    const SdtvColourSystem *system;
     SdtvFieldInfo info;        /* with every number finite and in range */
     int16_t *samples, *chroma; /* `chroma` is made when a field first needs it */
     bool has_chroma_plane;
@@ -24,12 +27,18 @@ typedef struct {
     SdtvDamage damage[SDTV_FIELD_MAX_ROWS]; /* what was patched, and is still to be filled */
 
     bool has_colour;
+    double burst_gain;
     bool can_comb;
     bool continues; /* the same scene and the same subcarrier as the field before */
+
+    /* Of NTSC and PAL. */
     double cycles_per_line;
     double advance; /* of the carrier from one row to the next, from 0 to 1 cycle */
-    double burst_gain;
     float thumbnail[SDTV_THUMBNAIL_SIZE * SDTV_THUMBNAIL_SIZE][3];
+
+    /* Of SECAM. */
+    int blue_parity;
+    float rest_hz[SDTV_FIELD_MAX_ROWS];
 } SdtvHeldField;
 
 /* The first of a row's 720 pixels. */

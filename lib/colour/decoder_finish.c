@@ -3,18 +3,16 @@
 
 #include "base/base.h"
 #include "colour/chroma_filter.h"
+#include "colour/colour_system.h"
 #include "dsp/dsp.h"
 
 #include <math.h>
-#include <string.h>
 
 #define WIDTH SDTV_PICTURE_WIDTH
 /* The 8-bit range of BT.601, in a planar row. */
 #define LUMA_RANGE (219 << (2 + SDTV_ROW_SHIFT))
 /* The half line that ends a field's picture: from here on it is blanking and a pulse. */
 #define HALF_LINE_END 288
-/* PAL's average reaches this many rows each way. */
-#define REACH 2
 
 struct SdtvFinisher {
     int16_t *spare[2][2]; /* for Cb and for Cr */
@@ -50,26 +48,11 @@ void sdtv_finisher_free(SdtvFinisher *finisher)
     sdtv_free(finisher);
 }
 
-/* An error in phase gives PAL's rows opposite errors in hue, which the average cancels. */
-static const int16_t *average_phase_errors(int16_t *out, const SdtvPlanes *planes, int plane)
-{
-    for (int row = planes->first_row; row < planes->end_row; row++) {
-        const int16_t *rows[2 * REACH + 1];
-        for (int i = -REACH; i <= REACH; i++)
-            rows[REACH + i] = sdtv_plane_row(planes, plane, sdtv_planes_mirror(planes, row + i));
-        sdtv_dsp()->decode.average_rows(out + row * SDTV_SITE_STRIDE, rows);
-        sdtv_extend_sites(out + row * SDTV_SITE_STRIDE);
-    }
-    return out;
-}
-
 static const int16_t *clean_chroma(int16_t *const spare[2], const SdtvFinishJob *job, int plane)
 {
     const SdtvFieldPlan *plan = job->plan;
     const SdtvHeldField *field = plan->field;
-    const int16_t *chroma = field->standard->alternates
-                                ? average_phase_errors(spare[0], plan->planes, plane)
-                                : plan->planes->samples[plane];
+    const int16_t *chroma = field->system->combine_rows(spare[0], plan, plane);
     if (job->controls->whole_chroma_band)
         return chroma;
     const SdtvChromaSource source = {field->info.noise_level * plan->chroma_scale,

@@ -9,14 +9,16 @@
 /* How one field becomes rows of a picture. */
 typedef struct {
     const SdtvHeldField *field;
-    const SdtvPlanes *planes;   /* where it is decoded to */
-    int first_line;             /* the line that the picture takes the field's row 0 for */
-    const SdtvTileBasis *basis; /* NULL for no colour */
-    const SdtvCombTable *table; /* for 2D and 3D */
-    const float *trap;          /* the notch's band-pass, or NULL */
-    int16_t undot_tap;          /* for 2D, else 0 */
-    int16_t undot_down_tap;     /* 0 where the carrier turns too little down the picture */
-    int undot_down_rows;        /* between the rows that it compares */
+    const SdtvPlanes *planes; /* where it is decoded to */
+    int first_line;           /* the line that the picture takes the field's row 0 for */
+    bool has_colour;
+    const SdtvTileBasis *basis;             /* for NTSC and PAL */
+    const SdtvDiscriminator *discriminator; /* for SECAM */
+    const SdtvCombTable *table;             /* for 2D and 3D */
+    const float *trap;                      /* the notch's band-pass, or NULL */
+    int16_t undot_tap;                      /* for 2D, else 0 */
+    int16_t undot_down_tap; /* 0 where the carrier turns too little down the picture */
+    int undot_down_rows;    /* between the rows that it compares */
     float luma_gain, luma_offset;
     float chroma_scale; /* from a share of white to a planar row's units */
     float matrix[2][2]; /* from (U, V) to (Cb, Cr) in a planar row */
@@ -30,10 +32,15 @@ typedef struct {
     SdtvCombSpec table_spec;
     float trap[SDTV_BAND_PASS_REACH + 1];
     double trap_carrier, trap_half_width_hz;
+    SdtvDiscriminator discriminator;
+    bool has_discriminator;
 } SdtvFilterCache;
 
 /* The best that one field allows, up to `wanted`; never 3D. */
 SdtvComb sdtv_plan_comb(const SdtvHeldField *field, SdtvComb wanted);
+
+/* A band-pass about `carrier`, which is in cycles a pixel. */
+const float *sdtv_plan_trap(SdtvFilterCache *cache, double carrier, double half_width_hz);
 
 /* Black, as a share of white above blanking. */
 double sdtv_plan_black(const SdtvHeldField *field, SdtvSetup setup);

@@ -2,9 +2,9 @@
 #include "colour/decoder_rows.h"
 
 #include "base/base.h"
+#include "colour/colour_system.h"
+#include "colour/qam_decode.h"
 #include "dsp/dsp.h"
-
-#include <math.h>
 
 #define WIDTH SDTV_PICTURE_WIDTH
 #define BAND SDTV_BAND_ROWS
@@ -16,7 +16,6 @@
 struct SdtvRowWorker {
     SdtvBand *in[2], *out[2]; /* by the band's parity; each has one band for every field */
     SdtvCombScratch *scratch;
-    SdtvBinRow bins;
     _Alignas(64) int16_t chroma[SDTV_DECODE_READ_BEFORE + WIDTH + SDTV_DECODE_READ_AFTER];
     _Alignas(64) int16_t undotted[SDTV_DECODE_ROW_ROOM], edges[SDTV_DECODE_ROW_ROOM];
 };
@@ -55,15 +54,6 @@ void sdtv_row_worker_free(SdtvRowWorker *worker)
     sdtv_free(worker);
 }
 
-static SdtvTileCarrier carrier_of(const SdtvHeldField *field, int row)
-{
-    const SdtvLineInfo *line = &field->info.lines[row];
-    const double per_pixel = (double)line->carrier_cycles / field->raster->pixels_per_line;
-    const double phase = line->carrier_phase - 0.25 + per_pixel * field->raster->first_pixel;
-    const double step = per_pixel * SDTV_TILE_HOP;
-    return (SdtvTileCarrier){(float)(phase - floor(phase)), (float)(step - floor(step))};
-}
-
 static bool is_picture(const SdtvHeldField *field, int row)
 {
     return row >= field->first_row && row < field->end_row;
@@ -74,21 +64,6 @@ static void write_luma(const Run *run, const SdtvFieldPlan *plan, int row, const
     run->kernels->luma(sdtv_plane_row(plan->planes, SDTV_PLANE_Y, row),
                        sdtv_held_row(plan->field, plan->field->samples, row), chroma,
                        plan->luma_gain, plan->luma_offset);
-}
-
-static void write_chroma(const Run *run, const SdtvFieldPlan *plan, int row, const SdtvBinRow *bins)
-{
-    const SdtvHeldField *field = plan->field;
-    const bool inverted =
-        field->standard->alternates && field->info.lines[row].flags & SDTV_LINE_V_INVERTED;
-    const float sign = inverted ? -1 : 1;
-    const float matrix[2][2] = {{plan->matrix[0][0], plan->matrix[0][1] * sign},
-                                {plan->matrix[1][0], plan->matrix[1][1] * sign}};
-    int16_t *cb = sdtv_plane_row(plan->planes, SDTV_PLANE_CB, row);
-    int16_t *cr = sdtv_plane_row(plan->planes, SDTV_PLANE_CR, row);
-    run->kernels->colour(cb, cr, bins, plan->basis, matrix);
-    sdtv_extend_sites(cb);
-    sdtv_extend_sites(cr);
 }
 
 int sdtv_row_job_pieces(const SdtvRaster *raster)
@@ -126,12 +101,9 @@ static void decode_by_lines(Run *run, int first)
                                     sdtv_held_row(field, field->samples, row) - SDTV_TILE_HOP,
                                     plan->trap);
         write_luma(run, plan, row, plan->trap ? trapped : no_chroma);
-        if (!plan->basis)
-            continue;
-        run->kernels->analyse(&run->worker->bins,
-                              plan->trap ? trapped : sdtv_held_row(field, field->chroma, row),
-                              plan->basis, carrier_of(field, row));
-        write_chroma(run, plan, row, &run->worker->bins);
+        if (plan->has_colour)
+            field->system->demodulate(
+                plan, row, plan->trap ? trapped : sdtv_held_row(field, field->chroma, row));
     }
 }
 
@@ -153,7 +125,7 @@ static void analyse_band(const Run *run, int band)
                 row += row <= field->first_row ? PHASE_PERIOD : -PHASE_PERIOD;
             run->kernels->analyse(&run->worker->in[band & 1][source].rows[i],
                                   sdtv_held_row(field, field->samples, row), run->job->plans->basis,
-                                  carrier_of(field, row));
+                                  sdtv_qam_carrier(field, row));
         }
     }
 }
@@ -192,8 +164,8 @@ static void finish_row(const Run *run, int shown, int row, const SdtvBinRow *bin
 {
     const SdtvFieldPlan *plan = &run->job->plans[shown];
     int16_t *chroma = run->worker->chroma + SDTV_DECODE_READ_BEFORE;
-    write_chroma(run, plan, row, bins);
-    run->kernels->modulate(chroma, bins, plan->basis, carrier_of(plan->field, row));
+    sdtv_qam_write_chroma(plan, row, bins);
+    run->kernels->modulate(chroma, bins, plan->basis, sdtv_qam_carrier(plan->field, row));
     if (plan->undot_tap) {
         run->kernels->undot(run->worker->undotted, chroma,
                             sdtv_held_row(plan->field, plan->field->samples, row), plan->undot_tap);

@@ -4,6 +4,7 @@
 #include "colour/decoder_field.h"
 
 #include "base/base.h"
+#include "colour/colour_system.h"
 #include "dsp/dsp.h"
 
 #include <math.h>
@@ -120,6 +121,8 @@ static double phase_error(const SdtvHeldField *field, int row, int other, int x)
         a->carrier_phase - b->carrier_phase + (a->carrier_cycles - b->carrier_cycles) * along;
     if (!field->has_colour)
         return 0;
+    if ((row - other) % field->system->rows_per_colour)
+        return 0.5;
     return (a->flags ^ b->flags) & SDTV_LINE_V_INVERTED ? 0.5 : fabs(error - floor(error + 0.5));
 }
 
@@ -180,6 +183,9 @@ void sdtv_held_field_mend(SdtvHeldField *field, int source_width, bool conceal)
                 patch_block(field, field->chroma, damage, row, __builtin_ctzll(left));
         }
     }
+    for (int ringing = 0; ringing < field->system->ringing_pixels; ringing += BLOCK)
+        for (int row = field->first_row; row < field->end_row; row++)
+            damage[row] |= damage[row] << 1 & damage_of(0, SDTV_PICTURE_WIDTH);
     if (!conceal)
         memset(damage, 0, sizeof field->damage);
 }

@@ -2,8 +2,7 @@
 /* Each line is drawn at 27 MHz, where every filter has fixed taps and the carrier is a table, and
  * is then read at the instants of the output's samples. */
 #include "base/layout.h"
-#include "colour/encoder_filters.h"
-#include "colour/encoder_raster.h"
+#include "colour/colour_system.h"
 #include "dsp/dsp.h"
 #include "dsp/resampler.h"
 #include "vbi/vbi.h"
@@ -19,11 +18,7 @@
 #define UNFILTERED_RATE_HZ 14e6
 
 #define MAX_CHANNELS 4
-#define CHROMA_WIDTH (SDTV_PICTURE_WIDTH / 2)
-#define CHROMA_PADDED 384
-#define LUMA_PADDED 736
 #define LUMA_RANGE (876 << SDTV_ROW_SHIFT)
-#define CHROMA_RANGE (896 << SDTV_ROW_SHIFT)
 
 /* EBU N10 and SMPTE 253M: components have these levels at either line count, and no setup. */
 #define COMPONENT_WHITE_VOLTS 0.7
@@ -47,13 +42,13 @@ static const Channel signal_channels[][MAX_CHANNELS] = {
 struct SdtvEncoder {
     SdtvEncoderParams params;
     const SdtvStandardInfo *standard;
+    const SdtvColourSystem *system;
     const SdtvEncodeKernels *kernels;
     int n_channels;
     bool has_subcarrier;
     double black_volts, white_volts;
     SdtvRatio samples_per_line;
     SdtvResampler *resampler; /* NULL when the samples are the grid's own */
-    SdtvEncoderFilters filters;
     SdtvLineShapes *shapes;
 
     /* Of the last frame's height and field order. */
@@ -61,8 +56,8 @@ struct SdtvEncoder {
     int planned_height;
     SdtvFieldOrder planned_order;
 
-    SdtvRow row;
-    int16_t *stages[2], *luma, *line, *resampled, *interleaved;
+    SdtvEncoderRow row;
+    int16_t *luma, *line, *resampled, *interleaved;
 };
 
 /* The samples of one line: the first lies `phase` samples after 0H. */
@@ -126,8 +121,9 @@ static bool check_params(const SdtvEncoderParams *params, GError **error)
 
 static void allocate_rows(SdtvEncoder *self)
 {
-    int16_t **rows[] = {&self->row.y,     &self->row.cb, &self->row.cr, &self->stages[0],
-                        &self->stages[1], &self->luma,   &self->line};
+    int16_t **rows[] = {&self->row.samples.y, &self->row.samples.cb, &self->row.samples.cr,
+                        &self->row.stages[0], &self->row.stages[1],  &self->luma,
+                        &self->line};
     for (size_t i = 0; i < G_N_ELEMENTS(rows); i++)
         *rows[i] = sdtv_alloc(SDTV_GRID_LINE, sizeof(int16_t));
     const size_t longest = (size_t)(self->samples_per_line.num / self->samples_per_line.den) + 2;
@@ -146,7 +142,9 @@ SdtvEncoder *sdtv_encoder_new(const SdtvEncoderParams *params, GError **error)
     *self = (SdtvEncoder){
         .params = *params,
         .standard = standard,
+        .system = sdtv_colour_system(standard),
         .kernels = &sdtv_dsp()->encode,
+        .row.kernels = &sdtv_dsp()->encode,
         .n_channels = sdtv_signal_channels(params->signal),
         .has_subcarrier = modulated,
         .black_volts = modulated ? standard->black_volts : 0,
@@ -158,7 +156,7 @@ SdtvEncoder *sdtv_encoder_new(const SdtvEncoderParams *params, GError **error)
         self->resampler = sdtv_ratio_value(rate) >= UNFILTERED_RATE_HZ
                               ? sdtv_resampler_new_short()
                               : sdtv_resampler_new(SDTV_GRID_HZ, sdtv_ratio_value(rate));
-    sdtv_encoder_filters_init(&self->filters, sdtv_subcarrier_hz(standard));
+    sdtv_encoder_filters_init(&self->row.filters, sdtv_subcarrier_hz(standard));
     sdtv_line_shapes_init(self->shapes, standard,
                           modulated ? standard->sync_volts : COMPONENT_SYNC_VOLTS);
     allocate_rows(self);
@@ -169,9 +167,10 @@ void sdtv_encoder_free(SdtvEncoder *self)
 {
     if (!self)
         return;
-    void *blocks[] = {self->row.y,       self->row.cb, self->row.cr, self->stages[0],
-                      self->stages[1],   self->luma,   self->line,   self->resampled,
-                      self->interleaved, self->shapes};
+    void *blocks[] = {self->row.samples.y, self->row.samples.cb, self->row.samples.cr,
+                      self->row.stages[0], self->row.stages[1],  self->luma,
+                      self->line,          self->resampled,      self->interleaved,
+                      self->shapes};
     for (size_t i = 0; i < G_N_ELEMENTS(blocks); i++)
         sdtv_free(blocks[i]);
     sdtv_resampler_free(self->resampler);
@@ -185,31 +184,15 @@ size_t sdtv_encoder_max_samples(const SdtvEncoder *self)
            1;
 }
 
-/* Repeats the end samples outwards, so that filters find no edge there. */
-static const int16_t *extended(int16_t *row, int count)
-{
-    const int16_t first = row[0], last = row[count - 1];
-    for (int k = 0; k < 16; k++)
-        row[k - 16] = first;
-    for (int k = 0; k < 48; k++)
-        row[count + k] = last;
-    return row;
-}
-
-static int16_t weight(double volts_for_range, int range)
-{
-    return (int16_t)lrint(volts_for_range * SDTV_ENCODE_VOLT / range * SDTV_ENCODE_UNITY);
-}
-
 static void read_row(SdtvEncoder *self, const SdtvPicture *picture, int row)
 {
     if (row >= 0) {
-        sdtv_picture_read_row(picture, row, self->row);
+        sdtv_picture_read_row(picture, row, self->row.samples);
         return;
     }
     for (int x = 0; x < SDTV_PICTURE_WIDTH; x++) {
-        self->row.y[x] = SDTV_ROW_BLACK;
-        self->row.cb[x] = self->row.cr[x] = SDTV_ROW_NO_CHROMA;
+        self->row.samples.y[x] = SDTV_ROW_BLACK;
+        self->row.samples.cb[x] = self->row.samples.cr[x] = SDTV_ROW_NO_CHROMA;
     }
 }
 
@@ -222,64 +205,34 @@ static void interpolate_luma(SdtvEncoder *self, const SdtvLinePlan *plan, bool n
 {
     const double black = black_volts(self, plan), swing = self->white_volts - black;
     const double middle = black + swing * (SDTV_ROW_NO_CHROMA - SDTV_ROW_BLACK) / LUMA_RANGE;
-    const SdtvMix levels = {.first = weight(swing, LUMA_RANGE),
+    const SdtvMix levels = {.first = sdtv_mix_weight(swing, LUMA_RANGE),
                             .offset = (int16_t)lrint(middle * SDTV_ENCODE_VOLT)};
-    int16_t *luma = self->stages[0];
-    self->kernels->mix(luma, self->row.y, self->row.y, levels, LUMA_PADDED);
+    int16_t *luma = self->row.stages[0];
+    self->kernels->mix(luma, self->row.samples.y, self->row.samples.y, levels, SDTV_PADDED_WIDTH);
     if (notch) {
-        self->kernels->filter(self->stages[1], extended(luma, SDTV_PICTURE_WIDTH),
-                              &self->filters.luma_notch, LUMA_PADDED);
-        luma = self->stages[1];
+        self->kernels->filter(self->row.stages[1], sdtv_extend_row(luma, SDTV_PICTURE_WIDTH),
+                              &self->row.filters.luma_notch, SDTV_PADDED_WIDTH);
+        luma = self->row.stages[1];
     }
-    self->kernels->double_rate(self->luma, extended(luma, SDTV_PICTURE_WIDTH), &self->filters.sharp,
-                               LUMA_PADDED);
+    self->kernels->double_rate(self->luma, sdtv_extend_row(luma, SDTV_PICTURE_WIDTH),
+                               &self->row.filters.sharp, SDTV_PADDED_WIDTH);
 }
 
-/* Adds cb_volts * Cb + cr_volts * Cr, times the envelope. Without a low-pass it keeps all of
- * BT.601's band. */
-static void add_colour(SdtvEncoder *self, int16_t *picture, double cb_volts, double cr_volts,
-                       const SdtvSymmetricFilter *low_pass, const int16_t *envelope)
+static void add_carrier(const SdtvEncoder *self, int16_t *line, const SdtvEncoderFrame *frame,
+                        const SdtvLinePlan *plan, int line_number)
 {
-    const SdtvEncodeKernels *kernels = self->kernels;
-    const SdtvMix weights = {weight(cb_volts, CHROMA_RANGE), weight(cr_volts, CHROMA_RANGE), 0};
-    int16_t *a = self->stages[0], *b = self->stages[1];
-    kernels->mix(low_pass ? b : a, self->row.cb, self->row.cr, weights, CHROMA_PADDED);
-    if (low_pass)
-        kernels->filter(a, extended(b, CHROMA_WIDTH), low_pass, CHROMA_PADDED);
-    kernels->double_rate(b, extended(a, CHROMA_WIDTH),
-                         low_pass ? &self->filters.gentle : &self->filters.sharp, CHROMA_PADDED);
-    kernels->double_rate(a, extended(b, SDTV_PICTURE_WIDTH), &self->filters.coarse, LUMA_PADDED);
-    kernels->modulate(picture, a, envelope, SDTV_GRID_PICTURE);
-}
-
-/* U and V are turned by the line's phase while they are still at 6.75 MHz, so that one table of the
- * carrier serves every line. */
-static void add_chroma(SdtvEncoder *self, int16_t *picture, const SdtvEncoderFrame *frame,
-                       const SdtvLinePlan *plan)
-{
-    const double gain = frame->chroma_gain > 0 ? fmin(frame->chroma_gain, 1) : 0;
-    const double swing = (self->white_volts - black_volts(self, plan)) * gain;
-    const double u = swing * SDTV_CB_TO_U, v = swing * SDTV_CR_TO_V * (plan->v_inverted ? -1 : 1);
-    const double sine = plan->carrier_sine, cosine = plan->carrier_cosine;
-    const SdtvEnvelopes *envelopes = &self->shapes->windows[plan->window];
-    const SdtvSymmetricFilter *low_pass =
-        frame->chroma_bandpass ? &self->filters.chroma_narrow : &self->filters.chroma;
-    add_colour(self, picture, u * cosine, -v * sine, low_pass, envelopes->sine);
-    add_colour(self, picture, u * sine, v * cosine, low_pass, envelopes->cosine);
-}
-
-static void draw_burst(const SdtvEncoder *self, int16_t *line, const SdtvLinePlan *plan)
-{
-    const float u = self->standard->alternates ? (float)-G_SQRT2 / 2 : -1;
-    const float v = !self->standard->alternates ? 0 : plan->v_inverted ? u : -u;
-    const float sine = u * plan->carrier_sine + v * plan->carrier_cosine;
-    const float cosine = u * plan->carrier_cosine - v * plan->carrier_sine;
-    /* The bias makes truncation round, in a form that the compiler vectorises. */
-    for (int i = 0; i < SDTV_GRID_BURST; i++)
-        line[SDTV_GRID_BURST_START + i] =
-            (int16_t)((int)(self->shapes->burst_sine[i] * cosine +
-                            self->shapes->burst_cosine[i] * sine + 4096.5f) -
-                      4096);
+    const SdtvEncoderFilters *filters = &self->row.filters;
+    const int lines = sdtv_frame_lines(self->standard->raster, frame->picture.height);
+    const SdtvChromaLine chroma = {
+        .standard = self->standard,
+        .shapes = self->shapes,
+        .plan = plan,
+        .row = &self->row,
+        .low_pass = frame->chroma_bandpass ? &filters->chroma_narrow : &filters->chroma,
+        .lines_before = frame->number * lines + line_number - 1,
+        .swing_volts = self->white_volts - black_volts(self, plan),
+        .gain = frame->chroma_gain > 0 ? fmin(frame->chroma_gain, 1) : 0};
+    self->system->modulate(line, &chroma);
 }
 
 /* Returns the line, from 0H. */
@@ -294,24 +247,22 @@ static const int16_t *draw_channel(SdtvEncoder *self, const Channel *channel,
                SDTV_GRID_LINE * sizeof *line);
     else
         memset(self->line, 0, SDTV_GRID_LINE * sizeof *line);
-    if (channel->subcarrier && plan->has_burst)
-        draw_burst(self, line, plan);
     if (channel->luma)
         sdtv_vbi_draw(line, raster, &frame->vbi, line_number);
     const uint8_t *packet = sdtv_vbi_teletext_on_line(frame, line_number);
     if (channel->luma && packet)
         sdtv_vbi_draw_teletext(line, packet);
+    if (channel->subcarrier)
+        add_carrier(self, line, frame, plan, line_number);
     if (plan->window == SDTV_WINDOW_NONE)
         return line;
 
     const int16_t *window = self->shapes->windows[plan->window].flat;
     if (channel->luma)
         self->kernels->modulate(picture, self->luma, window, SDTV_GRID_PICTURE);
-    if (channel->subcarrier)
-        add_chroma(self, picture, frame, plan);
     if (channel->cb != 0 || channel->cr != 0)
-        add_colour(self, picture, channel->cb * self->white_volts, channel->cr * self->white_volts,
-                   NULL, window);
+        sdtv_add_colour(&self->row, picture, channel->cb * self->white_volts,
+                        channel->cr * self->white_volts, NULL, window);
     return line;
 }
 
@@ -359,6 +310,14 @@ static void make_room_for_data(SdtvLinePlan *plan, const SdtvRaster *raster,
         plan->window = SDTV_WINDOW_NONE;
 }
 
+static bool needs_notch(const SdtvEncoder *self, const SdtvEncoderFrame *frame,
+                        const SdtvLinePlan *plan)
+{
+    return (frame->luma_notch && self->has_subcarrier) ||
+           (self->system->carrier_stays_on_grey && plan->is_picture &&
+            self->params.signal == SDTV_SIGNAL_COMPOSITE);
+}
+
 static void encode_line(SdtvEncoder *self, const SdtvEncoderFrame *frame, int line_number,
                         double phase, int count, void *out)
 {
@@ -366,7 +325,7 @@ static void encode_line(SdtvEncoder *self, const SdtvEncoderFrame *frame, int li
     make_room_for_data(&plan, self->standard->raster, frame, line_number);
     if (plan.window != SDTV_WINDOW_NONE) {
         read_row(self, &frame->picture, plan.row);
-        interpolate_luma(self, &plan, frame->luma_notch && self->has_subcarrier);
+        interpolate_luma(self, &plan, needs_notch(self, frame, &plan));
     }
     const int16_t *samples = NULL;
     for (int index = 0; index < self->n_channels; index++) {

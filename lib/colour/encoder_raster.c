@@ -60,6 +60,11 @@ static double carrier_radians(const SdtvStandardInfo *standard, int sample)
     return 2 * G_PI * sdtv_subcarrier_hz(standard) / SDTV_GRID_HZ * sample;
 }
 
+double sdtv_picture_edge_us(const SdtvRaster *raster)
+{
+    return (raster->lines == 525 ? 0.14 : 0.3) * EDGE_PER_RISE;
+}
+
 static void draw_window(SdtvEnvelopes *envelopes, const SdtvStandardInfo *standard,
                         SdtvWindow window)
 {
@@ -68,7 +73,7 @@ static void draw_window(SdtvEnvelopes *envelopes, const SdtvStandardInfo *standa
     const SdtvPulseShape shape = {
         .start_us = raster->picture_start_us + (window == SDTV_WINDOW_SECOND_HALF ? half_us : 0),
         .end_us = half_us * (window == SDTV_WINDOW_FIRST_HALF ? 1 : 2) - raster->front_porch_us,
-        .edge_us = (raster->lines == 525 ? 0.14 : 0.3) * EDGE_PER_RISE};
+        .edge_us = sdtv_picture_edge_us(raster)};
     for (int i = 0; i < SDTV_GRID_PICTURE; i++) {
         const int sample = 2 * raster->first_pixel + i;
         const double level = INT16_MAX * pulse_at(shape, sample);
@@ -155,8 +160,9 @@ static void plan_picture(SdtvLinePlan *plan, const SdtvRaster *raster,
     if (plan->pulses[0] != SDTV_PULSE_LINE || (active_row < 0 && !whole_raster))
         return;
     plan->row = row_of(frame, line);
+    plan->is_picture = active_row >= (whole_raster ? 1 : 0);
     /* Consoles send no setup, so decoders and arcade monitors expect none of progressive video. */
-    plan->has_setup = !progressive && active_row >= (whole_raster ? 1 : 0);
+    plan->has_setup = plan->is_picture && !progressive;
     if (plan->pulses[1] != SDTV_PULSE_NONE)
         plan->window = SDTV_WINDOW_FIRST_HALF;
     else if (active_row == 0 && !whole_raster && !progressive)

@@ -11,6 +11,7 @@
 #define SDTV_GRID_HZ (2 * SDTV_PIXEL_RATE_HZ)
 #define SDTV_GRID_PER_US (SDTV_GRID_HZ / 1e6)
 #define SDTV_GRID_PICTURE (2 * SDTV_PICTURE_WIDTH)
+#define SDTV_PADDED_WIDTH 736 /* 720, rounded up for the kernels */
 #define SDTV_GRID_BURST_START 135
 #define SDTV_GRID_BURST 96
 
@@ -39,6 +40,7 @@ typedef struct {
     SdtvPulse pulses[2]; /* at 0H and at mid-line */
     SdtvWindow window;   /* the part that carries picture */
     int row;             /* -1 for black */
+    bool is_picture;     /* and not a row of the vertical interval */
     bool has_setup, has_burst, v_inverted;
     float carrier_sine, carrier_cosine; /* at 0H */
 } SdtvLinePlan;
@@ -56,6 +58,9 @@ typedef struct {
 
 void sdtv_line_shapes_init(SdtvLineShapes *shapes, const SdtvStandardInfo *standard,
                            double sync_volts);
+
+/* The whole length of the edges of line blanking. */
+double sdtv_picture_edge_us(const SdtvRaster *raster);
 
 int sdtv_frame_lines(const SdtvRaster *raster, int height);
 

@@ -1,6 +1,7 @@
 lib_sources += files(
   'chroma_delay.c',
   'chroma_filter.c',
+  'colour_system.c',
   'comb_design.c',
   'comb_fits.c',
   'decoder.c',
@@ -11,7 +12,12 @@ lib_sources += files(
   'dropout_fill.c',
   'dropouts.c',
   'encoder.c',
+  'encoder_chroma.c',
   'encoder_filters.c',
   'encoder_raster.c',
   'luma_levels.c',
+  'qam_decode.c',
+  'qam_encode.c',
+  'secam_decode.c',
+  'secam_encode.c',
 )

@@ -135,6 +135,17 @@ typedef struct {
     SdtvLevelRange samples, means; /* the means are sdtv_cycle_mean()'s */
 } SdtvRowExtremes;
 
+#define SDTV_FM_TAPS 96
+#define SDTV_FM_TAPS_BEFORE 72
+#define SDTV_FM_UNITY 16384
+/* The tangent of the largest step of phase that is believed; more is a click. */
+#define SDTV_FM_MOST_TANGENT 0.7f
+
+typedef struct {
+    int16_t taps[2][SDTV_FM_TAPS];    /* real and imaginary; the first is for the earliest pixel */
+    float middle_cosine, middle_sine; /* of the step in two pixels that counts as 0 */
+} SdtvDiscriminator;
+
 /* One row in four frames: its own, the next either way, and one that is two away. */
 typedef struct {
     const int16_t *own, *before, *after, *far;
@@ -186,6 +197,10 @@ typedef struct {
     /* A symmetric filter, given from its centre tap outwards. It makes SDTV_DECODE_ROW_ROOM pixels.
      */
     void (*band_pass)(int16_t *out, const int16_t *in, const float taps[SDTV_BAND_PASS_REACH + 1]);
+
+    /* For each site, the radians that the filtered carrier gains from the pixel before it to the
+     * pixel after. It reads SDTV_FM_TAPS_BEFORE + 1 pixels before the row. */
+    void (*discriminate)(float *out, const int16_t *in, const SdtvDiscriminator *filter);
 
     /* Over 720 pixels. */
     SdtvRowExtremes (*extremes)(const int16_t *in);

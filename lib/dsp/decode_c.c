@@ -100,6 +100,30 @@ static void band_pass(int16_t *out, const int16_t *in, const float taps[SDTV_BAN
     }
 }
 
+static float complex filtered_at(const int16_t *in, const SdtvDiscriminator *filter)
+{
+    int re = 0, im = 0;
+    for (int tap = 0; tap < SDTV_FM_TAPS; tap++) {
+        re += in[tap - SDTV_FM_TAPS_BEFORE] * filter->taps[0][tap];
+        im += in[tap - SDTV_FM_TAPS_BEFORE] * filter->taps[1][tap];
+    }
+    return (float)re + I * (float)im;
+}
+
+static void discriminate(float *out, const int16_t *in, const SdtvDiscriminator *filter)
+{
+    const float most = atanf(SDTV_FM_MOST_TANGENT);
+    float complex before = filtered_at(in - 1, filter);
+    for (int x = 0; x < SDTV_SITES; x++) {
+        const float complex after = filtered_at(in + 2 * x + 1, filter);
+        const float complex step =
+            after * conjf(before) * (filter->middle_cosine - I * filter->middle_sine);
+        const float radians = atan2f(cimagf(step), fmaxf(crealf(step), 1));
+        out[x] = CLAMP(radians, -most, most);
+        before = after;
+    }
+}
+
 static SdtvRowExtremes extremes(const int16_t *in)
 {
     SdtvRowExtremes found = {SDTV_EMPTY_RANGE, SDTV_EMPTY_RANGE};
@@ -118,6 +142,7 @@ void sdtv_decode_kernels_c(SdtvDecodeKernels *kernels)
     kernels->colour = colour;
     kernels->luma = luma;
     kernels->band_pass = band_pass;
+    kernels->discriminate = discriminate;
     kernels->extremes = extremes;
     sdtv_decode_comb_kernels_c(kernels);
     sdtv_decode_dot_kernels_c(kernels);

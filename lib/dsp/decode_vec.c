@@ -48,6 +48,50 @@ static void band_pass(int16_t *out, const int16_t *in, const float taps[SDTV_BAN
     }
 }
 
+/* To 0.00002, for tangents up to 0.7. */
+VEC_INLINE vf32 arctangent(vf32 tangent)
+{
+    const vf32 square = tangent * tangent;
+    vf32 sum = vf32_madd(square, vf32_splat(-0.06864f), vf32_splat(0.17738f));
+    sum = vf32_madd(sum, square, vf32_splat(-0.33053f));
+    return tangent * vf32_madd(sum, square, vf32_splat(0.9999f));
+}
+
+static void discriminate(float *out, const int16_t *in, const SdtvDiscriminator *filter)
+{
+    enum {
+        VECTORS = 4
+    };
+    _Alignas(64) float filtered[2][SDTV_SITE_ROOM + LANES] = {{0}};
+    for (int x = 0; x < SDTV_SITE_ROOM; x += VECTORS * LANES) {
+        vi32 sums[2][VECTORS] = {{{0}}};
+        for (int tap = 0; tap < SDTV_FM_TAPS; tap += 2) {
+            const int16_t *at = in + 2 * x - 1 - SDTV_FM_TAPS_BEFORE + tap;
+            UNROLL
+            for (int part = 0; part < 2; part++) {
+                int32_t pair;
+                memcpy(&pair, &filter->taps[part][tap], sizeof pair);
+                UNROLL
+                for (int v = 0; v < VECTORS; v++)
+                    sums[part][v] +=
+                        vi16_dot_pairs(vi16_load(at + v * VEC_LANES_16), (vi16)vi32_splat(pair));
+            }
+        }
+        UNROLL
+        for (int i = 0; i < 2 * VECTORS; i++)
+            vf32_store(filtered[i % 2] + x + i / 2 * LANES, vf32_from_i32(sums[i % 2][i / 2]));
+    }
+    const vf32 most = vf32_splat(SDTV_FM_MOST_TANGENT);
+    for (int x = 0; x < SDTV_SITES; x += LANES) {
+        const vcf32 after = {vf32_load(filtered[0] + x + 1), vf32_load(filtered[1] + x + 1)};
+        const vcf32 back = {vf32_load(filtered[0] + x), -vf32_load(filtered[1] + x)};
+        const vcf32 step = vcf32_mul(vcf32_mul(after, back),
+                                     vcf32_splat(filter->middle_cosine, -filter->middle_sine));
+        const vf32 tangent = step.im / vf32_max(step.re, vf32_splat(1));
+        vf32_store(out + x, arctangent(vf32_min(vf32_max(tangent, -most), most)));
+    }
+}
+
 static SdtvRowExtremes extremes(const int16_t *in)
 {
     vi16 low = vi16_splat(INT16_MAX), high = vi16_splat(INT16_MIN), low_mean = low,
@@ -69,6 +113,7 @@ void VEC_NAME(sdtv_decode_kernels)(SdtvDecodeKernels *kernels)
 {
     kernels->luma = luma;
     kernels->band_pass = band_pass;
+    kernels->discriminate = discriminate;
     kernels->extremes = extremes;
     VEC_NAME(sdtv_decode_tile_kernels)(kernels);
     VEC_NAME(sdtv_decode_comb_kernels)(kernels);

@@ -49,6 +49,20 @@ static void compare_samples(const SdtvDsp *twin, const SdtvDsp *tuned)
     }
 }
 
+static void compare_discriminator(const SdtvDsp *twin, const SdtvDsp *tuned)
+{
+    int16_t samples[SDTV_FM_TAPS + ROW_SIZE];
+    SdtvDiscriminator filter = {.middle_cosine = -0.6f, .middle_sine = -0.8f};
+    checkasm_randomise(samples, sizeof samples);
+    checkasm_randomise(filter.taps, sizeof filter.taps);
+    for (int i = 0; i < 2 * SDTV_FM_TAPS; i++)
+        filter.taps[i % 2][i / 2] /= 64;
+    float expected[SDTV_SITE_ROOM], got[SDTV_SITE_ROOM];
+    twin->decode.discriminate(expected, samples + SDTV_FM_TAPS, &filter);
+    tuned->decode.discriminate(got, samples + SDTV_FM_TAPS, &filter);
+    checkasm_assert_close_f32(expected, got, SDTV_SITES, 5e-5f);
+}
+
 #define PLANE_ROWS 16
 #define PLANE_SIZE (PLANE_ROWS * SDTV_SITE_STRIDE)
 
@@ -184,6 +198,7 @@ int main(int argc, char **argv)
     g_test_init(&argc, &argv, NULL);
     checkasm_add("decode-samples", compare_samples);
     checkasm_add("decode-planes", compare_planes);
+    checkasm_add("decode-fm", compare_discriminator);
     checkasm_add("decode-tiles", compare_tiles);
     checkasm_add("decode-comb", compare_comb);
     return g_test_run();

@@ -10,7 +10,7 @@
 static void subcarriers(void)
 {
     static const double hertz[] = {3579545.45, 3579545.45, 4433618.75, 4433618.75,
-                                   3575611.89, 3582056.25, 4433618.75};
+                                   3575611.89, 3582056.25, 4433618.75, 4286000};
     for (int i = 0; i < SDTV_N_STANDARDS; i++)
         g_assert_cmpfloat_with_epsilon(sdtv_subcarrier_hz(sdtv_standard_info(i + 1)), hertz[i],
                                        0.01);

@@ -195,7 +195,8 @@ static void a_broken_sequence_falls_back(void)
 static SceneColour secam_carriers(double x, double y, int field)
 {
     static const double mhz[] = {3.9, 4.25, 4.40625, 4.756};
-    return (SceneColour){0.5 + 0.15 * sin(2 * G_PI * mhz[(int)y / 2 % 4] / 13.5 * x), 0, 0};
+    return (SceneColour){0.5 + 0.15 * (x > 0) * sin(2 * G_PI * mhz[(int)y / 2 % 4] / 13.5 * x), 0,
+                         0};
 }
 
 static SceneColour grey(double x, double y, int field)
@@ -208,7 +209,7 @@ static void mark_secam(SdtvField *field, int index)
     field->info->flags = SDTV_FIELD_SECAM | (field->info->flags & SDTV_FIELD_SECOND);
 }
 
-static void secam_is_clean_monochrome(void)
+static void secam_without_lead_ins_is_clean_monochrome(void)
 {
     g_autofree Decoded *out =
         decode_middle(&(DecodeParams){{PAL, secam_carriers}, .spoil = mark_secam});
@@ -362,7 +363,7 @@ int main(int argc, char **argv)
     g_test_add_func("/decoder/colour-killer", the_colour_killer_has_hysteresis);
     g_test_add_func("/decoder/fallbacks", tapes_and_consoles_fall_back);
     g_test_add_func("/decoder/broken-sequence", a_broken_sequence_falls_back);
-    g_test_add_func("/decoder/secam", secam_is_clean_monochrome);
+    g_test_add_func("/decoder/secam", secam_without_lead_ins_is_clean_monochrome);
     g_test_add_func("/decoder/dropouts", dropouts_are_counted_and_concealed);
     g_test_add_func("/decoder/no-false-dropouts", no_picture_is_taken_for_a_dropout);
     g_test_add_func("/decoder/lone-fields", a_field_without_a_partner_is_skipped);

@@ -329,11 +329,50 @@ static int code_at(const Bench *bench, size_t index)
     }
 }
 
+/* The frequency at which a stretch of a line is strongest. */
+static double strongest_khz(const Bench *bench, int line, double from_us, double to_us)
+{
+    double best = 3800;
+    for (double khz = 3800; khz < 4900; khz += 2)
+        if (cabs(tone(bench, 1, line, from_us, to_us, khz * 1e3)) >
+            cabs(tone(bench, 1, line, from_us, to_us, best * 1e3)))
+            best = khz;
+    return best;
+}
+
+/* BT.470's frequencies for 75 % red, its levels at rest, and its upper limit. */
+static void secam_carrier(void)
+{
+    static const struct {
+        double rest_khz, rest_mv, red_khz, extreme_khz;
+    } colours[] = {{4406.25, 215, 4126.25, 4756}, {4250, 167, 4172.4, 3906.5}};
+    g_autoptr(Bench) bench = bench_new(SDTV_STANDARD_SECAM, 576);
+    bench->params.signal = SDTV_SIGNAL_YC;
+    PAINT(bench, 0.5, x < 360 ? -0.1266 : -0.56, x < 360 ? 0.375 : -0.56);
+    for (int i = 0; i < 4; i++) {
+        const int line = 101 + i % 2, blue = i % 2 != i / 2;
+        bench->frame.number = i / 2;
+        encode(bench);
+        g_assert_cmpfloat_with_epsilon(strongest_khz(bench, line, 6, 10), colours[blue].rest_khz,
+                                       3);
+        g_assert_cmpfloat_with_epsilon(
+            2 * cabs(tone(bench, 1, line, 6, 10, colours[blue].rest_khz * 1e3)),
+            colours[blue].rest_mv, 3);
+        g_assert_cmpfloat_with_epsilon(strongest_khz(bench, line, 20, 30), colours[blue].red_khz,
+                                       3);
+        g_assert_cmpfloat_with_epsilon(strongest_khz(bench, line, 45, 55),
+                                       colours[blue].extreme_khz, 3);
+        for (double us = 0; us < 5.2; us += 0.1)
+            g_assert_cmpfloat(millivolts(bench, 1, line, us), ==, 0);
+        g_assert_cmpfloat(cabs(tone(bench, 1, 18, 6, 60, 4.3e6)), ==, 0);
+    }
+}
+
 /* Every code is the documented one for its voltage, so nothing was clipped. */
 static void integer_levels(void)
 {
     for (int k = 0; k < 10; k++) {
-        const SdtvStandard name = SDTV_STANDARD_NTSC + k % SDTV_N_STANDARDS;
+        const SdtvStandard name = SDTV_STANDARD_NTSC + k % SDTV_STANDARD_PAL_60;
         g_autoptr(Bench) bench =
             bench_new(name, sdtv_standard_info(name)->raster->lines == 525 ? 240 : 288);
         paint_bars(bench, 1);
@@ -492,5 +531,6 @@ int main(int argc, char **argv)
     g_test_add_func("/encoder/no-drift-in-a-year", no_drift_in_a_year);
     g_test_add_func("/encoder/limits", limits);
     g_test_add_func("/encoder/extreme-pictures", extreme_pictures);
+    g_test_add_func("/encoder/secam", secam_carrier);
     return g_test_run();
 }

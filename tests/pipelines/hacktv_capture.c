@@ -20,7 +20,8 @@ static const Capture captures[] = {
     {"pal", "uint16", {NULL}, 40000000, 2, "pal", true},
     {"pal", "float", {"--acp", "--vits", "--invert-video"}, 20000000, 4, "pal", true},
     {"ntsc", "int16", {"--acp"}, 13500000, 2, "ntsc", true},
-    {"secam", "int16", {NULL}, 20000000, 2, "secam", true},
+    /* Its SECAM emphasis is right only at this rate. */
+    {"secam", "int16", {NULL}, 16000000, 2, "secam", true},
     /* hacktv gives PAL-M the levels of PAL-B. */
     {"525pal", "uint8", {NULL}, 13500000, 1, "pal-m", false},
 };
@@ -89,10 +90,11 @@ GST_START_TEST(decodes_bars)
                                         GST_MAP_READ));
         for (int bar = 0; bar < 8; bar++) {
             for (int plane = 0; plane < 3; plane++) {
-                const int wanted =
-                    plane && g_str_equal(capture->standard, "secam") ? 512 : bars[bar][plane];
+                const int wanted = bars[bar][plane];
                 const int got = patch_mean(&frame, plane, 52 + 88 * bar);
-                fail_unless(ABS(got - wanted) <= 6, "frame %u, bar %d, plane %d: %d, not %d", i,
+                /* SECAM is still settling from the last edge. */
+                const int slack = plane && g_str_equal(capture->standard, "secam") ? 14 : 6;
+                fail_unless(ABS(got - wanted) <= slack, "frame %u, bar %d, plane %d: %d, not %d", i,
                             bar, plane, got, wanted);
             }
         }

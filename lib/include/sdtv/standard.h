@@ -18,6 +18,7 @@ typedef enum {
     SDTV_STANDARD_PAL_M,
     SDTV_STANDARD_PAL_N, /* Argentina's, also called PAL-Nc */
     SDTV_STANDARD_PAL_60,
+    SDTV_STANDARD_SECAM,
 } SdtvStandard;
 
 /* The timing that all standards with one line count share. Only the library makes these. */
@@ -45,7 +46,10 @@ typedef struct {
     const SdtvRaster *raster;
     SdtvRatio cycles_per_line; /* of the subcarrier */
     bool alternates;           /* V changes sign on every line, as in PAL */
-    int colour_fields;         /* fields until the subcarrier repeats; 0 if it runs free */
+    /* SECAM: the subcarrier is then the centre of its bell, and the burst is the lead-in at that
+     * frequency, which lasts until the picture. */
+    bool frequency_modulated;
+    int colour_fields; /* fields until the subcarrier repeats; 0 if it runs free */
     double sync_volts;
     double black_volts;
     double white_volts;

@@ -1,0 +1,180 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "colour/qam_decode.h"
+
+#include "colour/colour_system.h"
+#include "dsp/dsp.h"
+
+#include <math.h>
+
+/* Of the nominal burst. */
+#define COLOUR_OFF_BELOW 0.10
+#define COLOUR_ON_ABOVE 0.16
+#define MIN_CHROMA_GAIN 0.5
+#define MAX_CHROMA_GAIN 6.0
+/* Encoders set the burst less exactly than the chroma, so so small an error is left alone. */
+#define BURST_TOLERANCE 0.02
+/* PAL-M's sources disagree: its burst may be NTSC's, or in proportion to a larger sync. */
+#define PAL_M_BURST_MIN 0.2
+#define PAL_M_BURST_MAX 0.226
+
+/* Cycles. Nearer than this to chroma's own turn, luma cannot be told from it down the picture. */
+#define MIN_LUMA_DISTANCE 0.14
+#define MAX_PHASE_SCATTER 0.06
+
+#define NOTCH_HALF_WIDTH_HZ 1.0e6
+/* Measurements are rounded to these parts of a cycle a line, so that filters are seldom designed.
+ */
+#define CARRIER_STEPS 4
+#define ADVANCE_STEPS 32
+/* The cosine of the least turn, from row to row, at which dots can be told from a level. */
+#define MOST_ALIKE_ROWS 0.25
+/* PAL's average reaches this many rows each way. */
+#define REACH 2
+
+static double burst_share(const SdtvHeldField *field)
+{
+    const double burst = field->info.burst_level;
+    return burst / (field->standard->standard == SDTV_STANDARD_PAL_M
+                        ? CLAMP(burst, PAL_M_BURST_MIN, PAL_M_BURST_MAX)
+                        : field->standard->burst_volts / field->standard->white_volts);
+}
+
+static double gain_for(double share)
+{
+    const double trust = CLAMP(fabs(share - 1) / BURST_TOLERANCE - 1, 0, 1);
+    return CLAMP(1 / fmax(1 + trust * (share - 1), 1e-3), MIN_CHROMA_GAIN, MAX_CHROMA_GAIN);
+}
+
+/* Returns how far the rows' advances scatter, rms. */
+static double measure_carrier(SdtvHeldField *field)
+{
+    const SdtvLineInfo *lines = field->info.lines;
+    const int count = field->end_row - field->first_row - 1;
+    double cycles = 0, sum = 0, squares = 0;
+    for (int row = field->first_row; row < field->first_row + count; row++)
+        cycles += lines[row].carrier_cycles;
+    field->cycles_per_line = cycles / count;
+    for (int row = field->first_row; row < field->first_row + count; row++) {
+        const double error = sdtv_wrap(lines[row + 1].carrier_phase - lines[row].carrier_phase -
+                                       field->cycles_per_line);
+        sum += error;
+        squares += error * error;
+    }
+    field->advance = sdtv_wrap(field->cycles_per_line + sum / count - 0.5) + 0.5;
+    return sqrt(fmax(0, squares / count - sum * sum / count / count));
+}
+
+void sdtv_qam_judge(SdtvHeldField *field, bool had_colour)
+{
+    const uint32_t flags = field->info.flags;
+    const double share = burst_share(field);
+    field->has_colour = (flags & SDTV_FIELD_BURST_LOCK) && !(flags & SDTV_FIELD_NO_SIGNAL) &&
+                        share > (had_colour ? COLOUR_OFF_BELOW : COLOUR_ON_ABOVE);
+    field->burst_gain = field->has_colour ? gain_for(share) : 1;
+
+    const double scatter = measure_carrier(field);
+    const double from_u = fabs(sdtv_wrap(field->advance));
+    const double from_chroma = field->standard->alternates ? fmin(from_u, 0.5 - from_u) : from_u;
+    field->can_comb = field->has_colour && !field->has_chroma_plane &&
+                      (flags & SDTV_FIELD_COHERENT) && scatter < MAX_PHASE_SCATTER &&
+                      from_chroma > MIN_LUMA_DISTANCE;
+}
+
+static const SdtvTileBasis *basis_for(SdtvFilterCache *cache, double carrier, int n_bins,
+                                      bool with_guide)
+{
+    const SdtvTileBasis *basis = &cache->basis;
+    if (cache->basis_carrier != carrier || basis->n_bins != n_bins ||
+        (basis->n_columns > n_bins) != with_guide)
+        sdtv_tile_basis_design(&cache->basis, carrier, n_bins, with_guide);
+    cache->basis_carrier = carrier;
+    return basis;
+}
+
+static const SdtvCombTable *table_for(SdtvFilterCache *cache, SdtvCombSpec spec)
+{
+    const SdtvCombSpec *held = &cache->table_spec;
+    if (held->n_fields != spec.n_fields || held->alternates != spec.alternates ||
+        held->cycles_per_line != spec.cycles_per_line)
+        sdtv_comb_design(&cache->table, &spec);
+    cache->table_spec = spec;
+    return &cache->table;
+}
+
+/* PAL's U and V turn alike only from one row to the next but one. */
+static void choose_undot_down(SdtvFieldPlan *plan)
+{
+    plan->undot_down_rows = plan->field->standard->alternates ? 2 : 1;
+    const double likeness = cos(2 * G_PI * plan->field->advance * plan->undot_down_rows);
+    if (likeness <= MOST_ALIKE_ROWS)
+        plan->undot_down_tap = (int16_t)lround(8192 / (1 - likeness));
+}
+
+void sdtv_qam_choose_filters(SdtvFieldPlan *plan, SdtvComb comb, SdtvFilterCache *cache)
+{
+    const SdtvHeldField *field = plan->field;
+    const bool is_3d = comb == SDTV_COMB_3D;
+    const double nominal = sdtv_ratio_value(field->standard->cycles_per_line);
+    const double cycles =
+        is_3d ? nominal : round(field->cycles_per_line * CARRIER_STEPS) / CARRIER_STEPS;
+    const double carrier = cycles / field->raster->pixels_per_line;
+    plan->basis = basis_for(cache, carrier, is_3d ? SDTV_MAX_BINS : SDTV_COMB_2D_BINS, is_3d);
+    if (comb == SDTV_COMB_2D)
+        plan->undot_tap = (int16_t)(8192 / fmax(1, 1 - cos(2 * G_PI * carrier)));
+    if (comb != SDTV_COMB_NOTCH) {
+        choose_undot_down(plan);
+        const double advance = round(field->advance * ADVANCE_STEPS) / ADVANCE_STEPS;
+        plan->table = table_for(
+            cache, (SdtvCombSpec){is_3d ? SDTV_COMB_FIELDS : 1, field->standard->alternates,
+                                  is_3d ? nominal : advance, field->raster->lines});
+    } else if (!field->has_chroma_plane) {
+        plan->trap = sdtv_plan_trap(cache, carrier, NOTCH_HALF_WIDTH_HZ);
+    }
+}
+
+SdtvTileCarrier sdtv_qam_carrier(const SdtvHeldField *field, int row)
+{
+    const SdtvLineInfo *line = &field->info.lines[row];
+    const double per_pixel = (double)line->carrier_cycles / field->raster->pixels_per_line;
+    const double phase = line->carrier_phase - 0.25 + per_pixel * field->raster->first_pixel;
+    const double step = per_pixel * SDTV_TILE_HOP;
+    return (SdtvTileCarrier){(float)(phase - floor(phase)), (float)(step - floor(step))};
+}
+
+void sdtv_qam_write_chroma(const SdtvFieldPlan *plan, int row, const SdtvBinRow *bins)
+{
+    const SdtvHeldField *field = plan->field;
+    const bool inverted =
+        field->standard->alternates && field->info.lines[row].flags & SDTV_LINE_V_INVERTED;
+    const float sign = inverted ? -1 : 1;
+    const float matrix[2][2] = {{plan->matrix[0][0], plan->matrix[0][1] * sign},
+                                {plan->matrix[1][0], plan->matrix[1][1] * sign}};
+    int16_t *cb = sdtv_plane_row(plan->planes, SDTV_PLANE_CB, row);
+    int16_t *cr = sdtv_plane_row(plan->planes, SDTV_PLANE_CR, row);
+    sdtv_dsp()->decode.colour(cb, cr, bins, plan->basis, matrix);
+    sdtv_extend_sites(cb);
+    sdtv_extend_sites(cr);
+}
+
+void sdtv_qam_demodulate(const SdtvFieldPlan *plan, int row, const int16_t *trapped)
+{
+    SdtvBinRow bins;
+    sdtv_dsp()->decode.analyse(&bins, trapped, plan->basis, sdtv_qam_carrier(plan->field, row));
+    sdtv_qam_write_chroma(plan, row, &bins);
+}
+
+/* An error in phase gives PAL's rows opposite errors in hue, which the average cancels. */
+const int16_t *sdtv_qam_combine_rows(int16_t *spare, const SdtvFieldPlan *plan, int plane)
+{
+    const SdtvPlanes *planes = plan->planes;
+    if (!plan->field->standard->alternates)
+        return planes->samples[plane];
+    for (int row = planes->first_row; row < planes->end_row; row++) {
+        const int16_t *rows[2 * REACH + 1];
+        for (int i = -REACH; i <= REACH; i++)
+            rows[REACH + i] = sdtv_plane_row(planes, plane, sdtv_planes_mirror(planes, row + i));
+        sdtv_dsp()->decode.average_rows(spare + row * SDTV_SITE_STRIDE, rows);
+        sdtv_extend_sites(spare + row * SDTV_SITE_STRIDE);
+    }
+    return spare;
+}
