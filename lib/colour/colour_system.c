@@ -17,7 +17,7 @@ static const SdtvColourSystem secam = {
     .combine_rows = sdtv_secam_combine_rows,
     .modulate = sdtv_secam_modulate,
     .rows_per_colour = 2,
-    .ringing_pixels = 96,
+    .ringing_pixels = 132,
     .carrier_stays_on_grey = true,
 };
 

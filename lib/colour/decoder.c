@@ -331,7 +331,7 @@ static const SdtvPlanes *planes_for(SdtvDecoder *decoder, const SdtvFieldPlan *p
         planes->first_row++;
     while (sdtv_plan_picture_row(plan, layout, planes->end_row - 1) < 0)
         planes->end_row--;
-    memcpy(planes->damage, field->damage, sizeof planes->damage);
+    sdtv_mark_dropouts(planes, field);
     return planes;
 }
 

@@ -19,7 +19,7 @@ typedef struct {
     uint32_t flags;         /* SdtvFieldFlags */
     int first_row, end_row; /* those that are decoded */
     bool has_colour;        /* or else the chroma planes hold nothing */
-    SdtvDamage damage[SDTV_FIELD_MAX_ROWS];
+    SdtvDamage damage[2][SDTV_FIELD_MAX_ROWS]; /* of luma, and of chroma */
 } SdtvPlanes;
 
 static inline int16_t *sdtv_plane_row(const SdtvPlanes *planes, int plane, int row)

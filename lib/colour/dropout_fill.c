@@ -4,7 +4,7 @@
  * the nearest lines. */
 #include "colour/dropout_fill.h"
 
-#include "dsp/rows.h"
+#include "colour/colour_system.h"
 
 #include <math.h>
 
@@ -27,10 +27,11 @@ typedef struct {
     float lower_share;
 } Guess;
 
-static bool is_sound(const SdtvPlanes *planes, int row, int block)
+static bool is_sound(const Hole *hole, const SdtvPlanes *planes, int row, int block)
 {
     return row >= planes->first_row && row < planes->end_row && block >= 0 &&
-           block < SDTV_DAMAGE_BLOCKS && !(planes->damage[row] >> block & 1);
+           block < SDTV_DAMAGE_BLOCKS &&
+           !(planes->damage[hole->plane != SDTV_PLANE_Y][row] >> block & 1);
 }
 
 static float guess_at(Guess guess, int x)
@@ -53,7 +54,7 @@ static int sound_row(const Hole *hole, int block, int direction)
     for (int distance = hole->row_step; distance <= SEARCH_ROWS; distance += hole->row_step) {
         const int row = hole->row + direction * distance;
         if (row > hole->planes->first_row && row < hole->planes->end_row - 1 &&
-            is_sound(hole->planes, row, block))
+            is_sound(hole, hole->planes, row, block))
             return row;
     }
     return -1;
@@ -74,7 +75,7 @@ static Guess guess_from(const Hole *hole, const SdtvPlanes *other, int row, int 
         !(flags & SDTV_FIELD_PROGRESSIVE) && ((flags ^ other->flags) & SDTV_FIELD_SECOND);
     const int upper = row - (interlaces && !(flags & SDTV_FIELD_SECOND));
     const int lower = upper + interlaces;
-    if (!is_sound(other, upper, block) || !is_sound(other, lower, block))
+    if (!is_sound(hole, other, upper, block) || !is_sound(hole, other, lower, block))
         return (Guess){0};
     return (Guess){sdtv_plane_row(other, hole->plane, upper),
                    sdtv_plane_row(other, hole->plane, lower), 0.5f};
@@ -103,7 +104,7 @@ static Trial try_at_ends(const Hole *hole, Guess guess)
     const int ends[] = {hole->first_block - 1, hole->end_block};
     Trial trial = {0};
     for (int i = 0; i < 2; i++)
-        if (is_sound(hole->planes, hole->row, ends[i]))
+        if (is_sound(hole, hole->planes, hole->row, ends[i]))
             add_error(&trial, mean_error(hole, guess, hole->row, ends[i]));
     return trial;
 }
@@ -171,7 +172,7 @@ static void fill_block(const Hole *hole, int block, const SdtvPlanes *others, in
 
 static void fill_row(Hole hole, const SdtvPlanes *others, int n_others)
 {
-    for (SdtvDamage left = hole.planes->damage[hole.row]; left;
+    for (SdtvDamage left = hole.planes->damage[hole.plane != SDTV_PLANE_Y][hole.row]; left;
          left = left >> hole.end_block << hole.end_block) {
         hole.first_block = __builtin_ctzll(left);
         hole.end_block = hole.first_block + __builtin_ctzll(~(left >> hole.first_block));
@@ -180,11 +181,22 @@ static void fill_row(Hole hole, const SdtvPlanes *others, int n_others)
     }
 }
 
+void sdtv_mark_dropouts(SdtvPlanes *planes, const SdtvHeldField *field)
+{
+    const SdtvDamage whole_row = (UINT64_C(1) << SDTV_DAMAGE_BLOCKS) - 1;
+    for (int row = 0; row < field->raster->field_rows; row++) {
+        SdtvDamage damage = planes->damage[0][row] = field->damage[row];
+        for (int x = 0; damage && x < field->system->ringing_pixels; x += SDTV_DAMAGE_BLOCK)
+            damage |= damage << 1;
+        planes->damage[1][row] = damage & whole_row;
+    }
+}
+
 void sdtv_fill_dropouts(const SdtvPlanes *planes, const SdtvPlanes *others, int n_others,
                         int chroma_row_step)
 {
     for (int row = planes->first_row; row < planes->end_row; row++) {
-        if (!planes->damage[row])
+        if (!planes->damage[0][row])
             continue;
         fill_row((Hole){planes, SDTV_PLANE_Y, row, 1, .width = SDTV_DAMAGE_BLOCK}, others,
                  n_others);

@@ -183,9 +183,6 @@ void sdtv_held_field_mend(SdtvHeldField *field, int source_width, bool conceal)
                 patch_block(field, field->chroma, damage, row, __builtin_ctzll(left));
         }
     }
-    for (int ringing = 0; ringing < field->system->ringing_pixels; ringing += BLOCK)
-        for (int row = field->first_row; row < field->end_row; row++)
-            damage[row] |= damage[row] << 1 & damage_of(0, SDTV_PICTURE_WIDTH);
     if (!conceal)
         memset(damage, 0, sizeof field->damage);
 }

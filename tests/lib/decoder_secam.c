@@ -146,8 +146,8 @@ static void a_dropout_keeps_its_colour(void)
     params.spoil = drop_out;
     g_autofree Decoded *mended = decode_middle(&params);
     for (int x = 0; x < 360; x++) {
-        g_assert_cmpint(ABS(mended->cb[200][x] - sound->cb[200][x]), <, 16);
-        g_assert_cmpint(ABS(mended->cr[200][x] - sound->cr[200][x]), <, 16);
+        g_assert_cmpint(ABS(mended->cb[200][x] - sound->cb[200][x]), <, 12);
+        g_assert_cmpint(ABS(mended->cr[200][x] - sound->cr[200][x]), <, 12);
     }
 }
 
