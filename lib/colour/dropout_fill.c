@@ -186,6 +186,9 @@ void sdtv_mark_dropouts(SdtvPlanes *planes, const SdtvHeldField *field)
     const SdtvDamage whole_row = (UINT64_C(1) << SDTV_DAMAGE_BLOCKS) - 1;
     for (int row = 0; row < field->raster->field_rows; row++) {
         SdtvDamage damage = planes->damage[0][row] = field->damage[row];
+        /* A filter that rings also starts early. */
+        if (field->system->ringing_pixels)
+            damage |= damage >> 1;
         for (int x = 0; damage && x < field->system->ringing_pixels; x += SDTV_DAMAGE_BLOCK)
             damage |= damage << 1;
         planes->damage[1][row] = damage & whole_row;

@@ -93,9 +93,10 @@ static double error_at(const Decoded *out, int pixels)
     double worst = 0;
     for (int x = 8 + pixels; x < 712; x += 88) {
         double cb = 0, cr = 0;
+        const int site = x / 2;
         for (int y = 100; y < 300; y++) {
-            cb += (out->cb[y][x / 2] - 512) / 800.0;
-            cr += (out->cr[y][x / 2] - 512) / 800.0;
+            cb += (out->cb[y][site] - 512) / 800.0;
+            cr += (out->cr[y][site] - 512) / 800.0;
         }
         const SceneColour truth = bars(x, 0, 0);
         worst = fmax(worst, fmax(fabs(cb - 224 * truth.cb), fabs(cr - 224 * truth.cr)));

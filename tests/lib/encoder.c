@@ -333,7 +333,7 @@ static int code_at(const Bench *bench, size_t index)
 static double strongest_khz(const Bench *bench, int line, double from_us, double to_us)
 {
     double best = 3800;
-    for (double khz = 3800; khz < 4900; khz += 2)
+    for (int khz = 3800; khz < 4900; khz += 2)
         if (cabs(tone(bench, 1, line, from_us, to_us, khz * 1e3)) >
             cabs(tone(bench, 1, line, from_us, to_us, best * 1e3)))
             best = khz;
@@ -362,8 +362,8 @@ static void secam_carrier(void)
                                        3);
         g_assert_cmpfloat_with_epsilon(strongest_khz(bench, line, 45, 55),
                                        colours[blue].extreme_khz, 3);
-        for (double us = 0; us < 5.2; us += 0.1)
-            g_assert_cmpfloat(millivolts(bench, 1, line, us), ==, 0);
+        for (int tenths = 0; tenths < 52; tenths++)
+            g_assert_cmpfloat(millivolts(bench, 1, line, tenths / 10.0), ==, 0);
         g_assert_cmpfloat(cabs(tone(bench, 1, 18, 6, 60, 4.3e6)), ==, 0);
     }
 }
