@@ -19,13 +19,14 @@ typedef struct {
 typedef struct {
     int reach;
     Ramp size;      /* in lags: shadows and lenses put photographs' own colour a little off */
-    Ramp sharpness; /* of the peak: noise, or a picture with no edges, gives a flat one */
+    Ramp sharpness; /* of the peak: a picture with no edges gives a flat one */
+    Ramp height;    /* of the peak above the worst match: noise alone gives a low one */
 } Direction;
 
-static const Direction across = {SDTV_DELAY_REACH, {0.3, 0.5}, {0.01, 0.02}};
-static const Direction down = {SDTV_DROP_REACH, {0.25, 0.4}, {0.04, 0.07}};
+static const Direction across = {SDTV_DELAY_REACH, {0.3, 0.5}, {0.01, 0.02}, {0.08, 0.14}};
+static const Direction down = {SDTV_DROP_REACH, {0.25, 0.4}, {0.02, 0.04}, {0.10, 0.15}};
 
-/* A second peak that rises this near to the first means a pattern that repeats. */
+/* Of the peak's height. A second peak that rises near to the first means a pattern that repeats. */
 static const Ramp lead_over_rival = {0.25, 0.5};
 
 static double trust(Ramp ramp, double value)
@@ -41,16 +42,22 @@ static int best_index(const float *match, int reach)
     return best;
 }
 
-/* How far the best match stands above any other peak, as a share of its height above the worst. */
-static double lead_of(const float *match, int reach, int best)
+static float worst_of(const float *match, int reach)
 {
-    float worst = match[best], rival = 0;
-    for (int i = 0; i <= 2 * reach; i++) {
+    float worst = match[0];
+    for (int i = 1; i <= 2 * reach; i++)
         worst = fminf(worst, match[i]);
+    return worst;
+}
+
+/* The highest of the other peaks. */
+static float rival_of(const float *match, int reach, int best)
+{
+    float rival = 0;
+    for (int i = 0; i <= 2 * reach; i++)
         if (i != best && match[i] > match[i < best ? i + 1 : i - 1])
             rival = fmaxf(rival, match[i]);
-    }
-    return (match[best] - rival) / (match[best] - worst);
+    return rival;
 }
 
 static double lag_of(const float *match, const Direction *direction)
@@ -63,9 +70,11 @@ static double lag_of(const float *match, const Direction *direction)
     if (bend <= 0)
         return 0;
     const double lag = best - reach + (after - before) / (2 * bend);
+    const double height = match[best] - worst_of(match, reach);
     return lag * trust(direction->size, fabs(lag)) *
            trust(direction->sharpness, bend / match[best]) *
-           trust(lead_over_rival, lead_of(match, reach, best));
+           trust(direction->height, height / match[best]) *
+           trust(lead_over_rival, (match[best] - rival_of(match, reach, best)) / height);
 }
 
 typedef struct {
@@ -131,6 +140,7 @@ SdtvChromaDelay sdtv_chroma_delay(const SdtvDelayHistory *history, const SdtvEdg
         for (size_t i = 0; i < G_N_ELEMENTS(sum.down); i++)
             sum.down[i] += match->down[i];
     }
+    /* A delay line can only lower the colour. */
     return (SdtvChromaDelay){(float)(2 * lag_of(sum.across, &across)),
-                             (float)lag_of(sum.down, &down)};
+                             (float)fmax(0, lag_of(sum.down, &down))};
 }
