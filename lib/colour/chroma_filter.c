@@ -17,8 +17,13 @@
 #define NOISE_SPREAD 1.3
 /* Chroma may be this much noisier than the sync tips; any more is taken for picture. */
 #define MOST_NOISE_OVER_SYNC 4
+/* In 8-bit codes at the sync tips. Chroma that came with its luma has noise like the luma's, which
+ * cannot be seen below the first (45 dB), and is wholly filtered from the second. */
+#define UNSEEN_NOISE_CODES 1.2
+#define PLAIN_NOISE_CODES 1.6
+#define CODE (4 << SDTV_ROW_SHIFT)
 /* A quarter of an 8-bit code, which is not worth a pass. */
-#define LEAST_THRESHOLD (1 << SDTV_ROW_SHIFT)
+#define LEAST_THRESHOLD (CODE >> 2)
 
 #define BLOCK_SITES 16
 #define FIRST_SITE 12
@@ -99,8 +104,11 @@ const int16_t *sdtv_chroma_filter(const SdtvPlanes *planes, const int16_t *in,
                                   int16_t *const spare[2], SdtvChromaSource source)
 {
     const double most_noise = MOST_NOISE_OVER_SYNC * source.noise_level;
+    const double seen =
+        (source.noise_level / CODE - UNSEEN_NOISE_CODES) / (PLAIN_NOISE_CODES - UNSEEN_NOISE_CODES);
+    const double need = source.is_colour_under ? 1 : CLAMP(seen, 0, 1);
     for (const Step *step = steps; step < steps + G_N_ELEMENTS(steps); step++) {
-        const double strength = step->strengths[source.is_colour_under];
+        const double strength = need * step->strengths[source.is_colour_under];
         if (strength * most_noise < LEAST_THRESHOLD)
             continue;
         const int threshold = threshold_for(planes, in, step->sites + step->rows * SDTV_SITE_STRIDE,

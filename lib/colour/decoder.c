@@ -341,6 +341,9 @@ static void plan_drawing(Drawing *drawing, const SdtvPicture *picture, const Sdt
     const SdtvDecodedFrame *frame = &decoder->frame;
     drawing->n_jobs = drawing->n_plans = layout->order == SDTV_FIELD_ORDER_PROGRESSIVE ? 1 : 2;
     const bool is_3d = frame->comb == SDTV_COMB_3D && drawing->n_plans == 2;
+    /* Only dropouts need the last frame. Without any, its planes are the likeliest to be cached. */
+    if (!frame->n_dropouts && drawing->n_plans == 2)
+        decoder->next_decoded = (decoder->next_decoded + N_DECODED - 2) % N_DECODED;
     for (int i = 0; i < drawing->n_plans; i++) {
         const int64_t index = frame->first_field + i % frame->n_fields;
         const SdtvHeldField *field = held(decoder, index);

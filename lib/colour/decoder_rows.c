@@ -150,13 +150,14 @@ static void undot_hard_edges(const Run *run, int shown, int row, int16_t *chroma
     if (!run->kernels->find_hard_edges(edges, sdtv_plane_row(plan->planes, SDTV_PLANE_CB, row),
                                        sdtv_plane_row(plan->planes, SDTV_PLANE_CR, row)))
         return;
-    if (plan->undot_down_tap && is_picture(field, row - reach) && is_picture(field, row + reach))
-        run->kernels->undot_down(chroma, sdtv_held_row(field, field->samples, row),
-                                 plan->undot_down_rows * field->raster->pixels_per_line,
-                                 plan->undot_down_tap, edges);
     if (run->job->n_sources > 1) {
         const SdtvStillRows rows = still_rows(run->job, shown, row);
         run->kernels->undot_still(chroma, &rows, edges);
+    } else if (plan->undot_down_tap && is_picture(field, row - reach) &&
+               is_picture(field, row + reach)) {
+        run->kernels->undot_down(chroma, sdtv_held_row(field, field->samples, row),
+                                 plan->undot_down_rows * field->raster->pixels_per_line,
+                                 plan->undot_down_tap, edges);
     }
 }
 

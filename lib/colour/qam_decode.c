@@ -138,7 +138,7 @@ SdtvTileCarrier sdtv_qam_carrier(const SdtvHeldField *field, int row)
     const double per_pixel = (double)line->carrier_cycles / field->raster->pixels_per_line;
     const double phase = line->carrier_phase - 0.25 + per_pixel * field->raster->first_pixel;
     const double step = per_pixel * SDTV_TILE_HOP;
-    return (SdtvTileCarrier){(float)(phase - floor(phase)), (float)(step - floor(step))};
+    return (SdtvTileCarrier){(float)sdtv_wrap(phase), (float)sdtv_wrap(step)};
 }
 
 void sdtv_qam_write_chroma(const SdtvFieldPlan *plan, int row, const SdtvBinRow *bins)
