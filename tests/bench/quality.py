@@ -1,6 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""Prints the table of docs/quality.md: cvbsdec beside ld-chroma-decoder, on the same .tbc files.
+"""Prints the tables of docs/quality.md: cvbsdec beside ld-chroma-decoder, on the same .tbc files.
 
 Needs python3-skimage, fonts-dejavu-core, hacktv and ld-chroma-decoder, and the plugin on GST_PLUGIN_PATH.
 """
@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
-from scipy import optimize, signal
+from scipy import ndimage, optimize, signal
 
 PHOTOS = Path("/usr/lib/python3/dist-packages/skimage/data")
 BT601 = np.array([[0.299, 0.587, 0.114], [-0.168736, -0.331264, 0.5], [0.5, -0.418688, -0.081312]], "f4")
@@ -22,6 +22,8 @@ BLACK = np.array([16, 128, 128], "f4")
 FRAMES, SCORED = 11, 4
 ROWS = [("cvbsenc", scene) for scene in ("still", "pan", "object", "zone plate", "titles", "noisy pan")]
 ROWS += [("hacktv", scene) for scene in ("still", "pan", "object", "titles")]
+ROWS += [("cvbsenc", scene) for scene in ("disc pan", "tape pan")]
+SNR_DB = {"noisy pan": 36, "disc pan": 32, "tape pan": 46}
 CROPS = {"titles": (130, 80), "zone plate": (530, 64)}
 CROP_SIZE = (140, 120)
 Planes = list[np.ndarray]
@@ -91,11 +93,30 @@ def planes_of(rgb: np.ndarray) -> Planes:
     return to_422(np.moveaxis(rgb @ TO_CODES.T + BLACK, -1, 0))
 
 
+def low_pass(rows: np.ndarray, hertz: float) -> np.ndarray:
+    return ndimage.convolve1d(rows, signal.firwin(31, hertz, fs=13.5e6 * rows.shape[-1] / 720), axis=-1, mode="nearest")
+
+
+def on_tape(planes: Planes) -> Planes:
+    """What VHS can hold."""
+    return [low_pass(plane, hertz) for plane, hertz in zip(planes, (2.8e6, 0.6e6, 0.6e6))]
+
+
+def played(planes: Planes, rng: np.random.Generator) -> Planes:
+    """With a recorder's grain and streaks of colour noise, and chroma four pixels late."""
+    def noisy(plane: np.ndarray, hertz: float, codes: float) -> np.ndarray:
+        noise = low_pass(rng.standard_normal(plane.shape), hertz)
+        return plane + noise * codes / noise.std()
+
+    luma, *chroma = on_tape(planes)
+    return [noisy(luma, 2.8e6, 2.8), *(noisy(np.roll(plane, 2, axis=-1), 0.4e6, 4) for plane in chroma)]
+
+
 def run(command: str, folder: Path) -> None:
     subprocess.run(command.split(), cwd=folder, check=True, capture_output=True)
 
 
-def encode(frames: np.ndarray, system: System, encoder: str, folder: Path) -> np.ndarray:
+def encode(frames: np.ndarray, system: System, encoder: str, scene: str, folder: Path) -> np.ndarray:
     """Signed 16-bit samples at 13.5 MHz."""
     if encoder == "hacktv":
         frames = frames[:, :, system.hacktv_columns]
@@ -103,7 +124,9 @@ def encode(frames: np.ndarray, system: System, encoder: str, folder: Path) -> np
         run(f"hacktv -m {system.name} -s 13500000 -t int16 -o file:signal --ffmt rawvideo --fopts video_size="
             f"{frames.shape[2]}x{system.height}:pixel_format=rgb24:framerate={system.frame_rate} ffmpeg:in", folder)
     else:
-        planes = [np.rint(4 * plane).astype("<u2").ravel() for frame in frames for plane in planes_of(frame)]
+        rng = np.random.default_rng(1)
+        pictures = [played(planes_of(frame), rng) if scene == "tape pan" else planes_of(frame) for frame in frames]
+        planes = [np.rint(4 * plane).astype("<u2").ravel() for picture in pictures for plane in picture]
         np.concatenate(planes).tofile(folder / "in")
         run(f"gst-launch-1.0 filesrc location=in ! rawvideoparse format=i422-10le width=720 height={system.height}"
             f" framerate={system.frame_rate} interlaced=true top-field-first=true ! cvbsenc wss=false"
@@ -111,23 +134,26 @@ def encode(frames: np.ndarray, system: System, encoder: str, folder: Path) -> np
     return np.fromfile(folder / "signal", "<i2").astype("f4")
 
 
-def write_tbc(samples: np.ndarray, snr_db: float, folder: Path) -> None:
+def write_tbc(samples: np.ndarray, scene: str, folder: Path) -> None:
     white = -2.4 * np.percentile(samples, 3)
-    noise = np.random.default_rng(1).standard_normal(samples.size, "f4") * white * 10 ** (-snr_db / 20)
+    noise = np.random.default_rng(1).standard_normal(samples.size, "f4")
+    if scene == "disc pan":
+        noise = signal.lfilter(signal.firwin2(63, [0, 5e6, 6e6, 6.75e6], [0, 1, 0, 0], fs=13.5e6), 1, noise)
+    noise *= white * 10 ** (-SNR_DB.get(scene, np.inf) / 20) / noise.std()
     np.rint((samples + noise) / 2).astype("<i2").tofile(folder / "signal")
     run("gst-launch-1.0 filesrc location=signal ! cvbsparse format=s16le sample-rate=13500000 ! cvbsgenlock"
         " ! tbcsink location=in.tbc", folder)
 
 
-def decode_ours(comb: str, system: System, folder: Path) -> Planes:
+def decode_ours(comb: str, system: System, folder: Path, scored: int = SCORED) -> Planes:
     run(f"gst-launch-1.0 tbcsrc location=in.tbc ! cvbsdec comb={comb} ! video/x-raw,format=I422_10LE"
         " ! filesink location=out", folder)
-    frame = np.fromfile(folder / "out", "<u2").reshape(-1, 2, system.height * 720)[SCORED] / 4
+    frame = np.fromfile(folder / "out", "<u2").reshape(-1, 2, system.height * 720)[scored] / 4
     return [frame[0].reshape(-1, 720), *frame[1].reshape(2, -1, 360)]
 
 
-def decode_peer(name: str, system: System, folder: Path) -> Planes:
-    run(f"ld-chroma-decoder -q -t 1 -f {name} -p yuv --pad 1 -s {SCORED + 1} -l 1 in.tbc out", folder)
+def decode_peer(name: str, system: System, folder: Path, scored: int = SCORED, tbc: str = "in.tbc") -> Planes:
+    run(f"ld-chroma-decoder -q -t 1 -f {name} -p yuv --pad 1 -s {scored + 1} -l 1 --input-json in.tbc.json {tbc} out", folder)
     video = json.loads((folder / "in.tbc.json").read_text())["videoParameters"]
     start, width = video["activeVideoStart"], video["activeVideoEnd"] - video["activeVideoStart"]
     rows = np.fromfile(folder / "out", "<u2").reshape(3, -1, width)[:, system.peer_first_row:][:, :system.height]
@@ -161,23 +187,55 @@ def measure(system: System, encoder: str, scene: str) -> tuple[list[float], list
     frames = make_scene(scene, system.height)
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        write_tbc(encode(frames, system, encoder, folder), 36 if scene == "noisy pan" else np.inf, folder)
+        write_tbc(encode(frames, system, encoder, scene, folder), scene, folder)
         ours = [decode_ours(comb, system, folder) for comb in ("2d", "3d")]
         theirs = [decode_peer(name, system, folder) for name in system.peers]
     # An encoder or the lock may start a frame or two late.
     truth = min((planes_of(frame) for frame in frames[SCORED:SCORED + 3]), key=lambda t: np.abs(t[0] - ours[0][0]).mean())
+    truth = on_tape(truth) if scene == "tape pan" else truth
     pictures = [ours[0], theirs[0], ours[1], max(theirs, key=lambda planes: psnr(planes, truth))]
     return [psnr(planes, truth) for planes in pictures], pictures
+
+
+def chroma_noise(planes: Planes, patch: list[int]) -> tuple[float, float]:
+    """The rms about the local mean, and the saturation, both in 8-bit codes."""
+    top, bottom, left, right = patch
+    chroma = np.array(planes[1:])[:, top:bottom, left // 2:right // 2] - 128
+    return np.sqrt(((chroma - ndimage.gaussian_filter(chroma, (0, 8, 4))) ** 2).mean()), np.hypot(*chroma.mean((1, 2)))
+
+
+def measure_real(tbc: Path, patch: list[int]) -> list[float]:
+    """Chroma noise in the first frame, at the peer's saturation: ours unfiltered, ours, and the peer's 2D."""
+    is_pal = json.loads(Path(f"{tbc}.json").read_text())["videoParameters"]["system"] == "PAL"
+    system, chroma = SYSTEMS[is_pal], tbc.with_name(f"{tbc.stem}_chroma.tbc")
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        for name, source in {"in.tbc": tbc, "in.tbc.json": Path(f"{tbc}.json"), "in_chroma.tbc": chroma}.items():
+            if source.exists():
+                (folder / name).symlink_to(source.resolve())
+        pictures = [decode_ours(comb, system, folder, 0) for comb in ("2d chroma-filter=false", "2d")]
+        peer = system.peers[0] + (" --ntsc-phase-comp" if chroma.exists() and not is_pal else "")
+        pictures.append(decode_peer(peer, system, folder, 0, "in_chroma.tbc" if chroma.exists() else "in.tbc"))
+    figures = [chroma_noise(planes, patch) for planes in pictures]
+    return [noise * figures[-1][1] / saturation for noise, saturation in figures]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--crops", type=Path, help="write a picture of details here")
+    parser.add_argument("--scene", action="append", help="measure only this one; may be repeated")
+    parser.add_argument("--real", type=Path, help="instead, measure chroma noise in this .tbc")
+    parser.add_argument("--patch", type=int, nargs=4, metavar=("TOP", "BOTTOM", "LEFT", "RIGHT"), help="a flat area of it")
     options = parser.parse_args()
+    if options.real:
+        if not options.patch:
+            parser.error("--real needs --patch")
+        print("|", " | ".join([options.real.name, *(f"{n:.2f}" for n in measure_real(options.real, options.patch))]), "|")
+        return
     crops = []
     print("| Standard | Encoder | Scene | `2d` | Peer's 2D | `3d` | Peer's best |\n|---|---|---|--:|--:|--:|--:|")
     for system in SYSTEMS:
-        for encoder, scene in ROWS:
+        for encoder, scene in (row for row in ROWS if not options.scene or row[1] in options.scene):
             scores, pictures = measure(system, encoder, scene)
             print("|", " | ".join([system.name.upper(), encoder, scene, *(f"{s:.1f}" for s in scores)]), "|", flush=True)
             if encoder == "cvbsenc" and scene in CROPS:
