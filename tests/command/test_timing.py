@@ -89,6 +89,10 @@ class Ranges(CommandTest):
         self.assertEqual(frame_numbers(Path("out.y4m")),
                          [frame for frame in range(95) if 2.1 <= true_start(frame) < 2.2])
 
+    def test_a_range_of_a_tape_that_begins_in_snow(self) -> None:
+        self.write("raw", with_snow(capture(**TAPE), (0, 0.6)))
+        self.assertEqual(self.cut("raw", [2.1, 2.2], *QUICK), [frame for frame in range(95) if 2.1 <= true_start(frame) < 2.2])
+
     def test_start_past_the_end(self) -> None:
         self.write("raw", capture(**TAPE))
         self.refused("past the end of raw, which lasts 0:00:03", "convert", "raw", "out.mkv", "--start=1:00")

@@ -20,6 +20,7 @@ foreach name : ['packages', 'git', 'subproject', 'options']
   test(name, python, args: ['-B', files('test_builds.py'), 'Builds.test_' + name], suite: 'slow',
     kwargs: release_test)
 endforeach
+test('cluster', python, args: ['-B', files('test_cluster.py')], suite: 'slow', kwargs: release_test)
 
 # The manual and the pinned interface describe a full build.
 if have_devices

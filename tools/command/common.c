@@ -12,6 +12,8 @@
 #define SAME_REQUEST_MS 500
 
 static bool is_quiet;
+static GMutex warning_lock;
+static char *recent_warnings[16];
 static atomic_int first_signal;
 static atomic_llong first_signal_ms;
 
@@ -30,13 +32,28 @@ void set_quiet(bool quiet)
     is_quiet = quiet;
 }
 
+/* The parts of a job, and the passes of a loop, all have the same to say. */
+static bool was_just_given(const char *text)
+{
+    g_autoptr(GMutexLocker) locker G_GNUC_UNUSED = g_mutex_locker_new(&warning_lock);
+    const size_t last = G_N_ELEMENTS(recent_warnings) - 1;
+    for (size_t i = 0; i <= last; i++)
+        if (g_strcmp0(recent_warnings[i], text) == 0)
+            return true;
+    g_free(recent_warnings[last]);
+    memmove(recent_warnings + 1, recent_warnings, last * sizeof(char *));
+    recent_warnings[0] = g_strdup(text);
+    return false;
+}
+
 void warn(const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
     g_autofree char *text = g_strdup_vprintf(format, arguments);
     va_end(arguments);
-    if (!is_quiet) /* On a terminal it takes the place of the progress line. */
+    if (!is_quiet &&
+        !was_just_given(text)) /* On a terminal it takes the place of the progress line. */
         fprintf(stderr, "%ssdtv: warning: %s\n", isatty(STDERR_FILENO) ? CLEAR_LINE : "", text);
 }
 

@@ -5,6 +5,7 @@
 #include "report/evidence.h"
 #include "report/summary.h"
 #include "writing/job.h"
+#include "writing/side_by_side.h"
 #include "writing/target.h"
 
 #include <string.h>
@@ -96,6 +97,42 @@ static void mark_archives(const Transfer *transfer, const GError *error)
     }
 }
 
+static void make_part(Transfer *transfer, GError **error)
+{
+    transfer_run(transfer, error);
+    mark_archives(transfer, *error);
+    transfer_close(transfer, error);
+}
+
+static JsonObject *make_whole(Transfer *transfer, GError **error)
+{
+    transfer_run(transfer, error);
+    mark_archives(transfer, *error);
+    g_autoptr(JsonObject) treatments = describe_treatments(transfer);
+    transfer_close(transfer, error);
+    JsonObject *report = describe(transfer, *error);
+    json_object_foreach_member(treatments, copy_member, report);
+    return report;
+}
+
+static void deliver(JsonObject *report, const Transfer *transfer, Checksums *checksums,
+                    bool was_joined, GError **error)
+{
+    const Options *options = transfer->options;
+    if (!options->quiet)
+        summary_print_conversion(report);
+    if (options->report_path) {
+        g_autoptr(GPtrArray) paths = list_files(transfer);
+        if (was_joined)
+            g_ptr_array_add(paths, options->paths[1]);
+        checksums_report(checksums, paths, report);
+        g_autofree char *json = json_of(report);
+        target_save(options->report_path, options->force || options->resume, json, strlen(json),
+                    error);
+    }
+    evidence_save_plot(report, options, error);
+}
+
 static bool convert(const Options *options, GError **error)
 {
     g_auto(Transfer) transfer = {0};
@@ -104,23 +141,16 @@ static bool convert(const Options *options, GError **error)
         (options->report_path && !target_check(options->report_path, options, error)))
         return false;
     g_autoptr(Checksums) checksums = options->report_path ? checksums_start(options) : NULL;
-    transfer_run(&transfer, error);
-    mark_archives(&transfer, *error);
-    g_autoptr(JsonObject) treatments = describe_treatments(&transfer);
-    transfer_close(&transfer, error);
-
-    g_autoptr(JsonObject) report = describe(&transfer, *error);
-    json_object_foreach_member(treatments, copy_member, report);
-    if (!options->quiet)
-        summary_print_conversion(report);
-    if (options->report_path) {
-        g_autoptr(GPtrArray) paths = list_files(&transfer);
-        checksums_report(checksums, paths, report);
-        g_autofree char *json = json_of(report);
-        target_save(options->report_path, options->force || options->resume, json, strlen(json),
-                    error);
-    }
-    evidence_save_plot(report, options, error);
+    g_autoptr(JsonObject) report = NULL;
+    const bool is_in_parts =
+        options->jobs > 1 && side_by_side_run(&transfer, make_part, &report, error);
+    if (!is_in_parts)
+        report = make_whole(&transfer, error);
+    /* The report of the run that did the work is kept. */
+    if (transfer.was_finished && transfer.outputs->files->len == 1 && !*error)
+        warn("%s was finished already", options->paths[1]);
+    else if (report)
+        deliver(report, &transfer, checksums, is_in_parts, error);
     return !*error;
 }
 
@@ -136,7 +166,7 @@ const Command convert_command = {
                "Each OUT is chosen by its extension, and all are made in one pass:\n"
                "  .mkv  the archive file, 10-bit FFV1    .mp4  deinterlaced, for sharing\n"
                "  .mov  ProRes, for editing              .png  one frame\n"
-               "  .y4m  10-bit, uncompressed (also -)    .srt .scc  captions\n"
+               "  .y4m  10-bit, uncompressed (also -)    .srt .scc .t42  captions, teletext\n"
                "  .tbc  fields, with both sidecars       .sdi  SMPTE 259M serial bits\n"
                "  .u8 .s8 .u16 .s16 .f32  samples        rtp://HOST:PORT  ST 2022-6",
     .examples = "  sdtv convert tape.flac tape.mkv\n"

@@ -42,14 +42,20 @@ static JsonArray *read_reports(GstElement *sink, char **paths)
     return json_array_get_length(reports) == count ? g_steal_pointer(&reports) : NULL;
 }
 
-static bool report(GstElement *sink, char **part_paths, const char *path, const Options *options,
-                   GError **error)
+JsonObject *join_merged_report(char **part_paths, const char *path)
 {
+    g_autoptr(GstElement) sink =
+        gst_object_ref_sink(gst_element_factory_make("sdtvarchivesink", NULL));
     g_autoptr(JsonArray) reports = read_reports(sink, part_paths);
-    if (!reports)
+    return reports ? report_merge(reports, path) : NULL;
+}
+
+static bool report(char **part_paths, const char *path, const Options *options, GError **error)
+{
+    g_autoptr(JsonObject) merged = join_merged_report(part_paths, path);
+    if (!merged)
         return !options->report_path ||
                fail(error, "the parts are joined, but not all of them hold a report");
-    g_autoptr(JsonObject) merged = report_merge(reports, path);
     if (!options->quiet)
         summary_print_conversion(merged);
     g_autofree char *json = report_json(json_node_init_object(json_node_alloc(), merged));
@@ -73,9 +79,7 @@ bool join_parts(char **part_paths, const char *path, const Options *options, GEr
     g_object_set(sink, "title", options->title, NULL);
     g_autofree char *fault = NULL;
     g_signal_emit_by_name(sink, "join", part_paths, &fault);
-    if (fault)
-        return fail(error, "%s", fault);
-    return report(sink, part_paths, path, options, error);
+    return !fault || fail(error, "%s", fault);
 }
 
 static bool join(const Options *options, GError **error)
@@ -92,7 +96,7 @@ static bool join(const Options *options, GError **error)
     /* Nothing is left to finish: the file opens at any moment, and says that it is not whole. */
     signal(SIGINT, SIG_DFL);
     signal(SIGTERM, SIG_DFL);
-    return join_parts(parts, path, options, error);
+    return join_parts(parts, path, options, error) && report(parts, path, options, error);
 }
 
 const Command join_command = {

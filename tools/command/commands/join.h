@@ -3,6 +3,10 @@
 
 #include "options/options.h"
 
-/* Joins the parts into `path`, which has been checked, writes their merged report if the options
- * name a file for it, and prints the summary unless they are quiet. */
+#include <json-glib/json-glib.h>
+
+/* Joins the parts into `path`, which has been checked. */
 bool join_parts(char **part_paths, const char *path, const Options *options, GError **error);
+
+/* Of parts that have been joined into `path`; NULL unless each holds a report. */
+JsonObject *join_merged_report(char **part_paths, const char *path);

@@ -1,10 +1,12 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "options.h"
 
+#include <sdtv/demod.h>
 #include <sdtv/genlock.h>
 #include <string.h>
 
 #define MAX_PARTS 1000
+#define CHOICES_BYTES 256
 
 static Options given = {.start = GST_CLOCK_TIME_NONE,
                         .length = GST_CLOCK_TIME_NONE,
@@ -86,8 +88,8 @@ static bool parse_language(const Option *option, const char *text, GError **erro
                             option->name, text);
 }
 
-/* Filled from the library's table. */
-static char standards[256];
+/* Filled from the library's tables. */
+static char standards[CHOICES_BYTES], sources[CHOICES_BYTES];
 
 static const Option shared_options[] = {
     {"start", "TIME", option_time, &given.start, "Begin here: 90, 1:30 or 0:01:30.5", "0"},
@@ -99,6 +101,12 @@ static const Option shared_options[] = {
     {"sample-format", "NAME", option_choice, &given.sample_format, "Of raw samples", "found",
      .choices =
          "auto|u8|s8|u16le|s16le|s24le|s32le|f32le|f64le|u16be|s16be|s24be|s32be|f32be|f64be|lds"},
+    {"source", "NAME", option_choice, &given.source, "What a capture is of", "found",
+     .choices = sources},
+    {"tape-speed", "NAME", option_choice, &given.tape_speed, "Of a tape's RF", "found",
+     .choices = "auto|sp|lp|ep"},
+    {"field-order", "WORD", option_choice, &given.field_order, "Which field a grabber gives first",
+     "by its driver", .choices = "auto|top-first|bottom-first"},
     {"setup", "WORD", option_choice, &given.setup, "Whether black is at 7.5 IRE",
      "by the standard or the sidecar", .choices = "auto|on|off"},
     {"comb", "NAME", option_choice, &given.comb, "The colour decoder",
@@ -142,6 +150,9 @@ static const Option shared_options[] = {
      .is_neutral = true},
     {"title", "TEXT", parse_words, &given.title, "Of a .mkv, .mp4 or .mov"},
     {"language", "CODE", parse_language, &given.language, "Of their sound and captions", "none"},
+    {"teletext-page", "NUMBER", option_int, &given.teletext_page,
+     "The page that gives the captions", "the first that is marked as subtitles", .min = 100,
+     .max = 899},
     {"quality", "WORD", option_choice, &given.quality, "Of a .mp4", "high",
      .choices = "low|medium|high|best", .is_neutral = true},
     {"mask", NULL, option_flag, &given.mask, "Black out the head switch and the edges in a .mp4",
@@ -150,6 +161,8 @@ static const Option shared_options[] = {
      .is_neutral = true},
     {"part", "K/N", parse_part, NULL, "Make only the Kth of N parts of a .mkv, for 'sdtv join'",
      .is_neutral = true},
+    {"jobs", "NUMBER", option_int, &given.jobs, "Make a .mkv in so many parts, side by side", "1",
+     .min = 1, .max = 64, .is_neutral = true},
     {"threads", "NUMBER", option_int, &given.threads, "Threads for each stage", "0, for every core",
      .max = 64, .is_neutral = true},
     {"report", "FILE", option_text, &given.report_path, "Write the summary as JSON",
@@ -163,18 +176,26 @@ static const Option shared_options[] = {
      .is_neutral = true},
 };
 
-static void list_standards(void)
+static void add_choice(char choices[CHOICES_BYTES], const char *name)
+{
+    g_strlcat(choices, "|", CHOICES_BYTES);
+    g_strlcat(choices, name, CHOICES_BYTES);
+}
+
+static void list_choices(void)
 {
     g_strlcpy(standards, "auto", sizeof standards);
-    for (int i = 1; sdtv_standard_info((SdtvStandard)i); i++) {
-        g_strlcat(standards, "|", sizeof standards);
-        g_strlcat(standards, sdtv_standard_info((SdtvStandard)i)->name, sizeof standards);
-    }
+    for (int i = 1; sdtv_standard_info((SdtvStandard)i); i++)
+        add_choice(standards, sdtv_standard_info((SdtvStandard)i)->name);
+    g_strlcpy(sources, "auto|baseband", sizeof sources);
+    for (int i = 1; sdtv_source_name((SdtvSource)i); i++)
+        if (i != SDTV_SOURCE_VHS_HIFI) /* which has no picture */
+            add_choice(sources, sdtv_source_name((SdtvSource)i));
 }
 
 GPtrArray *options_of(const Command *command)
 {
-    list_standards();
+    list_choices();
     GPtrArray *list = g_ptr_array_new();
     for (const Option *option = command->options; option && option->name; option++)
         g_ptr_array_add(list, (gpointer)option);

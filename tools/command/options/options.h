@@ -10,7 +10,7 @@ typedef struct {
     char **arguments; /* the whole command line after "sdtv", as it was given */
 
     GstClockTime start, length; /* GST_CLOCK_TIME_NONE if not given */
-    const char *standard, *sample_format;
+    const char *standard, *sample_format, *source, *tape_speed, *field_order;
     double sample_rate_hz;
 
     const char *setup, *comb, *aspect;
@@ -33,6 +33,7 @@ typedef struct {
     const char *quality, *signal;
     bool mask, speakers, resume;
     guint part, parts;
+    int jobs, teletext_page;
 
     char *report_path, *plot_path;
     bool force, quiet, json;
@@ -71,11 +72,12 @@ bool options_are_progressive(const Options *options);
 int options_standard_lines(const Options *options);
 
 /* Names for Command.shared. Each string ends in a space, so that more may follow. */
-#define SHARED_SIGNAL "start standard sample-rate sample-format "
+#define SHARED_SIGNAL "start standard sample-rate sample-format source tape-speed field-order "
 #define SHARED_PICTURE                                                                             \
     "length setup comb aspect rows no-conceal brightness contrast saturation hue "                 \
     "restore film overscan fit flicker-filter loop threads quiet "
-#define SHARED_FILES "to signal speakers title language quality mask resume part "
+#define SHARED_FILES                                                                               \
+    "to signal speakers title language quality mask resume part jobs teletext-page "
 #define SHARED_SOUND "audio audio-offset "
 
 typedef struct {

@@ -49,13 +49,62 @@ guint captions_get_pairs(GstBuffer *picture, guint8 pairs[MAX_CAPTION_PAIRS][2])
     return count;
 }
 
-const char *captions_read(SdtvCaptionDecoder *decoder, GstBuffer *picture)
+/* A film's frame may have those of two pictures. */
+static const GstStructure *next_teletext(GstBuffer *picture, gpointer *state)
+{
+    for (GstMeta *meta; (meta = gst_buffer_iterate_meta(picture, state));)
+        if (gst_meta_info_is_custom(meta->info) &&
+            gst_custom_meta_has_name((GstCustomMeta *)meta, "GstSdtvTeletextMeta"))
+            return gst_custom_meta_get_structure((GstCustomMeta *)meta);
+    return NULL;
+}
+
+void captions_get_teletext(GstBuffer *picture, GByteArray *packets)
+{
+    gpointer state = NULL;
+    for (const GstStructure *teletext; (teletext = next_teletext(picture, &state));) {
+        g_autoptr(GBytes) bytes = NULL;
+        if (gst_structure_get(teletext, "packets", G_TYPE_BYTES, &bytes, NULL) && bytes)
+            g_byte_array_append(packets, g_bytes_get_data(bytes, NULL),
+                                (guint)g_bytes_get_size(bytes));
+    }
+}
+
+bool captions_are_signalled(GstBuffer *picture)
+{
+    guint8 pairs[MAX_CAPTION_PAIRS][2];
+    return captions_get_pairs(picture, pairs) > 0 || next_teletext(picture, &(gpointer){NULL});
+}
+
+void captions_init(Captions *captions)
+{
+    SdtvCaptionDecoderParams params;
+    sdtv_caption_decoder_params_init(&params);
+    *captions = (Captions){sdtv_caption_decoder_new(&params, NULL)};
+}
+
+void captions_clear(Captions *captions)
+{
+    sdtv_caption_decoder_free(captions->decoder);
+    g_free(captions->subtitle);
+}
+
+const char *captions_read(Captions *captions, GstBuffer *picture)
 {
     guint8 pairs[MAX_CAPTION_PAIRS][2];
     const guint count = captions_get_pairs(picture, pairs);
     for (guint i = 0; i < count; i++)
-        sdtv_caption_decoder_send(decoder, pairs[i]);
+        sdtv_caption_decoder_send(captions->decoder, pairs[i]);
     if (count == 0)
-        sdtv_caption_decoder_send(decoder, NULL);
-    return sdtv_caption_decoder_receive(decoder);
+        sdtv_caption_decoder_send(captions->decoder, NULL);
+
+    gpointer state = NULL;
+    for (const GstStructure *teletext; (teletext = next_teletext(picture, &state));) {
+        if (!gst_structure_has_field(teletext, "subtitle"))
+            continue;
+        g_free(captions->subtitle);
+        captions->subtitle = g_strdup(gst_structure_get_string(teletext, "subtitle"));
+    }
+    const char *text = sdtv_caption_decoder_receive(captions->decoder);
+    return *text || !captions->subtitle ? text : captions->subtitle;
 }

@@ -47,12 +47,13 @@ void decoder_add_treatments(Chain *chain, const Options *options, bool restore, 
 GstElement *decoder_add(Chain *chain, const Options *options, const Request *request)
 {
     chain->last = NULL;
-    GstElement *decoder =
-        chain_add(chain, "sdtvdecodebin", "location", options->paths[0], "standard",
-                  options->standard, "sample-format", options->sample_format, "setup",
-                  options->setup, "aspect", options->aspect, "fit", options->fit,
-                  /* Ranges join only if their frame stores run on one grid. */
-                  "frame-start", options_have_range(options) ? "0" : NULL, NULL);
+    GstElement *decoder = chain_add(
+        chain, "sdtvdecodebin", "location", options->paths[0], "standard", options->standard,
+        "sample-format", options->sample_format, "setup", options->setup, "aspect", options->aspect,
+        "fit", options->fit, "source", options->source, "tape-speed", options->tape_speed,
+        "field-order", options->field_order,
+        /* Ranges join only if their frame stores run on one grid. */
+        "frame-start", options_have_range(options) ? "0" : NULL, NULL);
     if (!decoder)
         return NULL;
     g_object_set(decoder, "sample-rate", options->sample_rate_hz, "rows", options->rows,
@@ -63,6 +64,8 @@ GstElement *decoder_add(Chain *chain, const Options *options, const Request *req
     g_object_set(decoder, "excerpt", request->excerpt, "fields-pad",
                  request->fields && request->pictures, "overscan", options->overscan,
                  "flicker-filter", options->flicker_filter, NULL);
+    g_object_set(decoder, "teletext-page", options->teletext_page, "low-latency",
+                 request->low_latency && decoder_is_live(decoder), NULL);
     const char *usual_comb = request->quick || decoder_is_live(decoder) ? "2d" : "3d";
     gst_util_set_object_arg(G_OBJECT(decoder), "comb", options->comb ? options->comb : usual_comb);
 

@@ -1,8 +1,12 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "range.h"
 
-/* Decoding begins this long before the range, so that the loops and the comb have settled. */
-#define LEAD_IN GST_SECOND
+/* What the genlock and the decoder remember reaches this far back. */
+#define SETTLING (1100 * GST_MSECOND)
+/* Decoding begins this long before the range, which leaves time to find the first frame. */
+#define LEAD_IN (1250 * GST_MSECOND)
+/* To skip less than this is not worth a seek. */
+#define SHORTEST_SEEK (750 * GST_MSECOND)
 /* A frame belongs to the range in which it starts. Two runs may time one frame a few nanoseconds
  * apart, so ranges are cut a little off the round times that both frames and users favour. */
 #define CUT_EARLY (137 * GST_USECOND)
@@ -22,7 +26,7 @@ Range range_new(const Options *options)
 
 bool range_needs_first_frame(const Range *range, const Request *request)
 {
-    return request->parts || request->resume_at || range->start > range->lead_in + LEAD_IN;
+    return request->parts || request->resume_at || range->start > range->lead_in + SHORTEST_SEEK;
 }
 
 /* Snow before the first frame is in no part, so each part has a frame to begin with. */
@@ -58,7 +62,7 @@ static GstClockTime on_frame_grid(const GstCaps *caps, GstClockTime time)
 
 GstClockTime range_seek_target(const Range *range, const GstCaps *caps)
 {
-    return range->start > range->lead_in + LEAD_IN
+    return range->start > range->lead_in + SHORTEST_SEEK
                ? on_frame_grid(caps, range->start - range->lead_in)
                : 0;
 }
@@ -68,7 +72,7 @@ GstClockTime range_seek_target(const Range *range, const GstCaps *caps)
 bool range_grow_lead_in(Range *range, GstClockTime time)
 {
     if (!range->continues || range->start <= range->first_frame + range->lead_in ||
-        range_seek_target(range, NULL) == 0 || time <= range->start - LEAD_IN * 3 / 4)
+        range_seek_target(range, NULL) == 0 || time <= range->start - SETTLING)
         return false;
     range->lead_in *= 4;
     return true;

@@ -1,127 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "reader.h"
+#include "reader_state.h"
 
-#include "captions.h"
-#include "range.h"
-#include "tracks.h"
-
-#define POLL (POLL_MS * GST_MSECOND)
 /* How long frames that were on their way are awaited after an error. */
 #define DRAIN_POLLS 10
-
-/* A demuxer cannot reach the sound after a hole until the pictures before that are taken. So they
- * are read ahead, and a track that is silent for this many of them, and then for this many polls,
- * is taken to have a hole. */
-#define FRAMES_AHEAD 48
-#define HOLE_POLLS 20
-
-typedef struct {
-    GstAppSink *sink; /* NULL if it is not wanted */
-    GQueue ahead;     /* of samples */
-    guint64 n_given;
-    bool is_over, has_ended; /* the range has, and the input */
-} Stream;
-
-struct Reader {
-    Chain chain;
-    GstElement *decoder;
-    const char *name;
-    Request request;
-    Range range;
-    bool is_whole_input;
-
-    /* With only fields wanted, they come as the main stream. */
-    Stream main, fields;
-    GPtrArray *sources, *sounds;
-    SdtvCaptionDecoder *captions;
-    GstToc *chapters;
-
-    bool awaits_preroll, has_just_sought, is_ending;
-    int idle_polls;
-    GstClockTime origin; /* a device's times count from its first frame */
-    GstClockTime position, duration;
-
-    GError *error, *damage;
-    GPtrArray *advice;
-    Findings findings;
-    GstSample *recent_fields[2]; /* the latest with a signal, and the one before */
-};
-
-static GstClockTime from_origin(const Reader *reader, GstClockTime time)
-{
-    return GST_CLOCK_TIME_IS_VALID(reader->origin) && time > reader->origin ? time - reader->origin
-                                                                            : 0;
-}
-
-/* A grabber's message has no time. */
-static void note_lock(Reader *reader, const GstStructure *status)
-{
-    GstClockTime time;
-    findings_note_lock(&reader->findings, status,
-                       gst_structure_get_uint64(status, "timestamp", &time)
-                           ? from_origin(reader, time)
-                           : reader->position);
-}
-
-/* A sound file that fails half way costs no pictures. */
-static void note_error(Reader *reader, SoundSource *source, const char *text)
-{
-    set_first_error(source && !source->is_own ? &reader->damage : &reader->error, STATUS_FAILED,
-                    "%s", text);
-    if (source)
-        source->has_failed = true;
-    if (source && !source->is_listed) /* so the pipeline will never start */
-        reader->main.is_over = true;
-}
-
-/* The decoder reads ahead, and so may meet damage that is of no concern. */
-static bool lies_after_range(const Reader *reader, GstMessage *warning)
-{
-    const GstStructure *details = NULL;
-    GstClockTime time;
-    gst_message_parse_warning_details(warning, &details);
-    return details && gst_structure_get_uint64(details, "timestamp", &time) &&
-           GST_CLOCK_TIME_IS_VALID(time) && time > reader->range.end;
-}
-
-static void note_fault(Reader *reader, GstMessage *message)
-{
-    SoundSource *source = sound_source_of(reader->sources, GST_MESSAGE_SRC(message));
-    g_autofree char *text = message_text(message, source ? source->name : reader->name);
-    g_autoptr(GError) warning = NULL;
-    if (GST_MESSAGE_TYPE(message) == GST_MESSAGE_WARNING)
-        gst_message_parse_warning(message, &warning, NULL);
-    if (!warning)
-        note_error(reader, source, text);
-    else if (source && g_error_matches(warning, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_READ))
-        source->cut = source->cut ? source->cut : g_steal_pointer(&text);
-    else if (!g_error_matches(warning, GST_STREAM_ERROR, GST_STREAM_ERROR_DECODE))
-        warn("%s", text);
-    else if (!source || !source->is_own || !lies_after_range(reader, message))
-        set_first_error(&reader->damage, STATUS_FAILED, "%s", text);
-}
-
-static void note_chapters(Reader *reader, GstMessage *message)
-{
-    const SoundSource *source = sound_source_of(reader->sources, GST_MESSAGE_SRC(message));
-    if (GST_MESSAGE_SRC(message) != GST_OBJECT(reader->main.sink) && !(source && source->is_own))
-        return;
-    gst_mini_object_replace((GstMiniObject **)&reader->chapters, NULL);
-    gst_message_parse_toc(message, &reader->chapters, NULL);
-}
-
-static void read_messages(Reader *reader)
-{
-    g_autoptr(GstBus) bus = gst_element_get_bus(reader->chain.pipeline);
-    for (GstMessage *message; (message = gst_bus_pop(bus)); gst_message_unref(message)) {
-        if (GST_MESSAGE_TYPE(message) & (GST_MESSAGE_ERROR | GST_MESSAGE_WARNING))
-            note_fault(reader, message);
-        else if (GST_MESSAGE_TYPE(message) == GST_MESSAGE_TOC)
-            note_chapters(reader, message);
-        else if (gst_message_has_name(message, "cvbs-lock"))
-            note_lock(reader, gst_message_get_structure(message));
-    }
-}
 
 static GstPadProbeReturn keep_field(GstPad *pad, GstPadProbeInfo *probe, gpointer data)
 {
@@ -147,12 +28,20 @@ static void on_pad_added(GstElement *decoder, GstPad *pad, Reader *reader)
                           reader->recent_fields, NULL);
 }
 
+static GstPadProbeReturn drop_gap(G_GNUC_UNUSED GstPad *pad, GstPadProbeInfo *probe,
+                                  G_GNUC_UNUSED gpointer data)
+{
+    return GST_EVENT_TYPE(probe->data) == GST_EVENT_GAP ? GST_PAD_PROBE_DROP : GST_PAD_PROBE_OK;
+}
+
 static bool start(Reader *reader, const Options *options, GError **error)
 {
     Chain *chain = &reader->chain;
     reader->decoder = decoder_add(chain, options, &reader->request);
     reader->main.sink = (GstAppSink *)chain_add(chain, "appsink", "sync", "false", "max-buffers",
                                                 "3", "enable-last-sample", "false", NULL);
+    if (reader->request.parts || reader->request.resume_at)
+        chain_probe(chain, "sink", GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, drop_gap, NULL, NULL);
     reader->sources = sound_sources_add(chain, reader->decoder, options, reader->request.sound);
     if (chain->error)
         return fail(error, "%s", chain->error->message);
@@ -165,7 +54,7 @@ static bool start(Reader *reader, const Options *options, GError **error)
                               reader->awaits_preroll ? GST_STATE_PAUSED : GST_STATE_PLAYING) !=
         GST_STATE_CHANGE_FAILURE)
         return true;
-    read_messages(reader);
+    reader_read_messages(reader);
     return reader->error ? fail(error, "%s", reader->error->message)
                          : fail(error, "cannot read %s", reader->name);
 }
@@ -180,9 +69,7 @@ Reader *reader_new(const Options *options, const Request *request, GError **erro
                        .sounds = g_ptr_array_new_with_free_func((GDestroyNotify)sound_free),
                        .advice = g_ptr_array_new_with_free_func(g_free),
                        .duration = GST_CLOCK_TIME_NONE};
-    SdtvCaptionDecoderParams captions;
-    sdtv_caption_decoder_params_init(&captions);
-    reader->captions = sdtv_caption_decoder_new(&captions, NULL);
+    captions_init(&reader->captions);
     findings_init(&reader->findings);
     chain_init(&reader->chain);
     return start(reader, options, error) ? g_steal_pointer(&reader) : NULL;
@@ -196,7 +83,7 @@ void reader_free(Reader *reader)
     g_ptr_array_unref(reader->sounds);
     g_ptr_array_unref(reader->advice);
     gst_mini_object_replace((GstMiniObject **)&reader->chapters, NULL);
-    sdtv_caption_decoder_free(reader->captions);
+    captions_clear(&reader->captions);
     g_clear_error(&reader->error);
     g_clear_error(&reader->damage);
     for (size_t i = 0; i < G_N_ELEMENTS(reader->recent_fields); i++)
@@ -230,20 +117,27 @@ static void seek(Reader *reader, GstClockTime target)
                                 GST_SEEK_FLAG_FLUSH | GST_SEEK_FLAG_ACCURATE, (gint64)target);
 }
 
+/* In snow the sink prerolls on a gap. That serves unless the first frame's time is needed. */
 static void seek_after_preroll(Reader *reader)
 {
-    g_autoptr(GstSample) first = gst_app_sink_try_pull_preroll(reader->main.sink, POLL);
-    if (!first && !gst_app_sink_is_eos(reader->main.sink))
+    GstAppSink *sink = reader->main.sink;
+    g_autoptr(GstSample) first = gst_app_sink_try_pull_preroll(sink, POLL);
+    const bool has_ended = !first && gst_app_sink_is_eos(sink);
+    if (!first && !has_ended && GST_STATE(sink) != GST_STATE_PAUSED)
         return;
+    if (!first && !has_ended)
+        first = gst_app_sink_try_pull_preroll(sink, POLL); /* It may have come just now. */
     reader->awaits_preroll = false;
     read_duration(reader);
-    if (first && reader->request.parts && !GST_CLOCK_TIME_IS_VALID(reader->duration)) {
+    if (!has_ended && reader->request.parts && !GST_CLOCK_TIME_IS_VALID(reader->duration)) {
         set_first_error(&reader->error, STATUS_FAILED,
                         "%s does not say how long it is, so it cannot be cut into parts",
                         reader->name);
-    } else if (first) {
-        range_narrow(&reader->range, &reader->request, stream_time(first), reader->duration);
-        const GstClockTime target = range_seek_target(&reader->range, gst_sample_get_caps(first));
+    } else if (!has_ended) {
+        g_autoptr(GstCaps) caps = gst_pad_get_current_caps(GST_BASE_SINK_PAD(sink));
+        range_narrow(&reader->range, &reader->request, first ? stream_time(first) : 0,
+                     reader->duration);
+        const GstClockTime target = range_seek_target(&reader->range, caps);
         if (target > 0 && target < reader->duration)
             seek(reader, target);
         reader->main.is_over |= target >= reader->duration;
@@ -265,100 +159,6 @@ static bool seeks_further_back(Reader *reader, GstSample *first)
     return true;
 }
 
-static void read_ahead(Reader *reader, GstClockTime timeout)
-{
-    GstSample *sample = gst_app_sink_try_pull_sample(reader->main.sink, timeout);
-    if (sample)
-        g_queue_push_tail(&reader->main.ahead, sample);
-}
-
-static bool has_given_up(Reader *reader, const SoundSource *source)
-{
-    read_messages(reader);
-    return source->has_failed || reader->error || stop_signal();
-}
-
-static void wait_for_sound(Reader *reader, Sound *sound)
-{
-    const SoundSource *source = sound->source;
-    GQueue *ahead = &reader->main.ahead;
-    while (!sound_fill(sound, sound->silent_polls < HOLE_POLLS ? POLL / 10 : 0)) {
-        if (has_given_up(reader, source)) {
-            sound->has_ended = !sound_fill(sound, POLL) || sound->has_ended;
-            return;
-        }
-        if (!source->is_own)
-            continue;
-        if (ahead->length < FRAMES_AHEAD && !gst_app_sink_is_eos(reader->main.sink))
-            read_ahead(reader, POLL / 10);
-        else if (sound->silent_polls >= HOLE_POLLS)
-            return;
-        else if (!sound_fill(sound, POLL))
-            sound->silent_polls++;
-    }
-    sound->silent_polls = 0;
-}
-
-static void collect_sounds(Reader *reader, SoundSource *source)
-{
-    for (Sound *sound; (sound = g_async_queue_try_pop(source->sounds));) {
-        if (source->is_own)
-            sound->offset -= (GstClockTimeDiff)reader->origin;
-        g_ptr_array_add(reader->sounds, sound);
-    }
-}
-
-/* Sound that comes with the pictures would hold them up if it were left unread. */
-static void skip_sound(Reader *reader, GstClockTime time)
-{
-    collect_sounds(reader, reader->sources->pdata[0]);
-    for (guint i = 0; i < reader->sounds->len; i++) {
-        sound_move_to(reader->sounds->pdata[i], time);
-        sound_fill(reader->sounds->pdata[i], 0);
-    }
-}
-
-/* False if a file that --audio names is of no use. */
-static bool begin_sound(Reader *reader, GstClockTime time)
-{
-    bool is_usable = true;
-    for (guint i = 0; i < reader->sources->len; i++) {
-        SoundSource *source = reader->sources->pdata[i];
-        while (!source->is_listed && !has_given_up(reader, source))
-            g_usleep(POLL_MS * 10);
-        collect_sounds(reader, source);
-        is_usable &= source->is_own || source->n_found > 0;
-    }
-    for (guint i = 0; i < reader->sounds->len;) {
-        Sound *sound = reader->sounds->pdata[i];
-        if (!sound->source->is_own) {
-            wait_for_sound(reader, sound); /* for its rate */
-            sound_move_to(sound, time);
-            sound_seek(sound);
-        }
-        sound_move_to(sound, time);
-        wait_for_sound(reader, sound);
-        if (sound_has_format(sound)) {
-            i++;
-            continue;
-        }
-        set_first_error(&reader->damage, STATUS_FAILED, "the sound in %s is empty",
-                        sound->source->name);
-        is_usable &= sound->source->is_own;
-        gst_app_sink_set_drop(sound->sink, TRUE);
-        g_ptr_array_remove_index(reader->sounds, i);
-    }
-    return is_usable;
-}
-
-GstBuffer *reader_read_sound(Reader *reader, Sound *sound, GstClockTime end)
-{
-    if (sound_has_reached(sound, end))
-        return NULL;
-    wait_for_sound(reader, sound);
-    return sound_take(sound, end);
-}
-
 static bool is_in_range(Reader *reader, Stream *stream, const Frame *frame)
 {
     const SdtvFieldInfo *field = field_info_of(gst_sample_get_buffer(frame->sample));
@@ -376,17 +176,17 @@ static bool make_frame(Reader *reader, Stream *stream, GstSample *sample, Frame 
     if (!GST_CLOCK_TIME_IS_VALID(reader->origin))
         reader->origin = stream_time(sample);
     *frame = (Frame){sample, .is_field = stream == &reader->fields || !reader->request.pictures,
-                     .start = from_origin(reader, stream_time(sample))};
+                     .start = reader_time(reader, stream_time(sample))};
     frame->end = frame->start + (GST_BUFFER_DURATION_IS_VALID(buffer) ? buffer->duration : 0);
     const bool is_wanted = is_in_range(reader, stream, frame);
     if (stream == &reader->main && !stream->is_over) {
         reader->position = frame->end;
-        frame->caption = captions_read(reader->captions, buffer);
+        frame->caption = captions_read(&reader->captions, buffer);
         if (!is_wanted) {
-            skip_sound(reader, frame->start);
+            reader_skip_sound(reader, frame->start);
         } else if (stream->n_given == 0) {
             read_duration(reader);
-            stream->is_over |= !begin_sound(reader, frame->start);
+            stream->is_over |= !reader_begin_sound(reader, frame->start);
         }
     }
     if (!is_wanted || stream->is_over) {
@@ -438,7 +238,7 @@ ReadResult reader_next(Reader *reader, Frame *frame)
     else
         has_frame = pull(reader, fields, main->is_over ? POLL : 0, frame) ||
                     pull(reader, main, POLL, frame);
-    read_messages(reader);
+    reader_read_messages(reader);
     if (!has_frame)
         return READ_WAITING;
     frame->chapters = reader->chapters;
@@ -458,28 +258,18 @@ static bool explain_no_frame(const Reader *reader, GError **error)
                 time_text(reader->range.start).text);
 }
 
-static void judge_ends(Reader *reader)
-{
-    const SoundSource *own = reader->sources->pdata[0];
-    if (own->cut && (reader->main.has_ended || reader->error))
-        set_first_error(&reader->damage, STATUS_FAILED, "%s", own->cut);
-    for (guint i = 0; reader->main.n_given && !stop_signal() && i < reader->sounds->len; i++) {
-        const Sound *sound = reader->sounds->pdata[i];
-        char *misfit = sound_describe_fit(sound, reader->is_whole_input && reader->main.has_ended);
-        if (misfit)
-            g_ptr_array_add(reader->advice, misfit);
-        if (sound->source->cut && sound->has_ended)
-            set_first_error(&reader->damage, STATUS_FAILED, "%s", sound->source->cut);
-    }
-}
-
 bool reader_finish(Reader *reader, GError **error)
 {
     if (reader->main.n_given == 0)
         read_duration(reader);
-    read_messages(reader);
+    reader_read_messages(reader);
     findings_read_stats(&reader->findings, reader->decoder);
-    judge_ends(reader);
+    reader_judge_ends(reader);
+    if (reader->request.resume_at)
+        g_ptr_array_add(reader->advice,
+                        g_strdup_printf("The job was resumed at %s, and nothing before that is "
+                                        "judged here; 'sdtv check' reads it all.",
+                                        time_text(reader->request.resume_at).text));
     gst_element_set_state(reader->chain.pipeline, GST_STATE_NULL);
 
     if (reader->damage)

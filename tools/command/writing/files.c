@@ -1,20 +1,22 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The outputs that keep the pictures as they are, and the captions' bytes. */
+/* The outputs that keep the pictures as they are. */
 #include "formats.h"
-#include "reading/captions.h"
+#include "target.h"
 
 #include <string.h>
-#include <unistd.h>
+
+/* Film and video differ by a fifth. */
+#define MAX_Y4M_SPEED_ERROR 0.15
 
 void add_archive(Chain *chain, const Encoding *encoding)
 {
     const Options *options = encoding->options;
-    const bool is_piped = is_standard_stream(encoding->path);
+    const int fd = target_inherited_fd(encoding->path);
     chain_add(chain, "sdtvffv1enc", "name", "encoder", "n-threads",
               number_text(options->threads).text, NULL);
     GstElement *sink =
-        chain_add(chain, "sdtvarchivesink", "name", "muxer", is_piped ? "fd" : "location",
-                  is_piped ? G_STRINGIFY(STDOUT_FILENO) : encoding->path, "title", options->title,
+        chain_add(chain, "sdtvarchivesink", "name", "muxer", fd >= 0 ? "fd" : "location",
+                  fd >= 0 ? number_text(fd).text : encoding->path, "title", options->title,
                   "language", options->language, "job", encoding->job, NULL);
     if (sink)
         g_object_set(sink, "overwrite", encoding->force, "append", options->resume, "part",
@@ -34,6 +36,10 @@ static GstVideoInfo video_info_of(GstPad *pad)
     return info;
 }
 
+typedef struct {
+    bool is_film, has_begun;
+} Y4m;
+
 static char *y4m_header(const GstVideoInfo *info, const GstBuffer *frame)
 {
     const GstVideoFieldOrder order = GST_VIDEO_INFO_FIELD_ORDER(info);
@@ -48,13 +54,17 @@ static char *y4m_header(const GstVideoInfo *info, const GstBuffer *frame)
 /* y4menc knows only 8 bits. A television picture's rows have no padding, so none is copied. */
 static GstPadProbeReturn label_y4m_frame(GstPad *pad, GstPadProbeInfo *probe, gpointer data)
 {
-    bool *has_begun = data;
+    Y4m *y4m = data;
     g_autoptr(GstBuffer) frame = probe->data;
     const GstVideoInfo info = video_info_of(pad);
     GstBuffer *bytes = probe->data = gst_buffer_new();
-    if (!*has_begun)
+    if (!y4m->has_begun)
         gst_buffer_append_memory(bytes, text_memory(y4m_header(&info, frame)));
-    *has_begun = true;
+    y4m->has_begun = true;
+    if (ABS(time_seconds(frame->duration) * info.fps_n / info.fps_d - 1) > MAX_Y4M_SPEED_ERROR &&
+        y4m->is_film)
+        warn("Y4M has one frame rate, so film and video in one file cannot both play at their "
+             "speed");
     gst_buffer_append_memory(bytes, text_memory(g_strdup("FRAME\n")));
     for (int plane = 0; plane < 3; plane++)
         gst_buffer_copy_into(bytes, frame, GST_BUFFER_COPY_MEMORY, info.offset[plane],
@@ -63,9 +73,11 @@ static GstPadProbeReturn label_y4m_frame(GstPad *pad, GstPadProbeInfo *probe, gp
     return GST_PAD_PROBE_OK;
 }
 
-void add_y4m(Chain *chain, G_GNUC_UNUSED const Encoding *encoding)
+void add_y4m(Chain *chain, const Encoding *encoding)
 {
-    chain_probe(chain, "src", GST_PAD_PROBE_TYPE_BUFFER, label_y4m_frame, g_new0(bool, 1), g_free);
+    const Y4m y4m = {.is_film = encoding->options->film};
+    chain_probe(chain, "src", GST_PAD_PROBE_TYPE_BUFFER, label_y4m_frame,
+                g_memdup2(&y4m, sizeof y4m), g_free);
     add_picture_mark(chain);
 }
 
@@ -87,53 +99,4 @@ void add_tbc(Chain *chain, const Encoding *encoding)
 {
     chain_add(chain, "tbcsink", "name", "muxer", "location", encoding->path, "overwrite",
               encoding->force ? "true" : NULL, NULL);
-}
-
-typedef struct {
-    bool has_begun, is_in_line;
-} SccState;
-
-static void begin_scc_line(GString *text, GstClockTime time)
-{
-    GstVideoTimeCode code;
-    gst_video_time_code_init(&code, 30000, 1001, NULL, GST_VIDEO_TIME_CODE_FLAGS_DROP_FRAME, 0, 0,
-                             0, 0, 0);
-    gst_video_time_code_add_frames(
-        &code, (gint64)gst_util_uint64_scale_round(time, 30000, 1001 * GST_SECOND));
-    g_string_append_printf(text, "\n%02u:%02u:%02u;%02u\t", code.hours, code.minutes, code.seconds,
-                           code.frames);
-}
-
-/* A line is a time code and the pairs of the frames that follow it, up to an empty one. */
-static GstPadProbeReturn print_scc(G_GNUC_UNUSED GstPad *pad, GstPadProbeInfo *probe, gpointer data)
-{
-    SccState *state = data;
-    guint8 pairs[MAX_CAPTION_PAIRS][2];
-    const guint count = captions_get_pairs(probe->data, pairs);
-    g_autoptr(GString) text = g_string_new(NULL);
-    bool has_pair = false;
-    for (guint i = 0; i < count; i++) {
-        if (((pairs[i][0] | pairs[i][1]) & 0x7f) == 0)
-            continue;
-        if (!state->has_begun)
-            g_string_append(text, "Scenarist_SCC V1.0\n");
-        if (!state->is_in_line)
-            begin_scc_line(text, GST_BUFFER_PTS(probe->data));
-        g_string_append_printf(text, "%s%02x%02x", state->is_in_line ? " " : "", pairs[i][0],
-                               pairs[i][1]);
-        has_pair = state->has_begun = state->is_in_line = true;
-    }
-    if (state->is_in_line && !has_pair)
-        g_string_append_c(text, '\n');
-    state->is_in_line = has_pair;
-    if (text->len == 0)
-        return GST_PAD_PROBE_DROP;
-    gst_buffer_unref(probe->data);
-    probe->data = gst_buffer_new_memdup(text->str, text->len);
-    return GST_PAD_PROBE_OK;
-}
-
-void add_scc(Chain *chain, G_GNUC_UNUSED const Encoding *encoding)
-{
-    chain_probe(chain, "src", GST_PAD_PROBE_TYPE_BUFFER, print_scc, g_new0(SccState, 1), g_free);
 }

@@ -60,6 +60,7 @@ static const Format formats[] = {
     {".png", FORMAT_STILL, .add_picture = add_png},
     {".srt", FORMAT_CAPTIONS | FORMAT_NO_PICTURES | FORMAT_WHOLE_CUES, .add_text = add_srt},
     {".scc", FORMAT_CAPTIONS | FORMAT_NO_PICTURES, .add_picture = add_scc},
+    {".t42", FORMAT_CAPTIONS | FORMAT_NO_PICTURES, .add_picture = add_t42},
     {".tbc", FORMAT_OWN_SINK | FORMAT_FIELDS, .add_picture = add_tbc},
     {".sdi", FORMAT_SIGNAL | FORMAT_SDI, .max_tracks = 1, .add_picture = add_sdi,
      add_embedded_sound},

@@ -83,7 +83,10 @@ void add_archive(Chain *chain, const Encoding *encoding);
 void add_y4m(Chain *chain, const Encoding *encoding);
 void add_png(Chain *chain, const Encoding *encoding);
 void add_tbc(Chain *chain, const Encoding *encoding);
+
+/* services.c */
 void add_scc(Chain *chain, const Encoding *encoding);
+void add_t42(Chain *chain, const Encoding *encoding);
 
 /* copies.c */
 void add_mp4(Chain *chain, const Encoding *encoding);

@@ -63,8 +63,9 @@ static bool is_of_job(const GstStructure *facts, const Output *output)
 }
 
 /* It goes on in the last of the numbered files that the job has begun. */
-static bool find_end(Output *output, GstClockTime *resume_at, GError **error)
+static bool find_end(Transfer *transfer, GError **error)
 {
+    Output *output = transfer->outputs;
     for (int number = 1; number <= MAX_NUMBERED_FILES; number++) {
         g_autofree char *path = output_numbered_path(output, number);
         struct stat status;
@@ -72,6 +73,7 @@ static bool find_end(Output *output, GstClockTime *resume_at, GError **error)
             return true;
         g_autoptr(GstStructure) facts = inspect(path);
         guint64 start = 0, end = 0;
+        gboolean is_finished = FALSE;
         if (number == 1 && gst_structure_has_field(facts, "error"))
             return fail(error, "cannot resume: %s", gst_structure_get_string(facts, "error"));
         if (number == 1 && !is_of_job(facts, output))
@@ -81,9 +83,11 @@ static bool find_end(Output *output, GstClockTime *resume_at, GError **error)
                         path);
         if (!is_of_job(facts, output))
             continue;
-        gst_structure_get(facts, "start", G_TYPE_UINT64, &start, "end", G_TYPE_UINT64, &end, NULL);
+        gst_structure_get(facts, "start", G_TYPE_UINT64, &start, "end", G_TYPE_UINT64, &end,
+                          "finished", G_TYPE_BOOLEAN, &is_finished, NULL);
         output->number = number;
-        *resume_at = end > start + OVERLAP ? end - OVERLAP : start;
+        transfer->was_finished = is_finished;
+        transfer->request.resume_at = end > start + OVERLAP ? end - OVERLAP : start;
     }
     return true;
 }
@@ -95,15 +99,17 @@ bool job_prepare(Transfer *transfer, GError **error)
     for (Output *output = transfer->outputs; output->path; output++)
         if (output->encoding.format->flags & FORMAT_MASTER)
             output->encoding.job = mark = mark ? mark : make_mark(options);
-    if (!options->resume && !options->parts)
+    if (options->parts && options->jobs > 1)
+        return fail_usage(error, "--jobs makes its own parts, so it does not go with --part");
+    if (!options->resume && !options->parts && options->jobs <= 1)
         return true;
 
     Output *output = transfer->outputs;
-    const char *option = options->resume ? "--resume" : "--part";
+    const char *option = options->resume ? "--resume" : options->parts ? "--part" : "--jobs";
     if (transfer->outputs[1].path || !(output->encoding.format->flags & FORMAT_MASTER))
         return fail_usage(error, "%s is for one .mkv file; copies can then be made from that",
                           option);
     if (!mark)
         return fail(error, "%s needs inputs that are files, and can be read", option);
-    return !options->resume || find_end(output, &transfer->request.resume_at, error);
+    return !options->resume || find_end(transfer, error);
 }

@@ -123,12 +123,11 @@ static bool open_file(Output *output, const Frame *frame, const Reader *reader)
     const Options *options = encoding->options;
     OutputFile file = {output_numbered_path(output, output->number), frame_caps(frame, options),
                        .start = frame->start, .end = frame->start};
-    guint8 pairs[MAX_CAPTION_PAIRS][2];
     encoding->path = file.path;
     encoding->force = options->force && output->number == 1;
     encoding->caps = file.caps;
     encoding->sounds = reader_sounds(reader);
-    encoding->has_captions = captions_get_pairs(gst_sample_get_buffer(frame->sample), pairs) > 0;
+    encoding->has_captions = captions_are_signalled(gst_sample_get_buffer(frame->sample));
     file.n_tracks = MIN(encoding->sounds->len, encoding->format->max_tracks);
     encoding->start = frame->start;
     choose_signal(encoding, reader);

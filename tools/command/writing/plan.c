@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* What the outputs need of the input. A stage that all of them want is the reader's, where it has
  * the lead-in to settle in; one that only some want is theirs. */
+#include "target.h"
 #include "transfer.h"
 
 #include <unistd.h>
@@ -34,9 +35,15 @@ static bool check_options(const Transfer *transfer, GError **error)
         (count_outputs(transfer, 0, FORMAT_SIGNAL) || !is_regular_file(options->paths[0])))
         return fail_usage(error,
                           "--loop is for an input that is a file, and outputs that are signals");
-    for (Output *output = transfer->outputs; output->path; output++)
+    for (Output *output = transfer->outputs; output->path; output++) {
+        const Format *format = output->encoding.format;
+        if (format->flags & (FORMAT_FIELDS | FORMAT_INDEX_LAST) &&
+            (is_standard_stream(output->path) || target_is_stream(output->path)))
+            return fail_usage(error, "a %s must be a file, and %s is not one", format->name,
+                              target_name(output->path));
         if (is_standard_stream(output->path) && isatty(STDOUT_FILENO))
             return fail_usage(error, "standard output is a terminal; send it to a file or a pipe");
+    }
     return true;
 }
 

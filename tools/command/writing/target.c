@@ -34,9 +34,7 @@ static bool is_file_at(const struct stat *status, const char *path)
     return path && stat(path, &other) == 0 && is_same_file(status, &other);
 }
 
-/* The command's own standard output or error, under any name, or a descriptor that it was handed;
- * or -1. Opening one again would lose the shell's O_APPEND, and empty a log. */
-static int inherited_fd(const char *path)
+int target_inherited_fd(const char *path)
 {
     guint64 number;
     struct stat status;
@@ -154,7 +152,7 @@ bool target_check(const char *path, const Options *options, GError **error)
     }
     if (!S_ISSOCK(status.st_mode) && is_an_input(&status, options))
         return fail(error, "%s is an input, and is never written to", target_name(path));
-    if (inherited_fd(path) >= 0 || is_stream(&status))
+    if (target_inherited_fd(path) >= 0 || is_stream(&status))
         return true;
     errno = S_ISDIR(status.st_mode) ? EISDIR : EEXIST;
     return ((options->force || options->resume) && errno == EEXIST && access(path, W_OK) == 0) ||
@@ -166,8 +164,8 @@ int target_open(const char *path, bool force, GError **error)
     struct stat status;
     const bool is_there = stat(path, &status) == 0 && is_stream(&status);
     const int creation = is_there ? 0 : O_CREAT | (force ? 0 : O_EXCL);
-    const int fd = inherited_fd(path) >= 0
-                       ? dup(inherited_fd(path))
+    const int fd = target_inherited_fd(path) >= 0
+                       ? dup(target_inherited_fd(path))
                        : open(path, O_WRONLY | O_CLOEXEC | O_NOCTTY | creation, 0666);
     if (fd < 0)
         cannot_write(path, error);
@@ -177,8 +175,9 @@ int target_open(const char *path, bool force, GError **error)
 bool target_empty(int fd, const char *path, GError **error)
 {
     struct stat status;
-    return inherited_fd(path) >= 0 || (fstat(fd, &status) == 0 && !S_ISREG(status.st_mode)) ||
-           ftruncate(fd, 0) == 0 || cannot_write(path, error);
+    return target_inherited_fd(path) >= 0 ||
+           (fstat(fd, &status) == 0 && !S_ISREG(status.st_mode)) || ftruncate(fd, 0) == 0 ||
+           cannot_write(path, error);
 }
 
 static bool write_all(int fd, const char *path, const void *data, size_t size, GError **error)
@@ -195,7 +194,7 @@ static bool write_all(int fd, const char *path, const void *data, size_t size, G
 bool target_close(int fd, const char *path, bool written, GError **error)
 {
     struct stat status;
-    if (!written && inherited_fd(path) < 0 && lstat(path, &status) == 0 &&
+    if (!written && target_inherited_fd(path) < 0 && lstat(path, &status) == 0 &&
         S_ISREG(status.st_mode) && status.st_size == 0)
         unlink(path);
     const bool synced =

@@ -12,6 +12,10 @@ void target_protect(const char *path);
  * character devices and the command's own descriptors need no --force. "-" is standard output. */
 bool target_check(const char *path, const Options *options, GError **error);
 
+/* The command's own standard output or error, under any name, or a descriptor that it was handed;
+ * or -1. Opening one again would lose the shell's O_APPEND, and empty a log. */
+int target_inherited_fd(const char *path);
+
 /* A pipe, a socket or a character device. */
 bool target_is_stream(const char *path);
 

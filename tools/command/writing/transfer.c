@@ -95,6 +95,7 @@ static bool run_pass(Transfer *transfer, Progress *progress, GstClockTime *end, 
             goes_on = (!is_first || check_first_frame(transfer, &frame, error)) &&
                       write_frame(transfer, frame, shift);
             *end = frame.end + shift;
+            transfer->time_done += frame.end - frame.start;
             gst_sample_unref(frame.sample);
             progress_add_frame(progress, &frame);
         }
@@ -135,7 +136,9 @@ bool transfer_close(Transfer *transfer, GError **error)
         if (output->error)
             g_string_append_printf(faults, "%s%s", faults->len ? "; " : "", output->error->message);
         else if (transfer->caps && output->files->len == 0 && !transfer->options->resume)
-            warn("%s has no captions, so %s was not written", input, output->path);
+            warn("%s has no %s, so %s was not written", input,
+                 output->encoding.format->add_picture == add_t42 ? "teletext" : "captions",
+                 output->path);
     }
     if (faults->len && *error)
         g_prefix_error(error, "%s; ", faults->str);

@@ -11,6 +11,8 @@ typedef struct {
     Reader *reader;
     GstCaps *caps; /* of the first frame, or NULL if none came */
     double wall_seconds;
+    atomic_uint_fast64_t time_done; /* of the input, for another thread to watch */
+    bool was_finished;              /* as --resume found the file */
 } Transfer;
 
 /* Works out what the outputs need of the input, and fails if they and the options do not agree. */

@@ -108,8 +108,10 @@ static void build(Writer *writer, const Encoding *encoding)
         g_array_append_val(writer->tracks, track);
         format->add_sound(chain, encoding, sound);
     }
-    /* mp4mux would write an empty track. */
-    if (format->add_text && (encoding->has_captions || !writer->file_sink)) {
+    /* A track that may stay empty can be left out again only of an archive file on a disk. */
+    const bool may_stay_empty =
+        !writer->frames || (!writer->file_sink && !target_is_stream(writer->path));
+    if (format->add_text && (encoding->has_captions || may_stay_empty)) {
         writer->text =
             add_source(chain, NULL, gst_caps_from_string("text/x-raw, format = utf8"), language);
         format->add_text(chain, encoding);
@@ -253,7 +255,7 @@ void writer_set_caption(Writer *writer, const char *text, GstClockTime time)
     const bool is_new = !g_str_equal(text, writer->caption);
     if (!writer->text) {
         if (is_new && writer->format->add_text && !writer->misses_captions)
-            warn("captions begin only at %s, too late for a track in %s; a .srt or .mkv keeps them",
+            warn("captions begin only at %s, too late for a track in %s; a .srt keeps them",
                  time_text(time).text, writer->path);
         writer->misses_captions |= is_new;
         return;
