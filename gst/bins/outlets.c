@@ -27,7 +27,8 @@ static GstStaticPadTemplate fields_template = GST_STATIC_PAD_TEMPLATE(
 static GstStaticPadTemplate audio_template = GST_STATIC_PAD_TEMPLATE(
     "audio_%u", GST_PAD_SRC, GST_PAD_SOMETIMES, GST_STATIC_CAPS("audio/x-raw"));
 static GstStaticPadTemplate text_template = GST_STATIC_PAD_TEMPLATE(
-    "text_%u", GST_PAD_SRC, GST_PAD_SOMETIMES, GST_STATIC_CAPS(GST_SDTV_CAPTION_CAPS));
+    "text_%u", GST_PAD_SRC, GST_PAD_SOMETIMES,
+    GST_STATIC_CAPS(GST_SDTV_CAPTION_CAPS "; text/x-raw, format = (string) utf8"));
 
 void gst_sdtv_outlets_add_templates(GstElementClass *klass)
 {

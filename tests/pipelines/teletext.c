@@ -128,6 +128,30 @@ GST_START_TEST(reads_hacktv)
 }
 GST_END_TEST
 
+GST_START_TEST(the_bin_has_a_text_pad)
+{
+    g_autoptr(GByteArray) sent = g_byte_array_new();
+    g_autofree char *path = run_scratch_path("capture.u8");
+    g_autoptr(GstElement) writer = encode(
+        SOURCE " ! video/x-cvbs,format=U8,sample-rate=27000000/1 ! filesink name=file", sent);
+    run_set(writer, "file", "location", path, NULL);
+    ck_assert_ptr_eq(run_to_end(writer), NULL);
+
+    g_autoptr(GstElement) reader =
+        run_parse("filesrc name=in ! sdtvdecodebin name=bin teletext-page=888 bin.video ! fakesink "
+                  "async=false"
+                  " bin.text_0 ! text/x-raw,format=utf8 ! appsink name=out async=false");
+    run_set(reader, "in", "location", path, NULL);
+    g_autoptr(GPtrArray) texts = run_collect(reader);
+    ck_assert_uint_ge(texts->len, N_LANGUAGES);
+    GstBuffer *last = gst_sample_get_buffer(texts->pdata[texts->len - 1]);
+    static const char italian[] = "x£$é°ç→↑#ùàòèìx";
+    ck_assert_uint_eq(gst_buffer_get_size(last), strlen(italian));
+    ck_assert_int_eq(gst_buffer_memcmp(last, 0, italian, strlen(italian)), 0);
+    ck_assert(GST_BUFFER_DURATION_IS_VALID(last));
+}
+GST_END_TEST
+
 static Suite *teletext_suite(void)
 {
     Suite *suite = suite_create("teletext");
@@ -136,6 +160,7 @@ static Suite *teletext_suite(void)
     tcase_add_test(cases, every_packet_comes_back_in_order);
     tcase_add_test(cases, libzvbi_reads_ours);
     tcase_add_test(cases, reads_hacktv);
+    tcase_add_test(cases, the_bin_has_a_text_pad);
     return suite;
 }
 
