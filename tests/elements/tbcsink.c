@@ -9,6 +9,7 @@
 #include <json-glib/json-glib.h>
 #include <math.h>
 #include <signal.h>
+#include <sqlite3.h>
 #include <sys/resource.h>
 
 #define NTSC_FIELD_BYTES 478660
@@ -120,6 +121,23 @@ GST_START_TEST(ntsc_has_the_phase_that_its_sidecar_states)
                                            0, 3);
         }
     }
+}
+GST_END_TEST;
+
+/* ld-analyse would take any notes for the name of a tape format. */
+GST_START_TEST(the_database_has_no_notes)
+{
+    g_autofree char *path =
+        write_from_capture("notes.tbc", (GeneratorParams){SDTV_STANDARD_NTSC}, TRUE);
+    g_autofree char *name = g_strconcat(path, ".db", NULL);
+    sqlite3 *database = NULL;
+    sqlite3_stmt *query = NULL;
+    sqlite3_open(name, &database);
+    sqlite3_prepare_v2(database, "SELECT capture_notes FROM capture", -1, &query, NULL);
+    ck_assert_int_eq(sqlite3_step(query), SQLITE_ROW);
+    ck_assert_int_eq(sqlite3_column_type(query, 0), SQLITE_NULL);
+    sqlite3_finalize(query);
+    sqlite3_close(database);
 }
 GST_END_TEST;
 
@@ -260,6 +278,7 @@ static Suite *tbcsink_suite(void)
     suite_add_tcase(suite, tests);
     tcase_add_loop_test(tests, each_system_reads_back, 0, 4);
     tcase_add_loop_test(tests, ntsc_has_the_phase_that_its_sidecar_states, 0, 2);
+    tcase_add_test(tests, the_database_has_no_notes);
     tcase_add_test(tests, a_tape_can_be_left_as_it_is);
     tcase_add_test(tests, opens_while_it_is_written);
     tcase_add_test(tests, a_full_disk_leaves_whole_frames);
