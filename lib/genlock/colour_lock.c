@@ -222,6 +222,18 @@ static void lock_to_bursts(SdtvColourLock *lock, const Field *field)
     }
 }
 
+/* True if there is no burst to look for. A SECAM signal is flagged even when another standard is
+ * forced, so that its lead-ins are not locked to. */
+static bool follow_secam(SdtvColourLock *lock, SdtvGates gates)
+{
+    const bool is_secam =
+        lock->raster->lines == 625 && sdtv_secam_lead_in_is_there(&lock->secam, gates, LOCK_LEVEL);
+    lock->flags = is_secam ? SDTV_FIELD_SECAM : 0;
+    if (!lock->forced && (is_secam || lock->standard->frequency_modulated))
+        lock->standard = sdtv_standard_info(is_secam ? SDTV_STANDARD_SECAM : SDTV_STANDARD_PAL);
+    return is_secam || lock->standard->frequency_modulated;
+}
+
 void sdtv_colour_lock_analyse(SdtvColourLock *lock, const int16_t *gates, ptrdiff_t stride,
                               uint32_t field_flags, int n_lines, SdtvTimebase *timebase)
 {
@@ -243,11 +255,8 @@ void sdtv_colour_lock_analyse(SdtvColourLock *lock, const int16_t *gates, ptrdif
     lock->sequence = (SdtvColourSequence){0};
     if (!gates)
         return;
-    if (lock->raster->lines == 625 &&
-        sdtv_secam_lead_in_is_there(&lock->secam, field.gates, LOCK_LEVEL)) {
-        lock->flags = SDTV_FIELD_SECAM;
+    if (follow_secam(lock, field.gates))
         return;
-    }
     field.band = lock->forced ? sdtv_band_of(lock->forced)
                               : sdtv_burst_reader_stronger_band(&lock->reader, field.gates);
     lock_to_bursts(lock, &field);

@@ -183,10 +183,10 @@ static Outcome run_signal(const Signal *signal, uint32_t seed)
         CardReading *worst = &outcome.worst;
         outcome.status = locked->status;
         outcome.unlocked += locked->status.state != SDTV_LOCK_LOCKED;
-        outcome.misplaced += card.number != i + 2 ||
-                             !(info->flags & SDTV_FIELD_SECOND) != !(i % 2) ||
-                             !(info->flags & SDTV_FIELD_PROGRESSIVE) != !source.field_lines ||
-                             info->standard != source.standard;
+        outcome.misplaced +=
+            card.number != i + 2 || !(info->flags & SDTV_FIELD_SECOND) != !(i % 2) ||
+            !(info->flags & SDTV_FIELD_PROGRESSIVE) != !source.field_lines ||
+            info->standard != (source.secam ? SDTV_STANDARD_SECAM : source.standard);
         outcome.stamp_error_ns =
             fmax(outcome.stamp_error_ns,
                  fabs((double)info->start_ns - 1e9 * generator_row_time(&source, i + 2, 0)));

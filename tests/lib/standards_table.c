@@ -23,6 +23,7 @@ static const Row rows[] = {
     {SDTV_STANDARD_PAL_M,    "pal-m",    525, 3575611.89, true,  8, -285.7, 53.6, 714.3, 306,   5.3,    9},
     {SDTV_STANDARD_PAL_N,    "pal-n",    625, 3582056.25, true,  8, -300,    0,   700,   300,   5.6,    9},
     {SDTV_STANDARD_PAL_60,   "pal-60",   525, 4433618.75, true,  0, -300,    0,   700,   300,   5.6,   10},
+    {SDTV_STANDARD_SECAM,    "secam",    625, 4286000,    false, 0, -300,    0,   700,   161,   5.6,    0},
 };
 // clang-format on
 
@@ -34,6 +35,7 @@ static void standard_is_right(gconstpointer data)
     g_assert_true(standard->raster == sdtv_raster(row->lines));
     g_assert_cmpfloat_with_epsilon(sdtv_subcarrier_hz(standard), row->subcarrier_hz, 0.005);
     g_assert_cmpint(standard->alternates, ==, row->alternates);
+    g_assert_cmpint(standard->frequency_modulated, ==, row->standard == SDTV_STANDARD_SECAM);
     g_assert_cmpint(standard->colour_fields, ==, row->colour_fields);
     g_assert_cmpfloat_with_epsilon(1e3 * standard->sync_volts, row->sync_mv, 0.05);
     g_assert_cmpfloat_with_epsilon(1e3 * standard->black_volts, row->black_mv, 0.05);
