@@ -10,6 +10,8 @@
 #define MIN_CONTRAST (16 * CODE)
 #define MIN_CONTRAST_DEVIATIONS 4
 #define MIN_LENGTH 8
+/* A shorter run may be detail at the edge of a moving thing, so the rows around must match well. */
+#define SURE_LENGTH 24
 /* It runs on across gaps, where the picture under it happens to be as bright as it is. */
 #define MAX_GAP 8
 /* Its ends are soft, and a tape's colour smears further than its luma. */
@@ -67,7 +69,9 @@ static int novelty(const Search *search, const Streak *streak, int row)
 /* A flash, or something whose motion was lost, is new in the rows around it too. */
 static bool find_sound_rows(const Search *search, Streak *streak)
 {
-    const int limit = novelty(search, streak, streak->row) / 3;
+    const int own = novelty(search, streak, streak->row);
+    const bool is_short = streak->end - streak->start < SURE_LENGTH;
+    const int limit = (is_short ? MIN(own, search->threshold) : own) / 3;
     streak->above = streak->row - 1;
     streak->below = streak->row + 1;
     if (novelty(search, streak, streak->above) > limit)
