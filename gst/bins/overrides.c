@@ -29,7 +29,6 @@ static const Passed passed[] = {
     {"overscan", "overscan", {"scanconvert"}},
     {"flicker-filter", "flicker-filter", {"scanconvert"}},
     {"n-threads", "n-threads", {"cvbsdec", "cvbsgenlock", "scanconvert", "cvbsdemod"}},
-    {"teletext-page", "teletext-page", {"cvbsdec"}},
     {"tape-speed", "tape-speed", {"cvbsdemod"}},
     {"low-latency", "low-latency", {"scanconvert", "framestore", "cvbsgenlock"}},
 };
