@@ -14,6 +14,8 @@
 #include <sys/sysmacros.h>
 #include <unistd.h>
 
+#define TEXT_LOOK_BYTES 65536
+
 static const struct {
     const char *key, *text;
 } kinds[] = {
@@ -149,10 +151,24 @@ static bool is_guess(const char *type)
            g_str_equal(type, "video/x-dv");
 }
 
-/* cvbsparse can say more about these than that they are not ours. */
-static bool is_for_cvbsparse(const char *type)
+/* An oscilloscope's export is mostly digits, and cvbsparse can say more about what it lacks. */
+static bool is_prose(const GstSdtvGlimpse *glimpse)
 {
-    return !*type || g_str_equal(type, "text/plain") || g_str_has_prefix(type, "text/utf-");
+    const size_t size = MIN(glimpse->head_size, TEXT_LOOK_BYTES);
+    size_t n_digits = 0;
+    for (size_t i = 0; i < size; i++)
+        n_digits += g_ascii_isdigit(glimpse->head[i]);
+    return n_digits < size / 8 && gst_sdtv_is_text(glimpse->head, size);
+}
+
+/* What GStreamer has no finder for, but is often given by mistake: a .tbc's sidecars, and notes. */
+static const char *type_of_document(const GstSdtvGlimpse *glimpse)
+{
+    if (gst_sdtv_glimpse_has(glimpse, 0, "SQLite format 3"))
+        return "application/vnd.sqlite3";
+    if (gst_sdtv_glimpse_has(glimpse, 0, "{\"") || gst_sdtv_glimpse_has(glimpse, 0, "{\n"))
+        return "application/json";
+    return is_prose(glimpse) ? "text/plain" : NULL;
 }
 
 GstSdtvInputKind gst_sdtv_stream_kind(const GstSdtvGlimpse *glimpse, const char *path,
@@ -174,7 +190,12 @@ GstSdtvInputKind gst_sdtv_stream_kind(const GstSdtvGlimpse *glimpse, const char 
         return GST_SDTV_INPUT_CAPTURE;
     if (path && gst_sdtv_tbc_is_input(path))
         return GST_SDTV_INPUT_TBC;
-    if (is_for_cvbsparse(guess.type) || finds_signal(glimpse))
+    if (!*guess.type || g_str_equal(guess.type, "text/plain") ||
+        g_str_has_prefix(guess.type, "text/utf-")) {
+        *foreign = type_of_document(glimpse);
+        return GST_SDTV_INPUT_CAPTURE;
+    }
+    if (finds_signal(glimpse))
         return GST_SDTV_INPUT_CAPTURE;
     *foreign = guess.type;
     if (g_str_has_prefix(guess.type, "image/"))

@@ -255,6 +255,8 @@ GST_START_TEST(what_cannot_be_opened_is_named)
     static const char *const cases[][3] = {{"missing", NULL, "No such file"},
                                            {"empty", "", "is empty"},
                                            {"paper", "%PDF-1.4\n\1\2\3 and so on", "(?i)pdf"},
+                                           {"a.tbc.json", "{\"fields\": []}", "(?i)json"},
+                                           {"notes", "Side A is the wedding.\n", "(?i)text"},
                                            {"a.y4m", "YUV4MPEG2 W720 H576 C999\n", "999"}};
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
         g_autofree char *path = run_scratch_path(cases[i][0]);

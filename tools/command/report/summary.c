@@ -40,7 +40,9 @@ G_GNUC_PRINTF(3, 4) static void add_if(Line *line, bool is_known, const char *fo
 static void add_figure(Line *line, const char *before, double figure, int decimals,
                        const char *after)
 {
-    add_if(line, !isnan(figure), "%s%.*f%s", before, decimals, figure, after);
+    const bool rounds_to_zero =
+        fabs(figure) < 0.5 * pow(10, -decimals); /* and would keep its sign */
+    add_if(line, !isnan(figure), "%s%.*f%s", before, decimals, rounds_to_zero ? 0 : figure, after);
 }
 
 static void end_line(const Line *line)
