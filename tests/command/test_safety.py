@@ -187,7 +187,7 @@ class Files(CommandTest):
 class CommandLine(CommandTest):
     def test_mistakes_name_the_option(self) -> None:
         for option in ("--start=soon", "--start=-1", "--start=1:2:3:4", "--start=1e3", "--length=0",
-                       "--start=99999999999", "--standard=secam", "--sample-rate=nan",
+                       "--start=99999999999", "--standard=mac", "--sample-rate=nan",
                        "--sample-rate=44100", "--sample-format=u9", "--setup=7.5", "--comb=4d",
                        "--aspect=1:1", "--rows=500", "--threads=-1", "--timing=fast",
                        "--audio-offset=late", "--frobnicate"):

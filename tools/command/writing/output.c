@@ -111,7 +111,7 @@ static void choose_signal(Encoding *encoding, const Reader *reader)
     const GstStructure *signal = findings_stats(findings, "signal");
     encoding->standard = encoding->options->standard;
     encoding->sample_rate_hz = encoding->options->sample_rate_hz;
-    if (!encoding->standard && g_strcmp0(findings->standard, "secam") != 0)
+    if (!encoding->standard)
         encoding->standard = findings->standard;
     if (signal)
         gst_structure_get_double(signal, "sample-rate", &encoding->sample_rate_hz);
