@@ -8,7 +8,7 @@ build_packages=(
     libgstreamer-plugins-base1.0-dev liborc-0.4-dev libjson-glib-dev libsqlite3-dev libflac-dev
     libogg-dev libsndfile1-dev zlib1g-dev libx11-dev
     libcairo2-dev gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good
-    gstreamer1.0-plugins-bad gstreamer1.0-libav
+    gstreamer1.0-plugins-bad gstreamer1.0-libav gstreamer1.0-alsa gstreamer1.0-x
 )
 
 install_missing() {

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "scan/carried_metas.h"
 
+#include "common/teletext_meta.h"
+
 #include <math.h>
 
 /* About a second. Past this, captions go out even if they crowd a frame. */
@@ -13,6 +15,7 @@ typedef struct {
     GstVideoCaptionType type;
     unsigned fields; /* a bit for each field that it has CEA-608 for */
     bool padding;
+    GstBuffer *teletext; /* in place of data: an empty buffer with the frame's teletext metas */
     size_t size;
     uint8_t data[];
 } Caption;
@@ -31,6 +34,28 @@ static void classify(Caption *caption)
     }
 }
 
+static void free_caption(gpointer data)
+{
+    Caption *caption = data;
+    gst_clear_buffer(&caption->teletext);
+    g_free(caption);
+}
+
+static bool is_teletext(const GstMeta *meta)
+{
+    return meta->info == gst_meta_get_info(GST_SDTV_TELETEXT_META);
+}
+
+static void copy_teletext(GstBuffer *to, GstBuffer *from)
+{
+    gpointer state = NULL;
+    GstMeta *meta;
+    GstMetaTransformCopy whole = {.size = (gsize)-1};
+    while ((meta = gst_buffer_iterate_meta(from, &state)))
+        if (is_teletext(meta))
+            meta->info->transform_func(to, meta, from, _gst_meta_transform_copy, &whole);
+}
+
 void gst_sdtv_captions_collect(GQueue *waiting, const GstSdtvStoredFrame *frame)
 {
     gpointer state = NULL;
@@ -44,6 +69,13 @@ void gst_sdtv_captions_collect(GQueue *waiting, const GstSdtvStoredFrame *frame)
         classify(caption);
         g_queue_push_tail(waiting, caption);
     }
+    state = NULL;
+    if (gst_sdtv_buffer_next_teletext(frame->buffer, &state)) {
+        Caption *pages = g_malloc(sizeof(Caption));
+        *pages = (Caption){.number = frame->number, .teletext = gst_buffer_new()};
+        copy_teletext(pages->teletext, frame->buffer);
+        g_queue_push_tail(waiting, pages);
+    }
 }
 
 void gst_sdtv_captions_attach(GQueue *waiting, GstBuffer *output, uint64_t number, bool last)
@@ -56,19 +88,21 @@ void gst_sdtv_captions_attach(GQueue *waiting, GstBuffer *output, uint64_t numbe
         /* Leaving out padding is how a backlog shrinks. */
         const bool in_the_way =
             !fits || (behind && behind->number > caption->number && behind->number <= number);
-        if (!(caption->padding && in_the_way)) {
+        if (caption->teletext) {
+            copy_teletext(output, caption->teletext);
+        } else if (!(caption->padding && in_the_way)) {
             if (!fits && !last && waiting->length <= MAX_WAITING)
                 return;
             gst_buffer_add_video_caption_meta(output, caption->type, caption->data, caption->size);
             taken_fields |= caption->fields;
         }
-        g_free(g_queue_pop_head(waiting));
+        free_caption(g_queue_pop_head(waiting));
     }
 }
 
 void gst_sdtv_captions_clear(GQueue *waiting)
 {
-    g_queue_clear_full(waiting, g_free);
+    g_queue_clear_full(waiting, free_caption);
 }
 
 static void copy_time_code(GstBuffer *output, const GstVideoInfo *info,
@@ -94,8 +128,8 @@ static void copy_time_code(GstBuffer *output, const GstVideoInfo *info,
 static bool still_holds(const GstMeta *meta, bool same_geometry)
 {
     const GType api = meta->info->api;
-    if (api == GST_VIDEO_CAPTION_META_API_TYPE || !meta->info->transform_func ||
-        gst_meta_api_type_has_tag(api, GST_META_TAG_MEMORY))
+    if (api == GST_VIDEO_CAPTION_META_API_TYPE || is_teletext(meta) ||
+        !meta->info->transform_func || gst_meta_api_type_has_tag(api, GST_META_TAG_MEMORY))
         return false;
     const char *const *tags = gst_meta_api_type_get_tags(api);
     for (; !same_geometry && tags && *tags; tags++)

@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* What travels beside the pictures through the frame store: captions and time code. */
+/* What travels beside the pictures through the frame store: captions, teletext and time code. */
 #pragma once
 
 #include "scan/input_timing.h"
 
-/* Queues a frame's captions, which go out once each whatever becomes of the frame. */
+/* Queues a frame's captions and teletext, which go out once each whatever becomes of the frame. */
 void gst_sdtv_captions_collect(GQueue *waiting, const GstSdtvStoredFrame *frame);
 
 /* Gives `output` those of the frames up to `number`. Line 21 holds one pair a field, so CEA-608

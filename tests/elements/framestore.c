@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The frame store with a source that is not live. */
+#include "common/teletext_meta.h"
 #include "support/gst_run.h"
 #include "support/gst_scan.h"
 
@@ -109,6 +110,29 @@ GST_START_TEST(captions_go_out_once_and_time_code_passes)
     }
     fail_unless_equals_string(got->str, sent->str);
     scan_assert_stats(harness, 50, __i__ ? 45 : 55, __i__ ? 5 : 0, __i__ ? 0 : 5);
+    gst_harness_teardown(harness);
+}
+GST_END_TEST
+
+/* The source is 10 % slow or fast, so frames are repeated or dropped. */
+GST_START_TEST(teletext_goes_out_once)
+{
+    GstHarness *harness = scan_harness("framestore", SCAN_PAL_INPUT, NULL);
+    gst_sdtv_teletext_meta_register();
+    for (guint8 n = 0; n < 50; n++) {
+        GstBuffer *frame = scan_frame(harness, 20 + n, 20 + n, MS * n * (__i__ ? 36 : 44));
+        gst_sdtv_buffer_add_teletext(frame, &n, 1, NULL, 0);
+        gst_harness_push(harness, frame);
+    }
+    g_autoptr(GPtrArray) frames = scan_finish(harness);
+    int expected = 0;
+    for (guint n = 0; n < frames->len; n++) {
+        gpointer state = NULL;
+        GBytes *packets;
+        while ((packets = gst_sdtv_buffer_next_teletext(frames->pdata[n], &state)))
+            fail_unless_equals_int(*(const guint8 *)g_bytes_get_data(packets, NULL), expected++);
+    }
+    fail_unless_equals_int(expected, 50);
     gst_harness_teardown(harness);
 }
 GST_END_TEST
@@ -441,6 +465,7 @@ static Suite *framestore_suite(void)
     tcase_add_test(tests, television_pictures_are_not_touched);
     tcase_add_test(tests, holes_and_gap_events_are_filled_with_repeats);
     tcase_add_loop_test(tests, captions_go_out_once_and_time_code_passes, 0, 3);
+    tcase_add_loop_test(tests, teletext_goes_out_once, 0, 2);
     tcase_add_test(tests, film_gets_pulldown_and_new_time_code);
     tcase_add_loop_test(tests, fifty_and_sixty_hertz_keep_the_fields_in_order, 0, 2);
     tcase_add_test(tests, blend_mixes_by_time);

@@ -18,7 +18,7 @@ import layouts
 
 BUILD = Path(os.environ["SDTV_BUILD_DIR"])
 SOURCE = Path(os.environ["SDTV_SOURCE_DIR"])
-COMMANDS = ("convert", "play", "probe", "devices")
+COMMANDS = ("convert", "play", "probe", "devices", "check", "record", "join")
 UNLIMITED = 2 ** 31 - 1
 SHOWN_FIELDS = ("format", "stream-format", "alignment", "raster", "signal", "samples-per-line", "width",
                 "height", "rate", "channels", "encoding-name")

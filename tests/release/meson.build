@@ -27,6 +27,9 @@ if have_devices
   test('manual', python, args: ['-B', files('test_manual.py')], suite: 'release',
     kwargs: release_test)
 
+  test('windows', python, args: ['-B', files('test_windows.py')], suite: 'release',
+    kwargs: release_test)
+
   describe_plugin = executable('describe-plugin', 'describe_plugin.c',
     dependencies: [gst_common_dep, sdtv_dep])
   interface = {'env': test_env, 'depends': [command, plugin, libsdtv, describe_plugin]}

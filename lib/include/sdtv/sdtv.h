@@ -26,6 +26,7 @@
 #include <sdtv/standard.h>
 #include <sdtv/tally.h>
 #include <sdtv/tbc.h>
+#include <sdtv/teletext.h>
 #include <sdtv/vbi.h>
 
 /* Of these headers; sdtv_version() gives the running library's. */
