@@ -206,14 +206,17 @@ static bool draw_field(cairo_t *cairo, GstSample *sample)
 {
     GstMapInfo map;
     SdtvField field = {0};
-    int lines = 0;
+    int lines = 0, planes = 1;
     if (!sample || !gst_buffer_map(gst_sample_get_buffer(sample), &map, GST_MAP_READ))
         return false;
     gst_structure_get(gst_caps_get_structure(gst_sample_get_caps(sample), 0), "lines", G_TYPE_INT,
-                      &lines, "samples-per-line", G_TYPE_INT, &field.samples_per_line, NULL);
+                      &lines, "samples-per-line", G_TYPE_INT, &field.samples_per_line, "planes",
+                      G_TYPE_INT, &planes, NULL);
     const SdtvRaster *raster = sdtv_raster(lines);
     field.info = field_info_of(gst_sample_get_buffer(sample));
     field.samples = (int16_t *)map.data;
+    if (planes == 2)
+        field.chroma = field.samples + raster->field_rows * field.samples_per_line;
     begin_panel(cairo, 1, 0, "Waveform: % of white, by microseconds after sync");
     draw_waveform(cairo, &field, raster);
     begin_panel(cairo, 1, 1, "Line timing: ns late, by line of the field; red lines had no sync");
