@@ -61,7 +61,7 @@ static SdtvRfVerdict find_picture(const SdtvRfCapture *capture, SdtvRecording *b
     SdtvSurvey known = {0};
     double least = INFINITY;
     const SdtvRfFormat *format;
-    for (int row = 0; (format = sdtv_rf_format(row)); row++) {
+    for (int row = 0; least > CLEARLY && (format = sdtv_rf_format(row)); row++) {
         if (!could_be(capture, format, carrier, line_samples) ||
             (known.lines &&
              (known.lines != sdtv_rf_raster(format)->lines ||

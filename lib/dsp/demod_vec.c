@@ -7,23 +7,7 @@
 #define LANES VEC_LANES_32
 /* Vectors summed side by side, which hides the latency of each. */
 #define WAYS 4
-
-static void fir_single(float *out, int count, const float *in, const SdtvSparseFir *fir, float bias)
-{
-    for (int i = 0; i < count || i % SDTV_DEMOD_GROUP; i += WAYS * LANES) {
-        vf32 sums[WAYS];
-        for (int way = 0; way < WAYS; way++)
-            sums[way] = vf32_splat(bias);
-        for (int k = 0; k < fir->count; k++) {
-            const float *from = in + fir->offsets[k] + i;
-            const vf32 tap = vf32_splat(fir->taps[0][k]);
-            for (int way = 0; way < WAYS; way++)
-                sums[way] = vf32_madd(vf32_load(from + way * LANES), tap, sums[way]);
-        }
-        for (int way = 0; way < WAYS; way++)
-            vf32_store(out + i + way * LANES, sums[way]);
-    }
-}
+#define MOST_WAYS (VEC_BYTES == 64 ? 8 : WAYS)
 
 /* Else the compiler loads a value again for its second use, and unaligned loads are the limit. */
 VEC_INLINE vf32 load_once(const float *from)
@@ -35,24 +19,61 @@ VEC_INLINE vf32 load_once(const float *from)
     return value;
 }
 
-static void fir_pair(float *re, float *im, int count, const float *in, const SdtvSparseFir *fir)
+/* After how many taps the offsets repeat, one vector further on; all of them if they never do. */
+static int period_of(const SdtvSparseFir *fir)
 {
-    for (int i = 0; i < count || i % SDTV_DEMOD_GROUP; i += WAYS * LANES) {
-        vf32 first[WAYS] = {0}, second[WAYS] = {0};
-        for (int k = 0; k < fir->count; k++) {
-            const float *from = in + fir->offsets[k] + i;
-            const vf32 a = vf32_splat(fir->taps[0][k]), b = vf32_splat(fir->taps[1][k]);
-            for (int way = 0; way < WAYS; way++) {
-                const vf32 value = load_once(from + way * LANES);
-                first[way] = vf32_madd(value, a, first[way]);
-                second[way] = vf32_madd(value, b, second[way]);
+    int period = 1;
+    while (period < fir->count && fir->offsets[period] != fir->offsets[0] + LANES)
+        period++;
+    for (int k = period; k < fir->count; k++)
+        if (fir->offsets[k] != fir->offsets[k - period] + LANES)
+            return fir->count;
+    return period;
+}
+
+/* Taps that are a period apart read the same vectors but one, which saves most of the loads. */
+VEC_INLINE void filter_ways(float *const out[2], int sets, int ways, const float *in,
+                            const SdtvSparseFir *fir, int period, float bias)
+{
+    vf32 sums[2][MOST_WAYS], values[MOST_WAYS];
+    for (int set = 0; set < sets; set++)
+        for (int way = 0; way < ways; way++)
+            sums[set][way] = vf32_splat(bias);
+    for (int first = 0; first < period; first++) {
+        const float *from = in + fir->offsets[first];
+#pragma GCC unroll 8
+        for (int way = 1; way < ways; way++, from += LANES)
+            values[way] = load_once(from);
+        for (int k = first; k < fir->count; k += period, from += LANES) {
+#pragma GCC unroll 8
+            for (int way = 0; way < ways; way++) {
+                values[way] = way + 1 < ways ? values[way + 1] : load_once(from);
+                for (int set = 0; set < sets; set++)
+                    sums[set][way] =
+                        vf32_madd(values[way], vf32_splat(fir->taps[set][k]), sums[set][way]);
             }
         }
-        for (int way = 0; way < WAYS; way++) {
-            vf32_store(re + i + way * LANES, first[way]);
-            vf32_store(im + i + way * LANES, second[way]);
-        }
     }
+    for (int set = 0; set < sets; set++)
+        for (int way = 0; way < ways; way++)
+            vf32_store(out[set] + way * LANES, sums[set][way]);
+}
+
+static void fir_single(float *out, int count, const float *in, const SdtvSparseFir *fir, float bias)
+{
+    const int period = period_of(fir);
+    int i = 0;
+    for (; i + MOST_WAYS * LANES <= count; i += MOST_WAYS * LANES)
+        filter_ways((float *[2]){out + i}, 1, MOST_WAYS, in + i, fir, period, bias);
+    for (; i < count || i % SDTV_DEMOD_GROUP; i += WAYS * LANES)
+        filter_ways((float *[2]){out + i}, 1, WAYS, in + i, fir, period, bias);
+}
+
+static void fir_pair(float *re, float *im, int count, const float *in, const SdtvSparseFir *fir)
+{
+    const int period = period_of(fir);
+    for (int i = 0; i < count || i % SDTV_DEMOD_GROUP; i += WAYS * LANES)
+        filter_ways((float *[2]){re + i, im + i}, 2, WAYS, in + i, fir, period, 0);
 }
 
 VEC_INLINE float sum_lanes(vf32 v)

@@ -41,9 +41,10 @@ static void compare_filters(const SdtvDsp *twin, const SdtvDsp *tuned)
 {
     static Planes p;
     int32_t offsets[48];
-    for (size_t k = 0; k < G_N_ELEMENTS(offsets); k++)
-        offsets[k] = g_test_rand_int_range(0, ROOM);
     for (int count = 1; count < 200; count += 1 + count / 4) {
+        /* Anywhere, or as a filter of one or two planes has them. */
+        for (int k = 0, planes = count % 3; k < G_N_ELEMENTS(offsets); k++)
+            offsets[k] = planes ? k % planes * 500 + k / planes : g_test_rand_int_range(0, ROOM);
         const SdtvSparseFir fir = {1 + count % 48, offsets, {p.in[1], p.in[1] + 100}};
         const SdtvDecimator decimator = {
             16 * (1 + count % 5), 1 + count % 7, {p.in[1], p.in[1] + 100}};
