@@ -135,12 +135,15 @@ static void mix_down(SdtvRfRenderer *renderer)
             continue;
         renderer->mixed_to = line->start;
         const double complex gain = renderer->lock.lines[n].gain * size;
-        const double step = under->cycles_per_line[line->track] * SDTV_RF_COARSE / line->length;
-        const double start = (line->start - (double)bands->origin) / SDTV_RF_COARSE;
+        const double step = under->cycles_per_line[line->track] * SDTV_RF_COARSE /
+                            (under->is_fm ? scanner->lines.nominal : line->length);
+        const double start =
+            ((under->is_fm ? 0 : line->start) - (double)bands->origin) / SDTV_RF_COARSE;
         const int first = coarse_cut(scanner, n);
         scanner->front.kernels->rotate(
             bands->chroma[0] + first, bands->chroma[1] + first, coarse_cut(scanner, n + 1) - first,
-            (float)sqrt(sdtv_power_of(gain)), sdtv_cycles_of(gain) - step * (first - start), -step);
+            (float)sqrt(sdtv_power_of(gain)),
+            sdtv_wrap(sdtv_cycles_of(gain) - step * (first - start)), -step);
     }
 }
 
@@ -220,7 +223,8 @@ static void render_chroma(const SdtvRfRenderer *renderer, int n, float *planes)
         kernels->fir(parts[part], count, scanner->bands.chroma[part] + first, &comb, 0);
         memset(parts[part] + count, 0, RAISING_TAPS * sizeof(float));
     }
-    replace_burst(renderer, n, parts[0], parts[1], count);
+    if (!renderer->lock.format->is_fm)
+        replace_burst(renderer, n, parts[0], parts[1], count);
     /* The deck's mixer ran above the subcarrier and mirrored the band, so this one turns backwards.
      */
     const double step = sdtv_subcarrier_hz(renderer->standard) / scanner->front.rate_hz;

@@ -43,15 +43,17 @@ static const SdtvLumaFormat disc_525 = {
 static const SdtvLumaFormat disc_625 = {
     17.5e6, {{1.6e6, 2.6e6, 12e6, 13.7e6}}, -2, {4.9e6, 6.2e6}, {{400e-9, 100e-9}}, LINEAR, disc_delay_625};
 
-static const SdtvUnderFormat vhs_ntsc     = {{40, 40},         {0.25, -0.25}, true};
-static const SdtvUnderFormat vhs_pal      = {{40.125, 40.125}, {0, -0.25},    false};
-static const SdtvUnderFormat video8_ntsc  = {{47.25, 47.25},   {0, 0.5},      true};
-static const SdtvUnderFormat video8_pal   = {{46.875, 46.875}, {0, -0.25},    false};
-static const SdtvUnderFormat betamax_ntsc = {{43.75, 43.75},   {0.5, 0},      true};
-static const SdtvUnderFormat betamax_pal  = {{43.875, 44.125}, {0, 0},        false};
-static const SdtvUnderFormat umatic_ntsc  = {{43.75, 43.75},   {0, 0},        false};
-static const SdtvUnderFormat umatic_pal   = {{43.875, 43.875}, {0, 0},        false};
-static const SdtvUnderFormat umatic_pal_high = {{59.125, 59.125}, {0, 0},     false};
+static const SdtvUnderFormat vhs_ntsc     = {{40, 40},         {0.25, -0.25}, true, false};
+static const SdtvUnderFormat vhs_pal      = {{40.125, 40.125}, {0, -0.25},    false, false};
+#define MESECAM_CYCLES ((5060572 - 4286e3) / FH_625)
+static const SdtvUnderFormat mesecam      = {{MESECAM_CYCLES, MESECAM_CYCLES}, {0, 0}, false, true};
+static const SdtvUnderFormat video8_ntsc  = {{47.25, 47.25},   {0, 0.5},      true, false};
+static const SdtvUnderFormat video8_pal   = {{46.875, 46.875}, {0, -0.25},    false, false};
+static const SdtvUnderFormat betamax_ntsc = {{43.75, 43.75},   {0.5, 0},      true, false};
+static const SdtvUnderFormat betamax_pal  = {{43.875, 44.125}, {0, 0},        false, false};
+static const SdtvUnderFormat umatic_ntsc  = {{43.75, 43.75},   {0, 0},        false, false};
+static const SdtvUnderFormat umatic_pal   = {{43.875, 43.875}, {0, 0},        false, false};
+static const SdtvUnderFormat umatic_pal_high = {{59.125, 59.125}, {0, 0},     false, false};
 
 static const SdtvExpanderFormat cx = {
     .high_pass_hz = 500, .attack_s = 1e-3, .release_s = 10e-3, .unity = 40.0 / 150, .knee = 8.0 / 150,
@@ -94,11 +96,13 @@ static const SdtvSoundFormat sub_6    = {{6e6},      {130e3}, false, 1, {50e-6, 
 #define NTSC SDTV_STANDARD_NTSC
 #define PAL SDTV_STANDARD_PAL
 #define PAL_M SDTV_STANDARD_PAL_M
+#define SECAM SDTV_STANDARD_SECAM
 
 static const SdtvRfFormat formats[] = {
     {SDTV_SOURCE_VHS,       NTSC,  3.4e6,   4.4e6,   &vhs,          &vhs_ntsc,        NULL,            false},
     {SDTV_SOURCE_VHS,       PAL,   3.8e6,   4.8e6,   &vhs,          &vhs_pal,         NULL,            false},
     {SDTV_SOURCE_VHS,       PAL_M, 3.4e6,   4.4e6,   &vhs,          &vhs_pal,         NULL,            false},
+    {SDTV_SOURCE_VHS,       SECAM, 3.8e6,   4.8e6,   &vhs,          &mesecam,         NULL,            false},
     {SDTV_SOURCE_LASERDISC, NTSC,  7.614e6, 9.314e6, &disc_525,     NULL,             &disc_sound_525, true},
     {SDTV_SOURCE_LASERDISC, PAL,   6.757e6, 7.9e6,   &disc_625,     NULL,             &disc_sound_625, true},
     {SDTV_SOURCE_SVHS,      NTSC,  5.4e6,   7.0e6,   &svhs,         &vhs_ntsc,        NULL,            false},

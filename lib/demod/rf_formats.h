@@ -37,6 +37,7 @@ typedef struct {
     double cycles_per_line[2];
     double step[2];     /* cycles, added in each line's sync */
     bool burst_doubled; /* except in LP */
+    bool is_fm;         /* SECAM, by a crystal mixer that is these cycles above its subcarrier */
 } SdtvUnderFormat;
 
 /* A 1:2 expander. Levels are deviations, over the channel's peak. */

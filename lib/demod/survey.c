@@ -19,13 +19,15 @@
 #define BURST_FROM_US 4.6
 #define BURST_TO_US 8.0
 #define LEAST_BURST_LIKENESS 0.3
+#define SECAM_RED_HZ 4406250
+#define SECAM_BLUE_HZ 4250000
 #define CORE_FROM_US 6.0
 #define CORE_US 1.4
 
 typedef struct {
     double n_lines, n_syncs, tip, height, length, burst;
     int field_lines, since_vsync;
-    double complex under_turn;
+    double complex under_turns[2]; /* of even and odd lines */
     double under_power, agreeing, size, on_track[2];
     SdtvTiltSums tilt;
     SdtvSpeedMeter speed;
@@ -46,7 +48,8 @@ static void add_colour(Sums *sums, const SdtvUnderLock *lock, int n)
     for (int i = (int)(start + BURST_FROM_US * us), lag = under_lag(scanner);
          i < start + BURST_TO_US * us; i++) {
         const double complex now = sdtv_complex(chroma[0][i], chroma[1][i]);
-        sums->under_turn += sdtv_complex(chroma[0][i + lag], chroma[1][i + lag]) * conj(now);
+        sums->under_turns[(int)sums->n_lines % 2] +=
+            sdtv_complex(chroma[0][i + lag], chroma[1][i + lag]) * conj(now);
         sums->under_power += sdtv_power_of(now);
     }
     if (n < lock->distance)
@@ -100,16 +103,35 @@ static double square(double value)
     return value * value;
 }
 
+/* How far the bursts lie above the format's under-carrier. */
+static double under_offset_hz(const SdtvRfScanner *scanner, double complex turn)
+{
+    const double lag_s = under_lag(scanner) * SDTV_RF_COARSE / scanner->front.rate_hz;
+    return sdtv_cycles_of(turn *
+                          sdtv_turn(-sdtv_rf_under_hz(scanner->front.recording.format) * lag_s)) /
+           lag_s;
+}
+
+/* SECAM's lead-ins take turns at its two rest frequencies, which the mixer has mirrored. */
+static double fm_misfit(const Sums *sums, const SdtvUnderLock *lock)
+{
+    const double centre_hz = sdtv_subcarrier_hz(lock->standard);
+    const double even = under_offset_hz(lock->scanner, sums->under_turns[0]);
+    const double odd = under_offset_hz(lock->scanner, sums->under_turns[1]);
+    return square((centre_hz - MIN(even, odd) - SECAM_RED_HZ) / UNDER_SPREAD_HZ) +
+           square((centre_hz - MAX(even, odd) - SECAM_BLUE_HZ) / UNDER_SPREAD_HZ);
+}
+
 static void judge_colour(SdtvSurvey *survey, const Sums *sums, const SdtvUnderLock *lock)
 {
-    const SdtvRfFront *front = &lock->scanner->front;
-    if (!(cabs(sums->under_turn) > LEAST_BURST_LIKENESS * sums->under_power) || !(sums->size > 0))
+    const double complex turn = sums->under_turns[0] + sums->under_turns[1];
+    if (!(cabs(turn) > LEAST_BURST_LIKENESS * sums->under_power) || !(sums->size > 0))
         return;
-    const double lag_s = under_lag(lock->scanner) * SDTV_RF_COARSE / front->rate_hz;
-    const double off_hz =
-        sdtv_cycles_of(sums->under_turn *
-                       sdtv_turn(-sdtv_rf_under_hz(front->recording.format) * lag_s)) /
-        lag_s;
+    if (lock->format->is_fm) {
+        survey->colour_misfit = fm_misfit(sums, lock);
+        return;
+    }
+    const double off_hz = under_offset_hz(lock->scanner, turn);
     const bool tracks_differ =
         cabs(sdtv_under_lock_advance(lock, 0) - sdtv_under_lock_advance(lock, 1)) > 1;
     const bool saw_one_track = MIN(sums->on_track[0], sums->on_track[1]) < 0.1 * sums->n_syncs;

@@ -10,6 +10,7 @@
 /* Lines that must speak for the other track before it is believed. */
 #define SWITCH_COST 4.0f
 #define LEAST_BURST 0.4
+#define LEAD_IN_US 3.0
 /* Lines in the means of the bursts. The next track's burst cancels over four. */
 #define SHORTEST_MEAN 8
 #define LONGEST_MEAN 64
@@ -52,8 +53,9 @@ static double complex measure_burst(const SdtvUnderLock *lock, const SdtvRfLine 
 {
     const SdtvRfBands *bands = &lock->scanner->bands;
     const double us = lock->scanner->lines.us / SDTV_RF_COARSE;
-    const double length_us =
-        lock->standard->burst_cycles * 1e6 / sdtv_subcarrier_hz(lock->standard);
+    const double length_us = lock->format->is_fm ? LEAD_IN_US
+                                                 : lock->standard->burst_cycles * 1e6 /
+                                                       sdtv_subcarrier_hz(lock->standard);
     const double start = (line->start - (double)bands->origin) / SDTV_RF_COARSE;
     const double from = start + (lock->standard->burst_start_us + GATE_INSET_US) * us;
     const double to = from + (length_us - 2 * GATE_INSET_US) * us;
@@ -187,6 +189,23 @@ static double complex mean_burst(const SdtvUnderLock *lock, int n)
     return sdtv_power_of(mean) > LEAST_SIGNAL_TO_NOISE * noise ? mean : 0;
 }
 
+/* FM chroma needs no phase; only its size, from the lead-ins. */
+static void level_fm(SdtvUnderLock *lock, int count, double usual_power)
+{
+    const SdtvRfLine *lines = lock->scanner->lines.lines;
+    SdtvUnderLine *own = lock->lines;
+    for (int n = 0; n < count; n++) {
+        const bool counts = lines[n].pulse == SDTV_PULSE_SYNC &&
+                            sdtv_power_of(lines[n].burst) > LEAST_BURST * LEAST_BURST * usual_power;
+        own[n + 1].bursts = own[n].bursts + counts * cabs(lines[n].burst);
+        own[n + 1].n_bursts = own[n].n_bursts + counts;
+    }
+    for (int n = 0; n < count; n++) {
+        const Window window = window_at(lock, n, LONGEST_MEAN);
+        own[n].gain = SUM(window, n_bursts) / (creal(SUM(window, bursts)) + 1e-15);
+    }
+}
+
 void sdtv_under_lock_update(SdtvUnderLock *lock)
 {
     SdtvRfLine *lines = lock->scanner->lines.lines;
@@ -203,6 +222,10 @@ void sdtv_under_lock_update(SdtvUnderLock *lock)
     const double usual_power = power / n_syncs + 1e-30;
     choose_tracks(lock, count, usual_power);
     find_runs(lock, count);
+    if (lock->format->is_fm) {
+        level_fm(lock, count, usual_power);
+        return;
+    }
     find_bursts(lock, count, usual_power);
     sum_bursts(lock, count);
     for (int n = 0; n < count; n++) {

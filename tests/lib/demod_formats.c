@@ -2,6 +2,7 @@
 /* Every row of the table, from a worn recording at some rate, with nothing told. */
 #include "support/demodulated.h"
 
+#include <complex.h>
 #include <math.h>
 
 #define NTSC SDTV_STANDARD_NTSC
@@ -93,6 +94,31 @@ static void test_format(gconstpointer data)
     check_fields(made, &rf);
 }
 
+/* The size of one frequency in the chroma of a row's picture. */
+static double size_at(const LockedField *locked, int row, double hz)
+{
+    const int width = locked->field.samples_per_line;
+    double complex sum = 0;
+    for (int x = width / 4; x < width * 3 / 4; x++)
+        sum += locked->field.chroma[row * width + x] * cexp(2 * G_PI * I * hz * 64e-6 * x / width);
+    return cabs(sum) * 4 / width / SDTV_FIELD_WHITE;
+}
+
+static void test_mesecam(void)
+{
+    const RfParams rf = {SDTV_SOURCE_VHS, SDTV_STANDARD_SECAM, 20e6, .start_fields = 1.7,
+                         .worn = true};
+    g_autoptr(Demodulated) made = demodulated_make(&rf, 2.6);
+    g_autoptr(GPtrArray) fields = demodulated_lock(made);
+    const LockedField *field = fields->pdata[0];
+    g_assert_cmpint(made->status.identity.standard, ==, SDTV_STANDARD_SECAM);
+    g_assert_true(field->field.info->flags & SDTV_FIELD_SECAM);
+    for (int row = 100; row < 104; row++) {
+        const double hz = (625 + row) % 2 ? 4.25e6 : 4.40625e6;
+        g_assert_cmpfloat_with_epsilon(size_at(field, row, hz), 0.115, 0.035);
+    }
+}
+
 int main(int argc, char **argv)
 {
     g_test_init(&argc, &argv, NULL);
@@ -100,5 +126,6 @@ int main(int argc, char **argv)
         g_autofree char *path = g_strconcat("/demod/format/", cases[i].name, NULL);
         g_test_add_data_func(path, &cases[i], test_format);
     }
+    g_test_add_func("/demod/format/mesecam", test_mesecam);
     return g_test_run();
 }

@@ -26,6 +26,7 @@ static const Facts all_facts[] = {
     {SDTV_SOURCE_VHS,       525, false, 3.4, 4.4, 1.3,  5,   -0.4, 1.6, 3.2, {40, 40},         {0.25, -0.25}, 2},
     {SDTV_SOURCE_VHS,       625, true,  3.8, 4.8, 1.3,  5,   -0.4, 1.6, 3.2, {40.125, 40.125}, {0, -0.25},    1},
     {SDTV_SOURCE_VHS,       525, true,  3.4, 4.4, 1.3,  5,   -0.4, 1.6, 3.2, {40.125, 40.125}, {0, -0.25},    1},
+    {SDTV_SOURCE_VHS,       625, false, 3.8, 4.8, 1.3,  5,   -0.4, 1.6, 3.2, {49.5726, 49.5726}, {0, 0},      1}, /* MESECAM */
     {SDTV_SOURCE_SVHS,      525, false, 5.4, 7.0, 1.3,  5,   -0.7, 2.1, 5,   {40, 40},         {0.25, -0.25}, 2},
     {SDTV_SOURCE_SVHS,      625, true,  5.4, 7.0, 1.3,  5,   -0.7, 2.1, 5,   {40.125, 40.125}, {0, -0.25},    1},
     {SDTV_SOURCE_VIDEO8,    525, false, 4.2, 5.4, 1.3,  3.8, -0.9, 2.2, 3.2, {47.25, 47.25},   {0, 0.5},      2, {1.5, 1.7}},
@@ -69,7 +70,9 @@ static const Facts *facts_of(const RfParams *params)
 
 GeneratorParams rf_generator_card(const RfParams *params)
 {
-    return (GeneratorParams){.standard = params->standard,
+    const bool secam = params->standard == SDTV_STANDARD_SECAM;
+    return (GeneratorParams){.standard = secam ? SDTV_STANDARD_PAL : params->standard,
+                             .secam = secam,
                              .rate_hz = GRID_HZ,
                              .seed = params->seed,
                              .start_fields = params->start_fields,
