@@ -41,7 +41,7 @@ typedef struct {
 
 /* A tape's chroma also wavers in strength and hue over several lines, hence the last step. */
 static const Step steps[] = {
-    {0, 1, {3.5, 4}}, {1, 0, {4, 4}}, {2, 0, {2.5, 2.5}}, {0, 2, {2, 2.5}}, {0, 4, {0, 2}},
+    {0, 1, {3.5, 4}}, {1, 0, {4, 4}}, {2, 0, {2.5, 2.5}}, {0, 2, {2, 2.5}}, {0, 4, {0, 2.5}},
 };
 
 typedef union {
