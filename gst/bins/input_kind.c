@@ -82,10 +82,11 @@ static bool finds_capture(const GstSdtvGlimpse *glimpse, SdtvCapture *capture)
     return gst_sdtv_survey(container, 1, capture, &offset) == SDTV_CAPTURE_FOUND;
 }
 
+/* Only baseband counts, since the repeating bytes of a compressed file can pass for a carrier. */
 static bool finds_signal(const GstSdtvGlimpse *glimpse)
 {
     SdtvCapture capture;
-    return finds_capture(glimpse, &capture);
+    return finds_capture(glimpse, &capture) && capture.modulation == SDTV_MODULATION_NONE;
 }
 
 typedef struct {
@@ -206,6 +207,13 @@ GstSdtvInputKind gst_sdtv_stream_kind(const GstSdtvGlimpse *glimpse, const char 
     return GST_SDTV_INPUT_UNKNOWN;
 }
 
+/* A steady tone looks like a carrier, but no converter for RF runs at a sound card's rates. */
+static bool is_labelled_as_sound(const SdtvCapture *capture)
+{
+    const guint rate_hz = (guint)MIN(capture->header_rate_hz, G_MAXINT);
+    return rate_hz > 0 && (rate_hz % 11025 == 0 || rate_hz % 48000 == 0);
+}
+
 GstSdtvInputKind gst_sdtv_sound_kind(const GstSdtvGlimpse *glimpse)
 {
     if (glimpse->caps)
@@ -214,10 +222,10 @@ GstSdtvInputKind gst_sdtv_sound_kind(const GstSdtvGlimpse *glimpse)
     if (g_str_equal(guess.type, "video/x-sdi"))
         return GST_SDTV_INPUT_SDI;
     SdtvCapture capture;
-    const bool may_be_samples = guess.probability < GST_TYPE_FIND_NEARLY_CERTAIN ||
-                                gst_sdtv_is_capture_container(glimpse->head, glimpse->head_size);
+    const bool may_be_samples =
+        !*guess.type || gst_sdtv_is_capture_container(glimpse->head, glimpse->head_size);
     return may_be_samples && finds_capture(glimpse, &capture) &&
-                   capture.modulation != SDTV_MODULATION_NONE
+                   capture.modulation != SDTV_MODULATION_NONE && !is_labelled_as_sound(&capture)
                ? GST_SDTV_INPUT_CAPTURE
                : GST_SDTV_INPUT_SOUND;
 }

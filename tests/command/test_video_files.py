@@ -71,6 +71,13 @@ class VideoFiles(CommandTest):
                "-c:v", "mpeg2video", "-bf", 2, "-q:v", 1, "in.vob")
         self.assertEqual([round((level - 20) / 8) for level in self.field_levels("in.vob")[::2]], list(range(25)))
 
+    def test_flat_mpeg2_is_not_taken_for_rf(self):
+        if not has_element("mpegpsdemux") or not has_element("avdec_mpeg2video"):
+            self.skipTest("there is no MPEG-2 decoder")
+        ffmpeg("-f", "lavfi", "-i", "color=gray:s=720x480:r=24000/1001:d=1,geq=lum=30+8*N:cb=128:cr=128", "-c:v", "mpeg2video",
+               "-q:v", 2, "in.vob")
+        self.assertEqual(json.loads(self.sdtv("probe", "in.vob", "--json").stdout)["kind"], "video")
+
     def test_damage_is_read_past_and_told(self):
         for name, needs, codec in (("a.mp4", "avdec_h264", "-preset ultrafast -movflags faststart"),
                                    ("a.mkv", "avdec_ffv1", "-c:v ffv1 -level 3 -g 1"), ("a.avi", "jpegdec", "-c:v mjpeg"),
