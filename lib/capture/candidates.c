@@ -19,8 +19,7 @@
 #define NOISE_SURPRISE 0.95
 #define SIGNAL_SURPRISE 0.9
 #define ALIKE_RATIO 1.3
-#define LEAP_IN_CODES (0.75 * UINT16_MAX)
-#define LEAP_IN_RMS 15
+#define LEAP (0.75 * UINT16_MAX)
 
 static const struct {
     SdtvCoding coding, other_sign;
@@ -170,8 +169,8 @@ static bool is_pair_mistaken(const SdtvCandidate *doubles, const SdtvCandidate *
 static bool is_thinned_from(const SdtvCandidate *wide, const SdtvCandidate *narrow)
 {
     const SdtvCapture *a = &wide->reading.capture, *b = &narrow->reading.capture;
-    return narrow->texture.surprise < NOISE_SURPRISE && b->channels == 1 &&
-           b->coding != SDTV_CODING_LDS && !sdtv_coding_is_float(b->coding) && !wide->is_copied &&
+    return b->channels == 1 && b->coding != SDTV_CODING_LDS && !sdtv_coding_is_float(b->coding) &&
+           !wide->is_copied &&
            sdtv_coding_bytes(a->coding) * a->channels >= 2 * sdtv_coding_bytes(b->coding);
 }
 
@@ -182,29 +181,33 @@ static bool is_noise_beside(const SdtvCandidate *candidate, const SdtvCandidate 
            other->texture.surprise < SIGNAL_SURPRISE;
 }
 
-static bool leaps(const SdtvCandidate *candidate)
+static bool is_usual_float(const SdtvCapture *capture)
 {
-    const SdtvTexture *texture = &candidate->texture;
-    return texture->largest_step > (sdtv_coding_is_float(candidate->reading.capture.coding)
-                                        ? LEAP_IN_RMS * texture->step / texture->roughness
-                                        : LEAP_IN_CODES);
+    return (capture->coding == SDTV_CODING_F32LE || capture->coding == SDTV_CODING_F64LE) &&
+           capture->first_byte == 0;
 }
 
 /* A clean signal of a few levels has a few when read out of step too, and may even be less rough.
- * But at each edge it then leaps about the whole range, as no video does. */
+ * But at each edge it then leaps about the whole range, as no video does. Floats are seldom
+ * sane out of step, so if the usual reading is, it is right. */
 static bool is_out_of_step(const SdtvCandidate *candidate, const SdtvCandidate *other)
 {
     const SdtvCapture *a = &candidate->reading.capture, *b = &other->reading.capture;
-    return sdtv_coding_bytes(a->coding) == sdtv_coding_bytes(b->coding) &&
-           a->channels == b->channels && leaps(candidate) && !leaps(other) &&
-           (sdtv_coding_is_float(b->coding) || other->texture.largest_step > UINT8_MAX);
+    if (sdtv_coding_bytes(a->coding) != sdtv_coding_bytes(b->coding) || a->channels != b->channels)
+        return false;
+    if (sdtv_coding_is_float(b->coding))
+        return is_usual_float(b) && !is_usual_float(a);
+    return candidate->texture.largest_step > LEAP && other->texture.largest_step <= LEAP &&
+           other->texture.largest_step > UINT8_MAX;
 }
 
-/* Where samples come twice, a reading that is out of step with them is smoother than the truth. */
+/* Noise overrules nothing. Where samples come twice, a reading that is out of step with them is
+ * smoother than the truth. */
 static bool is_overruled(const SdtvCandidate *candidate, const SdtvCandidates *all)
 {
     for (int i = 0; i < all->count; i++)
         if (all->items[i].texture.is_one_signal && !all->items[i].is_worse_sign &&
+            all->items[i].texture.surprise < NOISE_SURPRISE &&
             (is_part_of(candidate, &all->items[i]) || is_out_of_step(candidate, &all->items[i]) ||
              is_noise_beside(candidate, &all->items[i]) ||
              is_thinned_from(candidate, &all->items[i]) ||

@@ -85,14 +85,11 @@ static SdtvCaptureVerdict find_any(Look *look)
     SdtvCaptureVerdict verdict = SDTV_CAPTURE_NOTHING;
     if (look->stated.capture.modulation <= SDTV_MODULATION_NONE)
         verdict = find_baseband(look);
-    /* A radio that is tuned to the carrier gives baseband in I for a moment, and the rest in Q. */
-    if (verdict == SDTV_CAPTURE_FOUND && look->found.capture.leaves_out_signal)
-        return find_carrier(look, SDTV_MODULATION_IQ, verdict);
     /* One channel of IQ is a carrier too, and so are the pairs of one channel of RF. */
     const bool is_pair = look->stated.capture.channels == 2;
     if (verdict == SDTV_CAPTURE_NOTHING)
         verdict = find_carrier(look, is_pair ? SDTV_MODULATION_IQ : SDTV_MODULATION_RF, verdict);
-    if (verdict == SDTV_CAPTURE_NOTHING || verdict == SDTV_CAPTURE_FOREIGN_RF)
+    if (verdict == SDTV_CAPTURE_NOTHING || (is_pair && verdict == SDTV_CAPTURE_FOREIGN_RF))
         verdict = find_carrier(look, is_pair ? SDTV_MODULATION_RF : SDTV_MODULATION_IQ, verdict);
     return verdict;
 }

@@ -175,7 +175,7 @@ static void blue_screen(void)
     for (size_t i = 0; i < count; i++)
         if (volts[i] > 0.16f)
             volts[i] = 0.2f + (i % 4 < 2 ? 0.2731f : -0.2731f);
-    for (SdtvCoding coding = SDTV_CODING_U8; coding <= SDTV_CODING_S16LE; coding++) {
+    for (SdtvCoding coding = SDTV_CODING_U8; coding <= SDTV_CODING_LDS; coding++) {
         g_autoptr(GBytes) bytes =
             g_byte_array_free_to_bytes(stored_samples(volts, count, coding, 1));
         SdtvCapture found;

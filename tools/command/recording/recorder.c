@@ -12,6 +12,9 @@
 /* Three seconds at 40 MS/s of 16 bits, for a disk that stalls. It fills only then. */
 #define QUEUE_BYTES "268435456"
 #define PIPE_BYTES (1 << 20)
+/* A sound card that fails may warn of every block, and may never end. */
+#define MAX_WARNINGS 100
+#define END_PATIENCE_US (20 * G_USEC_PER_SEC)
 
 typedef struct {
     GstClockTime time, lost;
@@ -24,6 +27,9 @@ struct Recorder {
     GstElement *encoder;
     int input_fd, fd, sound_fd;
     bool is_card, is_stopping;
+    gint n_warnings;
+    guint64 last_bytes; /* of the file, and when it last grew while stopping */
+    gint64 grew_us;
 
     GMutex lock;
     GstClockTime origin; /* the running time of the first sample */
@@ -181,6 +187,15 @@ static bool build(Recorder *self, GError **error)
            (!chain->error || fail(error, "%s", chain->error->message));
 }
 
+static GstBusSyncReply limit_warnings(G_GNUC_UNUSED GstBus *bus, GstMessage *message,
+                                      gpointer count)
+{
+    return GST_MESSAGE_TYPE(message) == GST_MESSAGE_WARNING &&
+                   g_atomic_int_add((gint *)count, 1) >= MAX_WARNINGS
+               ? GST_BUS_DROP
+               : GST_BUS_PASS;
+}
+
 Recorder *recorder_start(const Options *options, const RecorderSetup *setup, GError **error)
 {
     Recorder *self = g_new(Recorder, 1);
@@ -193,6 +208,8 @@ Recorder *recorder_start(const Options *options, const RecorderSetup *setup, GEr
                        .overruns = g_array_new(FALSE, FALSE, sizeof(Overrun))};
     g_mutex_init(&self->lock);
     chain_init(&self->chain);
+    gst_bus_set_sync_handler(GST_ELEMENT_BUS(self->chain.pipeline), limit_warnings,
+                             &self->n_warnings, NULL);
     if (build(self, error)) {
         if (gst_element_set_state(self->chain.pipeline, GST_STATE_PLAYING) !=
             GST_STATE_CHANGE_FAILURE)
@@ -248,6 +265,15 @@ static bool tell_overruns(Recorder *self)
     return is_over;
 }
 
+static bool waits_only_for_sound(Recorder *self)
+{
+    const guint64 n_bytes = recorder_status(self).n_bytes;
+    if (!self->is_stopping || n_bytes != self->last_bytes || !self->grew_us)
+        self->grew_us = g_get_monotonic_time();
+    self->last_bytes = n_bytes;
+    return self->sound_fd >= 0 && g_get_monotonic_time() - self->grew_us > END_PATIENCE_US;
+}
+
 bool recorder_run(Recorder *self, GError **error)
 {
     g_autoptr(GstBus) bus = gst_element_get_bus(self->chain.pipeline);
@@ -255,6 +281,9 @@ bool recorder_run(Recorder *self, GError **error)
         bus, POLL_MS * GST_MSECOND, GST_MESSAGE_EOS | GST_MESSAGE_ERROR | GST_MESSAGE_WARNING);
     if (tell_overruns(self))
         recorder_stop(self);
+    if (waits_only_for_sound(self))
+        return fail(error, "the recording does not come to an end, so %s may be incomplete",
+                    self->setup.sound_path);
     if (!message || GST_MESSAGE_TYPE(message) == GST_MESSAGE_EOS)
         return !message;
     if (GST_MESSAGE_TYPE(message) == GST_MESSAGE_ERROR)
