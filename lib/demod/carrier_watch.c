@@ -2,6 +2,7 @@
 #include "demod/carrier_watch.h"
 
 #include <math.h>
+#include <string.h>
 
 /* Of the carrier's usual size: a dropout falls below the first, and lasts while below the second.
  */
@@ -58,6 +59,18 @@ static void find_dropouts(SdtvCarrierWatch *watch, const SdtvRfScanner *scanner)
     }
 }
 
+/* Without a carrier the luma is noise, in which the genlock would find false syncs. As in a deck,
+ * the line before stands in; but never for a whole line, which would make up a signal. */
+static void cover_dropouts(const SdtvCarrierWatch *watch, const SdtvRfScanner *scanner)
+{
+    const int line = (int)lround(scanner->lines.lines[scanner->first_ready].length);
+    for (size_t i = 0; i < watch->n_dropouts; i++) {
+        float *luma = scanner->bands.luma + (watch->dropouts[i].first - scanner->bands.origin);
+        if (watch->dropouts[i].count < line)
+            memcpy(luma, luma - line, (size_t)watch->dropouts[i].count * sizeof *luma);
+    }
+}
+
 /* Noise in phase with the carrier, which is half of it, shows in the envelope. */
 static void measure_noise(SdtvCarrierWatch *watch, const SdtvRfScanner *scanner,
                           const SdtvRfLine *line)
@@ -83,6 +96,7 @@ void sdtv_carrier_watch_run(SdtvCarrierWatch *watch, const SdtvRfScanner *scanne
 {
     watch->n_dropouts = 0;
     find_dropouts(watch, scanner);
+    cover_dropouts(watch, scanner);
     for (int n = scanner->first_ready; n < scanner->end_ready; n++)
         if (scanner->lines.lines[n].pulse == SDTV_PULSE_EQUALISING)
             measure_noise(watch, scanner, &scanner->lines.lines[n]);

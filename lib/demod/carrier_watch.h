@@ -13,6 +13,7 @@ typedef struct {
     double noise, n_noise; /* sums of the log of the noise power over the carrier's */
 } SdtvCarrierWatch;
 
+/* Also covers the short dropouts in the luma, so it comes before that is rendered. */
 void sdtv_carrier_watch_run(SdtvCarrierWatch *watch, const SdtvRfScanner *scanner);
 
 /* NaN if it is not known. */

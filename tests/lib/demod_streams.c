@@ -89,6 +89,9 @@ static void test_dropouts(void)
         const double due_us = 1e6 * generator_row_time(&card, 2 + found++, tape.dropout_row) + 30;
         g_assert_cmpfloat_with_epsilon(dropout->first / RATE_HZ * 1e6, due_us, 6); /* wow */
         g_assert_cmpfloat_with_epsilon(dropout->count / RATE_HZ * 1e6, 12.5, 1.5);
+        /* Nothing in it could pass for a sync: it is in the bars, which are above blanking. */
+        for (int64_t at = dropout->first; at < dropout->first + dropout->count; at++)
+            g_assert_cmpint(g_array_index(made->samples, int16_t, 2 * at), >, -6000);
     }
     g_assert_cmpint(found, ==, 4);
 }
