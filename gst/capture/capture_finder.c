@@ -36,10 +36,14 @@ static const char *find_capture(GstTypeFind *find)
         return NULL;
     SdtvCapture capture = container->stored;
     guint64 offset = 0;
-    return gst_sdtv_survey(container, is_labelled_as_music(container) ? 1 : PLACES, &capture,
-                           &offset) == SDTV_CAPTURE_FOUND
-               ? container->key
-               : NULL;
+    if (gst_sdtv_survey(container, is_labelled_as_music(container) ? 1 : PLACES, &capture,
+                        &offset) != SDTV_CAPTURE_FOUND)
+        return NULL;
+    /* The slices of a flat MPEG picture repeat as lines on a carrier do, and have no fields to
+     * tell them by. */
+    const bool is_doubtful =
+        capture.modulation == SDTV_MODULATION_IQ && g_str_equal(container->key, "raw");
+    return is_doubtful ? NULL : container->key;
 }
 
 static void suggest(GstTypeFind *find, gpointer in_container)
