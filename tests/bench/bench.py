@@ -24,6 +24,7 @@ PAL_FRAMES = ("format=UYVY,width=720,height=576,framerate=25/1,pixel-aspect-rati
               "interlace-mode=interleaved")
 LOOP_FRAMES = 12
 ROUNDS = 5
+NOISE_CODES = 2.0
 
 
 @dataclass(frozen=True)
@@ -174,14 +175,25 @@ def threads() -> None:
 
 
 def convert() -> None:
-    if not shutil.which("flac"):
+    """The job that people run, on a noisy capture. The peers do only its two ends."""
+    if not (shutil.which("flac") and shutil.which("ffmpeg")):
         return
-    make_capture(NTSC, 240)
+    frames = 120
+    make_capture(NTSC, LOOP_FRAMES)
+    clean, dice = Path("ntsc.raw").read_bytes(), random.Random(1)
+    noise = [round(dice.gauss(0, NOISE_CODES)) for _ in range(1 << 16)]
+    noisy = bytes(min(max(code + error, 0), 255) for code, error in zip(clean, dice.choices(noise, k=len(clean))))
+    repeat_to("ntsc.raw", noisy, frames // LOOP_FRAMES)
     run_once("flac -f --force-raw-format --endian=little --sign=unsigned --bps=8 --channels=1"
              " --sample-rate=28636 --lax --blocksize=65535 ntsc.raw -o ntsc.flac")
-    (cost,) = race([SDTV, "convert", "--force", "ntsc.flac", "out.mkv"])
-    print(f"FLAC to FFV1: {240 / cost.wall_s:.0f} frames a second on {cost.cpu_s / cost.wall_s:.2f} cores"
-          f" in {cost.peak_mb:.0f} MB", flush=True)
+    run_once([SDTV, "convert", "--force", "ntsc.flac", "out.mkv"])
+    run_once("ffmpeg -y -i out.mkv -c:v rawvideo pictures.nut")
+    ours, unpack, pack = race(
+        [SDTV, "convert", "--force", "ntsc.flac", "out.mkv"], "flac -t ntsc.flac",
+        "ffmpeg -y -i pictures.nut -threads 1 -c:v ffv1 -level 3 -coder 1 -g 1 -slices 16 -slicecrc 1 peer.mkv")
+    print(f"FLAC to FFV1: {frames / ours.cpu_s:.0f} frames a CPU second, {frames / ours.wall_s:.0f} a second,"
+          f" in {ours.peak_mb:.0f} MB; flac and ffmpeg {frames / (unpack.cpu_s + pack.cpu_s):.1f},"
+          f" so {(unpack.cpu_s + pack.cpu_s) / ours.cpu_s:.2f} times", flush=True)
 
 
 def hostile() -> None:
