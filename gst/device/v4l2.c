@@ -17,7 +17,7 @@ static const struct {
     {SDTV_STANDARD_NTSC, V4L2_STD_NTSC_M},       {SDTV_STANDARD_PAL, V4L2_STD_PAL},
     {SDTV_STANDARD_NTSC_J, V4L2_STD_NTSC_M_JP},  {SDTV_STANDARD_PAL_M, V4L2_STD_PAL_M},
     {SDTV_STANDARD_PAL_N, V4L2_STD_PAL_Nc},      {SDTV_STANDARD_PAL_60, V4L2_STD_PAL_60},
-    {SDTV_STANDARD_NTSC_443, V4L2_STD_NTSC_443},
+    {SDTV_STANDARD_NTSC_443, V4L2_STD_NTSC_443}, {SDTV_STANDARD_SECAM, V4L2_STD_SECAM},
 };
 
 static SdtvStandard our_standard(v4l2_std_id set)
@@ -191,8 +191,6 @@ const char *gst_sdtv_v4l2_standard_name(const GstSdtvV4l2 *v4l2)
     const SdtvStandardInfo *info = sdtv_standard_info(our_standard(v4l2->standard));
     if (info)
         return info->name;
-    if (v4l2->standard & V4L2_STD_SECAM)
-        return "secam";
     return gst_sdtv_v4l2_lines(v4l2) == 525 ? "ntsc" : "pal";
 }
 
