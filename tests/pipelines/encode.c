@@ -38,7 +38,10 @@ GST_START_TEST(our_decoder)
         "height=%d ! cvbsenc standard=%s ! video/x-cvbs,sample-rate=20000000/1,signal=%s"
         " ! cvbsgenlock ! cvbsdec setup=%s ! video/x-raw,format=UYVY,height=%d ! appsink name=out",
         height, standard->name, __i__ % 3 ? "composite" : "yc",
-        standard->black_volts > 0 ? "on" : "off", height);
+        height < 480                ? "auto"
+        : standard->black_volts > 0 ? "on"
+                                    : "off",
+        height);
     g_autoptr(GstElement) pipeline = run_parse(description);
     g_autoptr(GPtrArray) pictures = run_collect(pipeline);
     ck_assert_uint_ge(pictures->len, 3);

@@ -4,6 +4,7 @@
  * its end afterwards. */
 #include "support/generator.h"
 #include "support/gst_run.h"
+#include "support/rf_generator.h"
 
 #include <math.h>
 
@@ -35,6 +36,14 @@ static const char *const pipelines[] = {
     "audiotestsrc num-buffers=12 ! embed.audio extract.audio ! queue ! fakesink "
     "extract.video ! queue ! sdidec " PICTURES,
     "videotestsrc is-live=true num-buffers=8 ! scanconvert " PICTURES,
+    "filesrc name=rf ! cvbsparse ! cvbsdemod n-threads=2 ! cvbsgenlock ! cvbsdec " PICTURES,
+    "sdtvdecodebin name=bin queue name=after-bin " PICTURES,
+    CAPTURE "! cvbsflacenc ! fakesink",
+    CAPTURE "! cvbsoverlay name=mix ! fakesink videotestsrc num-buffers=3 pattern=ball "
+            "! video/x-raw,format=RGBA,width=720,height=576,framerate=25/1 ! mix.overlay",
+    TV "! tvrestore n-threads=2 " PICTURES,
+    TV "! tvfilm ! tvdeinterlace n-threads=2 " PICTURES,
+    TV "! videoconvert ! sdtvffv1enc n-threads=2 ! sdtvarchivesink name=master",
     /* These need the device back ends. */
     "cvbssrc device=none num-buffers=12 ! cvbsgenlock ! fakesink",
     "tvsrc device=none num-buffers=5 ! fakesink",
@@ -59,6 +68,16 @@ static char *write_capture(void)
         volts[i] = i % 3 == 0 ? NAN : i % 3 == 1 ? INFINITY : -INFINITY;
     char *path = run_scratch_path("capture");
     fail_unless(g_file_set_contents(path, (const char *)volts, (gssize)(4 * count), NULL));
+    return path;
+}
+
+static char *write_rf(void)
+{
+    g_autoptr(GBytes) samples = rf_generator_capture(
+        &(RfParams){SDTV_SOURCE_VHS, SDTV_STANDARD_PAL, 20e6, .worn = true}, 10, SDTV_SAMPLE_U8);
+    char *path = run_scratch_path("rf");
+    fail_unless(g_file_set_contents(path, g_bytes_get_data(samples, NULL),
+                                    (gssize)g_bytes_get_size(samples), NULL));
     return path;
 }
 
@@ -167,6 +186,15 @@ static void set_location(GstElement *pipeline, const char *name, const char *pat
         g_object_set(element, "location", path, NULL);
 }
 
+/* The bin makes its pads anew at each start, and a launch line would link only the first. */
+static void link_video(GstElement *bin, GstPad *pad, GstElement *pipeline)
+{
+    g_autoptr(GstElement) next = gst_bin_get_by_name(GST_BIN(pipeline), "after-bin");
+    g_autoptr(GstPad) sink = gst_element_get_static_pad(next, "sink");
+    if (g_str_equal(GST_PAD_NAME(pad), "video"))
+        gst_pad_link(pad, sink);
+}
+
 GST_START_TEST(survives)
 {
     if (!can_be_built(pipelines[__i__]))
@@ -182,6 +210,13 @@ GST_START_TEST(survives)
     set_location(pipeline, "in", capture);
     set_location(pipeline, "fields", fields);
     set_location(pipeline, "tbc", stormy);
+    set_location(pipeline, "master", stormy);
+    g_autofree char *rf = strstr(pipelines[__i__], "name=rf") ? write_rf() : NULL;
+    set_location(pipeline, "rf", rf);
+    set_location(pipeline, "bin", capture);
+    g_autoptr(GstElement) bin = gst_bin_get_by_name(GST_BIN(pipeline), "bin");
+    if (bin)
+        g_signal_connect(bin, "pad-added", G_CALLBACK(link_video), pipeline);
 
     gst_element_set_state(pipeline, GST_STATE_PLAYING);
     for (int blow = 0; blow < N_BLOWS; blow++)
@@ -192,6 +227,7 @@ GST_START_TEST(survives)
     gst_bus_set_flushing(bus, TRUE);
     g_ptr_array_foreach(ours, (GFunc)shake_properties, NULL);
     set_location(pipeline, "tbc", calm);
+    set_location(pipeline, "master", calm);
     g_autofree char *error = run_to_end(pipeline);
     fail_if(error, "%s: %s", pipelines[__i__], error);
 }
