@@ -7,7 +7,7 @@
  * playbin and playbin3 plug it for captures.
  *
  * |[
- * gst-launch-1.0 sdtvdecodebin location=tape.flac ! videoconvert ! autovideosink
+ * gst-launch-1.0 sdtvdecodebin location=tape.flac ! videoconvert ! videoscale ! autovideosink
  * ]|
  *
  * Since: 0.2

@@ -10,7 +10,8 @@
  * `sdtv-advice`.
  *
  * |[
- * gst-launch-1.0 filesrc location=capture.flac ! cvbsparse ! cvbsgenlock ! cvbsdec ! autovideosink
+ * gst-launch-1.0 filesrc location=capture.flac ! cvbsparse ! cvbsgenlock ! cvbsdec \
+ *     ! videoconvert ! videoscale ! autovideosink
  * ]|
  *
  * Since: 0.1

@@ -10,7 +10,7 @@
  * ## Example launch line
  * |[
  * gst-launch-1.0 filesrc location=capture.u8 ! cvbsparse ! cvbsgenlock ! cvbsdec comb=3d \
- *     ! videoconvert ! autovideosink
+ *     ! videoconvert ! videoscale ! autovideosink
  * ]|
  */
 #include "common/element.h"

@@ -7,7 +7,8 @@
  * element message, with a `timestamp` and the fields of `field-stats`.
  *
  * |[
- * gst-launch-1.0 filesrc location=capture.u8 ! cvbsparse ! cvbsgenlock ! cvbsdec ! autovideosink
+ * gst-launch-1.0 filesrc location=capture.u8 ! cvbsparse ! cvbsgenlock ! cvbsdec \
+ *     ! videoconvert ! videoscale ! autovideosink
  * ]|
  *
  * Since: 0.1

@@ -9,8 +9,8 @@
  * deck's Hi-Fi heads gives only sound.
  *
  * |[
- * gst-launch-1.0 filesrc location=tape.flac ! cvbsparse ! cvbsdemod ! cvbsgenlock ! cvbsdec !
- * autovideosink
+ * gst-launch-1.0 filesrc location=tape.flac ! cvbsparse ! cvbsdemod ! cvbsgenlock ! cvbsdec \
+ *     ! videoconvert ! videoscale ! autovideosink
  * ]|
  *
  * Since: 0.2

@@ -5,7 +5,8 @@
  * Composite samples from a cxadc card, a FIFO or a file, or live colour bars in software.
  *
  * |[
- * gst-launch-1.0 cvbssrc input=1 ! cvbsgenlock ! cvbsdec ! videoconvert ! autovideosink
+ * gst-launch-1.0 cvbssrc input=1 ! cvbsgenlock ! cvbsdec \
+ *     ! videoconvert ! videoscale ! autovideosink
  * ]|
  */
 #include "common/samples.h"

@@ -6,7 +6,7 @@
  * software.
  *
  * |[
- * gst-launch-1.0 sdisrc ! sdidec ! videoconvert ! autovideosink
+ * gst-launch-1.0 sdisrc ! sdidec ! videoconvert ! videoscale ! autovideosink
  * ]|
  */
 #include "device/bars.h"

@@ -6,7 +6,7 @@
  * status. In software it decodes our own composite colour bars.
  *
  * |[
- * gst-launch-1.0 tvsrc input=1 standard=pal ! videoconvert ! autovideosink
+ * gst-launch-1.0 tvsrc input=1 standard=pal ! videoconvert ! videoscale ! autovideosink
  * ]|
  */
 #include "device/bars.h"

@@ -8,7 +8,8 @@
  *
  * ## Example launch line
  * |[
- * gst-launch-1.0 tbcsrc location=disc.tbc ! cvbsdec ! tvdeinterlace ! videoconvert ! autovideosink
+ * gst-launch-1.0 tbcsrc location=disc.tbc ! cvbsdec ! tvdeinterlace \
+ *     ! videoconvert ! videoscale ! autovideosink
  * ]|
  */
 #include "restore/elements.h"

@@ -11,8 +11,8 @@
  *
  * ## Example launch line
  * |[
- * gst-launch-1.0 tbcsrc location=disc.tbc ! cvbsdec ! tvfilm ! tvdeinterlace ! videoconvert \
- *     ! autovideosink
+ * gst-launch-1.0 tbcsrc location=disc.tbc ! cvbsdec ! tvfilm ! tvdeinterlace \
+ *     ! videoconvert ! videoscale ! autovideosink
  * ]|
  */
 #include "restore/elements.h"

@@ -9,7 +9,7 @@
  * ## Example launch line
  * |[
  * gst-launch-1.0 filesrc location=tape.u8 ! cvbsparse ! cvbsgenlock ! cvbsdec ! tvrestore \
- *     ! tvdeinterlace ! videoconvert ! autovideosink
+ *     ! tvdeinterlace ! videoconvert ! videoscale ! autovideosink
  * ]|
  */
 #include "restore/elements.h"

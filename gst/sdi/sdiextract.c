@@ -8,7 +8,7 @@
  *
  * |[
  * gst-launch-1.0 filesrc location=in.sdi ! sdiparse ! sdiextract name=sdi \
- *     sdi.video ! queue ! sdidec ! videoconvert ! autovideosink \
+ *     sdi.video ! queue ! sdidec ! videoconvert ! videoscale ! autovideosink \
  *     sdi.audio ! queue ! audioconvert ! autoaudiosink
  * ]|
  *

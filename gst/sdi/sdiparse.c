@@ -8,7 +8,8 @@
  * their frame is flagged as corrupted.
  *
  * |[
- * gst-launch-1.0 filesrc location=in.sdi ! sdiparse ! sdidec ! videoconvert ! autovideosink
+ * gst-launch-1.0 filesrc location=in.sdi ! sdiparse ! sdidec \
+ *     ! videoconvert ! videoscale ! autovideosink
  * ]|
  *
  * Since: 0.1

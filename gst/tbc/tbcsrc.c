@@ -8,7 +8,8 @@
  *
  * ## Example launch line
  * |[
- * gst-launch-1.0 tbcsrc location=capture.tbc ! cvbsdec ! videoconvert ! autovideosink
+ * gst-launch-1.0 tbcsrc location=capture.tbc ! cvbsdec \
+ *     ! videoconvert ! videoscale ! autovideosink
  * ]|
  */
 #include "common/element.h"
