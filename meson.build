@@ -27,8 +27,6 @@ foreach name : ['', '-base', '-video', '-audio', '-rtp', '-app']
 endforeach
 have_devices = have_plugin and get_option('devices').require(host_machine.system() == 'linux').allowed()
 
-list_sources = find_program('tools/list-sources')
-
 subdir('lib')
 if have_plugin
   subdir('gst')

@@ -15,7 +15,10 @@ if have_devices
   subdir('device')
 endif
 
-common_sources = files(run_command(list_sources, 'gst', 'common/*.c', check: true).stdout().split())
+common_sources = files(
+  'common/dropouts.c', 'common/element.c', 'common/locked.c', 'common/parser.c',
+  'common/pictures.c', 'common/runner.c', 'common/samples.c', 'common/sound_queue.c',
+  'common/teletext_meta.c', 'common/transform.c', 'common/trick_play.c', 'common/windows.c')
 
 # The element tests use these too.
 gst_common = static_library('gstsdtv-common', common_sources,

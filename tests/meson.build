@@ -1,26 +1,36 @@
-library_tests = {}
-plugin_tests = {}
-foreach suite : ['lib', 'kernels', 'elements', 'pipelines']
-  names = run_command(list_sources, 'tests' / suite, '*.c', check: true).stdout().replace('.c', '').split()
-  if suite in ['lib', 'kernels']
-    library_tests += {suite: names}
-  else
-    plugin_tests += {suite: names}
-  endif
-endforeach
+library_tests = {
+  'lib': [
+    'base', 'cadence', 'caption_text', 'carrier_finder', 'chip_buses', 'chip_converter',
+    'chip_digitizers', 'decoder', 'decoder_picture', 'decoder_secam', 'decoder_worn',
+    'deinterlacer', 'demod_formats', 'demod_radio', 'demod_sound', 'demod_streams', 'detect',
+    'encoder', 'film_finder', 'genlock_controls', 'genlock_events', 'genlock_figures',
+    'genlock_levels', 'genlock_parts', 'genlock_rules', 'genlock_signals', 'genlock_time',
+    'overlay', 'restorer', 'scaler', 'sdi_audio', 'sdi_encoder', 'sdi_property', 'sdi_receiver',
+    'sdi_serializer', 'standards_table', 'teletext', 'vbi'],
+  'kernels': [
+    'decode', 'demod', 'encode', 'ffv1', 'genlock', 'overlay', 'restore', 'rows', 'scan', 'sdi',
+    'teletext']}
+plugin_tests = {
+  'elements': [
+    'archive', 'archive_jobs', 'capture_files', 'clc021', 'cvbsdec', 'cvbsdemod', 'cvbsenc',
+    'cvbsgenlock', 'cvbsoverlay', 'cvbsparse', 'digitizer_chips', 'framestore', 'picture_inputs',
+    'sdi_receive', 'sdi_rtp', 'sdi_send', 'sdi_sound', 'synchronizer', 'tbcsink', 'tbcsrc',
+    'tbcsrc_cvbs_format', 'temporal_filters', 'tmc2376', 'tvscale'],
+  'pipelines': [
+    'chips', 'decode_bin', 'encode', 'hacktv_capture', 'sdi_composite', 'storms', 'teletext',
+    'tv_output', 'vertical_interval']}
 
 test_includes = include_directories('.')
 test_args = ['-Wno-unused-parameter', '-Wno-missing-field-initializers', '-Wno-sign-compare']
 
-support_sources = []
-gst_support_sources = []
-foreach name : run_command(list_sources, 'tests', 'support/*.c', check: true).stdout().split()
-  if name.startswith('support/gst_')
-    gst_support_sources += files(name)
-  elif name != 'support/thread_sanitizer.c'
-    support_sources += files(name)
-  endif
-endforeach
+support_sources = files(
+  'support/checkasm.c', 'support/chip_settings.c', 'support/decoded.c', 'support/demodulated.c',
+  'support/fields.c', 'support/generator.c', 'support/locked.c', 'support/rf_generator.c',
+  'support/scenes.c', 'support/sdi_link.c', 'support/sdi_model.c', 'support/stored.c',
+  'support/teletext.c')
+gst_support_sources = files(
+  'support/gst_archive.c', 'support/gst_chips.c', 'support/gst_peer.c', 'support/gst_run.c',
+  'support/gst_scan.c', 'support/gst_sdi.c', 'support/gst_tbc.c')
 support_dep = declare_dependency(
   link_with: static_library('support', support_sources, c_args: test_args,
     include_directories: test_includes, dependencies: sdtv_internal_dep),

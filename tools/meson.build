@@ -22,12 +22,23 @@ command_deps += [gst_deps, sdtv_dep, math_dep, dependency('json-glib-1.0', inclu
 command_deps += [declare_dependency(include_directories: 'command',
   compile_args: '-Wno-missing-field-initializers')] # a row of options ends where its defaults begin
 
-command_sources = []
-foreach name : run_command(list_sources, 'tools', 'command/*.c', check: true).stdout().split() + run_command(list_sources, 'tools', 'command/*/*.c', check: true).stdout().split()
-  if name != 'command/main.c'
-    command_sources += name
-  endif
-endforeach
+command_sources = files(
+  'command/chain.c', 'command/common.c', 'command/commands/check.c', 'command/commands/commands.c',
+  'command/commands/convert.c', 'command/commands/devices.c', 'command/commands/join.c',
+  'command/commands/play.c', 'command/commands/probe.c', 'command/commands/record.c',
+  'command/options/option.c', 'command/options/options.c', 'command/playing/keys.c',
+  'command/playing/viewer.c', 'command/reading/captions.c', 'command/reading/chapters.c',
+  'command/reading/decoder.c', 'command/reading/frame.c', 'command/reading/range.c',
+  'command/reading/reader.c', 'command/reading/reader_messages.c', 'command/reading/reader_sound.c',
+  'command/reading/sound.c', 'command/reading/tracks.c', 'command/recording/preview.c',
+  'command/recording/recorder.c', 'command/report/advice.c', 'command/report/canvas.c',
+  'command/report/checksums.c', 'command/report/evidence.c', 'command/report/findings.c',
+  'command/report/merge.c', 'command/report/plot.c', 'command/report/report.c',
+  'command/report/summary.c', 'command/report/timeline_plot.c', 'command/writing/copies.c',
+  'command/writing/files.c', 'command/writing/formats.c', 'command/writing/job.c',
+  'command/writing/output.c', 'command/writing/plan.c', 'command/writing/progress.c',
+  'command/writing/services.c', 'command/writing/side_by_side.c', 'command/writing/signals.c',
+  'command/writing/target.c', 'command/writing/transfer.c', 'command/writing/writer.c')
 
 # The maker of the manual links this too.
 command_archive = static_library('sdtv-command', command_sources,

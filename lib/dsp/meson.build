@@ -1,8 +1,14 @@
 dsp_sources = files('dsp.c', 'filter.c', 'resampler.c', 'rows.c')
-dsp_sources += files(run_command(list_sources, 'lib/dsp', '*_c.c', check: true).stdout().split())
+dsp_sources += files(
+  'decode_c.c', 'decode_chroma_c.c', 'decode_comb_c.c', 'decode_dots_c.c', 'demod_c.c',
+  'encode_c.c', 'ffv1_c.c', 'genlock_c.c', 'overlay_c.c', 'restore_c.c', 'rows_c.c', 'scan_c.c',
+  'sdi_c.c', 'teletext_c.c')
 
 # Built once for each level.
-vector_sources = files(run_command(list_sources, 'lib/dsp', '*_vec.c', check: true).stdout().split())
+vector_sources = files(
+  'decode_chroma_vec.c', 'decode_comb_vec.c', 'decode_dots_vec.c', 'decode_tiles_vec.c',
+  'decode_vec.c', 'demod_vec.c', 'encode_vec.c', 'ffv1_vec.c', 'genlock_vec.c', 'overlay_vec.c',
+  'restore_tiles_vec.c', 'restore_vec.c', 'rows_vec.c', 'scan_vec.c', 'sdi_vec.c', 'teletext_vec.c')
 
 dsp_args = []
 levels = {}

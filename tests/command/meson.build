@@ -5,7 +5,10 @@ endif
 make_capture = executable('make-capture', 'make_capture.c', dependencies: support_dep)
 
 python = find_program('python3')
-foreach name : run_command(list_sources, 'tests/command', 'test_*.py', check: true).stdout().replace('test_', '').replace('.py', '').split()
+command_tests = [
+  'check', 'deliverables', 'help', 'inputs', 'join', 'long_jobs', 'outputs', 'probe', 'record',
+  'safety', 'sound', 'television', 'timing', 'video_files']
+foreach name : command_tests
   test(name, python, args: ['-B', files('test_' + name + '.py')], suite: 'command', env: test_env,
     depends: [command, manual, plugin, make_capture], timeout: 900)
 endforeach

@@ -3,7 +3,10 @@ if have_plugin
   fuzz_deps += plugin_code_dep
 endif
 
-foreach target : run_command(list_sources, 'tests/fuzz', '*.c', check: true).stdout().replace('.c', '').split()
+fuzz_targets = [
+  'caption_text', 'capture_file', 'chip_buses', 'demod', 'detect', 'genlock', 'matroska', 'sdi',
+  'sdi_ancillary', 'st2022', 'tbc_sidecar', 'teletext', 'vbi', 'video_file']
+foreach target : fuzz_targets
   name = 'fuzz-' + target
   if get_option('fuzzers')
     executable(name, target + '.c', 'driver/seeds.c', dependencies: fuzz_deps,
