@@ -43,7 +43,7 @@ foreach suite, names : library_tests
   endforeach
 endforeach
 
-executable('bench-rf-capture', 'bench/rf_capture.c', dependencies: support_dep)
+rf_capture = executable('bench-rf-capture', 'bench/rf_capture.c', dependencies: support_dep)
 executable('bench-kernels', 'bench/kernels.c', dependencies: support_dep)
 
 test_deps = [support_dep]

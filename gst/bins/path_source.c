@@ -35,13 +35,22 @@ const char *gst_sdtv_path_name(const char *path)
     return is_standard_input(path) ? "standard input" : path;
 }
 
-static gboolean stop(GstBaseSrc *base)
+static void close_input(GstSdtvPathSource *self)
 {
-    GstSdtvPathSource *self = GST_SDTV_PATH_SOURCE(base);
     if (self->fd >= 0)
         close(self->fd);
     self->fd = -1;
-    return TRUE;
+}
+
+/* The base class starts and stops once just to learn whether it can seek. A FIFO must stay open
+ * through that, or its writer dies. */
+static GstStateChangeReturn change_state(GstElement *element, GstStateChange change)
+{
+    const GstStateChangeReturn result =
+        GST_ELEMENT_CLASS(gst_sdtv_path_source_parent_class)->change_state(element, change);
+    if (change == GST_STATE_CHANGE_PAUSED_TO_READY)
+        close_input(GST_SDTV_PATH_SOURCE(element));
+    return result;
 }
 
 static gboolean start(GstBaseSrc *base)
@@ -49,6 +58,8 @@ static gboolean start(GstBaseSrc *base)
     GstSdtvPathSource *self = GST_SDTV_PATH_SOURCE(base);
     const char *name = gst_sdtv_path_name(self->path);
     struct stat status;
+    if (self->fd >= 0)
+        return TRUE;
     self->fd = is_standard_input(self->path)
                    ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
                    : open(self->path, O_RDONLY | O_CLOEXEC | O_NOCTTY | O_NONBLOCK);
@@ -56,13 +67,15 @@ static gboolean start(GstBaseSrc *base)
         const int cause = errno;
         GST_ELEMENT_ERROR(self, RESOURCE, OPEN_READ,
                           ("cannot open %s: %s", name, g_strerror(cause)), (NULL));
-        return !stop(base);
+        close_input(self);
+        return FALSE;
     }
     if (S_ISDIR(status.st_mode) || isatty(self->fd)) {
         GST_ELEMENT_ERROR(self, RESOURCE, OPEN_READ,
                           ("%s is a %s", name, S_ISDIR(status.st_mode) ? "folder" : "terminal"),
                           (NULL));
-        return !stop(base);
+        close_input(self);
+        return FALSE;
     }
     /* Standard input that has been read in part is taken from where it stands, as a pipe is. */
     self->size = lseek(self->fd, 0, SEEK_CUR) == 0 ? lseek(self->fd, 0, SEEK_END) : -1;
@@ -164,6 +177,7 @@ static gboolean query(GstBaseSrc *base, GstQuery *asked)
 
 static void finalize(GObject *object)
 {
+    close_input(GST_SDTV_PATH_SOURCE(object));
     g_free(GST_SDTV_PATH_SOURCE(object)->path);
     g_object_unref(GST_SDTV_PATH_SOURCE(object)->cancellable);
     G_OBJECT_CLASS(gst_sdtv_path_source_parent_class)->finalize(object);
@@ -174,10 +188,10 @@ static void gst_sdtv_path_source_class_init(GstSdtvPathSourceClass *klass)
     static GstStaticPadTemplate source =
         GST_STATIC_PAD_TEMPLATE("src", GST_PAD_SRC, GST_PAD_ALWAYS, GST_STATIC_CAPS_ANY);
     gst_element_class_add_static_pad_template(GST_ELEMENT_CLASS(klass), &source);
+    GST_ELEMENT_CLASS(klass)->change_state = change_state;
     G_OBJECT_CLASS(klass)->finalize = finalize;
     GstBaseSrcClass *base_class = GST_BASE_SRC_CLASS(klass);
     base_class->start = start;
-    base_class->stop = stop;
     base_class->is_seekable = is_seekable;
     base_class->get_size = get_size;
     base_class->unlock = unlock;

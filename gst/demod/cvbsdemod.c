@@ -9,7 +9,7 @@
  * deck's Hi-Fi heads gives only sound.
  *
  * |[
- * gst-launch-1.0 filesrc location=tape.flac ! cvbsparse ! cvbsdemod ! cvbsgenlock ! cvbsdec \
+ * gst-launch-1.0 filesrc location=rf.u8 ! cvbsparse ! cvbsdemod ! cvbsgenlock ! cvbsdec \
  *     ! videoconvert ! videoscale ! autovideosink
  * ]|
  *

@@ -19,7 +19,7 @@
 #define NOISE_SURPRISE 0.95
 #define SIGNAL_SURPRISE 0.9
 #define ALIKE_RATIO 1.3
-#define LEAP (0.75 * UINT16_MAX)
+#define MANTISSA_STRIDE 0.5
 
 static const struct {
     SdtvCoding coding, other_sign;
@@ -187,6 +187,14 @@ static bool is_usual_float(const SdtvCapture *capture)
            capture->first_byte == 0;
 }
 
+/* The mantissas of a clean signal's floats repeat with it, so their bytes or words can pass for a
+ * signal. But integers that are sane as floats keep to an eighth of their range. */
+static bool is_mantissa_of(const SdtvCandidate *integers, const SdtvCandidate *floats)
+{
+    return is_usual_float(&floats->reading.capture) && floats->texture.is_sane_throughout &&
+           integers->texture.stride > MANTISSA_STRIDE;
+}
+
 /* A clean signal of a few levels has a few when read out of step too, and may even be less rough.
  * But at each edge it then leaps about the whole range, as no video does. Floats are seldom
  * sane out of step, so if the usual reading is, it is right. */
@@ -197,8 +205,8 @@ static bool is_out_of_step(const SdtvCandidate *candidate, const SdtvCandidate *
         return false;
     if (sdtv_coding_is_float(b->coding))
         return is_usual_float(b) && !is_usual_float(a);
-    return candidate->texture.largest_step > LEAP && other->texture.largest_step <= LEAP &&
-           other->texture.largest_step > UINT8_MAX;
+    return candidate->texture.stride > SDTV_LEAP_STRIDE &&
+           other->texture.stride <= SDTV_LEAP_STRIDE && other->texture.largest_step > UINT8_MAX;
 }
 
 /* Noise overrules nothing. Where samples come twice, a reading that is out of step with them is
@@ -206,8 +214,12 @@ static bool is_out_of_step(const SdtvCandidate *candidate, const SdtvCandidate *
 static bool is_overruled(const SdtvCandidate *candidate, const SdtvCandidates *all)
 {
     for (int i = 0; i < all->count; i++)
+        if (all->items[i].texture.is_one_signal && is_mantissa_of(candidate, &all->items[i]))
+            return true;
+    for (int i = 0; i < all->count; i++)
         if (all->items[i].texture.is_one_signal && !all->items[i].is_worse_sign &&
             all->items[i].texture.surprise < NOISE_SURPRISE &&
+            !is_mantissa_of(&all->items[i], candidate) &&
             (is_part_of(candidate, &all->items[i]) || is_out_of_step(candidate, &all->items[i]) ||
              is_noise_beside(candidate, &all->items[i]) ||
              is_thinned_from(candidate, &all->items[i]) ||

@@ -11,8 +11,11 @@
 /* The even and odd samples of one signal have the same means; those of two signals, or of noise,
  * differ by as much as they vary. */
 #define MAX_DISAGREEMENT 0.3
-/* Of bytes that hold wider samples, some change far more than others. */
+/* Of bytes that hold wider samples, some change far more than others. So do the samples of a
+ * subcarrier that is locked to the clock, but those never leap, and their lanes are no smoother
+ * than the whole. */
 #define MAX_LANE_IMBALANCE 3
+#define SMOOTHER_LANES 0.7
 #define MAX_LANES 5
 
 /* So many changes do not all fall between pairs by chance. */
@@ -68,13 +71,19 @@ static void add_block(Sums *sums, const float *x, float origin)
     sums->block_differences += (lanes[0] - lanes[1]) * (lanes[0] - lanes[1]);
 }
 
-static bool lanes_are_balanced(const Sums *sums)
+static bool lanes_are_balanced(const Sums *sums, bool leaps)
 {
-    for (int lanes = 2; lanes <= MAX_LANES; lanes++)
-        for (int a = 0; a < lanes; a++)
-            for (int b = 0; b < lanes; b++)
-                if (sums->steps[lanes][a] > MAX_LANE_IMBALANCE * sums->steps[lanes][b])
-                    return false;
+    for (int lanes = 2; lanes <= MAX_LANES; lanes++) {
+        double least = INFINITY, most = 0, total = 0;
+        for (int lane = 0; lane < lanes; lane++) {
+            least = MIN(least, sums->steps[lanes][lane]);
+            most = MAX(most, sums->steps[lanes][lane]);
+            total += sums->steps[lanes][lane];
+        }
+        if (most > MAX_LANE_IMBALANCE * least &&
+            (leaps || total < SMOOTHER_LANES * sums->steps[1][0]))
+            return false;
+    }
     return true;
 }
 
@@ -96,14 +105,26 @@ static size_t piece_start(const SdtvReading *reading, size_t piece)
            sdtv_capture_group_samples(&reading->capture);
 }
 
+static size_t count_sane(const float *x, size_t count)
+{
+    size_t sane = 0;
+    for (size_t i = 0; i < count; i++)
+        sane +=
+            x[i] == 0 || (fabsf(x[i]) > SMALLEST_SANE_FLOAT && fabsf(x[i]) < LARGEST_SANE_FLOAT);
+    return sane;
+}
+
 SdtvTexture sdtv_texture_measure(const SdtvReading *reading)
 {
     Sums sums = {0};
     float x[PIECE_SAMPLES + 8], origin = 0;
+    size_t n_read = 0, n_sane = 0;
 
     for (size_t piece = 0; piece < N_PIECES; piece++) {
         const size_t count =
             sdtv_reading_floats(reading, piece_start(reading, piece), x, G_N_ELEMENTS(x));
+        n_read += count;
+        n_sane += count_sane(x, count);
         for (size_t i = 0; i < count; i++)
             x[i] = fabsf(x[i]) < LARGEST_SANE_FLOAT ? x[i] : 0;
         origin = piece == 0 && count > 0 ? x[0] : origin;
@@ -116,22 +137,24 @@ SdtvTexture sdtv_texture_measure(const SdtvReading *reading)
         return (SdtvTexture){.roughness = INFINITY, .surprise = INFINITY};
     const double step = sums.steps[1][0] / sums.count;
     const double block_power = sums.block_squares - sums.sum * sums.sum / sums.n_blocks;
-    return (SdtvTexture){step,
-                         step / sqrt(power / sums.count),
-                         surprise(&sums, power),
-                         sums.block_differences < MAX_DISAGREEMENT * block_power &&
-                             lanes_are_balanced(&sums),
-                         !sums.pairs_differ && sums.n_pair_changes > LEAST_DOUBLED_CHANGES,
-                         sums.largest_step};
+    const bool is_float = sdtv_coding_is_float(reading->capture.coding);
+    const double range = sdtv_coding_bytes(reading->capture.coding) == 1 ? UINT8_MAX : UINT16_MAX;
+    const double stride = is_float ? 0 : sums.largest_step / range;
+    return (SdtvTexture){
+        .step = step,
+        .roughness = step / sqrt(power / sums.count),
+        .surprise = surprise(&sums, power),
+        .is_one_signal = sums.block_differences < MAX_DISAGREEMENT * block_power &&
+                         lanes_are_balanced(&sums, stride > SDTV_LEAP_STRIDE),
+        .is_doubled = !sums.pairs_differ && sums.n_pair_changes > LEAST_DOUBLED_CHANGES,
+        .is_sane_throughout = is_float && (double)n_sane > SANE_FLOAT_SHARE * (double)n_read,
+        .stride = stride,
+        .largest_step = sums.largest_step};
 }
 
 bool sdtv_reading_has_sane_floats(const SdtvReading *reading)
 {
     float x[SANE_FLOAT_SAMPLES];
     const size_t count = sdtv_reading_floats(reading, 0, x, G_N_ELEMENTS(x));
-    size_t sane = 0;
-    for (size_t i = 0; i < count; i++)
-        sane +=
-            x[i] == 0 || (fabsf(x[i]) > SMALLEST_SANE_FLOAT && fabsf(x[i]) < LARGEST_SANE_FLOAT);
-    return (double)sane > SANE_FLOAT_SHARE * (double)count;
+    return (double)count_sane(x, count) > SANE_FLOAT_SHARE * (double)count;
 }

@@ -5,12 +5,17 @@
 
 #include "capture/coding.h"
 
+/* No video crosses this share of its range in one step. */
+#define SDTV_LEAP_STRIDE 0.75
+
 typedef struct {
     double step;        /* the mean change from one sample to the next, in the coding's units */
     double roughness;   /* the same over the rms about the mean; INFINITY if it is flat */
     double surprise;    /* the share of the rms that two earlier samples do not predict */
     bool is_one_signal; /* not several interleaved, nor noise */
     bool is_doubled;    /* each sample comes twice */
+    bool is_sane_throughout; /* as floats */
+    double stride;           /* of integers: the largest step, as a share of their range */
     double largest_step;
 } SdtvTexture;
 

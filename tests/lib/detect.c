@@ -3,6 +3,7 @@
 
 #include <math.h>
 #include <sdtv/capture.h>
+#include <sdtv/encoder.h>
 
 #define LDS SDTV_CODING_LDS
 
@@ -185,6 +186,55 @@ static void blue_screen(void)
     }
 }
 
+static GBytes *encode_flat(const SdtvEncoderParams *params, int rows, const uint8_t uyvy[4])
+{
+    uint8_t row[2 * SDTV_PICTURE_WIDTH];
+    for (size_t i = 0; i < sizeof row; i++)
+        row[i] = uyvy[i % 4];
+    g_autofree uint8_t *pixels = g_malloc(rows * sizeof row);
+    for (int y = 0; y < rows; y++)
+        memcpy(pixels + y * sizeof row, row, sizeof row);
+    SdtvEncoderFrame frame;
+    sdtv_encoder_frame_init(&frame);
+    frame.picture =
+        (SdtvPicture){SDTV_PIXEL_UYVY, SDTV_PICTURE_WIDTH, rows, {pixels}, {sizeof row}};
+    frame.field_order = sdtv_layout(rows)->order;
+    SdtvEncoder *encoder = sdtv_encoder_new(params, NULL);
+    const size_t width = sdtv_sample_bytes(params->format);
+    uint8_t *samples = g_malloc(2 * width * sdtv_encoder_max_samples(encoder));
+    size_t size = 0;
+    for (; frame.number < 2; frame.number++)
+        size += width * sdtv_encoder_encode(encoder, &frame, samples + size);
+    sdtv_encoder_free(encoder);
+    return g_bytes_new_take(samples, size);
+}
+
+/* With no noise, and a subcarrier that may be locked to the clock, wrong readings are regular too.
+ */
+static void flat_colours(void)
+{
+    static const SdtvRatio rates[] = {
+        {315000000, 22}, {315000000, 11}, {17734475, 1}, {40000000, 1}};
+    static const uint8_t colours[][4] = {{128, 16, 128, 16}, {240, 41, 110, 41}};
+    static const SdtvSampleFormat formats[] = {SDTV_SAMPLE_U8, SDTV_SAMPLE_S16LE,
+                                               SDTV_SAMPLE_F32LE};
+    static const SdtvCoding codings[] = {SDTV_CODING_U8, SDTV_CODING_S16LE, SDTV_CODING_F32LE};
+    for (int i = 0; i < 2 * 2 * 3 * 4; i++) {
+        const bool is_pal = i % 2;
+        SdtvEncoderParams params;
+        sdtv_encoder_params_init(&params);
+        params.standard = is_pal ? SDTV_STANDARD_PAL : SDTV_STANDARD_NTSC;
+        params.format = formats[i / 4 % 3];
+        params.sample_rate_hz = rates[i / 12];
+        g_autoptr(GBytes) bytes = encode_flat(&params, is_pal ? 576 : 480, colours[i / 2 % 2]);
+        SdtvCapture found;
+        g_test_message("case %d", i);
+        g_assert_cmpint(detect(bytes, &found), ==, SDTV_CAPTURE_FOUND);
+        g_assert_cmpint(found.coding, ==, codings[i / 4 % 3]);
+        g_assert_true(found.channels == 1 && found.modulation == SDTV_MODULATION_NONE);
+    }
+}
+
 /* A pattern generator's words repeat with the subcarrier, and so do their low bytes. */
 static void locked_ten_bits(void)
 {
@@ -308,6 +358,7 @@ int main(int argc, char **argv)
     }
     g_test_add_func("/detect/unpacks-every-coding", unpacks_every_coding);
     g_test_add_func("/detect/blue-screen", blue_screen);
+    g_test_add_func("/detect/flat-colours", flat_colours);
     g_test_add_func("/detect/locked-ten-bits", locked_ten_bits);
     g_test_add_func("/detect/header-rates", header_rates);
     g_test_add_func("/detect/lds-known-answer", lds_known_answer);

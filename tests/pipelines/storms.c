@@ -38,7 +38,7 @@ static const char *const pipelines[] = {
     "videotestsrc is-live=true num-buffers=8 ! scanconvert " PICTURES,
     "filesrc name=rf ! cvbsparse ! cvbsdemod n-threads=2 ! cvbsgenlock ! cvbsdec " PICTURES,
     "sdtvdecodebin name=bin queue name=after-bin " PICTURES,
-    CAPTURE "! cvbsflacenc ! fakesink",
+    "filesrc name=rf ! cvbsparse ! cvbsflacenc ! fakesink",
     CAPTURE "! cvbsoverlay name=mix ! fakesink videotestsrc num-buffers=3 pattern=ball "
             "! video/x-raw,format=RGBA,width=720,height=576,framerate=25/1 ! mix.overlay",
     TV "! tvrestore n-threads=2 " PICTURES,

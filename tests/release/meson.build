@@ -10,7 +10,7 @@ examples = [
   executable('decode-appsink', '../../examples/decode_appsink.c', dependencies: gst_deps)]
 
 release_test = {'env': test_env, 'timeout': 3600,
-  'depends': [command, plugin, libsdtv, make_capture, examples]}
+  'depends': [command, plugin, libsdtv, make_capture, rf_capture, examples]}
 foreach name : ['programs', 'limits', 'stored']
   test(name, python, args: ['-B', files('test_' + name + '.py')], suite: 'release',
     kwargs: release_test)

@@ -11,7 +11,7 @@ import unittest
 from pathlib import Path
 
 sys.path.append(str(Path(__file__).parent.parent / "command"))
-from harness import PATIENCE_S, SOURCE, CommandTest, capture, flac, has_element
+from harness import BUILD, PATIENCE_S, SOURCE, CommandTest, capture, flac, has_element, tool
 
 
 def documented_pipelines() -> list[str]:
@@ -41,9 +41,11 @@ class Windows(CommandTest):
 
     def make_inputs(self) -> None:
         samples = capture(fields=24)
-        self.write("capture.u8", samples)
+        for name in ("capture.u8", "tape.u8"):
+            self.write(name, samples)
         for name in ("capture.flac", "tape.flac"):
             self.write(name, flac(samples))
+        tool(BUILD / "tests/bench-rf-capture", "vhs", "ntsc", "rf.u8")
         for name in ("capture.tbc", "disc.tbc", "film.tbc", "tape.tbc", "in.sdi"):
             self.sdtv("convert", "capture.u8", name)
 
