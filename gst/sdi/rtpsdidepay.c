@@ -6,7 +6,8 @@
  * frame is flagged as corrupted, and an `sdi-packets-lost` message tells of it.
  *
  * |[
- * gst-launch-1.0 udpsrc address=127.0.0.1 port=5004 buffer-size=8000000 caps=application/x-rtp,media=video,clock-rate=27000000,encoding-name=SMPTE2022-6 \
+ * gst-launch-1.0 udpsrc address=127.0.0.1 port=5004 buffer-size=8000000 \
+ *     caps=application/x-rtp,media=video,clock-rate=27000000,encoding-name=SMPTE2022-6 \
  *     ! rtpjitterbuffer latency=50 ! rtpsdidepay ! sdidec \
  *     ! videoconvert ! videoscale ! autovideosink
  * ]|
