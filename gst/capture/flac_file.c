@@ -55,17 +55,25 @@ static void end_link(GstSdtvContainer *container)
         add_fault(container, "it is cut short");
 }
 
+static bool ends_at_other_format(GstSdtvContainer *container)
+{
+    Flac *self = container->reader;
+    const GstSdtvStreamInfo *first = &link_at(self, 0)->info, *info = &self->stream.info;
+    if (info->rate_hz == first->rate_hz && info->channels == first->channels &&
+        gst_sdtv_stream_info_stride(info) == stride(self))
+        return false;
+    add_fault(container, "a file of another rate or format was joined to it, and is left out,");
+    self->is_over = true;
+    return true;
+}
+
 static void begin_link(GstSdtvContainer *container)
 {
     Flac *self = container->reader;
-    const GstSdtvStreamInfo first = link_at(self, 0)->info, *info = &self->stream.info;
+    const GstSdtvStreamInfo *info = &self->stream.info;
     const guint64 start = self->stream.found_at;
-    if (info->rate_hz != first.rate_hz || info->channels != first.channels ||
-        gst_sdtv_stream_info_stride(info) != stride(self)) {
-        add_fault(container, "a file of another rate or format was joined to it, and is left out,");
-        self->is_over = true;
+    if (ends_at_other_format(container))
         return;
-    }
     if (++self->index < self->links->len && link_at(self, self->index)->start == start) {
         self->sample = self->is_adrift ? link_at(self, self->index)->first_sample : self->sample;
     } else if (container->file) {
@@ -93,6 +101,8 @@ static void take_header(GstSdtvContainer *container)
 static void place_block(GstSdtvContainer *container)
 {
     Flac *self = container->reader;
+    if (ends_at_other_format(container))
+        return;
     const guint64 number = self->stream.block.number;
     GstSdtvFlacLink *link = link_at(self, self->index);
     if (!self->link_is_new && !self->is_adrift &&

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """sdtv join."""
+import hashlib
 import json
 import unittest
 from pathlib import Path
@@ -21,6 +22,9 @@ class Join(CommandTest):
         report = json.loads(Path("out.json").read_text())
         self.assertEqual(report["outputs"], [whole["outputs"][0] | {"path": "out.mkv"}])
         self.assertEqual((report["result"], report["standard"], len(report["parts"])), ("done", whole["standard"], 2))
+        self.assertEqual({(each["path"], each["role"], each["sha256"]) for each in report["checksums"]},
+                         {(name, role, hashlib.sha256(Path(name).read_bytes()).hexdigest())
+                          for name, role in (("1.mkv", "input"), ("2.mkv", "input"), ("out.mkv", "output"))})
         self.assertEqual(report["signal"]["lines"], whole["signal"]["lines"])
         self.assertAlmostEqual(report["signal"]["burst-level"], parts[0]["signal"]["burst-level"], delta=0.01)
 

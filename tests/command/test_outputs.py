@@ -89,6 +89,12 @@ class Outputs(CommandTest):
                 self.assertEqual((found["standard"], found["sample-format"]), ("pal-m", sample_format))
                 self.assert_bars(pictures(Path("back.y4m"))[1], tolerance=20)
 
+    def test_a_copy_of_a_tbc_pair_is_advised_against(self) -> None:
+        self.convert("ntsc", "in.mkv", "--comb=2d")
+        self.convert("in.mkv", "pair.tbc", "--signal=yc")
+        for name, is_advised in (("copy.tbc", True), ("copy.y4m", False)):
+            self.assertEqual("keep the original" in str(self.convert("pair.tbc", name)["advice"]), is_advised)
+
     def test_signals_from_a_video_file(self) -> None:
         self.convert("ntsc", "in.mkv")
         made = self.convert("in.mkv", "out.s16", "--sample-rate=27", "--standard=ntsc-443")

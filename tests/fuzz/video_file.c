@@ -1,9 +1,15 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* What sdtvdecodebin parses for itself: the headers of containers, Y4M, and network captures. */
+/* What sdtvdecodebin parses for itself: the headers of containers, Y4M, sound files, session
+ * descriptions and network captures. */
 #include "bins/container_facts.h"
 #include "bins/pcap_parse.h"
+#include "bins/sdp_file.h"
+#include "bins/sound_file_src.h"
 #include "bins/y4m_parse.h"
 #include "fuzz/fuzz.h"
+
+#include <glib/gstdio.h>
+#include <unistd.h>
 
 static GstFlowReturn take_picture(GstPad *pad, GstObject *parent, GstBuffer *picture)
 {
@@ -69,12 +75,45 @@ static void read_facts(const uint8_t *data, size_t size)
     gst_pad_activate_mode(sink, GST_PAD_MODE_PULL, FALSE);
 }
 
+static void play_sound(GstElement *source)
+{
+    g_autoptr(GstElement) pipeline = gst_object_ref_sink(gst_pipeline_new(NULL));
+    GstElement *sink = gst_element_factory_make("fakesink", NULL);
+    g_object_set(source, "num-buffers", 64, NULL);
+    gst_bin_add_many(GST_BIN(pipeline), source, sink, NULL);
+    gst_element_link(source, sink);
+    if (gst_element_set_state(pipeline, GST_STATE_PLAYING) != GST_STATE_CHANGE_FAILURE)
+        gst_message_unref(gst_bus_timed_pop_filtered(GST_ELEMENT_BUS(pipeline), GST_CLOCK_TIME_NONE,
+                                                     GST_MESSAGE_EOS | GST_MESSAGE_ERROR));
+    gst_element_set_state(pipeline, GST_STATE_NULL);
+}
+
+/* These readers take a path. No socket is opened. */
+static void read_as_file(const uint8_t *data, size_t size)
+{
+    g_autofree char *path = NULL;
+    const int fd = g_file_open_tmp("sdtv-fuzz-XXXXXX", &path, NULL);
+    g_assert(write(fd, data, size) == (ssize_t)size);
+    close(fd);
+    int port = 0;
+    GstElement *sound = NULL;
+    if (gst_sdtv_is_sdp_file(path)) {
+        g_autofree char *address = gst_sdtv_sdp_file_find_stream(path, &port);
+        g_assert(!address || (port > 0 && port <= G_MAXUINT16));
+    } else if ((sound = gst_sdtv_sound_file_src_new(path))) {
+        play_sound(sound);
+    }
+    g_unlink(path);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     gst_init(NULL, NULL);
     read_facts(data, size);
     if (size > 0 && data[0] == 'Y')
         parse(gst_sdtv_y4m_parse_new(), take_picture, data, size);
+    if (size > 4 && (data[0] == 'v' || memcmp(data, "RIFF", 4) == 0))
+        read_as_file(data, size);
     if (gst_sdtv_is_pcap(data, size))
         parse(gst_sdtv_pcap_parse_new(), take_packet, data, size);
     return 0;
@@ -135,6 +174,9 @@ void fuzz_make_seeds(GPtrArray *seeds)
     SEED("OggS\0\4................\0\0\0\0\1\3abc");
     SEED("ID3\4\0\0\0\0\0\1.\xff\xfb..................Xing\0\0\0\3\0\0\0\1\0\0\1\0................."
          "...");
+    SEED("v=0\nc=IN IP4 127.0.0.1\nm=video 5004 RTP/AVP 98\na=rtpmap:98 SMPTE2022-6/27000000\n");
+    SEED("RIFF\x30\0\0\0WAVEfmt \x10\0\0\0\1\0\2\0\x80\xbb\0\0\0\x65\4\0\6\0\x18\0"
+         "data\x0c\0\0\0............");
     g_ptr_array_add(seeds, make_quicktime());
     static const char pcap[] = "\xd4\xc3\xb2\xa1................\x65\0\0\0........\x90\5\0\0....";
     static const char pcapng[] = "\n\r\r\n\x10\0\0\0\x4d\x3c\x2b\x1a....\1\0\0\0\x10\0\0\0\x65\0..."

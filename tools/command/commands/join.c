@@ -3,6 +3,7 @@
 #include "join.h"
 
 #include "commands.h"
+#include "report/checksums.h"
 #include "report/merge.h"
 #include "report/report.h"
 #include "report/summary.h"
@@ -50,6 +51,18 @@ JsonObject *join_merged_report(char **part_paths, const char *path)
     return reports ? report_merge(reports, path) : NULL;
 }
 
+/* The parts are the inputs of `join`, but only scratch files to `convert --jobs`. */
+static void add_checksums(JsonObject *merged, char **part_paths, const char *path,
+                          const Options *options)
+{
+    const bool are_inputs = g_strv_contains((const char *const *)part_paths, options->paths[0]);
+    g_autoptr(Checksums) checksums =
+        are_inputs ? checksums_start_on(part_paths) : checksums_start(options);
+    g_autoptr(GPtrArray) outputs = g_ptr_array_new_with_free_func(g_free);
+    g_ptr_array_add(outputs, g_strdup(path));
+    checksums_report(checksums, outputs, merged);
+}
+
 static bool report(char **part_paths, const char *path, const Options *options, GError **error)
 {
     g_autoptr(JsonObject) merged = join_merged_report(part_paths, path);
@@ -58,6 +71,8 @@ static bool report(char **part_paths, const char *path, const Options *options, 
                fail(error, "the parts are joined, but not all of them hold a report");
     if (!options->quiet)
         summary_print_conversion(merged);
+    if (options->report_path)
+        add_checksums(merged, part_paths, path, options);
     g_autofree char *json = report_json(json_node_init_object(json_node_alloc(), merged));
     if (options->report_path &&
         !target_save(options->report_path, options->force, json, strlen(json), error))

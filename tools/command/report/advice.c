@@ -6,6 +6,7 @@
 
 #include <math.h>
 #include <sdtv/standard.h>
+#include <sdtv/tbc.h>
 
 #define MAX_CLIPPED 0.001
 /* Sync is about a fifth of the range when 100 % bars just fit, so this wastes over a bit. */
@@ -154,6 +155,23 @@ static void advise_on_sdi(JsonObject *report)
                           "The stream has no EDH, so errors in the picture cannot be seen.");
 }
 
+/* A sidecar shows vhs-decode's widened range only by its levels, and a copy has the usual ones. */
+static void advise_on_tbc_copy(JsonObject *report, const Options *options)
+{
+    if (g_strcmp0(report_text(report, "kind"), "tbc") != 0)
+        return;
+    bool is_pair = false, is_copied = false;
+    g_auto(GStrv) chroma_paths = sdtv_tbc_names(options->paths[0], SDTV_TBC_ROLE_CHROMA);
+    for (char **path = chroma_paths; path && *path; path++)
+        is_pair |= g_file_test(*path, G_FILE_TEST_IS_REGULAR);
+    for (char **path = options->paths + 1; *path; path++)
+        is_copied |= sdtv_tbc_is_name(*path);
+    if (is_pair && is_copied)
+        report_add_advice(report,
+                          "If vhs-decode made this pair, its copy decodes with colour about "
+                          "14 %% too strong: keep the original.");
+}
+
 void advice_add(JsonObject *report, const Options *options)
 {
     JsonObject *signal = report_object(report, "signal"), *rf = report_object(report, "demod");
@@ -169,4 +187,5 @@ void advice_add(JsonObject *report, const Options *options)
         advise_on_picture_levels(report, options);
     }
     advise_on_sdi(report);
+    advise_on_tbc_copy(report, options);
 }

@@ -60,18 +60,28 @@ static gpointer sum_inputs(gpointer data)
     return NULL;
 }
 
-Checksums *checksums_start(const Options *options)
+static Checksums *start(char *first, char **others)
 {
     Checksums *checksums = g_new0(Checksums, 1);
     checksums->inputs = g_ptr_array_new();
     checksums->list = json_array_new();
-    if (!options_have_range(options) && !options->parts) {
-        g_ptr_array_add(checksums->inputs, options->paths[0]);
-        for (char **path = options->audio_paths; path && *path; path++)
-            g_ptr_array_add(checksums->inputs, *path);
-    }
+    if (first)
+        g_ptr_array_add(checksums->inputs, first);
+    for (char **path = others; path && *path; path++)
+        g_ptr_array_add(checksums->inputs, *path);
     checksums->thread = g_thread_new("checksums", sum_inputs, checksums);
     return checksums;
+}
+
+Checksums *checksums_start(const Options *options)
+{
+    const bool is_read_whole = !options_have_range(options) && !options->parts;
+    return is_read_whole ? start(options->paths[0], options->audio_paths) : start(NULL, NULL);
+}
+
+Checksums *checksums_start_on(char **input_paths)
+{
+    return start(NULL, input_paths);
 }
 
 static void join(Checksums *checksums)

@@ -11,6 +11,7 @@ typedef struct Checksums Checksums;
 /* Starts on the inputs in a thread of its own, so that the disk is read for them only once. Those
  * of which only a range is wanted are left out, as are pipes and devices. */
 Checksums *checksums_start(const Options *options);
+Checksums *checksums_start_on(char **input_paths);
 void checksums_free(Checksums *checksums);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Checksums, checksums_free)
 

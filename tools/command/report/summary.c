@@ -41,7 +41,7 @@ static void add_figure(Line *line, const char *before, double figure, int decima
                        const char *after)
 {
     const bool rounds_to_zero =
-        fabs(figure) < 0.5 * pow(10, -decimals); /* and would keep its sign */
+        fabs(figure) <= 0.5 * pow(10, -decimals); /* and would keep its sign */
     add_if(line, !isnan(figure), "%s%.*f%s", before, decimals, rounds_to_zero ? 0 : figure, after);
 }
 
