@@ -91,7 +91,8 @@ class Outputs(CommandTest):
 
     def test_a_copy_of_a_tbc_pair_is_advised_against(self) -> None:
         self.convert("ntsc", "in.mkv", "--comb=2d")
-        self.convert("in.mkv", "pair.tbc", "--signal=yc")
+        self.convert("in.mkv", "yc.s16", "--signal=yc")
+        self.convert("yc.s16", "pair.tbc")
         for name, is_advised in (("copy.tbc", True), ("copy.y4m", False)):
             self.assertEqual("keep the original" in str(self.convert("pair.tbc", name)["advice"]), is_advised)
 

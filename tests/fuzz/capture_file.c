@@ -35,6 +35,7 @@ static void read_on(GstSdtvContainer *container, const GstSdtvFile *file)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
+    g_setenv("GST_REGISTRY_DISABLE", "yes", FALSE);
     gst_init(NULL, NULL);
     g_autoptr(GBytes) bytes = g_bytes_new_static(data, size);
     const GstSdtvFile file = {read_memory, bytes, size};

@@ -12,6 +12,7 @@
 static char *scratch_file(void)
 {
     char *path = NULL;
+    g_setenv("GST_REGISTRY_DISABLE", "yes", FALSE);
     gst_init(NULL, NULL);
     close(g_file_open_tmp("sdtv-fuzz-XXXXXX", &path, NULL));
     return path;

@@ -9,6 +9,7 @@
 #include "fuzz/fuzz.h"
 
 #include <glib/gstdio.h>
+#include <gst/base/gstbasesrc.h>
 #include <unistd.h>
 
 static GstFlowReturn take_picture(GstPad *pad, GstObject *parent, GstBuffer *picture)
@@ -75,17 +76,15 @@ static void read_facts(const uint8_t *data, size_t size)
     gst_pad_activate_mode(sink, GST_PAD_MODE_PULL, FALSE);
 }
 
-static void play_sound(GstElement *source)
+static void play_sound(GstElement *element)
 {
-    g_autoptr(GstElement) pipeline = gst_object_ref_sink(gst_pipeline_new(NULL));
-    GstElement *sink = gst_element_factory_make("fakesink", NULL);
-    g_object_set(source, "num-buffers", 64, NULL);
-    gst_bin_add_many(GST_BIN(pipeline), source, sink, NULL);
-    gst_element_link(source, sink);
-    if (gst_element_set_state(pipeline, GST_STATE_PLAYING) != GST_STATE_CHANGE_FAILURE)
-        gst_message_unref(gst_bus_timed_pop_filtered(GST_ELEMENT_BUS(pipeline), GST_CLOCK_TIME_NONE,
-                                                     GST_MESSAGE_EOS | GST_MESSAGE_ERROR));
-    gst_element_set_state(pipeline, GST_STATE_NULL);
+    GstBaseSrc *source = gst_object_ref_sink(element);
+    GstBuffer *buffer = NULL;
+    for (int i = 0;
+         i < 64 && GST_BASE_SRC_GET_CLASS(source)->create(source, 0, 0, &buffer) == GST_FLOW_OK;
+         i++)
+        gst_clear_buffer(&buffer);
+    gst_object_unref(source);
 }
 
 /* These readers take a path. No socket is opened. */
@@ -108,6 +107,7 @@ static void read_as_file(const uint8_t *data, size_t size)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
+    g_setenv("GST_REGISTRY_DISABLE", "yes", FALSE);
     gst_init(NULL, NULL);
     read_facts(data, size);
     if (size > 0 && data[0] == 'Y')

@@ -127,7 +127,7 @@ static void print_input(FILE *stream, JsonObject *report)
         fprintf(stream, "  Samples:  %s at %.9g MS/s%s\n", report_text(report, "sample-format"),
                 report_number(report, "sample-rate") / 1e6,
                 report_flag(signal, "rate-guessed") ? " (guessed)" : "");
-    if (report_text(report, "standard"))
+    if (report_text(report, "standard") && report_number(report, "lines") > 0)
         fprintf(stream, "  Standard: %s, %.0f lines%s%s%s%s\n", report_text(report, "standard"),
                 report_number(report, "lines"),
                 report_flag(signal, "progressive") ? ", progressive" : "",
