@@ -103,6 +103,9 @@ static float narrow_double(const uint8_t *in, bool is_big_endian)
     memcpy(&bits, in, sizeof bits);
     bits = is_big_endian ? GUINT64_FROM_BE(bits) : GUINT64_FROM_LE(bits);
     memcpy(&value, &bits, sizeof value);
+    /* Other bytes, read as doubles, are mostly tiny. They must not pass for silence. */
+    if (value != 0 && fabs(value) < FLT_MIN)
+        return FLT_MIN;
     return fabs(value) <= FLT_MAX ? (float)value : NAN;
 }
 

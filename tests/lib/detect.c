@@ -200,7 +200,7 @@ static GBytes *encode_flat(const SdtvEncoderParams *params, int rows, const uint
         (SdtvPicture){SDTV_PIXEL_UYVY, SDTV_PICTURE_WIDTH, rows, {pixels}, {sizeof row}};
     frame.field_order = sdtv_layout(rows)->order;
     SdtvEncoder *encoder = sdtv_encoder_new(params, NULL);
-    const size_t width = sdtv_sample_bytes(params->format);
+    const size_t width = sdtv_sample_bytes(params->format) * sdtv_signal_channels(params->signal);
     uint8_t *samples = g_malloc(2 * width * sdtv_encoder_max_samples(encoder));
     size_t size = 0;
     for (; frame.number < 2; frame.number++)
@@ -219,19 +219,20 @@ static void flat_colours(void)
     static const SdtvSampleFormat formats[] = {SDTV_SAMPLE_U8, SDTV_SAMPLE_S16LE,
                                                SDTV_SAMPLE_F32LE};
     static const SdtvCoding codings[] = {SDTV_CODING_U8, SDTV_CODING_S16LE, SDTV_CODING_F32LE};
-    for (int i = 0; i < 2 * 2 * 3 * 4; i++) {
-        const bool is_pal = i % 2;
+    for (int i = 0; i < 2 * 2 * 3 * 4 * 2; i++) {
+        const bool is_pal = i % 2, is_yc = i >= 48;
         SdtvEncoderParams params;
         sdtv_encoder_params_init(&params);
         params.standard = is_pal ? SDTV_STANDARD_PAL : SDTV_STANDARD_NTSC;
         params.format = formats[i / 4 % 3];
-        params.sample_rate_hz = rates[i / 12];
+        params.sample_rate_hz = rates[i / 12 % 4];
+        params.signal = is_yc ? SDTV_SIGNAL_YC : SDTV_SIGNAL_COMPOSITE;
         g_autoptr(GBytes) bytes = encode_flat(&params, is_pal ? 576 : 480, colours[i / 2 % 2]);
         SdtvCapture found;
         g_test_message("case %d", i);
         g_assert_cmpint(detect(bytes, &found), ==, SDTV_CAPTURE_FOUND);
         g_assert_cmpint(found.coding, ==, codings[i / 4 % 3]);
-        g_assert_true(found.channels == 1 && found.modulation == SDTV_MODULATION_NONE);
+        g_assert_true(found.channels == 1 + is_yc && found.modulation == SDTV_MODULATION_NONE);
     }
 }
 
