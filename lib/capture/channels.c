@@ -21,6 +21,8 @@ enum {
 /* The low bytes of a clean 16-bit burst fill their whole range, with twice this power. A real
  * burst must leave room for saturated colours. */
 #define MOST_8_BIT_BURST_POWER 2700
+/* High bytes with a burst of their own, above this power, are composite and not luma. */
+#define MOST_LUMA_BURST_POWER 16
 
 /* A spare channel with less power than this, beside the video's, is an open input; unless
  * the picture is monochrome here, when it may be chroma. */
@@ -107,6 +109,9 @@ static bool split_bytes(SdtvReading *video, const SdtvFoundLines *lines)
     bytes.capture.used[0] = (video->capture.first_byte + !is_big_endian) % 2;
     bytes.capture.first_byte = 0;
     const SdtvReading low = sdtv_reading_of_channel(&bytes, 1 - bytes.capture.used[0]);
+    const Powers high = measure(&bytes, lines);
+    if (has_burst(&high) && high.burst_power > MOST_LUMA_BURST_POWER)
+        return false;
     if (measure(&low, lines).burst_power > MOST_8_BIT_BURST_POWER || !take_chroma(&bytes, lines))
         return false;
     *video = bytes;

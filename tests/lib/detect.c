@@ -236,6 +236,19 @@ static void flat_colours(void)
     }
 }
 
+/* At six times the subcarrier, the low bytes of a clean burst happen to look like chroma. */
+static void composite_words_are_not_split(void)
+{
+    SdtvEncoderParams params;
+    sdtv_encoder_params_init(&params);
+    params.format = SDTV_SAMPLE_S16LE;
+    params.sample_rate_hz = (SdtvRatio){945000000, 44};
+    g_autoptr(GBytes) bytes = encode_flat(&params, 480, (const uint8_t[]){90, 81, 240, 81});
+    SdtvCapture found;
+    g_assert_cmpint(detect(bytes, &found), ==, SDTV_CAPTURE_FOUND);
+    g_assert_true(found.coding == SDTV_CODING_S16LE && found.channels == 1);
+}
+
 /* A pattern generator's words repeat with the subcarrier, and so do their low bytes. */
 static void locked_ten_bits(void)
 {
@@ -360,6 +373,7 @@ int main(int argc, char **argv)
     g_test_add_func("/detect/unpacks-every-coding", unpacks_every_coding);
     g_test_add_func("/detect/blue-screen", blue_screen);
     g_test_add_func("/detect/flat-colours", flat_colours);
+    g_test_add_func("/detect/composite-words-are-not-split", composite_words_are_not_split);
     g_test_add_func("/detect/locked-ten-bits", locked_ten_bits);
     g_test_add_func("/detect/header-rates", header_rates);
     g_test_add_func("/detect/lds-known-answer", lds_known_answer);
