@@ -24,6 +24,8 @@
 /* Pixels: a dropout's flanks are within the legal range, and its level may pass through it. */
 #define FLANK 14
 #define LONGEST_LULL 32
+/* Pixels that are passed over at once. It divides the picture's width. */
+#define LEGAL_RUN 48
 #define SEARCH_ROWS 8
 #define SAME_PHASE_CYCLES 0.05
 /* A row's cost in cycles of phase error, in choosing between a nearer row and a truer one. */
@@ -55,11 +57,29 @@ static bool stands_alone(const int16_t *sample, int stride)
     return exceeds(around, *sample + margin, *sample - margin);
 }
 
+/* By minima and maxima of 16 bits, which the compiler vectorizes. */
+static bool run_is_legal(const int16_t *in, SdtvRowExtremes legal)
+{
+    int16_t low = INT16_MAX, high = INT16_MIN, low_mean = INT16_MAX, high_mean = INT16_MIN;
+    for (int x = 0; x < LEGAL_RUN; x++) {
+        const int16_t mean = (int16_t)sdtv_cycle_mean(in + x);
+        low = MIN(low, in[x]);
+        high = MAX(high, in[x]);
+        low_mean = MIN(low_mean, mean);
+        high_mean = MAX(high_mean, mean);
+    }
+    return !exceeds(legal.samples, low, high) && !exceeds(legal.means, low_mean, high_mean);
+}
+
 static SdtvDamage find_in_row(const int16_t *in, int stride, SdtvRowExtremes legal)
 {
     SdtvDamage damage = 0;
     int last = -2 * LONGEST_LULL;
     for (int x = 0; x < SDTV_PICTURE_WIDTH - RIGHT_MARGIN; x++) {
+        if (x % LEGAL_RUN == 0 && run_is_legal(in + x, legal)) {
+            x += LEGAL_RUN - 1;
+            continue;
+        }
         const int mean = sdtv_cycle_mean(in + x);
         if (exceeds(legal.means, mean, mean) ||
             (exceeds(legal.samples, in[x], in[x]) && stands_alone(in + x, stride))) {

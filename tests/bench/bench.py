@@ -5,7 +5,7 @@
     tests/bench/bench.py [decode] [baseline] [scan] [encode] [sdi] [threads] [convert] [hostile] [memory]
 
 Run it from an idle machine after building in build/. It needs GNU time.
-Each figure is the best of five runs.
+Each figure is the best of three runs.
 """
 import os
 import random
@@ -23,7 +23,7 @@ SDTV = str(BUILD / "tools" / "sdtv")
 PAL_FRAMES = ("format=UYVY,width=720,height=576,framerate=25/1,pixel-aspect-ratio=12/11,"
               "interlace-mode=interleaved")
 LOOP_FRAMES = 12
-ROUNDS = 5
+ROUNDS = 3
 NOISE_CODES = 2.0
 
 
