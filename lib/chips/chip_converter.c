@@ -219,7 +219,7 @@ static void draw_black(const SdtvPicture *picture, SdtvRows rows)
         chroma[x] = SDTV_ROW_NO_CHROMA;
     }
     for (int row = rows == SDTV_ROWS_ODD; row < picture->height; row += 2)
-        sdtv_picture_write_row(picture, row, (SdtvRow){luma, chroma, chroma});
+        sdtv_picture_write_row(picture, row, &(SdtvRow){luma, chroma, chroma});
 }
 
 /* The chip's encoder knows that V was taken on the odd pixels, and ours takes it to be on the even.

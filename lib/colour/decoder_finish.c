@@ -136,8 +136,9 @@ static void write_rows(SdtvFinisher *finisher, const SdtvFinishJob *job,
             out.cr = (int16_t *)aligned_row(finisher, finisher->moved[1], planes, chroma[1], row,
                                             shifts);
         }
-        sdtv_picture_write_row(job->picture, index,
-                               is_half_line(plan->field, row) ? cut_half_line(finisher, out) : out);
+        if (is_half_line(plan->field, row))
+            out = cut_half_line(finisher, out);
+        sdtv_picture_write_row(job->picture, index, &out);
     }
 }
 

@@ -187,7 +187,7 @@ size_t sdtv_encoder_max_samples(const SdtvEncoder *self)
 static void read_row(SdtvEncoder *self, const SdtvPicture *picture, int row)
 {
     if (row >= 0) {
-        sdtv_picture_read_row(picture, row, self->row.samples);
+        sdtv_picture_read_row(picture, row, &self->row.samples);
         return;
     }
     for (int x = 0; x < SDTV_PICTURE_WIDTH; x++) {

@@ -7,6 +7,8 @@
  * shuffles between reading a row and writing it. */
 #pragma once
 
+#include "dsp/levels.h"
+
 #include <sdtv/signal.h>
 
 #define SDTV_TILES 48       /* tile t is centred on pixel 16 t; the last two are spare */
@@ -243,12 +245,7 @@ static inline SdtvLevelRange sdtv_range_with(SdtvLevelRange range, int low, int 
 
 #define SDTV_EMPTY_RANGE ((SdtvLevelRange){INT16_MAX, INT16_MIN})
 
-#define SDTV_DECLARE_DECODE_PART(part)                                                             \
-    void sdtv_decode_##part##_kernels_c(SdtvDecodeKernels *kernels);                               \
-    void sdtv_decode_##part##_kernels_baseline(SdtvDecodeKernels *kernels);                        \
-    void sdtv_decode_##part##_kernels_avx2(SdtvDecodeKernels *kernels);                            \
-    void sdtv_decode_##part##_kernels_avx512(SdtvDecodeKernels *kernels);
-SDTV_DECLARE_DECODE_PART(tile)
-SDTV_DECLARE_DECODE_PART(comb)
-SDTV_DECLARE_DECODE_PART(dot)
-SDTV_DECLARE_DECODE_PART(chroma)
+SDTV_DECLARE_LEVELS(decode_tile, SdtvDecodeKernels)
+SDTV_DECLARE_LEVELS(decode_comb, SdtvDecodeKernels)
+SDTV_DECLARE_LEVELS(decode_dot, SdtvDecodeKernels)
+SDTV_DECLARE_LEVELS(decode_chroma, SdtvDecodeKernels)

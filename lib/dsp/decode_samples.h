@@ -14,18 +14,9 @@ VEC_INLINE void store_samples(int16_t *out, vf32 low, vf32 high)
     vi16_store(out, vi16_narrow(vi32_round(low), vi32_round(high)));
 }
 
-/* a * b / 65536, rounded down. */
 VEC_INLINE vi16 multiply_high(vi16 a, int16_t b)
 {
-#if defined(VEC_X86)
-    return (vi16)VEC_X86(mulhi_epi16)((vnative)a, (vnative)vi16_splat(b));
-#elif defined(VEC_NEON)
-    return vqdmulhq_n_s16(a, b) >> 1;
-#else
-    for (int i = 0; i < VEC_LANES_16; i++)
-        a[i] = (int16_t)(a[i] * b >> 16);
-    return a;
-#endif
+    return vi16_multiply_high(a, vi16_splat(b));
 }
 
 VEC_INLINE vi16 magnitude(vi16 a)

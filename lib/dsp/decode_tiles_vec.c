@@ -115,26 +115,6 @@ VEC_INLINE vi32 weigh(const vi16 *pairs, const SdtvWeightPair *weights, int coun
 #endif
 }
 
-/* Left to itself GCC loads the values again for each use, and moves the weights to registers. */
-VEC_INLINE vi16 in_register(vi16 value)
-{
-#if defined(VEC_X86)
-    __asm__("" : "+v"(value));
-#endif
-    return value;
-}
-
-/* The first of each of a's pairs, with the second of b's. */
-VEC_INLINE vi16 mix_pairs(vi16 a, vi16 b)
-{
-#if VEC_BYTES == 32
-    return (vi16)_mm256_blend_epi16((vnative)a, (vnative)b, 0xaa);
-#else
-    const vi16 firsts = vi16_pair_up(vi32_splat(-1), vi32_splat(0));
-    return (a & firsts) | (b & ~firsts);
-#endif
-}
-
 /* pairs[j][LANES + t] is pixels 2j and 2j + 1 from tile t's centre on. They are halved, so that two
  * can be added. */
 VEC_INLINE void read_hops(WideLanes pairs[PAIRS], const int16_t *in)
@@ -170,8 +150,8 @@ VEC_INLINE void fold(vi16 folded[PAIRS], WideLanes pairs[PAIRS], int lane, bool 
     for (int j = 0; j < PAIRS; j++) {
         const vi16 after = (vi16)vi32_load(&pairs[j][LANES + lane]);
         const vi16 earlier = (vi16)vi32_load(&pairs[PAIRS - 1 - j][LANES + lane - 1]);
-        const vi16 before = mix_pairs(later, earlier);
-        folded[j] = in_register(adds ? after + before : after - before);
+        const vi16 before = vi16_mix_pairs(later, earlier);
+        folded[j] = vi16_in_register(adds ? after + before : after - before);
         later = earlier;
     }
 }
@@ -221,7 +201,7 @@ VEC_INLINE void synthesise(Halves *halves, int lane, const Terms *terms,
         UNROLL
         for (int k = 0; k < terms->counts[part]; k += 2) {
             const vi32 first = vi32_round(terms->values[part][k]);
-            pairs[part][k / 2] = in_register(vi16_pair_up(
+            pairs[part][k / 2] = vi16_in_register(vi16_pair_up(
                 first,
                 k + 1 < terms->counts[part] ? vi32_round(terms->values[part][k + 1]) : first));
         }

@@ -38,12 +38,7 @@ typedef enum {
     X(scan, SdtvScanKernels)                                                                       \
     X(sdi, SdtvSdiKernels)
 
-#define SDTV_DECLARE_FAMILY(family, Kernels)                                                       \
-    void sdtv_##family##_kernels_c(Kernels *kernels);                                              \
-    void sdtv_##family##_kernels_baseline(Kernels *kernels);                                       \
-    void sdtv_##family##_kernels_avx2(Kernels *kernels);                                           \
-    void sdtv_##family##_kernels_avx512(Kernels *kernels);
-SDTV_KERNEL_FAMILIES(SDTV_DECLARE_FAMILY)
+SDTV_KERNEL_FAMILIES(SDTV_DECLARE_LEVELS)
 void sdtv_rows_kernels_orc(SdtvRowKernels *kernels);
 void sdtv_restore_kernels_orc(SdtvRestoreKernels *kernels);
 

@@ -16,7 +16,7 @@ typedef struct {
 /* `width` is a multiple of 48, and nothing is touched beyond it. Packing rounds, and keeps clear
  * of the codes that BT.601 reserves. */
 typedef struct {
-    void (*pack_uyvy)(uint8_t *out, SdtvRow row, int width);
+    void (*pack_uyvy)(uint8_t *out, const SdtvRow *row, int width);
     void (*pack_v210)(uint8_t *out, SdtvRow row, int width);
     void (*unpack_uyvy)(SdtvRow row, const uint8_t *in, int width);
     void (*unpack_v210)(SdtvRow row, const uint8_t *in, int width);
@@ -26,5 +26,5 @@ typedef struct {
 } SdtvRowKernels;
 
 /* For pictures in UYVY, v210 or I422_10. */
-void sdtv_picture_write_row(const SdtvPicture *picture, int row_index, SdtvRow row);
-void sdtv_picture_read_row(const SdtvPicture *picture, int row_index, SdtvRow row);
+void sdtv_picture_write_row(const SdtvPicture *picture, int row_index, const SdtvRow *row);
+void sdtv_picture_read_row(const SdtvPicture *picture, int row_index, const SdtvRow *row);

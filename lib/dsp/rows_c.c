@@ -22,13 +22,13 @@ static int16_t from_code_10(uint32_t code)
     return (int16_t)((code & 1023) << SDTV_ROW_SHIFT);
 }
 
-static void pack_uyvy(uint8_t *out, SdtvRow row, int width)
+static void pack_uyvy(uint8_t *out, const SdtvRow *row, int width)
 {
     for (int x = 0; x < width / 2; x++, out += 4) {
-        out[0] = code_8(row.cb[x]);
-        out[1] = code_8(row.y[2 * x]);
-        out[2] = code_8(row.cr[x]);
-        out[3] = code_8(row.y[2 * x + 1]);
+        out[0] = code_8(row->cb[x]);
+        out[1] = code_8(row->y[2 * x]);
+        out[2] = code_8(row->cr[x]);
+        out[3] = code_8(row->y[2 * x + 1]);
     }
 }
 

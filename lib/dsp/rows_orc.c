@@ -3,9 +3,9 @@
 
 #include "dsp/rows_programs.h"
 
-static void pack_uyvy(uint8_t *out, SdtvRow row, int width)
+static void pack_uyvy(uint8_t *out, const SdtvRow *row, int width)
 {
-    sdtv_orc_pack_uyvy(out, row.y, row.cb, row.cr, width / 2);
+    sdtv_orc_pack_uyvy(out, row->y, row->cb, row->cr, width / 2);
 }
 
 static void unpack_uyvy(SdtvRow row, const uint8_t *in, int width)

@@ -12,18 +12,51 @@ VEC_INLINE vi16 to_codes(vi16 values, int shift, int16_t lowest, int16_t highest
     return (values + (int16_t)(1 << (shift - 1))) >> shift;
 }
 
-static void pack_uyvy(uint8_t *out, SdtvRow row, int width)
+/* Rounded to 8 bits, and not yet clipped. */
+#define TO_BYTES (1 << (15 - SDTV_ROW_SHIFT - 2))
+
+#ifdef __AVX512VBMI__
+/* Of 32 pixels whose luma and chroma were packed together, eight words of each at a time. */
+#define LUMA_AT(x) ((x) / 8 * 16 + (x) % 8)
+#define SITE(x) LUMA_AT(x) + 8, LUMA_AT(2 * (x)), LUMA_AT((x) + 16) + 8, LUMA_AT(2 * (x) + 1)
+#define SITES(x) SITE(x), SITE((x) + 1), SITE((x) + 2), SITE((x) + 3)
+
+static void pack_uyvy(uint8_t *out, const SdtvRow *given, int width)
 {
-    for (int x = 0; x < width; x += 16) {
-        const __m128i cb = _mm_loadu_si128((const __m128i *)(row.cb + x / 2));
-        const __m128i cr = _mm_loadu_si128((const __m128i *)(row.cr + x / 2));
-        const vi16 chroma =
-            (vi16)_mm256_set_m128i(_mm_unpackhi_epi16(cb, cr), _mm_unpacklo_epi16(cb, cr));
-        const vu16 high = (vu16)to_codes(vi16_load(row.y + x), SDTV_ROW_SHIFT + 2, 1, 254) << 8;
-        const vu16 pairs = high | (vu16)to_codes(chroma, SDTV_ROW_SHIFT + 2, 1, 254);
-        memcpy(out + 2 * x, &pairs, sizeof pairs);
+    static const uint8_t order[64] = {SITES(0), SITES(4), SITES(8), SITES(12)};
+    const SdtvRow row = *given;
+    const __m512i scale = _mm512_set1_epi16(TO_BYTES);
+    for (int next = 0; next < width; next += 32) {
+        const int x = MIN(next, width - 32);
+        const __m512i chroma =
+            _mm512_inserti64x4(_mm512_castsi256_si512((vnative)vi16_load(row.cb + x / 2)),
+                               (vnative)vi16_load(row.cr + x / 2), 1);
+        __m512i bytes =
+            _mm512_packus_epi16(_mm512_mulhrs_epi16(_mm512_loadu_si512(row.y + x), scale),
+                                _mm512_mulhrs_epi16(chroma, scale));
+        bytes = _mm512_min_epu8(_mm512_max_epu8(bytes, _mm512_set1_epi8(1)), _mm512_set1_epi8(-2));
+        _mm512_storeu_si512(out + 2 * x, _mm512_permutexvar_epi8(_mm512_loadu_si512(order), bytes));
     }
 }
+#else
+static void pack_uyvy(uint8_t *out, const SdtvRow *given, int width)
+{
+    const SdtvRow row = *given;
+    const __m256i scale = _mm256_set1_epi16(TO_BYTES);
+    const __m256i order = _mm256_broadcastsi128_si256(
+        _mm_setr_epi8(8, 0, 12, 1, 9, 2, 13, 3, 10, 4, 14, 5, 11, 6, 15, 7));
+    for (int x = 0; x < width; x += 16) {
+        const __m256i chroma = _mm256_permute4x64_epi64(
+            _mm256_loadu2_m128i((const void *)(row.cr + x / 2), (const void *)(row.cb + x / 2)),
+            0xd8);
+        __m256i bytes =
+            _mm256_packus_epi16(_mm256_mulhrs_epi16((vnative)vi16_load(row.y + x), scale),
+                                _mm256_mulhrs_epi16(chroma, scale));
+        bytes = _mm256_min_epu8(_mm256_max_epu8(bytes, _mm256_set1_epi8(1)), _mm256_set1_epi8(-2));
+        _mm256_storeu_si256((void *)(out + 2 * x), _mm256_shuffle_epi8(bytes, order));
+    }
+}
+#endif
 
 static void unpack_uyvy(SdtvRow row, const uint8_t *in, int width)
 {

@@ -2,6 +2,7 @@
 /* The scaler's passes. Between them, samples have the scale of an SdtvRow. */
 #pragma once
 
+#include "dsp/levels.h"
 #include "dsp/rows.h"
 
 #define SDTV_TAP_SHIFT 14
@@ -32,11 +33,19 @@ static inline uint16_t sdtv_column_start(const SdtvColumnTaps *taps)
     return (uint16_t)(SDTV_COLUMN_LIFT + roundings * 3 / 8);
 }
 
-/* Y, Cb and Cr from the four bytes of a pixel, which are first clipped to `highest`. */
+/* Sums of R, G and B go straight on to the matrix. They are one bit finer than a row, and so are
+ * lowered by this to fit 16 bits with their overshoots. */
+#define SDTV_RGB_SUM_DROP 16384
+#define SDTV_RGB_SUM_SHIFT (SDTV_TAP_SHIFT - SDTV_ROW_SHIFT - 3)
+#define SDTV_RGB_SUM_START ((1 - 2 * SDTV_RGB_SUM_DROP) * (1 << (SDTV_RGB_SUM_SHIFT - 1)))
+
+/* Y, Cb and Cr from the sums of three bytes of a pixel, the first of which is byte 0 or 1.
+ * Each product loses its low 16 bits. A matrix that brightens clips the sums to `highest` first,
+ * and doubles the products. */
 typedef struct {
-    int16_t weights[3][4];
-    int32_t offsets[3];
-    int16_t highest;
+    int16_t weights[3][3], offsets[3], highest;
+    int first_byte;
+    bool brightens;
 } SdtvRgbMatrix;
 
 /* Y, Cb and Cr from Y, Cb and Cr. Luma has no part in chroma. */
@@ -46,6 +55,18 @@ typedef struct {
     int16_t lowest[3], highest[3];
 } SdtvYccMatrix;
 
+/* The horizontal pass: output x is from sample starts[x] on, with the x-th set of `n_taps` weights.
+ * `n_taps` is 8 or a multiple of 16, and `count` is a multiple of 32. The starts never fall, and
+ * with up to 32 taps, those of 16 outputs span at most 3 * n_taps. */
+typedef struct {
+    const int32_t *starts;
+    int16_t *weights;
+    int16_t *places; /* room for SDTV_PLACES_AN_OUTPUT each, for `arrange` */
+    int n_taps, count;
+} SdtvRowTaps;
+
+#define SDTV_PLACES_AN_OUTPUT 4
+
 typedef struct {
     /* The vertical pass. It reads exactly `count` bytes, pairs of bytes or 16-bit words of each
      * row. A word that is shifted left by `shift` has its sample in the top bits. */
@@ -53,25 +74,24 @@ typedef struct {
     void (*sum_byte_pairs)(int16_t *even, int16_t *odd, const SdtvColumnTaps *taps, int count);
     void (*sum_words)(int16_t *out, const SdtvColumnTaps *taps, int count, int shift);
 
+    /* The same for pixels of four bytes, through the matrix to 4:4:4. */
+    void (*sum_rgb)(const SdtvRow *out, const SdtvColumnTaps *taps, const SdtvRgbMatrix *matrix,
+                    int count);
+
     /* To four bytes a pixel, of which the last is undefined. They read exactly `count` pixels. */
     void (*widen_rgb24)(uint8_t *out, const uint8_t *in, int count);
     void (*widen_rgb16)(uint8_t *out, const uint8_t *in, int count);
 
     void (*split_pairs)(int16_t *first, int16_t *second, const int16_t *pairs, int count);
 
-    /* `even` has bytes 0 and 2 of each pixel, and `odd` 1 and 3. The result is 4:4:4. */
-    void (*convert_rgb)(SdtvRow out, const int16_t *even, const int16_t *odd,
-                        const SdtvRgbMatrix *matrix, int count);
-
     /* In place, on 4:2:2. The last pixel needs the chroma sample after the row's last. */
     void (*convert_ycc)(SdtvRow row, const SdtvYccMatrix *matrix, int count);
 
-    /* The horizontal pass: out[x] is from in[starts[x]] on, with the x-th set of `n_taps` weights.
-     * `n_taps` is 8 or a multiple of 16, and `count` is a multiple of 32. The starts never fall,
-     * and with 8 or 16 taps, those of 16 outputs span at most 3 * n_taps. The weights must have
-     * been through `arrange_weights`, which puts them in the order that this level reads them in.
-     */
-    void (*arrange_weights)(int16_t *weights, int n_taps, int count);
-    void (*resample)(int16_t *out, const int16_t *in, const int32_t *starts, const int16_t *weights,
-                     int n_taps, int count);
+    /* Puts taps in the order that this level's `resample` reads them in. */
+    void (*arrange)(const SdtvRowTaps *taps);
+    /* On 2 or 4 rows at once, which share the work of fetching the taps. */
+    void (*resample)(int16_t *const *out, int16_t *const *in, int n_rows, const SdtvRowTaps *taps);
 } SdtvScanKernels;
+
+SDTV_DECLARE_LEVELS(scan_rgb, SdtvScanKernels)
+SDTV_DECLARE_LEVELS(scan_across, SdtvScanKernels)

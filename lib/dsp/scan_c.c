@@ -77,17 +77,25 @@ static void split_pairs(int16_t *first, int16_t *second, const int16_t *pairs, i
     }
 }
 
-static void convert_rgb(SdtvRow out, const int16_t *even, const int16_t *odd,
-                        const SdtvRgbMatrix *matrix, int count)
+static void sum_rgb(const SdtvRow *out, const SdtvColumnTaps *taps, const SdtvRgbMatrix *matrix,
+                    int count)
 {
-    int16_t *const planes[3] = {out.y, out.cb, out.cr};
+    int16_t *const planes[3] = {out->y, out->cb, out->cr};
     for (int x = 0; x < count; x++) {
-        const int16_t bytes[4] = {even[2 * x], odd[2 * x], even[2 * x + 1], odd[2 * x + 1]};
+        int colours[3];
+        for (int k = 0; k < 3; k++) {
+            int32_t sum = SDTV_RGB_SUM_START;
+            for (int tap = 0; tap < taps->n_taps; tap++)
+                sum += taps->weights[tap] * taps->rows[tap][4 * x + matrix->first_byte + k];
+            colours[k] = saturate(sum >> SDTV_RGB_SUM_SHIFT);
+            if (matrix->brightens)
+                colours[k] = MIN(colours[k], matrix->highest);
+        }
         for (int plane = 0; plane < 3; plane++) {
-            int32_t sum = matrix->offsets[plane];
-            for (int k = 0; k < 4; k++)
-                sum += matrix->weights[plane][k] * MIN(bytes[k], matrix->highest);
-            planes[plane][x] = saturate(sum >> SDTV_MATRIX_SHIFT);
+            int sum = 0;
+            for (int k = 0; k < 3; k++)
+                sum += matrix->weights[plane][k] * colours[k] >> 16;
+            planes[plane][x] = (int16_t)(sum * (1 + matrix->brightens) + matrix->offsets[plane]);
         }
     }
 }
@@ -117,25 +125,29 @@ static void convert_ycc(SdtvRow row, const SdtvYccMatrix *matrix, int count)
     }
 }
 
-static void resample(int16_t *out, const int16_t *in, const int32_t *starts, const int16_t *weights,
-                     int n_taps, int count)
+static void arrange(G_GNUC_UNUSED const SdtvRowTaps *taps)
 {
-    for (int x = 0; x < count; x++, weights += n_taps) {
+}
+
+static void resample_row(int16_t *out, const int16_t *in, const SdtvRowTaps *taps)
+{
+    const int16_t *weights = taps->weights;
+    for (int x = 0; x < taps->count; x++, weights += taps->n_taps) {
         int32_t sum = 1 << (SDTV_TAP_SHIFT - 1);
-        for (int k = 0; k < n_taps; k++)
-            sum += weights[k] * in[starts[x] + k];
+        for (int k = 0; k < taps->n_taps; k++)
+            sum += weights[k] * in[taps->starts[x] + k];
         out[x] = saturate(sum >> SDTV_TAP_SHIFT);
     }
 }
 
-static void arrange_weights(G_GNUC_UNUSED int16_t *weights, G_GNUC_UNUSED int n_taps,
-                            G_GNUC_UNUSED int count)
+static void resample(int16_t *const *out, int16_t *const *in, int n_rows, const SdtvRowTaps *taps)
 {
+    for (int row = 0; row < n_rows; row++)
+        resample_row(out[row], in[row], taps);
 }
 
 void sdtv_scan_kernels_c(SdtvScanKernels *kernels)
 {
-    *kernels =
-        (SdtvScanKernels){sum_bytes,   sum_byte_pairs, sum_words,   widen_rgb24,     widen_rgb16,
-                          split_pairs, convert_rgb,    convert_ycc, arrange_weights, resample};
+    *kernels = (SdtvScanKernels){sum_bytes,   sum_byte_pairs, sum_words,   sum_rgb, widen_rgb24,
+                                 widen_rgb16, split_pairs,    convert_ycc, arrange, resample};
 }

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The scaler's vertical pass for Y'CbCr, its matrix, and unpacking. */
 #define VEC_WIDE
 #include "dsp/dsp.h"
 #include "dsp/vec.h"
@@ -81,6 +82,13 @@ VEC_INLINE vu16 multiply_high(vu16 a, vu16 b)
 #endif
 }
 
+/* The CPU does not see so many streams coming by itself. */
+VEC_INLINE void prefetch(const uint8_t *row, int byte)
+{
+    if (byte % CACHE_LINE_BYTES == 0)
+        __builtin_prefetch((const void *)((uintptr_t)row + PREFETCH_BYTES + (size_t)byte));
+}
+
 typedef enum {
     BYTES,
     BYTE_PAIRS,
@@ -93,10 +101,7 @@ VEC_INLINE void add_row(vu16 *sums, const uint8_t *row, Samples samples, int shi
     for (int i = 0; i < UNROLL; i++) {
         const vu16 loaded =
             samples == BYTES ? load_bytes_high(row + i * LANES) : load_words(row + i * VEC_BYTES);
-        /* The CPU does not see so many streams coming by itself. */
-        if (i * VEC_BYTES % CACHE_LINE_BYTES == 0)
-            __builtin_prefetch(
-                (const void *)((uintptr_t)row + PREFETCH_BYTES + (size_t)i * VEC_BYTES));
+        prefetch(row, i * VEC_BYTES);
         const vu16 product = multiply_high(loaded << shift, weight);
         sums[i] = negative ? sums[i] - product : sums[i] + product;
         if (samples == BYTE_PAIRS) {
@@ -131,38 +136,48 @@ static void sort_taps(SortedTaps *sorted, const SdtvColumnTaps *taps)
     sorted->n_taps = taps->n_taps;
 }
 
-VEC_INLINE void sum_block(int16_t *out, int16_t *odd, const SortedTaps *taps, int x, vu16 start,
+/* The sums of a block's samples, or of its even bytes and then of its odd ones. */
+VEC_INLINE void sum_block(vu16 sums[2 * UNROLL], const SortedTaps *taps, int offset, vu16 start,
                           Samples samples, int shift)
 {
-    const int offset = samples == BYTES ? x : 2 * x;
-    vu16 sums[2 * UNROLL];
-    for (int i = 0; i < 2 * UNROLL; i++)
+    for (int i = 0; i < UNROLL; i++) {
         sums[i] = start;
+        sums[UNROLL + i] = start + (SDTV_COLUMN_LIFT >> 8);
+    }
     for (int k = 0; k < taps->n_adding; k++)
         add_row(sums, taps->rows[k] + offset, samples, shift, (vu16)vi32_splat(taps->weights[k]),
                 false);
     for (int k = taps->n_adding; k < taps->n_taps; k++)
         add_row(sums, taps->rows[k] + offset, samples, shift, (vu16)vi32_splat(taps->weights[k]),
                 true);
-    for (int i = 0; i < UNROLL; i++) {
-        vi16_store(out + x + i * LANES, column_value(sums[i]));
-        if (samples == BYTE_PAIRS)
-            vi16_store(odd + x + i * LANES,
-                       column_value(sums[UNROLL + i] - (sums[i] >> 8) + (SDTV_COLUMN_LIFT >> 8)));
-    }
+    for (int i = 0; i < UNROLL; i++)
+        sums[UNROLL + i] -= sums[i] >> 8;
 }
 
-/* The second block overlaps the first so that loads are aligned from there on, and a last block
- * that would pass the end overlaps the one before it. */
+/* How far before its start a row's first block would begin, for loads to be aligned. That block
+ * overlaps the second instead, as a last one that would pass the end overlaps the one before it. */
+VEC_INLINE int misalignment(const SdtvColumnTaps *taps, unsigned item_bytes, unsigned per_load)
+{
+    return (int)((uintptr_t)taps->rows[0] / item_bytes % per_load);
+}
+
 VEC_INLINE void sum_columns(int16_t *out, int16_t *odd, const SdtvColumnTaps *taps, int count,
                             Samples samples, int shift)
 {
     SortedTaps sorted;
     sort_taps(&sorted, taps);
     const vu16 start = vu16_splat(sdtv_column_start(taps));
-    const int misalignment = (int)((uintptr_t)taps->rows[0] / (samples == BYTES ? 1 : 2) % LANES);
-    for (int next = -misalignment; next < count; next += BLOCK)
-        sum_block(out, odd, &sorted, CLAMP(next, 0, count - BLOCK), start, samples, shift);
+    const int item_bytes = samples == BYTES ? 1 : 2;
+    for (int next = -misalignment(taps, (unsigned)item_bytes, LANES); next < count; next += BLOCK) {
+        const int x = CLAMP(next, 0, count - BLOCK);
+        vu16 sums[2 * UNROLL];
+        sum_block(sums, &sorted, x * item_bytes, start, samples, shift);
+        for (int i = 0; i < UNROLL; i++) {
+            vi16_store(out + x + i * LANES, column_value(sums[i]));
+            if (samples == BYTE_PAIRS)
+                vi16_store(odd + x + i * LANES, column_value(sums[UNROLL + i]));
+        }
+    }
 }
 
 static void sum_bytes(int16_t *out, const SdtvColumnTaps *taps, int count)
@@ -232,36 +247,6 @@ static void split_pairs(int16_t *first, int16_t *second, const int16_t *pairs, i
     }
 }
 
-static void convert_rgb(SdtvRow out, const int16_t *even, const int16_t *odd,
-                        const SdtvRgbMatrix *matrix, int count)
-{
-    int16_t *const planes[3] = {out.y, out.cb, out.cr};
-    const vi16 highest = vi16_splat(matrix->highest);
-    vi16 of_even[3], of_odd[3];
-    vi32 offsets[3];
-    for (int plane = 0; plane < 3; plane++) {
-        const int16_t *weights = matrix->weights[plane];
-        of_even[plane] = splat_pair(weights[0], weights[2]);
-        of_odd[plane] = splat_pair(weights[1], weights[3]);
-        offsets[plane] = vi32_splat(matrix->offsets[plane]);
-    }
-    for (int x = 0; x < count; x += LANES) {
-        vi16 evens[2], odds[2];
-        for (int half = 0; half < 2; half++) {
-            evens[half] = vi16_min(vi16_load(even + 2 * x + half * LANES), highest);
-            odds[half] = vi16_min(vi16_load(odd + 2 * x + half * LANES), highest);
-        }
-        for (int plane = 0; plane < 3; plane++) {
-            vi32 sums[2];
-            for (int half = 0; half < 2; half++)
-                sums[half] = (vi16_dot_pairs(evens[half], of_even[plane]) +
-                              vi16_dot_pairs(odds[half], of_odd[plane]) + offsets[plane]) >>
-                             SDTV_MATRIX_SHIFT;
-            vi16_store(planes[plane] + x, vi16_narrow(sums[0], sums[1]));
-        }
-    }
-}
-
 VEC_INLINE vi16 ycc_values(const SdtvYccMatrix *matrix, int plane, const vi32 sums[2])
 {
     const vi16 values = vi16_narrow((sums[0] + matrix->offsets[plane]) >> SDTV_MATRIX_SHIFT,
@@ -301,138 +286,6 @@ static void convert_ycc(SdtvRow row, const SdtvYccMatrix *shared, int count)
     }
 }
 
-#ifdef __AVX2__
-/* In each 128-bit part, lane i is the sum of that part of v[i]. */
-VEC_INLINE vnative sum_parts(const vi32 v[4])
-{
-    const vnative *n = (const vnative *)v;
-    const vnative a = VEC_X86(add_epi32)(VEC_X86(unpacklo_epi32)(n[0], n[1]),
-                                         VEC_X86(unpackhi_epi32)(n[0], n[1]));
-    const vnative b = VEC_X86(add_epi32)(VEC_X86(unpacklo_epi32)(n[2], n[3]),
-                                         VEC_X86(unpackhi_epi32)(n[2], n[3]));
-    return VEC_X86(add_epi32)(VEC_X86(unpacklo_epi64)(a, b), VEC_X86(unpackhi_epi64)(a, b));
-}
-#endif
-
-#if VEC_BYTES == 64
-#define MAX_SHORT_TAPS 16
-
-/* Short filters run across the lanes, one output in each: pair k of 16 outputs, then pair k + 1. */
-static void arrange_weights(int16_t *weights, int n_taps, int count)
-{
-    for (int x = 0; x < count && n_taps <= MAX_SHORT_TAPS; x += 16, weights += 16 * n_taps) {
-        int16_t block[16 * MAX_SHORT_TAPS];
-        memcpy(block, weights, 16 * (size_t)n_taps * sizeof(int16_t));
-        for (int i = 0; i < 16; i++)
-            for (int k = 0; k < n_taps; k += 2)
-                memcpy(weights + 16 * k + 2 * i, block + i * n_taps + k, 2 * sizeof(int16_t));
-    }
-}
-
-/* All that 16 outputs need is in two registers, from which each pair of taps picks its samples. */
-VEC_INLINE vi32 resample_short(const int16_t *in, const int32_t *starts, const int16_t *weights,
-                               int n_taps)
-{
-    const vnative low = (vnative)vi16_load(in + starts[0]);
-    const vnative high = (vnative)vi16_load(in + starts[0] + LANES);
-    const vi32 firsts = vi32_load(starts) - starts[0];
-    vi16 places = (vi16)(firsts | (firsts + 1) << 16);
-    vi32 sums = {0};
-    for (int k = 0; k < n_taps; k += 2, places += 2) {
-        const vnative samples = n_taps == 8 ? _mm512_permutexvar_epi16((vnative)places, low)
-                                            : _mm512_permutex2var_epi16(low, (vnative)places, high);
-        sums =
-            (vi32)_mm512_dpwssd_epi32((vnative)sums, samples, (vnative)vi16_load(weights + 16 * k));
-    }
-    return sums;
-}
-
-/* The sums of parts 0 and 1 and of parts 2 and 3, of `a` and then of `b`. */
-VEC_INLINE vnative add_neighbours(vnative a, vnative b)
-{
-    return _mm512_add_epi32(_mm512_shuffle_i32x4(a, b, 0x88), _mm512_shuffle_i32x4(a, b, 0xdd));
-}
-
-VEC_INLINE vi32 sum_each(const vi32 v[VEC_LANES_32])
-{
-    return (vi32)add_neighbours(add_neighbours(sum_parts(v), sum_parts(v + 4)),
-                                add_neighbours(sum_parts(v + 8), sum_parts(v + 12)));
-}
-
-#elif VEC_BYTES == 32
-#define MAX_SHORT_TAPS 8
-
-/* With eight taps, a vector serves two outputs. */
-VEC_INLINE vi32 resample_short(const int16_t *in, const int32_t *starts, const int16_t *weights,
-                               int n_taps)
-{
-    vi32 products[4];
-    for (int i = 0; i < 4; i++) {
-        const __m256i samples = _mm256_loadu2_m128i((const __m128i *)(in + starts[2 * i + 1]),
-                                                    (const __m128i *)(in + starts[2 * i]));
-        products[i] = vi16_dot_pairs((vi16)samples, vi16_load(weights + 2 * i * n_taps));
-    }
-    return (vi32)_mm256_permutevar8x32_epi32(sum_parts(products),
-                                             _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7));
-}
-
-VEC_INLINE vi32 sum_each(const vi32 v[VEC_LANES_32])
-{
-    const __m256i low = sum_parts(v), high = sum_parts(v + 4);
-    return (vi32)_mm256_blend_epi32(low, high, 0xf0) +
-           (vi32)_mm256_permute2x128_si256(low, high, 0x21);
-}
-
-#else
-#define sum_each vi32_sum_each
-#endif
-
-VEC_INLINE vi32 resample_vector(const int16_t *in, const int32_t *starts, const int16_t *weights,
-                                int n_taps)
-{
-#ifdef MAX_SHORT_TAPS
-    if (n_taps <= MAX_SHORT_TAPS)
-        return resample_short(in, starts, weights, n_taps);
-#endif
-    vi32 sums[VEC_LANES_32] = {0};
-    for (int k = 0; k < n_taps; k += LANES)
-        for (int i = 0; i < VEC_LANES_32; i++)
-            sums[i] +=
-                vi16_dot_pairs(vi16_load(in + starts[i] + k), vi16_load(weights + i * n_taps + k));
-    return sum_each(sums);
-}
-
-VEC_INLINE void resample_row(int16_t *out, const int16_t *in, const int32_t *starts,
-                             const int16_t *weights, int n_taps, int count)
-{
-    for (int x = 0; x < count; x += LANES) {
-        vi32 halves[2];
-        for (int half = 0; half < 2; half++) {
-            const int at = x + half * VEC_LANES_32;
-            halves[half] = (resample_vector(in, starts + at, weights + at * n_taps, n_taps) +
-                            (1 << (SDTV_TAP_SHIFT - 1))) >>
-                           SDTV_TAP_SHIFT;
-        }
-        vi16_store(out + x, vi16_narrow(halves[0], halves[1]));
-    }
-}
-
-static void resample(int16_t *out, const int16_t *in, const int32_t *starts, const int16_t *weights,
-                     int n_taps, int count)
-{
-    /* The common lengths get unrolled loops of their own. */
-    if (n_taps == 8)
-        resample_row(out, in, starts, weights, 8, count);
-    else if (n_taps == 16)
-        resample_row(out, in, starts, weights, 16, count);
-    else if (n_taps == 32)
-        resample_row(out, in, starts, weights, 32, count);
-    else if (n_taps % LANES == 0)
-        resample_row(out, in, starts, weights, n_taps, count);
-    else
-        narrower().resample(out, in, starts, weights, n_taps, count);
-}
-
 void VEC_NAME(sdtv_scan_kernels)(SdtvScanKernels *kernels)
 {
     if (G_BYTE_ORDER != G_LITTLE_ENDIAN)
@@ -443,10 +296,7 @@ void VEC_NAME(sdtv_scan_kernels)(SdtvScanKernels *kernels)
     kernels->widen_rgb24 = widen_rgb24;
     kernels->widen_rgb16 = widen_rgb16;
     kernels->split_pairs = split_pairs;
-    kernels->convert_rgb = convert_rgb;
     kernels->convert_ycc = convert_ycc;
-#if VEC_BYTES == 64
-    kernels->arrange_weights = arrange_weights;
-#endif
-    kernels->resample = resample;
+    VEC_NAME(sdtv_scan_rgb_kernels)(kernels);
+    VEC_NAME(sdtv_scan_across_kernels)(kernels);
 }

@@ -65,6 +65,15 @@ VEC_ACCESSORS(vi32, int32_t)
 VEC_ACCESSORS(vi16, int16_t)
 VEC_ACCESSORS(vu16, uint16_t)
 
+/* Left to itself GCC loads a value again for each use. */
+VEC_INLINE vi16 vi16_in_register(vi16 value)
+{
+#if defined(VEC_X86)
+    __asm__("" : "+v"(value));
+#endif
+    return value;
+}
+
 /* a * b + c, fused where the CPU can: float kernels match their twins within rounding only. */
 VEC_INLINE vf32 vf32_madd(vf32 a, vf32 b, vf32 c)
 {
@@ -139,6 +148,18 @@ VEC_INLINE vi32 vi16_dot_pairs(vi16 a, vi16 b)
 #endif
 }
 
+/* `sums` + vi16_dot_pairs(a, b). */
+VEC_INLINE vi32 vi32_add_dot_pairs(vi32 sums, vi16 a, vi16 b)
+{
+#if VEC_BYTES == 64
+    /* With the intrinsic, GCC 12 copies the sums to another register and back. */
+    __asm__("vpdpwssd %2, %1, %0" : "+v"(sums) : "v"(a), "vm"(b));
+    return sums;
+#else
+    return sums + vi16_dot_pairs(a, b);
+#endif
+}
+
 /* `low`'s lanes and then `high`'s, saturated. */
 VEC_INLINE vi16 vi16_narrow(vi32 low, vi32 high)
 {
@@ -177,6 +198,31 @@ VEC_INLINE vi16 vi16_pair_up(vi32 first, vi32 second)
         pairs[2 * i + 1] = (int16_t)CLAMP(second[i], INT16_MIN, INT16_MAX);
     }
     return pairs;
+#endif
+}
+
+/* The first of each of a's pairs, with the second of b's. */
+VEC_INLINE vi16 vi16_mix_pairs(vi16 a, vi16 b)
+{
+#if VEC_BYTES == 32
+    return (vi16)_mm256_blend_epi16((vnative)a, (vnative)b, 0xaa);
+#else
+    const vi16 firsts = vi16_pair_up(vi32_splat(-1), vi32_splat(0));
+    return (a & firsts) | (b & ~firsts);
+#endif
+}
+
+/* a * b / 65536, rounded down. */
+VEC_INLINE vi16 vi16_multiply_high(vi16 a, vi16 b)
+{
+#if defined(VEC_X86)
+    return (vi16)VEC_X86(mulhi_epi16)((vnative)a, (vnative)b);
+#elif defined(VEC_NEON)
+    return vqdmulhq_s16(a, b) >> 1;
+#else
+    for (int i = 0; i < VEC_LANES_16; i++)
+        a[i] = (int16_t)(a[i] * b[i] >> 16);
+    return a;
 #endif
 }
 

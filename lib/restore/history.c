@@ -155,12 +155,12 @@ static size_t plane_bytes(SdtvPixelFormat format, int plane, int width)
 
 static void transfer_row(const SdtvPicture *picture, int row_index, SdtvRow row, bool write)
 {
-    void (*transfer)(const SdtvPicture *, int, SdtvRow) =
+    void (*transfer)(const SdtvPicture *, int, const SdtvRow *) =
         write ? sdtv_picture_write_row : sdtv_picture_read_row;
     SdtvPicture body = *picture;
     body.width -= picture->width % RUN;
     if (body.width)
-        transfer(&body, row_index, row);
+        transfer(&body, row_index, &row);
     if (body.width == picture->width)
         return;
 
@@ -169,7 +169,7 @@ static void transfer_row(const SdtvPicture *picture, int row_index, SdtvRow row,
         picture->format, RUN, 1, {tail.bytes[0], tail.bytes[1], tail.bytes[2]}, {0}};
     const SdtvRow rest = {row.y + body.width, row.cb + body.width / 2, row.cr + body.width / 2};
     if (write)
-        transfer(&staged, 0, rest);
+        transfer(&staged, 0, &rest);
     for (int i = 0; i < (picture->format == SDTV_PIXEL_I422_10 ? 3 : 1); i++) {
         uint8_t *place = picture->planes[i] + row_index * picture->strides[i] +
                          plane_bytes(picture->format, i, body.width);
@@ -177,7 +177,7 @@ static void transfer_row(const SdtvPicture *picture, int row_index, SdtvRow row,
                plane_bytes(picture->format, i, picture->width - body.width));
     }
     if (!write)
-        transfer(&staged, 0, rest);
+        transfer(&staged, 0, &rest);
 }
 
 void sdtv_picture_put_row(const SdtvPicture *picture, int row_index, SdtvRow row)

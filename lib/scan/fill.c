@@ -35,6 +35,6 @@ void sdtv_picture_fill(const SdtvPicture *picture, bool bars)
     }
     for (int row = 0; row < picture->height; row++) {
         const bool lit = bars && row >= screen.y && row < screen.y + screen.height;
-        sdtv_picture_write_row(picture, row, (SdtvRow){rows[lit][0], rows[lit][1], rows[lit][2]});
+        sdtv_picture_write_row(picture, row, &(SdtvRow){rows[lit][0], rows[lit][1], rows[lit][2]});
     }
 }

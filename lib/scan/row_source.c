@@ -51,10 +51,11 @@ void sdtv_row_source_start(SdtvRowSource *reader, const SdtvReading *reading)
     const size_t n_rows = (size_t)MAX(reading->luma_taps->stride, reading->chroma_taps->stride);
     size_t *capacities = reader->capacities;
 
-    int16_t *samples = sdtv_reserve(reader->row.y, &capacities[0], 7 * length * sizeof(int16_t));
-    reader->row = (SdtvRow){samples, samples + length, samples + 2 * length};
-    reader->even = samples + 3 * length;
-    reader->odd = samples + 5 * length;
+    int16_t *samples = sdtv_reserve(reader->chroma_pairs, &capacities[0],
+                                    (1 + 3 * SDTV_ROWS_AT_ONCE) * length * sizeof(int16_t));
+    reader->chroma_pairs = samples;
+    for (int i = 0; i < SDTV_ROWS_AT_ONCE; i++, samples += 3 * length)
+        reader->rows[i] = (SdtvRow){samples + length, samples + 2 * length, samples + 3 * length};
     reader->tap_rows = sdtv_reserve(reader->tap_rows, &capacities[1], n_rows * sizeof(uint8_t *));
     if (!needs_ring(reader->format))
         return;
@@ -67,7 +68,7 @@ void sdtv_row_source_start(SdtvRowSource *reader, const SdtvReading *reading)
 
 void sdtv_row_source_clear(SdtvRowSource *reader)
 {
-    sdtv_free(reader->row.y);
+    sdtv_free(reader->chroma_pairs);
     sdtv_free(reader->tap_rows);
     sdtv_free(reader->ring);
     sdtv_free(reader->ring_rows);
@@ -149,56 +150,53 @@ static void read_plane(SdtvRowSource *reader, int plane, int index, int16_t *out
     kernels->sum_words(out + x, &taps, count, v210 ? 6 - SDTV_ROW_SHIFT : 6);
 }
 
-static void read_chroma_pairs(SdtvRowSource *reader, int index)
+static void read_chroma_pairs(SdtvRowSource *reader, int index, const SdtvRow *out)
 {
     const int x = reader->reading.begin / 2, count = (reader->reading.end + 1) / 2 - x;
     const SdtvColumnTaps taps = column_taps(reader, 1, index, 2 * x);
-    sdtv_dsp()->scan.sum_byte_pairs(reader->row.cb + x, reader->row.cr + x, &taps, count);
+    sdtv_dsp()->scan.sum_byte_pairs(out->cb + x, out->cr + x, &taps, count);
 }
 
-static void read_packed_422(SdtvRowSource *reader, int index)
+static void read_packed_422(SdtvRowSource *reader, int index, const SdtvRow *out)
 {
     const SdtvScanKernels *kernels = &sdtv_dsp()->scan;
     const int x = reader->reading.begin / 2, count = (reader->reading.end + 1) / 2 - x;
     const SdtvColumnTaps taps = column_taps(reader, 0, index, 4 * x);
-    int16_t *luma = reader->row.y + 2 * x, *chroma = reader->even;
+    int16_t *luma = out->y + 2 * x, *chroma = reader->chroma_pairs;
     if (reader->format->packing == SDTV_PACKING_LUMA_FIRST)
         kernels->sum_byte_pairs(luma, chroma, &taps, 2 * count);
     else
         kernels->sum_byte_pairs(chroma, luma, &taps, 2 * count);
-    kernels->split_pairs(reader->row.cb + x, reader->row.cr + x, chroma, count);
+    kernels->split_pairs(out->cb + x, out->cr + x, chroma, count);
 }
 
-static void read_rgb(SdtvRowSource *reader, int index)
+static void read_rgb(SdtvRowSource *reader, int index, const SdtvRow *out)
 {
-    const SdtvScanKernels *kernels = &sdtv_dsp()->scan;
     const int x = reader->reading.begin, count = reader->reading.end - x;
     const SdtvColumnTaps taps = column_taps(reader, 0, index, 4 * x);
-    const SdtvRow row = reader->row;
-    kernels->sum_byte_pairs(reader->even, reader->odd, &taps, 2 * count);
-    kernels->convert_rgb((SdtvRow){row.y + x, row.cb + x, row.cr + x}, reader->even, reader->odd,
-                         reader->reading.rgb_matrix, count);
+    sdtv_dsp()->scan.sum_rgb(&(SdtvRow){out->y + x, out->cb + x, out->cr + x}, &taps,
+                             reader->reading.rgb_matrix, count);
 }
 
-SdtvRow sdtv_row_source_row(SdtvRowSource *reader, int index)
+void sdtv_row_source_sum(SdtvRowSource *reader, int index, int slot)
 {
+    const SdtvRow *out = &reader->rows[slot];
     switch (reader->format->packing) {
     case SDTV_PACKING_PLANAR:
     case SDTV_PACKING_V210:
-        read_plane(reader, 0, index, reader->row.y);
-        read_plane(reader, 1, index, reader->row.cb);
-        read_plane(reader, 2, index, reader->row.cr);
+        read_plane(reader, 0, index, out->y);
+        read_plane(reader, 1, index, out->cb);
+        read_plane(reader, 2, index, out->cr);
         break;
     case SDTV_PACKING_CHROMA_PAIRS:
-        read_plane(reader, 0, index, reader->row.y);
-        read_chroma_pairs(reader, index);
+        read_plane(reader, 0, index, out->y);
+        read_chroma_pairs(reader, index, out);
         break;
     case SDTV_PACKING_LUMA_FIRST:
     case SDTV_PACKING_CHROMA_FIRST:
-        read_packed_422(reader, index);
+        read_packed_422(reader, index, out);
         break;
     default:
-        read_rgb(reader, index);
+        read_rgb(reader, index, out);
     }
-    return reader->row;
 }

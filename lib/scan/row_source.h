@@ -5,6 +5,9 @@
 #include "scan/matrix.h"
 #include "scan/taps.h"
 
+/* The horizontal pass is faster for sharing its taps between rows. */
+#define SDTV_ROWS_AT_ONCE 2
+
 typedef enum {
     SDTV_PACKING_PLANAR,
     SDTV_PACKING_CHROMA_PAIRS, /* a luma plane, and one of Cb and Cr */
@@ -43,8 +46,8 @@ typedef struct {
 typedef struct {
     SdtvReading reading;
     const SdtvFormatInfo *format;
-    SdtvRow row;
-    int16_t *even, *odd;
+    SdtvRow rows[SDTV_ROWS_AT_ONCE];
+    int16_t *chroma_pairs;
     const uint8_t **tap_rows;
     /* Formats that the kernels cannot sum are unpacked into a ring of rows, each just once. */
     uint8_t *ring;
@@ -56,8 +59,8 @@ typedef struct {
 /* Call before each picture. */
 void sdtv_row_source_start(SdtvRowSource *reader, const SdtvReading *reading);
 
-/* The sum by the taps numbered `index`, with each column at its own place. It has the source's
- * horizontal chroma sampling, and lasts until the next call. */
-SdtvRow sdtv_row_source_row(SdtvRowSource *reader, int index);
+/* Makes rows[slot] the sum by the taps numbered `index`, with each column at its own place. It has
+ * the source's horizontal chroma sampling. */
+void sdtv_row_source_sum(SdtvRowSource *reader, int index, int slot);
 
 void sdtv_row_source_clear(SdtvRowSource *reader);

@@ -11,10 +11,13 @@
 
 #define MIX_SHIFT 14
 
-/* One thread's memory. */
 typedef struct {
     _Alignas(64) int16_t planes[3][SDTV_PICTURE_WIDTH_18MHZ + SDTV_SCAN_SLACK];
-    int16_t under[3][SDTV_PICTURE_WIDTH_18MHZ];
+} RowRoom;
+
+/* One thread's memory. */
+typedef struct {
+    RowRoom scaled[SDTV_ROWS_AT_ONCE], under;
     SdtvRowSource reader;
 } Slice;
 
@@ -33,7 +36,6 @@ struct SdtvScaler {
     int first_row, end_row; /* the picture, with the rows that the flicker filter spreads it to */
     int first_column, end_column; /* of the source */
     SdtvTaps horizontal[3];
-    const SdtvTaps *cr_taps;
     VerticalTaps vertical[3];
     SdtvRgbMatrix rgb_matrix;
     SdtvYccMatrix ycc_matrix;
@@ -49,8 +51,6 @@ typedef struct {
     SdtvRows to;
     double opacity;
 } Job;
-
-static const int16_t blacks[3] = {SDTV_ROW_BLACK, SDTV_ROW_NO_CHROMA, SDTV_ROW_NO_CHROMA};
 
 void sdtv_scaler_params_init(SdtvScalerParams *params)
 {
@@ -146,7 +146,6 @@ static void design_filters(SdtvScaler *scaler)
     const int n_planes = scaler->params.controls.chroma_site == SDTV_CHROMA_ALTERNATING ? 3 : 2;
     for (int plane = 0; plane < n_planes; plane++)
         design_horizontal(scaler, plane);
-    scaler->cr_taps = &scaler->horizontal[n_planes - 1];
 }
 
 static void make_slices(SdtvScaler *scaler, int n_slices)
@@ -200,43 +199,51 @@ void sdtv_scaler_free(SdtvScaler *scaler)
     g_free(scaler);
 }
 
-static void blacken(int16_t *const planes[3], int begin, int end)
+static SdtvRow row_in(RowRoom *room, int x)
 {
-    for (int plane = 0; plane < 3; plane++) {
-        const int shift = plane > 0;
-        for (int x = begin >> shift; x < end >> shift; x++)
-            planes[plane][x] = blacks[plane];
-    }
+    return (SdtvRow){room->planes[0] + x, room->planes[1] + x / 2, room->planes[2] + x / 2};
 }
 
-/* Lays the slice's row over the one under it. */
-static void mix(Slice *slice, int width, double opacity)
+static void blacken(RowRoom *room, int begin, int end)
+{
+    for (int x = begin; x < end; x++)
+        room->planes[0][x] = SDTV_ROW_BLACK;
+    for (int x = begin / 2; x < end / 2; x++)
+        room->planes[1][x] = room->planes[2][x] = SDTV_ROW_NO_CHROMA;
+}
+
+static void mix(RowRoom *upper, const RowRoom *lower, int width, double opacity)
 {
     const int weight = (int)lround(opacity * (1 << MIX_SHIFT));
     for (int plane = 0; plane < 3; plane++) {
-        int16_t *over = slice->planes[plane];
-        const int16_t *under = slice->under[plane];
+        int16_t *over = upper->planes[plane];
+        const int16_t *under = lower->planes[plane];
         for (int x = 0; x < (plane == 0 ? width : width / 2); x++)
             over[x] = (int16_t)(under[x] + ((over[x] - under[x]) * weight >> MIX_SHIFT));
     }
 }
 
-static void scale_row(const SdtvScaler *scaler, Slice *slice, int row_index)
+/* The horizontal pass, from the reader's rows to the slice's. */
+static void scale_across(const SdtvScaler *scaler, Slice *slice)
 {
     const SdtvScanKernels *kernels = &sdtv_dsp()->scan;
-    const int begin = scaler->geometry.x.begin, count = scaler->geometry.x.end - begin;
-    const SdtvRow in = sdtv_row_source_row(&slice->reader, row_index - scaler->first_row);
-    const SdtvRow out = {slice->planes[0] + begin, slice->planes[1] + begin / 2,
-                         slice->planes[2] + begin / 2};
-    const SdtvTaps *y = &scaler->horizontal[0], *cb = &scaler->horizontal[1], *cr = scaler->cr_taps;
-    kernels->resample(out.y, in.y, y->starts, y->weights, y->stride, y->count);
-    kernels->resample(out.cb, in.cb, cb->starts, cb->weights, cb->stride, cb->count);
-    kernels->resample(out.cr, in.cr, cr->starts, cr->weights, cr->stride, cr->count);
-    if (scaler->converts_ycc) {
-        out.cb[count / 2] = out.cb[count / 2 - 1];
-        out.cr[count / 2] = out.cr[count / 2 - 1];
-        kernels->convert_ycc(out, &scaler->ycc_matrix, count);
+    const int n = SDTV_ROWS_AT_ONCE;
+    int16_t *out[3 * SDTV_ROWS_AT_ONCE], *in[3 * SDTV_ROWS_AT_ONCE];
+    for (int i = 0; i < n; i++) {
+        const SdtvRow to = row_in(&slice->scaled[i], scaler->geometry.x.begin),
+                      from = slice->reader.rows[i];
+        out[i] = to.y;
+        out[n + i] = to.cb;
+        out[2 * n + i] = to.cr;
+        in[i] = from.y;
+        in[n + i] = from.cb;
+        in[2 * n + i] = from.cr;
     }
+    const bool has_cr_taps = scaler->params.controls.chroma_site == SDTV_CHROMA_ALTERNATING;
+    kernels->resample(out, in, n, &scaler->horizontal[0].across);
+    kernels->resample(out + n, in + n, has_cr_taps ? n : 2 * n, &scaler->horizontal[1].across);
+    if (has_cr_taps)
+        kernels->resample(out + 2 * n, in + 2 * n, n, &scaler->horizontal[2].across);
 }
 
 /* How much of a row is picture, once the flicker filter has spread its edges. */
@@ -250,28 +257,47 @@ static double coverage(const SdtvScaler *scaler, int row)
     return 1 - open_sides * scaler->flicker / 4;
 }
 
-static void draw_row(const Job *job, Slice *slice, int row)
+static void write_row(const Job *job, Slice *slice, RowRoom *room, int row)
+{
+    if (job->opacity < 1) {
+        const SdtvRow under = row_in(&slice->under, 0);
+        sdtv_picture_read_row(job->out, row, &under);
+        mix(room, &slice->under, job->out->width, job->opacity);
+    }
+    const SdtvRow whole = row_in(room, 0);
+    sdtv_picture_write_row(job->out, row, &whole);
+}
+
+static void finish_row(const Job *job, Slice *slice, RowRoom *room, int row)
 {
     const SdtvScaler *scaler = job->scaler;
-    const int width = scaler->params.width;
-    int16_t *const planes[3] = {slice->planes[0], slice->planes[1], slice->planes[2]};
-    int16_t *const under[3] = {slice->under[0], slice->under[1], slice->under[2]};
-    if (row < scaler->first_row || row >= scaler->end_row) {
-        blacken(planes, 0, width);
-    } else {
-        scale_row(scaler, slice, row);
-        blacken(planes, 0, scaler->geometry.x.begin);
-        blacken(planes, scaler->geometry.x.end, width);
-        if (coverage(scaler, row) < 1) {
-            blacken(under, 0, width);
-            mix(slice, width, coverage(scaler, row));
-        }
+    const SdtvAxis *x = &scaler->geometry.x;
+    const int width = scaler->params.width, count = x->end - x->begin;
+    if (scaler->converts_ycc) {
+        const SdtvRow scaled = row_in(room, x->begin);
+        scaled.cb[count / 2] = scaled.cb[count / 2 - 1];
+        scaled.cr[count / 2] = scaled.cr[count / 2 - 1];
+        sdtv_dsp()->scan.convert_ycc(scaled, &scaler->ycc_matrix, count);
     }
-    if (job->opacity < 1) {
-        sdtv_picture_read_row(job->out, row, (SdtvRow){under[0], under[1], under[2]});
-        mix(slice, width, job->opacity);
+    blacken(room, 0, x->begin);
+    blacken(room, x->end, width);
+    if (coverage(scaler, row) < 1) {
+        blacken(&slice->under, 0, width);
+        mix(room, &slice->under, width, coverage(scaler, row));
     }
-    sdtv_picture_write_row(job->out, row, (SdtvRow){planes[0], planes[1], planes[2]});
+    write_row(job, slice, room, row);
+}
+
+/* Draws the next rows that the picture covers, and returns how many. */
+static int draw_rows(const Job *job, Slice *slice, int row, int step, int end)
+{
+    const int count = MIN(SDTV_ROWS_AT_ONCE, (end - row + step - 1) / step);
+    for (int i = 0; i < count; i++)
+        sdtv_row_source_sum(&slice->reader, row + i * step - job->scaler->first_row, i);
+    scale_across(job->scaler, slice);
+    for (int i = 0; i < count; i++)
+        finish_row(job, slice, &slice->scaled[i], row + i * step);
+    return count;
 }
 
 /* Slices share the picture's rows equally, and the outer two take the black ones too. */
@@ -287,10 +313,19 @@ static void draw_slice(void *data, int index)
     const Job *job = data;
     Slice *slice = &job->scaler->slices[index];
     sdtv_row_source_start(&slice->reader, &job->reading);
-    for (int row = slice_start(job->scaler, index); row < slice_start(job->scaler, index + 1);
-         row++)
-        if (job->to == SDTV_ROWS_ALL || row % 2 == (job->to == SDTV_ROWS_ODD))
-            draw_row(job, slice, row);
+    const SdtvScaler *scaler = job->scaler;
+    const int step = job->to == SDTV_ROWS_ALL ? 1 : 2, end = slice_start(scaler, index + 1);
+    int row = slice_start(scaler, index);
+    row += step == 2 && row % 2 != (job->to == SDTV_ROWS_ODD);
+    while (row < end) {
+        if (row >= scaler->first_row && row < scaler->end_row) {
+            row += step * draw_rows(job, slice, row, step, MIN(end, scaler->end_row));
+        } else {
+            blacken(slice->scaled, 0, scaler->params.width);
+            write_row(job, slice, slice->scaled, row);
+            row += step;
+        }
+    }
 }
 
 void sdtv_scaler_draw(SdtvScaler *scaler, const SdtvPicture *in, SdtvRows from,

@@ -140,8 +140,12 @@ void sdtv_taps_design(SdtvTaps *taps, const SdtvTapsParams *params)
     taps->end = params->lowest + 1;
     for (int index = 0; index < taps->count; index++)
         design_one(taps, params, &kernel, index);
-    if (params->padded)
-        sdtv_dsp()->scan.arrange_weights(taps->weights, taps->stride, taps->count);
+    if (!params->padded)
+        return;
+    int16_t *places = sdtv_reserve(taps->across.places, &capacities[4],
+                                   count * SDTV_PLACES_AN_OUTPUT * sizeof(int16_t));
+    taps->across = (SdtvRowTaps){taps->starts, taps->weights, places, taps->stride, taps->count};
+    sdtv_dsp()->scan.arrange(&taps->across);
 }
 
 void sdtv_taps_clear(SdtvTaps *taps)
@@ -149,6 +153,7 @@ void sdtv_taps_clear(SdtvTaps *taps)
     sdtv_free(taps->starts);
     sdtv_free(taps->lengths);
     sdtv_free(taps->weights);
+    sdtv_free(taps->across.places);
     sdtv_free(taps->exact);
     *taps = (SdtvTaps){0};
 }

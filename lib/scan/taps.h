@@ -2,9 +2,7 @@
 /* The scaler's filters, as one set of weights for each output sample. */
 #pragma once
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
+#include "dsp/scan.h"
 
 /* Positions are in samples of the source, with sample n at n. */
 typedef struct {
@@ -23,8 +21,9 @@ typedef struct {
     int begin, end; /* the samples that have any weight */
     int32_t *starts, *lengths;
     int16_t *weights;
+    SdtvRowTaps across; /* if they are padded */
     double *exact;
-    size_t capacities[4];
+    size_t capacities[5];
 } SdtvTaps;
 
 void sdtv_taps_design(SdtvTaps *taps, const SdtvTapsParams *params);

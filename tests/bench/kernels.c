@@ -20,6 +20,7 @@
 
 typedef struct {
     _Alignas(64) int16_t in[4 * SAMPLES], out[SAMPLES], taps[256 * 32], weights[16 * SCALED_WIDTH];
+    int16_t places[SDTV_PLACES_AN_OUTPUT * SCALED_WIDTH];
     int32_t starts[SCALED_WIDTH];
     SdtvTileBasis basis;
     SdtvCombTable tables[2];
@@ -68,13 +69,16 @@ static void scale_down(Bench *b)
     const uint8_t *rows[COLUMN_TAPS];
     for (int k = 0; k < COLUMN_TAPS; k++)
         rows[k] = (const uint8_t *)b->in + k * SOURCE_BYTES;
-    b->dsp.scan.sum_byte_pairs(b->out, b->out + SAMPLES / 2,
-                               &(SdtvColumnTaps){rows, weights, COLUMN_TAPS}, SOURCE_BYTES / 2);
+    b->dsp.scan.sum_rgb(&(SdtvRow){b->out, b->out + SAMPLES / 4, b->out + SAMPLES / 2},
+                        &(SdtvColumnTaps){rows, weights, COLUMN_TAPS}, &(SdtvRgbMatrix){0},
+                        SOURCE_BYTES / 4);
 }
 
 static void scale_across(Bench *b)
 {
-    b->dsp.scan.resample(b->out, b->in, b->starts, b->weights, 16, SCALED_WIDTH);
+    b->dsp.scan.resample((int16_t *[]){b->out, b->out + SAMPLES / 2},
+                         (int16_t *[]){b->in, b->in + SAMPLES}, 2,
+                         &(SdtvRowTaps){b->starts, b->weights, b->places, 16, SCALED_WIDTH});
 }
 
 static void double_rate(Bench *b)
@@ -147,7 +151,7 @@ int main(void)
                    {"decode comb, 2D", comb_2d},
                    {"decode comb, 3D", comb_3d},
                    {"decode modulate", modulate},
-                   {"scan sum_byte_pairs", scale_down},
+                   {"scan sum_rgb", scale_down},
                    {"scan resample", scale_across},
                    {"encode double_rate", double_rate},
                    {"sdi fold", fold},

@@ -21,8 +21,9 @@ static SdtvRow planar(Rows *rows)
 
 static void pack(const SdtvRowKernels *kernels, Rows *rows, int width)
 {
-    kernels->pack_uyvy(rows->uyvy, planar(rows), width);
-    kernels->pack_v210(rows->v210, planar(rows), width);
+    const SdtvRow row = planar(rows);
+    kernels->pack_uyvy(rows->uyvy, &row, width);
+    kernels->pack_v210(rows->v210, row, width);
     kernels->pack_10(rows->plane, rows->cb, width / 2);
 }
 

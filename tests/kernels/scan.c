@@ -68,6 +68,30 @@ static void compare_columns(const SdtvDsp *twin, const SdtvDsp *tuned)
     }
 }
 
+static void compare_rgb(const SdtvDsp *twin, const SdtvDsp *tuned)
+{
+    for (int count = 1; count <= MAX_COUNT; count += 1 + count / 60) {
+        const uint8_t *rows[MAX_TAPS];
+        int16_t weights[MAX_TAPS];
+        const SdtvColumnTaps taps = {rows, weights, g_test_rand_int_range(1, 20)};
+        randomise_within(weights, MAX_TAPS, g_test_rand_bit() ? -4000 : 0, 20000 / taps.n_taps);
+        for (int k = 0; k < taps.n_taps; k++)
+            rows[k] = random_bytes(4 * count);
+        SdtvRgbMatrix matrix = {.offsets = {8000, -77, 1},
+                                .highest = 3000,
+                                .first_byte = g_test_rand_bit(),
+                                .brightens = g_test_rand_bit()};
+        randomise_within(matrix.weights[0], 9, -20000, 20000);
+        Output expected = {0}, got = {0};
+        const SdtvRow outs[] = {planar(&expected), planar(&got)};
+        twin->scan.sum_rgb(&outs[0], &taps, &matrix, count);
+        tuned->scan.sum_rgb(&outs[1], &taps, &matrix, count);
+        assert_same(&expected, &got, LENGTH, LENGTH);
+        for (int k = 0; k < taps.n_taps; k++)
+            g_free((void *)rows[k]);
+    }
+}
+
 static void compare_widening(const SdtvDsp *twin, const SdtvDsp *tuned)
 {
     for (int count = 1; count <= 100; count++) {
@@ -92,12 +116,6 @@ static void compare_matrices(const SdtvDsp *twin, const SdtvDsp *tuned)
         assert_same(&expected, &got, count, 0);
         checkasm_assert_close_i16(expected.planes[1], got.planes[1], count, 0);
 
-        SdtvRgbMatrix rgb = {.offsets = {1 << 23, 1 << 26, -77}, .highest = 15000};
-        randomise_within(rgb.weights[0], 12, -12000, 12000);
-        twin->scan.convert_rgb(planar(&expected), in.planes[0], in.planes[1], &rgb, count);
-        tuned->scan.convert_rgb(planar(&got), in.planes[0], in.planes[1], &rgb, count);
-        assert_same(&expected, &got, count, count);
-
         SdtvYccMatrix ycc = {.luma_weight = 16000,
                              .offsets = {-(1 << 23), 1 << 26, 5},
                              .lowest = {0, 1024, -100},
@@ -110,22 +128,34 @@ static void compare_matrices(const SdtvDsp *twin, const SdtvDsp *tuned)
     }
 }
 
+static void resample(const SdtvScanKernels *kernels, Output *output, Output *input,
+                     const SdtvRowTaps *taps)
+{
+    int16_t *out[4], *in[4];
+    for (int row = 0; row < 4; row++) {
+        out[row] = output->planes[row % 3] + row / 3 * LENGTH / 2;
+        in[row] = input->planes[row % 3] + row / 3;
+    }
+    kernels->arrange(taps);
+    kernels->resample(out, in, taps->count % 64 ? 2 : 4, taps);
+}
+
 static void compare_resampling(const SdtvDsp *twin, const SdtvDsp *tuned)
 {
     for (int n_taps = 8; n_taps <= MAX_TAPS; n_taps += n_taps == 8 ? 8 : 16) {
         for (int count = 32; count <= MAX_COUNT; count += 32) {
             Output in, expected = {0}, got = {0};
-            int16_t weights[MAX_COUNT * MAX_TAPS];
+            int16_t weights[MAX_COUNT * MAX_TAPS], places[MAX_COUNT * SDTV_PLACES_AN_OUTPUT];
             int32_t starts[MAX_COUNT];
-            randomise_within(in.planes[0], LENGTH, -8192, 24575);
+            randomise_within(in.planes[0], 3 * LENGTH, -8192, 24575);
             randomise_within(weights, count * n_taps, -20000 / n_taps, 60000 / n_taps);
             const double pitch = g_test_rand_double_range(0, MIN(n_taps / 5.5, 780.0 / count));
             for (int x = 0; x < count; x++)
                 starts[x] = (int32_t)(x * pitch + 1.5);
-            twin->scan.resample(expected.planes[0], in.planes[0], starts, weights, n_taps, count);
-            tuned->scan.arrange_weights(weights, n_taps, count);
-            tuned->scan.resample(got.planes[0], in.planes[0], starts, weights, n_taps, count);
-            assert_same(&expected, &got, LENGTH, 0);
+            const SdtvRowTaps taps = {starts, weights, places, n_taps, count};
+            resample(&twin->scan, &expected, &in, &taps);
+            resample(&tuned->scan, &got, &in, &taps);
+            assert_same(&expected, &got, LENGTH, LENGTH);
         }
     }
 }
@@ -134,6 +164,7 @@ int main(int argc, char **argv)
 {
     g_test_init(&argc, &argv, NULL);
     checkasm_add("scan-columns", compare_columns);
+    checkasm_add("scan-rgb", compare_rgb);
     checkasm_add("scan-widening", compare_widening);
     checkasm_add("scan-matrices", compare_matrices);
     checkasm_add("scan-resampling", compare_resampling);
