@@ -197,8 +197,9 @@ static SdtvCellWeights design_cell(int across, int index, const SdtvCombFit *fit
         .common_luma = (flat ? 0 : w[6]) - w[5],
         .column_luma = w[7],
         .tile_luma = w[8],
-        .mirror = cell_at((Frequency){-cell.down, -cell.time}, spec),
-        .guide = cell_at(across < 0 ? (Frequency){-chroma.down, -chroma.time} : chroma, spec),
+        .mirror = SDTV_CELL_STEP * cell_at((Frequency){-cell.down, -cell.time}, spec),
+        .guide = SDTV_CELL_STEP *
+                 cell_at(across < 0 ? (Frequency){-chroma.down, -chroma.time} : chroma, spec),
     };
 }
 
@@ -210,7 +211,7 @@ static void design_windows(SdtvCombTable *table)
         const int shown = field - is_3d * SDTV_COMB_SHOWN;
         for (int row = 0; row < ROWS; row++) {
             const double at = (row + (is_3d && field % 2 == 0 ? 0.75 : 0.25)) / ROWS;
-            table->analysis[field][row] = (float)(hann(at) * span);
+            table->analysis[field][row] = (float)(hann(at) * span) * SDTV_UNPACKING_SCALE;
             if (shown == 0 || shown == 1)
                 table->synthesis[shown][row] =
                     (float)(synthesis_window(at) / (span * ROWS * table->n_fields));

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "base/base.h"
 #include "colour/colour_system.h"
+#include "colour/decoder_bands.h"
 #include "colour/decoder_finish.h"
 #include "colour/decoder_rows.h"
 #include "colour/dropout_fill.h"
@@ -93,7 +94,9 @@ SdtvDecoder *sdtv_decoder_new(const SdtvDecoderParams *params, GError **error)
         decoder->workers[i] = sdtv_row_worker_new(is_3d ? SDTV_COMB_FIELDS : 1);
     decoder->n_held = is_3d ? SDTV_COMB_FIELDS : 2;
     for (int i = 0; i < decoder->n_held; i++)
-        decoder->fields[i] = (SdtvHeldField){.raster = raster, .samples = new_plane(raster)};
+        decoder->fields[i] = (SdtvHeldField){.raster = raster,
+                                             .samples = new_plane(raster),
+                                             .bands = is_3d ? sdtv_field_bands_new(raster) : NULL};
     for (int i = 0; i < MIN(decoder->n_slices, 2); i++)
         decoder->finishers[i] = sdtv_finisher_new(raster);
     for (int i = 0; i < N_DECODED; i++)
@@ -111,6 +114,7 @@ void sdtv_decoder_free(SdtvDecoder *decoder)
     for (int i = 0; i < decoder->n_held; i++) {
         sdtv_free(decoder->fields[i].samples);
         sdtv_free(decoder->fields[i].chroma);
+        sdtv_free(decoder->fields[i].bands);
     }
     for (int i = 0; i < 2; i++)
         sdtv_finisher_free(decoder->finishers[i]);
@@ -360,8 +364,11 @@ static void plan_drawing(Drawing *drawing, const SdtvPicture *picture, const Sdt
                                                .history = &decoder->delays};
     }
     if (is_3d) {
-        for (int i = 0; i < SDTV_COMB_FIELDS; i++)
-            drawing->window[i] = held(decoder, frame->first_field - SDTV_COMB_SHOWN + i);
+        for (int i = 0; i < SDTV_COMB_FIELDS; i++) {
+            SdtvHeldField *field = held(decoder, frame->first_field - SDTV_COMB_SHOWN + i);
+            sdtv_analyse_field(field, drawing->plans->basis, &decoder->params.runner);
+            drawing->window[i] = field;
+        }
         drawing->jobs[0] = (SdtvRowJob){drawing->plans, 2, drawing->window, SDTV_COMB_FIELDS};
         drawing->n_jobs = 1;
     }

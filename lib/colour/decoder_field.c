@@ -59,7 +59,7 @@ void sdtv_held_field_describe(SdtvHeldField *field, const SdtvFieldInfo *info, b
 {
     take_info(field, info);
     find_picture(field);
-    field->can_comb = field->continues = false;
+    field->can_comb = field->continues = field->has_bands = false;
     field->burst_gain = 1;
     field->system->judge(field, had_colour);
 }

@@ -2,6 +2,8 @@
 /* A field as the decoder holds it: at 13.5 MHz, and judged for what can be done with it. */
 #pragma once
 
+#include "dsp/decode.h"
+
 #include <sdtv/decoder.h>
 
 #define SDTV_THUMBNAIL_SIZE 15
@@ -35,6 +37,8 @@ typedef struct {
     double cycles_per_line;
     double advance; /* of the carrier from one row to the next, from 0 to 1 cycle */
     float thumbnail[SDTV_THUMBNAIL_SIZE * SDTV_THUMBNAIL_SIZE][3];
+    SdtvPackedBand *bands; /* for the 3D comb, which reads each field for four frames */
+    bool has_bands;
 
     /* Of SECAM. */
     int blue_parity;
@@ -45,6 +49,11 @@ typedef struct {
 static inline int16_t *sdtv_held_row(const SdtvHeldField *field, int16_t *plane, int row)
 {
     return plane + row * field->raster->pixels_per_line + field->raster->first_pixel;
+}
+
+static inline bool sdtv_held_row_is_picture(const SdtvHeldField *field, int row)
+{
+    return row >= field->first_row && row < field->end_row;
 }
 
 /* Takes on what the source measured, and judges the colour. `had_colour` is the last field's. */

@@ -5,6 +5,7 @@
 #include "colour/chroma_filter.h"
 #include "colour/colour_system.h"
 #include "dsp/dsp.h"
+#include "dsp/prefetch.h"
 
 #include <math.h>
 
@@ -112,6 +113,21 @@ static SdtvRow cut_half_line(SdtvFinisher *finisher, SdtvRow row)
     return cut;
 }
 
+static void prefetch_next(const SdtvFinishJob *job, const int16_t *const chroma[2], int row,
+                          int picture_row)
+{
+    const SdtvPicture *picture = job->picture;
+    const int sample_bytes = sizeof(int16_t);
+    sdtv_prefetch_run(sdtv_plane_row(job->plan->planes, SDTV_PLANE_Y, row),
+                      SDTV_DECODE_ROW_ROOM * sample_bytes, WIDTH * sample_bytes);
+    for (int i = 0; i < 2 && chroma[i]; i++)
+        sdtv_prefetch_run(chroma[i], (row + 1) * SDTV_SITE_STRIDE * sample_bytes,
+                          SDTV_SITES * sample_bytes);
+    for (int plane = 0; plane < (picture->format == SDTV_PIXEL_I422_10 ? 3 : 1); plane++)
+        sdtv_prefetch_run(picture->planes[plane], (picture_row + 2) * picture->strides[plane],
+                          (plane ? SDTV_SITES : WIDTH) * sample_bytes);
+}
+
 static void write_rows(SdtvFinisher *finisher, const SdtvFinishJob *job,
                        const int16_t *const chroma[2])
 {
@@ -136,6 +152,7 @@ static void write_rows(SdtvFinisher *finisher, const SdtvFinishJob *job,
             out.cr = (int16_t *)aligned_row(finisher, finisher->moved[1], planes, chroma[1], row,
                                             shifts);
         }
+        prefetch_next(job, chroma, row, index);
         if (is_half_line(plan->field, row))
             out = cut_half_line(finisher, out);
         sdtv_picture_write_row(job->picture, index, &out);

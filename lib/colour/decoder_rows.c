@@ -3,18 +3,18 @@
 
 #include "base/base.h"
 #include "colour/colour_system.h"
+#include "colour/decoder_bands.h"
 #include "colour/qam_decode.h"
 #include "dsp/dsp.h"
 
+#include <string.h>
+
 #define WIDTH SDTV_PICTURE_WIDTH
 #define BAND SDTV_BAND_ROWS
-/* Bands count from line 23, where most pictures start. */
-#define BAND_ORIGIN 22
-/* After this many rows every standard's carrier and V sign are much the same again. */
-#define PHASE_PERIOD 4
 
 struct SdtvRowWorker {
-    SdtvBand *in[2], *out[2]; /* by the band's parity; each has one band for every field */
+    SdtvPackedBand in[2]; /* the 2D comb's, by the band's parity */
+    SdtvBand *out[2];     /* likewise; each has a band for every field shown */
     SdtvCombScratch *scratch;
     _Alignas(64) int16_t chroma[SDTV_DECODE_READ_BEFORE + WIDTH + SDTV_DECODE_READ_AFTER];
     _Alignas(64) int16_t undotted[SDTV_DECODE_ROW_ROOM], edges[SDTV_DECODE_ROW_ROOM];
@@ -34,10 +34,8 @@ static const int16_t no_chroma[SDTV_DECODE_ROW_ROOM];
 SdtvRowWorker *sdtv_row_worker_new(int n_sources)
 {
     SdtvRowWorker *worker = sdtv_alloc(1, sizeof *worker);
-    for (int i = 0; i < 2; i++) {
-        worker->in[i] = sdtv_alloc((size_t)n_sources, sizeof(SdtvBand));
+    for (int i = 0; i < 2; i++)
         worker->out[i] = sdtv_alloc((size_t)MIN(n_sources, 2), sizeof(SdtvBand));
-    }
     worker->scratch = sdtv_alloc(1, sizeof(SdtvCombScratch));
     return worker;
 }
@@ -46,17 +44,10 @@ void sdtv_row_worker_free(SdtvRowWorker *worker)
 {
     if (!worker)
         return;
-    for (int i = 0; i < 2; i++) {
-        sdtv_free(worker->in[i]);
+    for (int i = 0; i < 2; i++)
         sdtv_free(worker->out[i]);
-    }
     sdtv_free(worker->scratch);
     sdtv_free(worker);
-}
-
-static bool is_picture(const SdtvHeldField *field, int row)
-{
-    return row >= field->first_row && row < field->end_row;
 }
 
 static void write_luma(const Run *run, const SdtvFieldPlan *plan, int row, const int16_t *chroma)
@@ -68,7 +59,7 @@ static void write_luma(const Run *run, const SdtvFieldPlan *plan, int row, const
 
 int sdtv_row_job_pieces(const SdtvRaster *raster)
 {
-    return (raster->field_rows - BAND_ORIGIN) / BAND;
+    return (raster->field_rows - SDTV_BAND_ORIGIN) / BAND;
 }
 
 /* A piece starts a band, but for the outer ones, which reach to the picture's edges. */
@@ -78,7 +69,7 @@ static int piece_start(const SdtvRowJob *job, int piece)
     if (piece == 0)
         return MIN(first->first_row, last->first_row);
     return piece < sdtv_row_job_pieces(job->plans->field->raster)
-               ? BAND_ORIGIN + piece * BAND
+               ? SDTV_BAND_ORIGIN + piece * BAND
                : MAX(first->end_row, last->end_row);
 }
 
@@ -107,27 +98,18 @@ static void decode_by_lines(Run *run, int first)
     }
 }
 
-static int band_of(int row)
+/* One band of each source: a 3D comb's are ready, and a 2D comb's is made here. */
+static void take_band(const Run *run, const SdtvPackedBand **bands, int band)
 {
-    return (row - BAND_ORIGIN + 4 * BAND) / BAND - 4;
-}
-
-/* Past its top and bottom the picture is continued with rows of the same phase; but not with
- * the outermost, which may be half lines or hold data. */
-static void analyse_band(const Run *run, int band)
-{
-    for (int source = 0; source < run->job->n_sources; source++) {
-        const SdtvHeldField *field = run->job->sources[source];
-        for (int i = 0; i < BAND; i++) {
-            int row = BAND_ORIGIN + band * BAND + i;
-            const bool is_beyond = !is_picture(field, row);
-            while (is_beyond && (row <= field->first_row || row >= field->end_row - 1))
-                row += row <= field->first_row ? PHASE_PERIOD : -PHASE_PERIOD;
-            run->kernels->analyse(&run->worker->in[band & 1][source].rows[i],
-                                  sdtv_held_row(field, field->samples, row), run->job->plans->basis,
-                                  sdtv_qam_carrier(field, row));
-        }
+    const SdtvRowJob *job = run->job;
+    if (job->n_sources == 1) {
+        SdtvPackedBand *room = &run->worker->in[band & 1];
+        sdtv_analyse_band(room, job->sources[0], band, job->plans->basis);
+        bands[0] = room;
+        return;
     }
+    for (int source = 0; source < job->n_sources; source++)
+        bands[source] = &job->sources[source]->bands[band - SDTV_FIRST_BAND];
 }
 
 static SdtvStillRows still_rows(const SdtvRowJob *job, int shown, int row)
@@ -153,8 +135,8 @@ static void undot_hard_edges(const Run *run, int shown, int row, int16_t *chroma
     if (run->job->n_sources > 1) {
         const SdtvStillRows rows = still_rows(run->job, shown, row);
         run->kernels->undot_still(chroma, &rows, edges);
-    } else if (plan->undot_down_tap && is_picture(field, row - reach) &&
-               is_picture(field, row + reach)) {
+    } else if (plan->undot_down_tap && sdtv_held_row_is_picture(field, row - reach) &&
+               sdtv_held_row_is_picture(field, row + reach)) {
         run->kernels->undot_down(chroma, sdtv_held_row(field, field->samples, row),
                                  plan->undot_down_rows * field->raster->pixels_per_line,
                                  plan->undot_down_tap, edges);
@@ -176,16 +158,16 @@ static void finish_row(const Run *run, int shown, int row, const SdtvBinRow *bin
     write_luma(run, plan, row, chroma);
 }
 
-static void finish_band(const Run *run, int band, int first, int end)
+static void finish_band(const Run *run, const SdtvCombInput *in, int band, int first, int end)
 {
     const SdtvRowJob *job = run->job;
     SdtvBand *out = run->worker->out[band & 1];
-    const int top = BAND_ORIGIN + band * BAND;
+    const int top = SDTV_BAND_ORIGIN + band * BAND;
     for (int row = MAX(first, top); row < MIN(end, top + BAND); row++) {
         if (job->n_sources > 1)
-            run->kernels->hold_still(out, run->worker->in[band & 1], row - top, job->plans->table);
+            run->kernels->hold_still(out, in, row - top, job->plans->table);
         for (int shown = 0; shown < job->n_plans; shown++)
-            if (is_picture(job->plans[shown].field, row))
+            if (sdtv_held_row_is_picture(job->plans[shown].field, row))
                 finish_row(run, shown, row, &out[shown].rows[row - top]);
     }
 }
@@ -194,17 +176,19 @@ static void decode_by_tiles(Run *run, int first)
 {
     SdtvRowWorker *worker = run->worker;
     const SdtvRowJob *job = run->job;
-    analyse_band(run, band_of(first) - 1);
-    for (int band = band_of(first) - 1;; band++) {
-        const int end = claim_rows(run, BAND_ORIGIN + (band + 1) * BAND);
-        if (band > band_of(end - 1))
+    const SdtvFieldPlan *plan = job->plans;
+    SdtvCombInput in = {0};
+    take_band(run, in.lower, sdtv_band_of_row(first) - 1);
+    for (int band = sdtv_band_of_row(first) - 1;; band++) {
+        const int end = claim_rows(run, SDTV_BAND_ORIGIN + (band + 1) * BAND);
+        if (band > sdtv_band_of_row(end - 1))
             return;
         const int upper = band & 1, lower = !upper;
-        analyse_band(run, band + 1);
-        run->kernels->comb((SdtvBandPair){worker->out[upper], worker->out[lower]},
-                           (SdtvBandPair){worker->in[upper], worker->in[lower]}, job->plans->table,
+        memcpy(in.upper, in.lower, sizeof in.upper);
+        take_band(run, in.lower, band + 1);
+        run->kernels->comb((SdtvBandPair){worker->out[upper], worker->out[lower]}, &in, plan->table,
                            worker->scratch);
-        finish_band(run, band, first, end);
+        finish_band(run, &in, band, first, end);
     }
 }
 

@@ -5,7 +5,7 @@ lib_sources += files(
   'comb_design.c',
   'comb_fits.c',
   'decoder.c',
-  'decoder_field.c',
+  'decoder_bands.c', 'decoder_field.c',
   'decoder_finish.c',
   'decoder_plan.c',
   'decoder_rows.c',

@@ -53,14 +53,39 @@
 
 typedef float SdtvLanes[SDTV_TILES];
 
-/* The chroma bins, demodulated, and after them the guide bins. */
+/* The chroma bins, demodulated. White is 1. */
 typedef struct {
-    _Alignas(64) SdtvLanes re[SDTV_MAX_COLUMNS], im[SDTV_MAX_COLUMNS];
+    _Alignas(64) SdtvLanes re[SDTV_MAX_BINS], im[SDTV_MAX_BINS];
 } SdtvBinRow;
 
 typedef struct {
     SdtvBinRow rows[SDTV_BAND_ROWS];
 } SdtvBand;
+
+/* The comb is limited by how fast the cache gives it bins, so those that it reads are 16 bits, real
+ * and then imaginary, and lie in the order of reading. The guide bins follow the chroma's. */
+#define SDTV_TILE_GROUP 16
+#define SDTV_PACKED_WHITE 8192
+typedef struct {
+    _Alignas(64) int16_t
+        bins[SDTV_TILES / SDTV_TILE_GROUP][SDTV_MAX_COLUMNS][SDTV_BAND_ROWS][SDTV_TILE_GROUP][2];
+} SdtvPackedBand;
+
+/* The comb reads from the middle outwards: a guide, and then the two bins at that distance. So a
+ * bin is still in the cache for its mirror image. */
+static inline int sdtv_packed_place(int column, int n_bins)
+{
+    const int offset = column - n_bins / 2;
+    if (column >= n_bins)
+        return MAX(3 * (column - n_bins) - 1, 0);
+    return offset < 0 ? -3 * offset : 3 * offset + 1;
+}
+
+#define SDTV_PACKED_BIN(band, row, place, tile)                                                    \
+    (band)->bins[(unsigned)(tile) / SDTV_TILE_GROUP][place][row][(unsigned)(tile) % SDTV_TILE_GROUP]
+
+/* A packed value in the top half of 32 bits, times this, is a bin. */
+#define SDTV_UNPACKING_SCALE (1.0f / SDTV_PACKED_WHITE / 65536)
 
 /* The phase of U, in cycles, at the centre of tile t is `phase + t * step`. */
 typedef struct {
@@ -91,6 +116,9 @@ static inline float sdtv_weight(const SdtvWeightPair *pairs, int index)
     return weight;
 }
 
+/* The bytes of the narrowest vector. An address can multiply that up to the widest at no cost. */
+#define SDTV_CELL_STEP 16
+
 /* Chroma has two equal sidebands and luma seldom has, so the power that a bin has in `common` with
  * its mirror image is evidence of chroma. A bin is kept by c^2 / (c^2 + l^2), where
  *
@@ -104,12 +132,13 @@ typedef struct {
     float to_chroma, to_luma;
     float column_chroma, tile_chroma, guide_chroma;
     float own_luma, common_luma, column_luma, tile_luma;
-    uint16_t mirror, guide; /* cells, in the mirrored column and in the guide's */
+    /* Cells, in the mirrored column and in the guide's, times SDTV_CELL_STEP. */
+    uint16_t mirror, guide;
 } SdtvCellWeights;
 
 typedef struct {
     int n_fields, n_bins;
-    float analysis[SDTV_COMB_FIELDS][SDTV_TILE_ROWS];
+    float analysis[SDTV_COMB_FIELDS][SDTV_TILE_ROWS]; /* times SDTV_UNPACKING_SCALE */
     float synthesis[2][SDTV_TILE_ROWS];
     float half_row[2]
                   [SDTV_TILE_ROWS]; /* cosine and sine of a second field's offset, by frequency */
@@ -121,13 +150,18 @@ typedef struct {
 
 /* Room for the spectra of as many tiles as the widest vector holds. */
 typedef struct {
-    _Alignas(64) float values[3 * SDTV_MAX_COLUMNS * SDTV_COMB_FIELDS * SDTV_TILE_ROWS * 16];
+    _Alignas(64) float values[(2 * SDTV_MAX_BINS + SDTV_MAX_COLUMNS) * SDTV_COMB_FIELDS *
+                              SDTV_TILE_ROWS * 16];
 } SdtvCombScratch;
 
 /* Two bands of each field, one above the other. */
 typedef struct {
     SdtvBand *upper, *lower;
 } SdtvBandPair;
+
+typedef struct {
+    const SdtvPackedBand *upper[SDTV_COMB_FIELDS], *lower[SDTV_COMB_FIELDS];
+} SdtvCombInput;
 
 typedef struct {
     int low, high;
@@ -158,14 +192,18 @@ typedef struct {
     void (*analyse)(SdtvBinRow *out, const int16_t *in, const SdtvTileBasis *basis,
                     SdtvTileCarrier carrier);
 
+    /* The same, with any guide bins, to one row of a band for the comb. */
+    void (*analyse_packed)(SdtvPackedBand *out, int row, const int16_t *in,
+                           const SdtvTileBasis *basis, SdtvTileCarrier carrier);
+
     /* Keeps the chroma of a row of tiles, for the one or two fields shown. It adds to the upper
      * bands of `out`, which are then whole, and overwrites the lower. */
-    void (*comb)(SdtvBandPair out, SdtvBandPair in, const SdtvCombTable *table,
+    void (*comb)(SdtvBandPair out, const SdtvCombInput *in, const SdtvCombTable *table,
                  SdtvCombScratch *scratch);
 
     /* Where four frames agree, moves one row of the 3D comb's two bands to the exact answer that
-     * a still picture has. `in` is a band of each of the eight fields. */
-    void (*hold_still)(SdtvBand *out, const SdtvBand *in, int row, const SdtvCombTable *table);
+     * a still picture has. It reads the upper bands of `in`. */
+    void (*hold_still)(SdtvBand *out, const SdtvCombInput *in, int row, const SdtvCombTable *table);
 
     /* Bins back to a modulated row. */
     void (*modulate)(int16_t *out, const SdtvBinRow *in, const SdtvTileBasis *basis,
@@ -226,7 +264,7 @@ typedef struct {
     void (*luma_at_sites)(int16_t *out, const int16_t *luma);
 
     /* Sums the product of the two gradients over each pair of columns of a band, and adds up the
-     * sums' sizes. For each next match, `chroma` moves on by `lag_step`. */
+     * sums' sizes. For each next match, `chroma` moves on by `lag_step`, a site or a row. */
     void (*match_edges)(float *matches, int n_lags, const int16_t *luma, const int16_t *chroma,
                         int lag_step, int gradient_step);
 } SdtvDecodeKernels;

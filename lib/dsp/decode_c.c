@@ -18,22 +18,40 @@ static float complex carrier_at(SdtvTileCarrier carrier, int tile)
     return cexpf(I * (float)(2 * G_PI) * fmodf(carrier.phase + carrier.step * (float)tile, 1));
 }
 
+static float complex bin_at(const int16_t *in, const SdtvTileBasis *basis, SdtvTileCarrier carrier,
+                            int column, int tile)
+{
+    const int16_t *centre = in + tile * HOP;
+    float re = 0, im = 0;
+    for (int n = 0; n < HOP; n++) {
+        re += sdtv_weight(basis->analysis[column][0], n) * (float)(centre[n] + centre[-n]);
+        im += sdtv_weight(basis->analysis[column][1], n) * (float)(centre[n] - centre[-n]);
+    }
+    return (re + I * im) * SDTV_ANALYSIS_SCALE *
+           (column < basis->n_bins ? conjf(carrier_at(carrier, tile)) : 1);
+}
+
 static void analyse(SdtvBinRow *out, const int16_t *in, const SdtvTileBasis *basis,
                     SdtvTileCarrier carrier)
 {
     for (int tile = 0; tile < SDTV_TILES; tile++) {
-        const int16_t *centre = in + tile * HOP;
-        const float complex turn = conjf(carrier_at(carrier, tile));
-        for (int k = 0; k < basis->n_columns; k++) {
-            float re = 0, im = 0;
-            for (int n = 0; n < HOP; n++) {
-                re += sdtv_weight(basis->analysis[k][0], n) * (float)(centre[n] + centre[-n]);
-                im += sdtv_weight(basis->analysis[k][1], n) * (float)(centre[n] - centre[-n]);
-            }
-            const float complex bin =
-                (re + I * im) * SDTV_ANALYSIS_SCALE * (k < basis->n_bins ? turn : 1);
+        for (int k = 0; k < basis->n_bins; k++) {
+            const float complex bin = bin_at(in, basis, carrier, k, tile);
             out->re[k][tile] = crealf(bin);
             out->im[k][tile] = cimagf(bin);
+        }
+    }
+}
+
+static void analyse_packed(SdtvPackedBand *out, int row, const int16_t *in,
+                           const SdtvTileBasis *basis, SdtvTileCarrier carrier)
+{
+    for (int tile = 0; tile < SDTV_TILES; tile++) {
+        for (int k = 0; k < basis->n_columns; k++) {
+            const float complex bin = bin_at(in, basis, carrier, k, tile) * SDTV_PACKED_WHITE;
+            const int place = sdtv_packed_place(k, basis->n_bins);
+            SDTV_PACKED_BIN(out, row, place, tile)[0] = to_sample(crealf(bin));
+            SDTV_PACKED_BIN(out, row, place, tile)[1] = to_sample(cimagf(bin));
         }
     }
 }
@@ -138,6 +156,7 @@ static SdtvRowExtremes extremes(const int16_t *in)
 void sdtv_decode_kernels_c(SdtvDecodeKernels *kernels)
 {
     kernels->analyse = analyse;
+    kernels->analyse_packed = analyse_packed;
     kernels->modulate = modulate;
     kernels->colour = colour;
     kernels->luma = luma;

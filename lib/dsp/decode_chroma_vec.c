@@ -40,6 +40,8 @@ static void core(int16_t *out, const int16_t *const rows[3], int16_t threshold)
         const vi16 centre = vi16_load(centres + x);
         const vi16 detail = detail_of(vi16_load(before + x), centre, vi16_load(after + x));
         const vi16 reach = vi16_min(vi16_max((3 * most - size_of(detail)) >> 1, none), most);
+        prefetch_sites(after + x);
+        prefetch_sites(out + x);
         vi16_store(out + x, difference(centre, within(detail, none, reach)));
     }
 }
@@ -57,14 +59,17 @@ static void mix_rows(int16_t *out, const int16_t *const rows[4], const float tap
 }
 
 /* At half scale the sum fits 16 bits; what that loses is under a tenth of a 10-bit step, rms. */
-static void average_rows(int16_t *out, const int16_t *const rows[5])
+static void average_rows(int16_t *out, const int16_t *const given[5])
 {
+    const int16_t *const rows[] = {given[0], given[1], given[2], given[3], given[4]};
     const vi16 most = vi16_splat(INT16_MAX >> 1);
     for (int x = 0; x < SDTV_SITES; x += STEP) {
         const vi16 centre = vi16_load(rows[2] + x);
         const vi16 near = (vi16_load(rows[1] + x) >> 3) + (vi16_load(rows[3] + x) >> 3);
         const vi16 far = (vi16_load(rows[0] + x) >> 5) + (vi16_load(rows[4] + x) >> 5);
         const vi16 half = (centre >> 2) + (centre >> 4) + near - far;
+        prefetch_sites(rows[4] + x);
+        prefetch_sites(out + x);
         vi16_store(out + x, within(half, (vi16){0}, most) * 2 + 1);
     }
 }
@@ -77,6 +82,7 @@ static void luma_at_sites(int16_t *out, const int16_t *luma)
         UNROLL
         for (int i = 0; i < 2; i++) {
             const int16_t *at = luma + 2 * x + i * STEP;
+            prefetch_pixels(at);
             sums[i] = vi16_dot_pairs(vi16_load(at - 1), ones) + vi16_dot_pairs(vi16_load(at), ones);
             sums[i] >>= 2 + SDTV_MATCH_LUMA_SHIFT;
         }
@@ -92,26 +98,44 @@ VEC_INLINE vi16 gradient_at(const int16_t *at, int step)
 static void match_edges(float *matches, int n_lags, const int16_t *luma, const int16_t *chroma,
                         int lag_step, int gradient_step)
 {
-    vf32 totals[SDTV_MATCH_MAX_LAGS] = {{0}};
-    for (int x = SDTV_MATCH_FIRST; x < SDTV_MATCH_END; x += STEP) {
+    /* Every lag reads the same gradients, so they are made once. */
+    _Alignas(64) int16_t gradients[(SDTV_BAND_ROWS + SDTV_MATCH_MAX_LAGS) * SDTV_SITE_STRIDE];
+    const int reach = (n_lags - 1) * lag_step;
+    for (int row = 0; row < SDTV_BAND_ROWS + reach / SDTV_SITE_STRIDE; row++) {
+        const int16_t *in = chroma + row * SDTV_SITE_STRIDE + SDTV_MATCH_FIRST;
+        for (int x = 0; x < SDTV_MATCH_END - SDTV_MATCH_FIRST + reach % SDTV_SITE_STRIDE;
+             x += STEP) {
+            prefetch_sites(in + x);
+            vi16_store(gradients + row * SDTV_SITE_STRIDE + x, gradient_at(in + x, gradient_step));
+        }
+    }
+    vf32 totals[SDTV_MATCH_MAX_LAGS];
+    for (int lag = 0; lag < n_lags; lag++)
+        totals[lag] = (vf32){0};
+    for (int x = 0; x < SDTV_MATCH_END - SDTV_MATCH_FIRST; x += STEP) {
         vi16 edges[SDTV_BAND_ROWS];
         UNROLL
         for (int row = 0; row < SDTV_BAND_ROWS; row++)
-            edges[row] = gradient_at(luma + row * SDTV_SITE_STRIDE + x, gradient_step);
+            edges[row] =
+                gradient_at(luma + row * SDTV_SITE_STRIDE + SDTV_MATCH_FIRST + x, gradient_step);
         for (int lag = 0; lag < n_lags; lag++) {
-            const int16_t *at = chroma + lag * lag_step + x;
-            vi32 sum = {0};
+            const int16_t *at = gradients + lag * lag_step + x;
+            vi32 sum = vi16_dot_pairs(edges[0], vi16_load(at));
             UNROLL
-            for (int row = 0; row < SDTV_BAND_ROWS; row++)
-                sum += vi16_dot_pairs(edges[row],
-                                      gradient_at(at + row * SDTV_SITE_STRIDE, gradient_step));
+            for (int row = 1; row < SDTV_BAND_ROWS; row++)
+                sum = vi32_add_dot_pairs(sum, edges[row], vi16_load(at + row * SDTV_SITE_STRIDE));
             const vf32 signed_sum = vf32_from_i32(sum);
             totals[lag] += vf32_max(signed_sum, -signed_sum);
         }
     }
-    for (int lag = 0; lag < n_lags; lag++)
-        for (int lane = 0; lane < VEC_LANES_32; lane++)
-            matches[lag] += totals[lag][lane];
+    for (int lag = 0; lag < n_lags; lag++) {
+        float lanes[VEC_LANES_32];
+        vf32_store(lanes, totals[lag]);
+        for (int half = VEC_LANES_32 / 2; half > 0; half /= 2)
+            for (int lane = 0; lane < half; lane++)
+                lanes[lane] += lanes[half + lane];
+        matches[lag] += lanes[0];
+    }
 }
 
 void VEC_NAME(sdtv_decode_chroma_kernels)(SdtvDecodeKernels *kernels)

@@ -26,6 +26,14 @@ static float complex bin_of(const SdtvBinRow *row, int column, int lane)
     return row->re[column][lane] + I * row->im[column][lane];
 }
 
+/* Still to be multiplied by SDTV_UNPACKING_SCALE. */
+static float complex packed_bin(const SdtvCombInput *in, int field, int row, int place, int lane)
+{
+    const SdtvPackedBand *band = (row < SDTV_BAND_ROWS ? in->upper : in->lower)[field];
+    const int16_t *bin = SDTV_PACKED_BIN(band, row % SDTV_BAND_ROWS, place, lane);
+    return ((float)bin[0] + I * (float)bin[1]) * 65536;
+}
+
 static void set_bin(SdtvBinRow *row, int column, int lane, float complex value)
 {
     row->re[column][lane] = crealf(value);
@@ -48,15 +56,16 @@ static float complex wave_start(const Tile *tile, int cell, int field)
                : turn;
 }
 
-static void transform(Tile *tile, SdtvBandPair in, int column)
+static void transform(Tile *tile, const SdtvCombInput *in, int column)
 {
+    const int place = sdtv_packed_place(column, tile->table->n_bins);
     for (int cell = 0; cell < tile->n_cells; cell++)
         tile->cells[column][cell] = 0;
     for (int field = 0; field < tile->table->n_fields; field++) {
         for (int down = 0; down < ROWS; down++) {
             float complex sum = 0;
             for (int row = 0; row < ROWS; row++)
-                sum += bin_of(row_of(in, field, row), column, tile->lane) *
+                sum += packed_bin(in, field, row, place, tile->lane) *
                        tile->table->analysis[field][row] * conjf(tile->roots[down * row % ROWS]);
             for (int cell = down; cell < tile->n_cells; cell += ROWS)
                 tile->cells[column][cell] += sum * conjf(wave_start(tile, cell, field));
@@ -69,8 +78,9 @@ static void transform(Tile *tile, SdtvBandPair in, int column)
 static float common_power(const Tile *tile, int bin, int cell)
 {
     const SdtvCombTable *table = tile->table;
-    return fminf(tile->power[bin][cell],
-                 tile->power[table->n_bins - 1 - bin][table->cells[bin][cell].mirror]);
+    return fminf(
+        tile->power[bin][cell],
+        tile->power[table->n_bins - 1 - bin][table->cells[bin][cell].mirror / SDTV_CELL_STEP]);
 }
 
 static void keep_chroma(Tile *tile)
@@ -93,7 +103,8 @@ static void keep_chroma(Tile *tile)
         for (int cell = 0; cell < tile->n_cells; cell++) {
             const SdtvCellWeights *w = &table->cells[bin][cell];
             const float common = common_power(tile, bin, cell);
-            const float share = table->n_fields > 1 ? guide[w->guide] / all_guide : 0;
+            const float share =
+                table->n_fields > 1 ? guide[w->guide / SDTV_CELL_STEP] / all_guide : 0;
             const float c = common + chroma[bin] * (w->column_chroma + w->guide_chroma * share) +
                             all_chroma * w->tile_chroma + SDTV_COMB_FLOOR;
             const float l = tile->power[bin][cell] * w->own_luma + common * w->common_luma +
@@ -120,7 +131,7 @@ static void transform_back(const Tile *tile, SdtvBandPair out, int bin, int show
     }
 }
 
-static void comb(SdtvBandPair out, SdtvBandPair in, const SdtvCombTable *table,
+static void comb(SdtvBandPair out, const SdtvCombInput *in, const SdtvCombTable *table,
                  SdtvCombScratch *scratch)
 {
     G_STATIC_ASSERT(sizeof(Tile) <= sizeof *scratch);
@@ -140,7 +151,7 @@ static void comb(SdtvBandPair out, SdtvBandPair in, const SdtvCombTable *table,
     }
 }
 
-static void hold_tile_still(SdtvBand *out, const SdtvBand *in, int row, int lane,
+static void hold_tile_still(SdtvBand *out, const SdtvCombInput *in, int row, int lane,
                             const SdtvCombTable *table)
 {
     float complex change[2][SDTV_MAX_BINS];
@@ -149,7 +160,9 @@ static void hold_tile_still(SdtvBand *out, const SdtvBand *in, int row, int lane
         for (int shown = 0; shown < 2; shown++) {
             float complex z[4];
             for (int frame = 0; frame < 4; frame++)
-                z[frame] = bin_of(&in[2 * frame + !shown].rows[row], bin, lane);
+                z[frame] = packed_bin(in, 2 * frame + !shown, row,
+                                      sdtv_packed_place(bin, table->n_bins), lane) *
+                           SDTV_UNPACKING_SCALE;
             const float complex a = z[0] - z[2], b = z[1] - z[3];
             const float complex still = table->luma_turn ? (z[!shown] + z[2 + !shown]) / 2
                                                          : (z[0] + z[1] + z[2] + z[3]) / 4;
@@ -174,7 +187,7 @@ static void hold_tile_still(SdtvBand *out, const SdtvBand *in, int row, int lane
     }
 }
 
-static void hold_still(SdtvBand *out, const SdtvBand *in, int row, const SdtvCombTable *table)
+static void hold_still(SdtvBand *out, const SdtvCombInput *in, int row, const SdtvCombTable *table)
 {
     for (int lane = 0; lane < SDTV_TILES; lane++)
         hold_tile_still(out, in, row, lane, table);

@@ -33,17 +33,35 @@ VEC_INLINE SdtvBinRow *row_of(SdtvBandPair bands, int field, int row)
     return &(row < SDTV_BAND_ROWS ? bands.upper : bands.lower)[field].rows[row % SDTV_BAND_ROWS];
 }
 
-VEC_INLINE void transform_down(const Tiles *tiles, SdtvBandPair in, int column, int field,
-                               bool is_3d, bool is_second)
+/* Still to be multiplied by SDTV_UNPACKING_SCALE. The real part stays below the imaginary one, as
+ * less than its last bit. */
+VEC_INLINE vcf32 unpack(const int16_t *bins)
+{
+    const vi16 both = vi16_in_register(vi16_load(bins));
+    return (vcf32){vf32_from_i32((vi32)((vu32)both << 16)), vf32_from_i32((vi32)both)};
+}
+
+/* The vertical frequencies of one field's column. */
+VEC_INLINE void transform_down(vcf32 cells[ROWS], vf32 *power, const Tiles *tiles,
+                               const SdtvCombInput *in, int column, int field, bool is_second)
 {
     const SdtvCombTable *table = tiles->table;
+    const int place = sdtv_packed_place(column, table->n_bins);
+    const int16_t *const bands[2] = {SDTV_PACKED_BIN(in->upper[field], 0, place, tiles->lane),
+                                     SDTV_PACKED_BIN(in->lower[field], 0, place, tiles->lane)};
     vcf32 middle[ROWS], z[4];
     UNROLL
     for (int part = 0; part < 4; part++) {
         UNROLL
-        for (int i = 0; i < 4; i++)
-            z[i] = vcf32_scale(vcf32_load_bin(row_of(in, field, part + 4 * i), column, tiles->lane),
-                               vf32_splat(table->analysis[field][part + 4 * i]));
+        for (int i = 0; i < 4; i++) {
+            const int row = part + 4 * i;
+            const int16_t *bins =
+                bands[row / SDTV_BAND_ROWS] + row % SDTV_BAND_ROWS * 2 * SDTV_TILE_GROUP;
+            z[i] = vcf32_scale(unpack(bins), vf32_splat(table->analysis[field][row]));
+            /* A 3D comb's bands were made for earlier frames, and have left the nearer caches. */
+            if (!power)
+                sdtv_prefetch(bins, sizeof in->upper[0]->bins[0][0]);
+        }
         vcf32_fft16_first(middle, z, part);
     }
     UNROLL
@@ -51,43 +69,64 @@ VEC_INLINE void transform_down(const Tiles *tiles, SdtvBandPair in, int column, 
         vcf32_fft16_second(z, middle, part);
         UNROLL
         for (int i = 0; i < 4; i++) {
-            const int down = part + 4 * i, cell = column * tiles->n_cells + field * ROWS + down;
+            const int down = part + 4 * i;
             if (is_second)
                 z[i] = vcf32_mul(z[i],
                                  vcf32_splat(table->half_row[0][down], -table->half_row[1][down]));
-            tiles->cells[cell] = z[i];
-            if (!is_3d)
-                tiles->power[cell] = vcf32_power(z[i]);
+            cells[down] = z[i];
+            if (power)
+                power[down] = vcf32_power(z[i]);
         }
     }
 }
 
-VEC_INLINE void transform_3d(const Tiles *tiles, SdtvBandPair in, int column)
+/* Returns the sum of the powers, for a guide. Its cells are not kept, so it borrows `cells`. */
+VEC_INLINE vf32 transform_3d(vcf32 *cells, const Tiles *tiles, const SdtvCombInput *in, int column,
+                             bool is_guide)
 {
+    vf32 *power = tiles->power + column * tiles->n_cells, sum = vf32_splat(SDTV_COMB_FLOOR);
     for (int field = 0; field < FIELDS; field += 2) {
-        transform_down(tiles, in, column, field, true, true);
-        transform_down(tiles, in, column, field + 1, true, false);
+        transform_down(cells + field * ROWS, NULL, tiles, in, column, field, true);
+        transform_down(cells + (field + 1) * ROWS, NULL, tiles, in, column, field + 1, false);
     }
     for (int down = 0; down < ROWS; down++) {
-        const int first = column * tiles->n_cells + down;
         vcf32 z[FIELDS];
+        vf32 part = {0};
         UNROLL
         for (int i = 0; i < FIELDS; i++)
-            z[i] = tiles->cells[first + i * ROWS];
+            z[i] = cells[down + i * ROWS];
         vcf32_fft8(z);
         UNROLL
         for (int i = 0; i < FIELDS; i++) {
-            if (column < SDTV_MAX_BINS)
-                tiles->cells[first + i * ROWS] = z[i];
-            tiles->power[first + i * ROWS] = vcf32_power(z[i]);
+            const vf32 own = power[down + i * ROWS] = vcf32_power(z[i]);
+            if (is_guide)
+                part = i ? part + own : own;
+            else
+                cells[down + i * ROWS] = z[i];
         }
+        sum += part;
     }
+    return sum;
+}
+
+VEC_INLINE vf32 power_at(const vf32 *powers, size_t steps)
+{
+    return *(const vf32 *)((const char *)powers + steps * (VEC_BYTES / SDTV_CELL_STEP));
+}
+
+/* GCC would otherwise add the column's offset to every cell's. */
+VEC_INLINE const vf32 *powers_of(const Tiles *tiles, int column)
+{
+    const vf32 *powers = tiles->power + column * tiles->n_cells;
+    __asm__("" : "+r"(powers));
+    return powers;
 }
 
 VEC_INLINE vf32 common_power(const Column *column, int cell, bool is_3d)
 {
     return vf32_min(column->power[cell],
-                    column->mirror[is_3d ? column->weights[cell].mirror : (ROWS - cell) % ROWS]);
+                    is_3d ? power_at(column->mirror, column->weights[cell].mirror)
+                          : column->mirror[(ROWS - cell) % ROWS]);
 }
 
 VEC_INLINE Column column_of(const Tiles *tiles, int bin)
@@ -96,17 +135,17 @@ VEC_INLINE Column column_of(const Tiles *tiles, int bin)
     return (Column){
         .weights = tiles->table->cells[bin],
         .cells = tiles->cells + bin * n_cells,
-        .power = tiles->power + bin * n_cells,
-        .mirror = tiles->power + (n_bins - 1 - bin) * n_cells,
-        .guide = tiles->power + (n_bins + ABS(bin - n_bins / 2)) * n_cells,
+        .power = powers_of(tiles, bin),
+        .mirror = powers_of(tiles, n_bins - 1 - bin),
+        .guide = powers_of(tiles, n_bins + ABS(bin - n_bins / 2)),
     };
 }
 
-VEC_INLINE Evidence measure_column(const Tiles *tiles, int bin, bool is_3d)
+VEC_INLINE Evidence measure_column(const Tiles *tiles, int bin, vf32 all_guide, bool is_3d)
 {
     const Column column = column_of(tiles, bin);
     /* Two sums of each kind, so that an addition need not wait for the last. */
-    vf32 chroma[2] = {{0}}, luma[2] = {{0}}, guide[2] = {vf32_splat(SDTV_COMB_FLOOR)};
+    vf32 chroma[2] = {{0}}, luma[2] = {{0}};
     UNROLL
     for (int pair = 0; pair < tiles->n_cells; pair += 2) {
         UNROLL
@@ -115,13 +154,10 @@ VEC_INLINE Evidence measure_column(const Tiles *tiles, int bin, bool is_3d)
             chroma[i] = vf32_madd(common_power(&column, pair + i, is_3d), vf32_splat(w->to_chroma),
                                   chroma[i]);
             luma[i] = vf32_madd(column.power[pair + i], vf32_splat(w->to_luma), luma[i]);
-            if (is_3d)
-                guide[i] += column.guide[pair + i];
         }
     }
     chroma[0] += chroma[1];
-    return (Evidence){chroma[0], luma[0] + luma[1],
-                      is_3d ? chroma[0] / (guide[0] + guide[1]) : chroma[0]};
+    return (Evidence){chroma[0], luma[0] + luma[1], is_3d ? chroma[0] / all_guide : chroma[0]};
 }
 
 /* A cell's chroma, swapped for the inverse transform. */
@@ -132,7 +168,7 @@ VEC_INLINE vcf32 chroma_of(const Column *column, int cell, bool is_3d)
     vf32 c = vf32_madd(column->own.chroma, vf32_splat(w->column_chroma), common + SDTV_COMB_FLOOR);
     c = vf32_madd(column->all_chroma, vf32_splat(w->tile_chroma), c);
     if (is_3d)
-        c = vf32_madd(column->own.chroma_per_guide * column->guide[w->guide],
+        c = vf32_madd(column->own.chroma_per_guide * power_at(column->guide, w->guide),
                       vf32_splat(w->guide_chroma), c);
     vf32 l =
         vf32_madd(column->own.luma, vf32_splat(w->column_luma), column->all_luma * w->tile_luma);
@@ -190,25 +226,37 @@ VEC_INLINE void transform_back_3d(const Tiles *tiles, SdtvBandPair out, int bin,
         transform_up(tiles, out, bin, shown, fields[shown], column);
 }
 
-VEC_INLINE void comb_tiles(const Tiles *tiles, SdtvBandPair out, SdtvBandPair in, bool is_3d)
+/* In the order of sdtv_packed_place(). */
+VEC_INLINE int bin_in_turn(int turn, int n_bins)
 {
-    const int n_bins = tiles->table->n_bins;
-    for (int column = 0; column < n_bins + is_3d * SDTV_GUIDE_BINS; column++) {
-        if (is_3d)
-            transform_3d(tiles, in, column);
-        else
-            transform_down(tiles, in, column, 0, false, false);
-    }
+    return n_bins / 2 + (turn % 2 ? -(turn + 1) / 2 : turn / 2);
+}
 
-    /* The luma's floor keeps its square from being a denormal number, which is slow. */
+VEC_INLINE void comb_tiles(const Tiles *tiles, SdtvBandPair out, const SdtvCombInput *in,
+                           bool is_3d)
+{
+    const int n_bins = tiles->table->n_bins, n_cells = tiles->n_cells;
     Evidence columns[SDTV_MAX_BINS];
-    vf32 all_chroma = {0}, all_luma = vf32_splat(SDTV_COMB_FLOOR / 1024);
-    for (int bin = 0; bin < n_bins; bin++) {
-        columns[bin] = measure_column(tiles, bin, is_3d);
-        all_chroma += columns[bin].chroma;
-        all_luma += columns[bin].luma;
+    /* The luma's floor keeps its square from being a denormal number, which is slow. */
+    vf32 all_chroma = {0}, all_luma = vf32_splat(SDTV_COMB_FLOOR / 1024), all_guide = {0};
+    for (int turn = 0; turn < n_bins; turn++) {
+        const int bin = bin_in_turn(turn, n_bins);
+        vcf32 *cells = tiles->cells + bin * n_cells;
+        if (is_3d && (turn == 0 || turn % 2))
+            all_guide = transform_3d(cells, tiles, in, n_bins + (turn + 1) / 2, true);
+        if (is_3d)
+            transform_3d(cells, tiles, in, bin, false);
+        else
+            transform_down(cells, tiles->power + bin * n_cells, tiles, in, bin, 0, false);
+        for (int done = MAX(turn - 1, 0); turn % 2 == 0 && done <= turn; done++) {
+            const int ready = bin_in_turn(done, n_bins);
+            columns[ready] = measure_column(tiles, ready, all_guide, is_3d);
+            all_chroma += columns[ready].chroma;
+            all_luma += columns[ready].luma;
+        }
     }
-    for (int bin = 0; bin < n_bins; bin++) {
+    for (int turn = n_bins - 1; turn >= 0; turn--) {
+        const int bin = bin_in_turn(turn, n_bins);
         Column column = column_of(tiles, bin);
         column.own = columns[bin];
         column.all_chroma = all_chroma;
@@ -220,19 +268,19 @@ VEC_INLINE void comb_tiles(const Tiles *tiles, SdtvBandPair out, SdtvBandPair in
     }
 }
 
-VEC_INLINE void comb_row(SdtvBandPair out, SdtvBandPair in, const SdtvCombTable *table,
+VEC_INLINE void comb_row(SdtvBandPair out, const SdtvCombInput *in, const SdtvCombTable *table,
                          SdtvCombScratch *scratch, bool is_3d)
 {
     const int n_cells = is_3d ? FIELDS * ROWS : ROWS;
     vcf32 *cells = (vcf32 *)scratch;
     for (int lane = 0; lane < SDTV_TILES; lane += VEC_LANES_32) {
         const Tiles tiles = {table, lane, n_cells, cells,
-                             (vf32 *)(cells + SDTV_MAX_COLUMNS * n_cells)};
+                             (vf32 *)(cells + SDTV_MAX_BINS * n_cells)};
         comb_tiles(&tiles, out, in, is_3d);
     }
 }
 
-static void comb(SdtvBandPair out, SdtvBandPair in, const SdtvCombTable *table,
+static void comb(SdtvBandPair out, const SdtvCombInput *in, const SdtvCombTable *table,
                  SdtvCombScratch *scratch)
 {
     if (table->n_fields > 1)
@@ -249,13 +297,15 @@ VEC_INLINE vcf32 still_chroma(const vcf32 z[4], int shown, int luma_turn, vf32 *
     if (luma_turn) {
         *motion +=
             vcf32_power(vcf32_scale_add(vcf32_quarter_back(b), vf32_splat((float)-luma_turn), a));
-        return vcf32_scale(vcf32_add(z[!shown], z[2 + !shown]), vf32_splat(0.5f));
+        return vcf32_scale(vcf32_add(z[!shown], z[2 + !shown]),
+                           vf32_splat(SDTV_UNPACKING_SCALE / 2));
     }
     *motion += vcf32_power(a) + vcf32_power(b);
-    return vcf32_scale(vcf32_add(vcf32_add(z[0], z[1]), vcf32_add(z[2], z[3])), vf32_splat(0.25f));
+    return vcf32_scale(vcf32_add(vcf32_add(z[0], z[1]), vcf32_add(z[2], z[3])),
+                       vf32_splat(SDTV_UNPACKING_SCALE / 4));
 }
 
-static void hold_still(SdtvBand *out, const SdtvBand *in, int row, const SdtvCombTable *table)
+static void hold_still(SdtvBand *out, const SdtvCombInput *in, int row, const SdtvCombTable *table)
 {
     for (int lane = 0; lane < SDTV_TILES; lane += VEC_LANES_32) {
         vcf32 change[SDTV_MAX_BINS][2];
@@ -267,12 +317,14 @@ static void hold_still(SdtvBand *out, const SdtvBand *in, int row, const SdtvCom
                 vcf32 z[4];
                 UNROLL
                 for (int frame = 0; frame < 4; frame++)
-                    z[frame] = vcf32_load_bin(&in[2 * frame + !shown].rows[row], bin, lane);
+                    z[frame] = unpack(SDTV_PACKED_BIN(in->upper[2 * frame + !shown], row,
+                                                      sdtv_packed_place(bin, SDTV_MAX_BINS), lane));
                 change[bin][shown] =
                     vcf32_sub(still_chroma(z, shown, table->luma_turn, &motion[bin]),
                               vcf32_load_bin(&out[shown].rows[row], bin, lane));
                 all_change[shown] += vcf32_power(change[bin][shown]);
             }
+            motion[bin] *= SDTV_UNPACKING_SCALE * SDTV_UNPACKING_SCALE;
             all_motion += motion[bin];
         }
         all_motion = all_motion * table->still_tile_motion + SDTV_COMB_FLOOR * SDTV_COMB_FLOOR;

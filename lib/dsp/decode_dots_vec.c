@@ -106,6 +106,10 @@ static void undot_down(int16_t *chroma, const int16_t *in, int step, int16_t tap
 
 VEC_INLINE vi16 motion_at(const SdtvStillRows *rows, int x)
 {
+    prefetch_pixels(rows->own + x);
+    prefetch_pixels(rows->far + x);
+    prefetch_pixels(rows->before + x);
+    prefetch_pixels(rows->after + x);
     const vi16 own = vi16_load(rows->own + x) >> 3, far = vi16_load(rows->far + x) >> 3;
     const vi16 before = vi16_load(rows->before + x) >> 3, after = vi16_load(rows->after + x) >> 3;
     return rows->turns_by_quarters ? magnitude(own + far - before - after)

@@ -4,6 +4,17 @@
 
 #include "dsp/decode_complex.h"
 
+/* Two rows down in a plane of pixels, and three in one of sites. */
+VEC_INLINE void prefetch_pixels(const int16_t *at)
+{
+    sdtv_prefetch(at, 2 * SDTV_DECODE_ROW_ROOM * sizeof *at);
+}
+
+VEC_INLINE void prefetch_sites(const int16_t *at)
+{
+    sdtv_prefetch(at, 3 * SDTV_SITE_STRIDE * sizeof *at);
+}
+
 VEC_INLINE vf32 vf32_load_i16(const int16_t *from)
 {
     return vf32_from_i32(vi32_load_i16(from));

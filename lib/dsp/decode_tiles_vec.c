@@ -3,7 +3,7 @@
  * a tile's fit the registers, and half as much has to be transposed. */
 #define VEC_WIDE
 
-#include "dsp/decode_complex.h"
+#include "dsp/decode_samples.h"
 #include "dsp/dsp.h"
 
 #define HOP SDTV_TILE_HOP
@@ -88,6 +88,13 @@ VEC_INLINE vcf32 carrier_at(SdtvTileCarrier carrier, int lane)
     return vcf32_mul(root, root);
 }
 
+/* At every tile. They are made together, ahead of their use, since each is one long chain. */
+VEC_INLINE void carriers(vcf32 turns[SDTV_TILES / LANES], SdtvTileCarrier carrier, vf32 scale)
+{
+    for (int i = 0; i < SDTV_TILES / LANES; i++)
+        turns[i] = vcf32_scale(carrier_at(carrier, i * LANES), scale);
+}
+
 /* In each lane, the sum of `count` pairs times their weights. */
 VEC_INLINE vi32 weigh(const vi16 *pairs, const SdtvWeightPair *weights, int count)
 {
@@ -105,8 +112,8 @@ VEC_INLINE vi32 weigh(const vi16 *pairs, const SdtvWeightPair *weights, int coun
     UNROLL
     for (int i = 0; i < count; i++) {
 #if VEC_BYTES == 64
-        const vnative weight = _mm512_broadcastd_epi32(_mm_loadu_si32(weights[i].lanes));
-        sum = (vi32)_mm512_dpwssd_epi32((vnative)sum, (vnative)pairs[i], weight);
+        const vi16 weight = (vi16)_mm512_broadcastd_epi32(_mm_loadu_si32(weights[i].lanes));
+        sum = i ? vi32_add_dot_pairs(sum, pairs[i], weight) : vi16_dot_pairs(pairs[i], weight);
 #else
         sum += vi16_dot_pairs(pairs[i], *(const vi16 *)weights[i].lanes);
 #endif
@@ -127,8 +134,10 @@ VEC_INLINE void read_hops(WideLanes pairs[PAIRS], const int16_t *in)
     for (int lane = 0; lane < SDTV_TILES; lane += LANES) {
         vi32 v[PAIRS];
         UNROLL
-        for (int j = 0; j < PAIRS; j++)
+        for (int j = 0; j < PAIRS; j++) {
+            prefetch_pixels(in + lane * HOP + j * VEC_LANES_16);
             v[place_of(j, PAIRS)] = (vi32)(vi16_load(in + lane * HOP + j * VEC_LANES_16) >> 1);
+        }
 #if LANES == 16
         zip(v, PAIRS, 4);
 #else
@@ -156,16 +165,18 @@ VEC_INLINE void fold(vi16 folded[PAIRS], WideLanes pairs[PAIRS], int lane, bool 
     }
 }
 
-static void analyse(SdtvBinRow *out, const int16_t *in, const SdtvTileBasis *basis,
-                    SdtvTileCarrier carrier)
+/* To `out`, or if that is NULL to one row of `packed`. */
+VEC_INLINE void analyse_to(SdtvBinRow *out, SdtvPackedBand *packed, int row, const int16_t *in,
+                           const SdtvTileBasis *basis, SdtvTileCarrier carrier)
 {
-    const int n_bins = basis->n_bins, n_columns = basis->n_columns;
-    const vf32 scale = vf32_splat(2 * SDTV_ANALYSIS_SCALE);
+    const int n_bins = basis->n_bins, n_columns = out ? n_bins : basis->n_columns;
+    const vf32 scale = vf32_splat(2 * SDTV_ANALYSIS_SCALE * (out ? 1 : SDTV_PACKED_WHITE));
     _Alignas(64) WideLanes pairs[PAIRS];
+    vcf32 turns[SDTV_TILES / LANES];
+    carriers(turns, carrier, scale);
     read_hops(pairs, in);
     for (int lane = 0; lane < SDTV_TILES; lane += LANES) {
-        vcf32 turn = vcf32_scale(carrier_at(carrier, lane), scale);
-        turn.im = -turn.im;
+        const vcf32 turn = {turns[lane / LANES].re, -turns[lane / LANES].im};
         vi16 folded[PAIRS];
         vi32 cosines[SDTV_MAX_COLUMNS];
         fold(folded, pairs, lane, true);
@@ -173,12 +184,28 @@ static void analyse(SdtvBinRow *out, const int16_t *in, const SdtvTileBasis *bas
             cosines[k] = weigh(folded, basis->analysis[k][0], PAIRS);
         fold(folded, pairs, lane, false);
         for (int k = 0; k < n_columns; k++) {
-            const vcf32 bin = {vf32_from_i32(cosines[k]),
-                               vf32_from_i32(weigh(folded, basis->analysis[k][1], PAIRS))};
-            vcf32_store_bin(out, k, lane,
-                            k < n_bins ? vcf32_mul(bin, turn) : vcf32_scale(bin, scale));
+            vcf32 bin = {vf32_from_i32(cosines[k]),
+                         vf32_from_i32(weigh(folded, basis->analysis[k][1], PAIRS))};
+            bin = k < n_bins ? vcf32_mul(bin, turn) : vcf32_scale(bin, scale);
+            if (out)
+                vcf32_store_bin(out, k, lane, bin);
+            else
+                vi16_store(SDTV_PACKED_BIN(packed, row, sdtv_packed_place(k, n_bins), lane),
+                           vi16_pair_up(vi32_round(bin.re), vi32_round(bin.im)));
         }
     }
+}
+
+static __attribute__((nonnull)) void analyse(SdtvBinRow *out, const int16_t *in,
+                                             const SdtvTileBasis *basis, SdtvTileCarrier carrier)
+{
+    analyse_to(out, NULL, 0, in, basis, carrier);
+}
+
+static void analyse_packed(SdtvPackedBand *out, int row, const int16_t *in,
+                           const SdtvTileBasis *basis, SdtvTileCarrier carrier)
+{
+    analyse_to(NULL, out, row, in, basis, carrier);
 }
 
 /* What tiles give the samples from their centres on, and those before. */
@@ -218,20 +245,31 @@ VEC_INLINE void synthesise(Halves *halves, int lane, const Terms *terms,
     }
 }
 
+/* From one lane on. A load across two fresh stores would wait until they were in the cache. */
+VEC_INLINE vi32 next_lanes(const int32_t *lanes)
+{
+#if LANES == 16
+    return (vi32)_mm512_alignr_epi32((vnative)vi32_load(lanes + LANES), (vnative)vi32_load(lanes),
+                                     1);
+#else
+    return vi32_load(lanes + 1);
+#endif
+}
+
 /* A hop of `size` samples is the right half of one tile and the left half of the next. */
 VEC_INLINE void overlap(int16_t *out, Halves *halves, int size, int offset)
 {
     const int count = size / 2, group = MIN(count, LANES);
     const vi32 bias = vi32_splat((2 * offset + 1) << (SDTV_WEIGHT_SHIFT - 1));
     for (int n = 1; n < size; n++)
-        halves->left[n][SDTV_TILES] = 0;
+        vi32_store(&halves->left[n][SDTV_TILES], (vi32){0});
     for (int lane = 0; lane < SDTV_TILES; lane += LANES) {
         vi32 v[PAIRS], samples[2];
         UNROLL
         for (int n = 0; n < size; n++) {
             vi32 sum = vi32_load(&halves->right[n][lane]) + bias;
             if (n)
-                sum += vi32_load(&halves->left[size - n][lane + 1]);
+                sum += next_lanes(&halves->left[size - n][lane]);
             samples[n % 2] = sum >> SDTV_WEIGHT_SHIFT;
             if (n % 2)
                 v[n / 2] = (vi32)vi16_pair_up(samples[0], samples[1]);
@@ -240,16 +278,21 @@ VEC_INLINE void overlap(int16_t *out, Halves *halves, int size, int offset)
         for (int j = 0; j < count; j += group)
             transpose(v + j, group);
         UNROLL
-        for (int j = 0; j < count; j++)
+        for (int j = 0; j < count; j++) {
+            if (size == SITES)
+                prefetch_sites(out + lane * size + j * VEC_LANES_16);
             vi16_store(out + lane * size + j * VEC_LANES_16, (vi16)v[place_of(j, count)]);
+        }
     }
 }
 
 VEC_INLINE void modulate_bins(Halves *halves, const SdtvBinRow *in, const SdtvTileBasis *basis,
                               SdtvTileCarrier carrier, int n_bins)
 {
+    vcf32 turns[SDTV_TILES / LANES];
+    carriers(turns, carrier, vf32_splat(SDTV_FIELD_WHITE));
     for (int lane = 0; lane < SDTV_TILES; lane += LANES) {
-        const vcf32 turn = vcf32_scale(carrier_at(carrier, lane), vf32_splat(SDTV_FIELD_WHITE));
+        const vcf32 turn = turns[lane / LANES];
         Terms terms = {.counts = {n_bins, n_bins}};
         UNROLL
         for (int k = 0; k < n_bins; k++) {
@@ -307,6 +350,7 @@ static void colour(int16_t *cb, int16_t *cr, const SdtvBinRow *in, const SdtvTil
 void VEC_NAME(sdtv_decode_tile_kernels)(SdtvDecodeKernels *kernels)
 {
     kernels->analyse = analyse;
+    kernels->analyse_packed = analyse_packed;
     kernels->modulate = modulate;
     kernels->colour = colour;
 }

@@ -16,6 +16,7 @@ static void luma(int16_t *out, const int16_t *in, const int16_t *chroma, float g
             v[i] = vf32_madd(vf32_from_i32(vi32_load_i16(in + x + i * LANES) -
                                            vi32_load_i16(chroma + x + i * LANES)),
                              vf32_splat(gain), vf32_splat(offset));
+        prefetch_pixels(out + x);
         store_samples(out + x, v[0], v[1]);
     }
 }

@@ -5,7 +5,7 @@
 
 /* Outputs made at a time. */
 #define BATCH (VEC_BYTES == 16 ? 8 : 16)
-#define PREFETCH_SAMPLES 512
+#define PREFETCH_BYTES 1024
 
 VEC_INLINE vi32 round_saturated(vf32 values)
 {
@@ -24,20 +24,29 @@ VEC_INLINE vi32 dot(const int16_t *samples, const int16_t *row, G_GNUC_UNUSED in
     return vi16_dot_pairs(vi16_load(samples), vi16_load(row));
 }
 
+/* Outputs are summed four at a time, so that those sums need not wait for the loads of the rest. */
 VEC_INLINE vf32 filter_lanes(const int16_t *in, const int16_t *coefficients, int taps,
                              int phase_bits, uint64_t *position, uint64_t step)
 {
-    vi32 sums[VEC_LANES_32];
-#pragma GCC unroll 16
-    for (int lane = 0; lane < VEC_LANES_32; lane++, *position += step) {
-        const int16_t *samples = in + (*position >> 32);
-        const int16_t *row =
-            coefficients + ((uint32_t)*position >> (32 - phase_bits)) * (size_t)taps;
-        sums[lane] = dot(samples, row, taps);
-        for (int k = VEC_LANES_16; k < taps; k += VEC_LANES_16)
-            sums[lane] += dot(samples + k, row + k, taps - k);
+    /* A shift by a variable needs no copy first. */
+    unsigned whole_shift = 32;
+    __asm__("" : "+r"(whole_shift));
+    vi32 fours[VEC_LANES_32 / 4];
+#pragma GCC unroll 4
+    for (int group = 0; group < VEC_LANES_32 / 4; group++) {
+        vi32 sums[4];
+#pragma GCC unroll 4
+        for (int i = 0; i < 4; i++, *position += step) {
+            const int16_t *samples = in + (*position >> (VEC_BYTES > 16 ? whole_shift : 32));
+            const int16_t *row =
+                coefficients + ((uint32_t)*position >> (32 - phase_bits)) * (size_t)taps;
+            sums[i] = dot(samples, row, taps);
+            for (int k = VEC_LANES_16; k < taps; k += VEC_LANES_16)
+                sums[i] += dot(samples + k, row + k, taps - k);
+        }
+        fours[group] = (vi32)vi16_in_register((vi16)vi32_sum_fours(sums));
     }
-    return vf32_from_i32(vi32_sum_each(sums));
+    return vf32_from_i32(vi32_sum_parts(fours));
 }
 
 VEC_INLINE void resample_taps(int16_t *out, int count, const int16_t *in,
@@ -53,8 +62,8 @@ VEC_INLINE void resample_taps(int16_t *out, int count, const int16_t *in,
         const int i = MIN(next, count - BATCH);
         uint64_t position = start + (uint64_t)i * step;
         /* Overlapping loads hide the stream from the CPU's own prefetcher. */
-        __builtin_prefetch(in + (position >> 32) + PREFETCH_SAMPLES);
-        __builtin_prefetch(in + (position >> 32) + PREFETCH_SAMPLES + 32);
+        sdtv_prefetch_run(in + (position >> 32), PREFETCH_BYTES, 2 * SDTV_CACHE_LINE_BYTES);
+        sdtv_prefetch(out + i, PREFETCH_BYTES);
         vf32 level = vf32_madd(vf32_load(ramp) + (float)i, tilt, offset);
         vi32 halves[2];
 #pragma GCC unroll 2
@@ -90,11 +99,23 @@ static void resample(int16_t *out, int count, const int16_t *in, const SdtvFilte
 }
 
 /* The compiler vectorises this well, once it knows that the two do not overlap. */
-static void widen(int16_t *restrict out, const uint8_t *restrict in, size_t count, uint8_t flip)
+VEC_INLINE void widen_run(int16_t *restrict out, const uint8_t *restrict in, size_t count,
+                          uint8_t flip)
 {
     const uint16_t top_flip = (uint16_t)(flip << 8);
     for (size_t i = 0; i < count; i++)
         out[i] = (int16_t)(in[i] << 8 ^ top_flip);
+}
+
+static void widen(int16_t *out, const uint8_t *in, size_t count, uint8_t flip)
+{
+    const size_t run = 2 * SDTV_CACHE_LINE_BYTES;
+    size_t i = 0;
+    for (; i + run <= count; i += run) {
+        sdtv_prefetch_run(out + i, 4 * PREFETCH_BYTES, 2 * (int)run);
+        widen_run(out + i, in + i, run, flip);
+    }
+    widen_run(out + i, in + i, count - i, flip);
 }
 
 static void from_float(int16_t *out, const float *in, size_t count, int stride, float centre,

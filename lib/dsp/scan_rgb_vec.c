@@ -7,10 +7,7 @@
 #define PIXELS VEC_LANES_32
 #define VECTORS (VEC_BYTES == 64 ? 4 : 2)
 #define BLOCK (VECTORS * PIXELS)
-#define CACHE_LINE_BYTES 64
 #define PREFETCH_BYTES 512
-
-typedef uint32_t vu32 __attribute__((vector_size(VEC_BYTES)));
 
 typedef struct {
     const uint8_t *upper, *lower;
@@ -83,10 +80,9 @@ VEC_INLINE void add_pair(vi32 sums[VECTORS][3], const RowPair *pair, size_t offs
 #pragma GCC unroll 4
     for (int i = 0; i < VECTORS; i++) {
         const size_t at = (size_t)i * VEC_BYTES;
-        /* The CPU does not see so many streams coming by itself. */
-        if (at % CACHE_LINE_BYTES == 0) {
-            __builtin_prefetch((const void *)((uintptr_t)upper + PREFETCH_BYTES + at));
-            __builtin_prefetch((const void *)((uintptr_t)lower + PREFETCH_BYTES + at));
+        if (at % SDTV_CACHE_LINE_BYTES == 0) {
+            sdtv_prefetch(upper + at, PREFETCH_BYTES);
+            sdtv_prefetch(lower + at, PREFETCH_BYTES);
         }
         const vi16 above = load_pixels(upper + at), below = load_pixels(lower + at);
         for (int k = 0; k < 3; k++)

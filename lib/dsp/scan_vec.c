@@ -9,7 +9,6 @@
 #define LANES VEC_LANES_16
 #define UNROLL 4
 #define BLOCK (UNROLL * LANES)
-#define CACHE_LINE_BYTES 64
 #define PREFETCH_BYTES 512
 
 #define ZIP_4(first)                                                                               \
@@ -82,13 +81,6 @@ VEC_INLINE vu16 multiply_high(vu16 a, vu16 b)
 #endif
 }
 
-/* The CPU does not see so many streams coming by itself. */
-VEC_INLINE void prefetch(const uint8_t *row, int byte)
-{
-    if (byte % CACHE_LINE_BYTES == 0)
-        __builtin_prefetch((const void *)((uintptr_t)row + PREFETCH_BYTES + (size_t)byte));
-}
-
 typedef enum {
     BYTES,
     BYTE_PAIRS,
@@ -101,7 +93,8 @@ VEC_INLINE void add_row(vu16 *sums, const uint8_t *row, Samples samples, int shi
     for (int i = 0; i < UNROLL; i++) {
         const vu16 loaded =
             samples == BYTES ? load_bytes_high(row + i * LANES) : load_words(row + i * VEC_BYTES);
-        prefetch(row, i * VEC_BYTES);
+        if (i * VEC_BYTES % SDTV_CACHE_LINE_BYTES == 0)
+            sdtv_prefetch(row, PREFETCH_BYTES + i * VEC_BYTES);
         const vu16 product = multiply_high(loaded << shift, weight);
         sums[i] = negative ? sums[i] - product : sums[i] + product;
         if (samples == BYTE_PAIRS) {

@@ -3,6 +3,8 @@
  * AVX-512 they are 64 bytes only in a file that defines VEC_WIDE first. */
 #pragma once
 
+#include "dsp/prefetch.h"
+
 #include <glib.h>
 #include <stdint.h>
 #include <string.h>
@@ -41,6 +43,7 @@ typedef __m128i vnative;
 
 typedef float vf32 __attribute__((vector_size(VEC_BYTES)));
 typedef int32_t vi32 __attribute__((vector_size(VEC_BYTES)));
+typedef uint32_t vu32 __attribute__((vector_size(VEC_BYTES)));
 typedef int16_t vi16 __attribute__((vector_size(VEC_BYTES)));
 typedef uint16_t vu16 __attribute__((vector_size(VEC_BYTES)));
 
@@ -182,12 +185,21 @@ VEC_INLINE vi16 vi16_narrow(vi32 low, vi32 high)
 #endif
 }
 
+#define VEC_PAIRING 0, 1, 8, 9, 2, 3, 10, 11, 4, 5, 12, 13, 6, 7, 14, 15
+
 /* Lanes 2i and 2i + 1 are first[i] and second[i], saturated. */
 VEC_INLINE vi16 vi16_pair_up(vi32 first, vi32 second)
 {
 #if defined(VEC_X86)
     const vnative both = VEC_X86(packs_epi32)((vnative)first, (vnative)second);
-    return (vi16)VEC_X86(unpacklo_epi16)(both, VEC_X86(unpackhi_epi64)(both, both));
+#ifdef __AVX2__
+    vnative order;
+    memcpy(&order, (const uint8_t[64]){VEC_PAIRING, VEC_PAIRING, VEC_PAIRING, VEC_PAIRING},
+           sizeof order);
+    return (vi16)VEC_X86(shuffle_epi8)(both, order);
+#else
+    return (vi16)_mm_unpacklo_epi16(both, _mm_unpackhi_epi64(both, both));
+#endif
 #elif defined(VEC_NEON)
     const int16x4x2_t zipped = vzip_s16(vqmovn_s32(first), vqmovn_s32(second));
     return vcombine_s16(zipped.val[0], zipped.val[1]);
@@ -282,17 +294,25 @@ VEC_INLINE vi32 vi32_sum_quarters(vi32 a, vi32 b)
 }
 #endif
 
+/* Each 128 bits are the sum of all those of one vector. */
+VEC_INLINE vi32 vi32_sum_parts(const vi32 v[VEC_LANES_32 / 4])
+{
+#if VEC_BYTES == 64
+    return vi32_sum_quarters(vi32_sum_quarters(v[0], v[1]), vi32_sum_quarters(v[2], v[3]));
+#elif VEC_BYTES == 32
+    return (vi32)_mm256_blend_epi32((vnative)v[0], (vnative)v[1], 0xf0) +
+           (vi32)_mm256_permute2x128_si256((vnative)v[0], (vnative)v[1], 0x21);
+#else
+    return v[0];
+#endif
+}
+
 /* Lane i is the sum of the lanes of v[i]. */
 VEC_INLINE vi32 vi32_sum_each(const vi32 v[VEC_LANES_32])
 {
-#if VEC_BYTES == 64
-    return vi32_sum_quarters(vi32_sum_quarters(vi32_sum_fours(v), vi32_sum_fours(v + 4)),
-                             vi32_sum_quarters(vi32_sum_fours(v + 8), vi32_sum_fours(v + 12)));
-#elif VEC_BYTES == 32
-    const vnative low = (vnative)vi32_sum_fours(v), high = (vnative)vi32_sum_fours(v + 4);
-    return (vi32)_mm256_blend_epi32(low, high, 0xf0) +
-           (vi32)_mm256_permute2x128_si256(low, high, 0x21);
-#else
-    return vi32_sum_fours(v);
-#endif
+    vi32 fours[VEC_LANES_32 / 4];
+#pragma GCC unroll 4
+    for (int i = 0; i < VEC_LANES_32 / 4; i++)
+        fours[i] = vi32_sum_fours(v + 4 * i);
+    return vi32_sum_parts(fours);
 }

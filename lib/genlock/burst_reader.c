@@ -22,7 +22,7 @@
 
 #define BETWEEN_BANDS_HZ 4e6
 
-const SdtvStandardInfo *sdtv_standard_in_band(const SdtvRaster *raster, SdtvBand band,
+const SdtvStandardInfo *sdtv_standard_in_band(const SdtvRaster *raster, SdtvColourBand band,
                                               bool alternates)
 {
     static const SdtvStandard of_525[SDTV_N_BANDS][2] = {
@@ -32,12 +32,12 @@ const SdtvStandardInfo *sdtv_standard_in_band(const SdtvRaster *raster, SdtvBand
     return sdtv_standard_info(band == SDTV_BAND_358 ? SDTV_STANDARD_PAL_N : SDTV_STANDARD_PAL);
 }
 
-SdtvBand sdtv_band_of(const SdtvStandardInfo *standard)
+SdtvColourBand sdtv_band_of(const SdtvStandardInfo *standard)
 {
     return sdtv_subcarrier_hz(standard) > BETWEEN_BANDS_HZ ? SDTV_BAND_443 : SDTV_BAND_358;
 }
 
-static double centre_hz(const SdtvBurstReader *reader, SdtvBand band)
+static double centre_hz(const SdtvBurstReader *reader, SdtvColourBand band)
 {
     return sdtv_subcarrier_hz(sdtv_standard_in_band(reader->raster, band, false));
 }
@@ -46,7 +46,7 @@ void sdtv_burst_reader_init(SdtvBurstReader *reader, const SdtvRaster *raster, i
 {
     reader->raster = raster;
     reader->gate = sdtv_gate(raster, samples_per_line);
-    for (SdtvBand band = 0; band < SDTV_N_BANDS; band++) {
+    for (SdtvColourBand band = 0; band < SDTV_N_BANDS; band++) {
         const double hertz = centre_hz(reader, band);
         sdtv_burst_filter_init(&reader->whole[band], &reader->gate, hertz, SDTV_GATE_START_US,
                                SDTV_GATE_END_US);
@@ -61,7 +61,7 @@ static float complex measure(const SdtvBurstFilter *filter, SdtvGates gates, int
     return sdtv_burst_measure(filter, gates.samples + row * gates.stride);
 }
 
-SdtvBand sdtv_burst_reader_stronger_band(const SdtvBurstReader *reader, SdtvGates gates)
+SdtvColourBand sdtv_burst_reader_stronger_band(const SdtvBurstReader *reader, SdtvGates gates)
 {
     float lead = 0;
     for (int row = SDTV_CARRIER_MARGIN_ROWS; row < SURVEY_END_ROW; row += BAND_ROW_STEP)
@@ -70,7 +70,7 @@ SdtvBand sdtv_burst_reader_stronger_band(const SdtvBurstReader *reader, SdtvGate
     return lead > 0 ? SDTV_BAND_443 : SDTV_BAND_358;
 }
 
-void sdtv_burst_reader_read(const SdtvBurstReader *reader, SdtvGates gates, SdtvBand band,
+void sdtv_burst_reader_read(const SdtvBurstReader *reader, SdtvGates gates, SdtvColourBand band,
                             float complex *bursts)
 {
     for (int row = 0; row < reader->raster->field_rows; row++)
@@ -82,7 +82,7 @@ typedef struct {
     float amplitude, agreement;
 } Tone;
 
-static Tone find_tone(const SdtvBurstReader *reader, SdtvGates gates, SdtvBand band)
+static Tone find_tone(const SdtvBurstReader *reader, SdtvGates gates, SdtvColourBand band)
 {
     float complex gained = 0;
     float size = SDTV_TINY;
@@ -98,12 +98,12 @@ static Tone find_tone(const SdtvBurstReader *reader, SdtvGates gates, SdtvBand b
                   sqrtf(sdtv_magnitude(gained) / (float)count), sdtv_magnitude(gained) / size};
 }
 
-double sdtv_burst_reader_cycles(const SdtvBurstReader *reader, SdtvGates gates, SdtvBand band)
+double sdtv_burst_reader_cycles(const SdtvBurstReader *reader, SdtvGates gates, SdtvColourBand band)
 {
     return find_tone(reader, gates, band).hertz / sdtv_ratio_value(reader->raster->line_rate);
 }
 
-double sdtv_burst_reader_pitch(const SdtvBurstReader *reader, SdtvGates gates, SdtvBand band,
+double sdtv_burst_reader_pitch(const SdtvBurstReader *reader, SdtvGates gates, SdtvColourBand band,
                                float least_amplitude)
 {
     const Tone tone = find_tone(reader, gates, band);
@@ -112,8 +112,8 @@ double sdtv_burst_reader_pitch(const SdtvBurstReader *reader, SdtvGates gates, S
                : 1;
 }
 
-float sdtv_burst_reader_fullness(const SdtvBurstReader *reader, SdtvGates gates, SdtvBand band,
-                                 const float complex *bursts, int row_step)
+float sdtv_burst_reader_fullness(const SdtvBurstReader *reader, SdtvGates gates,
+                                 SdtvColourBand band, const float complex *bursts, int row_step)
 {
     float core = 0, whole = SDTV_TINY;
     for (int row = SDTV_CARRIER_MARGIN_ROWS; row < reader->raster->field_rows; row += row_step) {

@@ -59,7 +59,7 @@ struct SdtvColourLock {
 /* The field being analysed. */
 typedef struct {
     SdtvGates gates;
-    SdtvBand band;
+    SdtvColourBand band;
     SdtvTimebase *timebase; /* or NULL */
     uint32_t flags;
     int n_lines;
@@ -71,7 +71,7 @@ SdtvColourLock *sdtv_colour_lock_new(const SdtvRaster *raster, SdtvStandard stan
                                      int samples_per_line)
 {
     SdtvColourLock *lock = g_new0(SdtvColourLock, 1);
-    const SdtvBand usual = raster->lines == 525 ? SDTV_BAND_358 : SDTV_BAND_443;
+    const SdtvColourBand usual = raster->lines == 525 ? SDTV_BAND_358 : SDTV_BAND_443;
     lock->raster = raster;
     lock->forced = sdtv_standard_info(standard);
     lock->standard = lock->forced ? lock->forced : sdtv_standard_in_band(raster, usual, false);

@@ -20,10 +20,22 @@ void sdtv_tone_filter_init(SdtvToneFilter *filter, double rate_hz, double hertz)
 
 float complex sdtv_tone_measure(const SdtvToneFilter *filter, const int16_t *samples)
 {
-    float real = 0, imaginary = 0;
-    for (int i = 0; i < filter->length; i++) {
-        real += filter->cosine[i] * (float)samples[i];
-        imaginary += filter->sine[i] * (float)samples[i];
+    /* Separate sums, which the compiler can keep in one vector. */
+    enum {
+        LANES = 4
+    };
+    float real[LANES] = {0}, imaginary[LANES] = {0};
+    int i = 0;
+    for (; i + LANES <= filter->length; i += LANES) {
+        for (int k = 0; k < LANES; k++) {
+            real[k] += filter->cosine[i + k] * (float)samples[i + k];
+            imaginary[k] += filter->sine[i + k] * (float)samples[i + k];
+        }
     }
-    return real + imaginary * I;
+    for (; i < filter->length; i++) {
+        real[0] += filter->cosine[i] * (float)samples[i];
+        imaginary[0] += filter->sine[i] * (float)samples[i];
+    }
+    return real[0] + real[1] + real[2] + real[3] +
+           (imaginary[0] + imaginary[1] + imaginary[2] + imaginary[3]) * I;
 }

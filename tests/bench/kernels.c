@@ -24,7 +24,9 @@ typedef struct {
     int32_t starts[SCALED_WIDTH];
     SdtvTileBasis basis;
     SdtvCombTable tables[2];
-    SdtvBand bands[2 * SDTV_COMB_FIELDS], combed[4];
+    SdtvPackedBand bands[2 * SDTV_COMB_FIELDS];
+    SdtvCombInput input;
+    SdtvBand combed[4];
     SdtvCombScratch scratch;
     SdtvDsp dsp;
 } Bench;
@@ -39,13 +41,12 @@ static void resample(Bench *b)
 
 static void analyse(Bench *b)
 {
-    b->dsp.decode.analyse(b->bands->rows, b->in + SDTV_DECODE_READ_BEFORE, &b->basis, carrier);
+    b->dsp.decode.analyse_packed(b->bands, 0, b->in + SDTV_DECODE_READ_BEFORE, &b->basis, carrier);
 }
 
 static void comb_with(Bench *b, const SdtvCombTable *table)
 {
-    b->dsp.decode.comb((SdtvBandPair){b->combed, b->combed + 2},
-                       (SdtvBandPair){b->bands, b->bands + SDTV_COMB_FIELDS}, table, &b->scratch);
+    b->dsp.decode.comb((SdtvBandPair){b->combed, b->combed + 2}, &b->input, table, &b->scratch);
 }
 
 static void comb_2d(Bench *b)
@@ -60,7 +61,7 @@ static void comb_3d(Bench *b)
 
 static void modulate(Bench *b)
 {
-    b->dsp.decode.modulate(b->out, b->bands->rows, &b->basis, carrier);
+    b->dsp.decode.modulate(b->out, b->combed[2].rows, &b->basis, carrier);
 }
 
 static void scale_down(Bench *b)
@@ -133,9 +134,13 @@ static void prepare(Bench *b)
         b->in[i] = (int16_t)g_random_int_range(0, 1024);
     for (int x = 0; x < SCALED_WIDTH; x++)
         b->starts[x] = x * 1920 / SCALED_WIDTH;
-    const size_t band_floats = sizeof(SdtvBand) / sizeof(float);
-    for (size_t i = 0; i < G_N_ELEMENTS(b->bands) * band_floats; i++)
-        ((float *)b->bands)[i] = (float)g_random_double_range(-1, 1);
+    for (size_t i = 0; i < sizeof b->bands / (sizeof(int16_t)); i++)
+        ((int16_t *)b->bands)[i] =
+            (int16_t)g_random_int_range(-SDTV_PACKED_WHITE, SDTV_PACKED_WHITE);
+    for (int field = 0; field < SDTV_COMB_FIELDS; field++) {
+        b->input.upper[field] = &b->bands[2 * field];
+        b->input.lower[field] = &b->bands[2 * field + 1];
+    }
     sdtv_tile_basis_design(&b->basis, 227.5 / 858, SDTV_COMB_2D_BINS, false);
     sdtv_comb_design(&b->tables[0], &(SdtvCombSpec){1, false, 227.5, 525});
     sdtv_comb_design(&b->tables[1], &(SdtvCombSpec){SDTV_COMB_FIELDS, false, 227.5, 525});

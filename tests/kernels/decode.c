@@ -143,13 +143,18 @@ static void compare_tiles(const SdtvDsp *twin, const SdtvDsp *tuned)
         int16_t samples[ROW_SIZE], row[2][SDTV_DECODE_ROW_ROOM];
         int16_t cb[2][SDTV_DECODE_ROW_ROOM / 2], cr[2][SDTV_DECODE_ROW_ROOM / 2];
         SdtvBinRow bins[2];
+        SdtvPackedBand packed[2] = {0};
         checkasm_randomise(samples, sizeof samples);
         for (int i = 0; i < 2; i++) {
             kernels[i]->analyse(&bins[i], samples + SDTV_DECODE_READ_BEFORE, &basis, carrier);
+            kernels[i]->analyse_packed(&packed[i], round, samples + SDTV_DECODE_READ_BEFORE, &basis,
+                                       carrier);
             kernels[i]->modulate(row[i], &bins[0], &basis, carrier);
             kernels[i]->colour(cb[i], cr[i], &bins[0], &basis, matrix);
         }
-        assert_close_bins(&bins[0], &bins[1], basis.n_columns);
+        assert_close_bins(&bins[0], &bins[1], basis.n_bins);
+        checkasm_assert_close_i16(packed[0].bins[0][0][0][0], packed[1].bins[0][0][0][0],
+                                  sizeof *packed / 2, 2);
         checkasm_assert_close_i16(row[0], row[1], WIDTH, 8);
         checkasm_assert_close_i16(cb[0], cb[1], WIDTH / 2, 5);
         checkasm_assert_close_i16(cr[0], cr[1], WIDTH / 2, 5);
@@ -174,22 +179,30 @@ static void compare_comb(const SdtvDsp *twin, const SdtvDsp *tuned)
                                   {SDTV_COMB_FIELDS, true, 227.25, 525}};
     g_autofree SdtvCombTable *table = g_new(SdtvCombTable, 1);
     SdtvCombScratch *scratch = sdtv_alloc(1, sizeof *scratch);
-    SdtvBand *in = random_bands(2 * SDTV_COMB_FIELDS), *out = random_bands(8);
+    SdtvBand *out = random_bands(8);
+    SdtvPackedBand *bands = sdtv_alloc(2 * SDTV_COMB_FIELDS, sizeof *bands);
+    checkasm_randomise(bands, 2 * SDTV_COMB_FIELDS * sizeof *bands);
+    for (size_t i = 0; i < SDTV_COMB_FIELDS * sizeof *bands; i++)
+        ((int16_t *)bands)[i] /= 4;
+    SdtvCombInput in;
+    for (int field = 0; field < SDTV_COMB_FIELDS; field++) {
+        in.upper[field] = &bands[2 * field];
+        in.lower[field] = &bands[2 * field + 1];
+    }
     for (size_t s = 0; s < G_N_ELEMENTS(specs); s++) {
         sdtv_comb_design(table, &specs[s]);
         memcpy(out + 4, out, 4 * sizeof *out);
         for (int i = 0; i < 2; i++) {
-            kernels[i]->comb((SdtvBandPair){out + 4 * i, out + 4 * i + 2},
-                             (SdtvBandPair){in, in + SDTV_COMB_FIELDS}, table, scratch);
+            kernels[i]->comb((SdtvBandPair){out + 4 * i, out + 4 * i + 2}, &in, table, scratch);
             if (table->n_fields > 1)
-                kernels[i]->hold_still(out + 4 * i, in, 3, table);
+                kernels[i]->hold_still(out + 4 * i, &in, 3, table);
         }
         for (int band = 0; band < 4; band++)
             for (int row = 0; row < SDTV_BAND_ROWS; row++)
-                assert_close_bins(&out[band].rows[row], &out[4 + band].rows[row], SDTV_MAX_COLUMNS);
+                assert_close_bins(&out[band].rows[row], &out[4 + band].rows[row], SDTV_MAX_BINS);
     }
     sdtv_free(scratch);
-    sdtv_free(in);
+    sdtv_free(bands);
     sdtv_free(out);
 }
 

@@ -35,9 +35,9 @@ static void compare_resample(const SdtvDsp *twin, const SdtvDsp *tuned)
 
 static void compare_conversions(const SdtvDsp *twin, const SdtvDsp *tuned)
 {
-    for (size_t count = 0; count < 100; count++) {
+    for (size_t count = 0; count < 300; count++) {
         int16_t expected[OUTPUT_SAMPLES], got[OUTPUT_SAMPLES];
-        float in[200];
+        float in[600];
         checkasm_randomise(in, sizeof in);
         checkasm_randomise(expected, sizeof expected);
         memcpy(got, expected, sizeof got);
