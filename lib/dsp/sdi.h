@@ -2,6 +2,8 @@
 /* The serial digital interface: its channel code, its CRC, and rows of its 10-bit words. */
 #pragma once
 
+#include "dsp/levels.h"
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -86,3 +88,12 @@ static inline unsigned sdtv_sdi_scramble_byte(uint8_t *byte, unsigned history)
     *byte = (uint8_t)sdtv_sdi_line_encode(*byte, history, (SdtvSdiLineCode){true, true});
     return history >> 8 | (unsigned)*byte << 2;
 }
+
+static inline unsigned sdtv_sdi_scramble_bytes(uint8_t *bytes, size_t count, unsigned history)
+{
+    for (size_t i = 0; i < count; i++)
+        history = sdtv_sdi_scramble_byte(bytes + i, history);
+    return history;
+}
+
+SDTV_DECLARE_LEVELS(sdi_scrambler, SdtvSdiKernels)

@@ -8,6 +8,6 @@ void sdtv_sdi_kernels_c(SdtvSdiKernels *kernels)
     kernels->count_plain = count_plain_c;
     kernels->fold = fold_c;
     kernels->pack = pack_c;
-    kernels->scramble = scramble_c;
+    kernels->scramble = sdtv_sdi_scramble_bytes;
     kernels->deserialize = deserialize_c;
 }

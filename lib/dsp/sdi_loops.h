@@ -126,13 +126,6 @@ static inline void pack_c(uint8_t *out, const uint16_t *words, size_t count)
     }
 }
 
-static inline unsigned scramble_c(uint8_t *bytes, size_t count, unsigned history)
-{
-    for (size_t i = 0; i < count; i++)
-        history = sdtv_sdi_scramble_byte(bytes + i, history);
-    return history;
-}
-
 static inline void deserialize_c(uint16_t *words, const uint8_t *in, int bit, size_t count,
                                  SdtvSdiLineCode code)
 {

@@ -1,32 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #define VEC_WIDE
 #include "dsp/dsp.h"
+#include "dsp/sdi_bits.h"
 #include "dsp/sdi_loops.h"
-#include "dsp/vec.h"
 
 #define LANES_64 (VEC_BYTES / 8)
 #define PACKED_BYTES (LANES_64 * 5)
-
-typedef uint64_t vu64 __attribute__((vector_size(VEC_BYTES)));
-
-VEC_INLINE vu64 vu64_load(const uint8_t *from)
-{
-    vu64 v;
-    memcpy(&v, from, sizeof v);
-    return v;
-}
-
-VEC_INLINE uint64_t load_64(const uint8_t *from)
-{
-    uint64_t bits;
-    memcpy(&bits, from, sizeof bits);
-    return bits;
-}
-
-VEC_INLINE void store_64(uint8_t *to, uint64_t bits)
-{
-    memcpy(to, &bits, sizeof bits);
-}
 
 /* Adding 4 takes the reserved codes, and only those, to 0 to 7 in the low ten bits. */
 VEC_INLINE vi16 rank(const uint16_t *words)
@@ -137,120 +116,6 @@ static void pack(uint8_t *out, const uint16_t *words, size_t count)
     pack_c(out, words + i, count - i);
 }
 
-/* The scrambler is linear, so its output is its answer to the data from rest, XORed with what it
- * would have sent for zeros from the state that it was in. That lets STREAMS pieces run at once. */
-#define STREAMS 5
-#define MAX_STREAM_BYTES (SDTV_SDI_MAX_SCRAMBLE_BYTES / STREAMS)
-#define STATES 1024
-
-/* What zeros become: two sequences of 511 bytes and two constant ones, each with room to read on.
- */
-static struct {
-    uint8_t bytes[STATES + 4 * MAX_STREAM_BYTES];
-    uint16_t start[STATES];
-    uint64_t first_64[STATES];
-} free_run;
-
-static void tabulate_free_run(void)
-{
-    bool seen[STATES] = {false};
-    size_t at = 0;
-    for (unsigned first = 0; first < STATES; first++) {
-        if (seen[first])
-            continue;
-        unsigned state = first;
-        for (; !seen[state]; at++) {
-            seen[state] = true;
-            free_run.start[state] = (uint16_t)at;
-            state = sdtv_sdi_scramble_byte(free_run.bytes + at, state);
-        }
-        scramble_c(free_run.bytes + at, MAX_STREAM_BYTES, state);
-        at += MAX_STREAM_BYTES;
-    }
-    for (unsigned state = 0; state < STATES; state++)
-        free_run.first_64[state] = load_64(free_run.bytes + free_run.start[state]);
-}
-
-/* Each 64 bits from rest. Over GF(2), 1 / P(x) = P(x) P(x^2) P(x^4) ... */
-VEC_INLINE vu64 expand_from_rest(vu64 bits)
-{
-    bits ^= bits << 5 ^ bits << 9;
-    bits ^= bits << 10 ^ bits << 18;
-    bits ^= bits << 20 ^ bits << 36;
-    bits ^= bits << 40;
-    for (int shift = 1; shift < 64; shift *= 2)
-        bits ^= bits << shift;
-    return bits;
-}
-
-#ifdef __AVX2__
-__attribute__((target("vpclmulqdq"))) static void multiply_from_rest(uint8_t *bytes, size_t count)
-{
-    const vnative impulse_answer = (vnative)expand_from_rest((vu64){0} + 1);
-#pragma GCC unroll 4
-    for (size_t i = 0; i < count; i += VEC_BYTES) {
-        const vnative bits = (vnative)vu64_load(bytes + i);
-        const vnative answer =
-            VEC_X86(unpacklo_epi64)(VEC_X86(clmulepi64_epi128)(bits, impulse_answer, 0),
-                                    VEC_X86(clmulepi64_epi128)(bits, impulse_answer, 1));
-        memcpy(bytes + i, &answer, sizeof answer);
-    }
-}
-#endif
-
-VEC_INLINE void answer_from_rest(uint8_t *bytes, size_t count)
-{
-#ifdef __AVX2__
-    /* Many CPUs without AVX-512 have this too. */
-    if (__builtin_cpu_supports("vpclmulqdq")) {
-        multiply_from_rest(bytes, count);
-        return;
-    }
-#endif
-#pragma GCC unroll 4
-    for (size_t i = 0; i < count; i += VEC_BYTES) {
-        const vu64 answer = expand_from_rest(vu64_load(bytes + i));
-        memcpy(bytes + i, &answer, sizeof answer);
-    }
-}
-
-VEC_INLINE uint64_t chain_64(uint8_t *bytes, uint64_t state)
-{
-    const uint64_t levels = load_64(bytes) ^ free_run.first_64[state];
-    store_64(bytes, levels);
-    return levels >> 54;
-}
-
-static unsigned scramble(uint8_t *bytes, size_t count, unsigned history)
-{
-    const size_t whole = count / VEC_BYTES * VEC_BYTES;
-    answer_from_rest(bytes, whole);
-
-    const size_t length = whole / VEC_BYTES / STREAMS * VEC_BYTES;
-    uint64_t states[STREAMS] = {0};
-    for (size_t i = 0; i < length; i += 8)
-        for (size_t k = 0; k < STREAMS; k++)
-            states[k] = chain_64(bytes + k * length + i, states[k]);
-
-    for (size_t k = 0; k < STREAMS && length > 0; k++) {
-        uint8_t *stream = bytes + k * length;
-        const uint8_t *run = free_run.bytes + free_run.start[history];
-        history = (unsigned)((load_64(stream + length - 8) ^ load_64(run + length - 8)) >> 54);
-        for (size_t i = 0; i < length; i += VEC_BYTES) {
-            const vu64 levels = vu64_load(stream + i) ^ vu64_load(run + i);
-            memcpy(stream + i, &levels, sizeof levels);
-        }
-    }
-    for (size_t i = STREAMS * length; i < whole; i += 8)
-        history = (unsigned)chain_64(bytes + i, history);
-    size_t done = whole;
-    for (; done + 8 <= count; done += 8) {
-        store_64(bytes + done, expand_from_rest((vu64){load_64(bytes + done)})[0]);
-        history = (unsigned)chain_64(bytes + done, history);
-    }
-    return scramble_c(bytes + done, count - done, history);
-}
-
 /* Each lane gets five bytes, with two before them for the decoder's memory and one after. */
 VEC_INLINE vu64 load_groups(const uint8_t *in)
 {
@@ -304,15 +169,10 @@ static void deserialize(uint16_t *words, const uint8_t *in, int bit, size_t coun
 
 void VEC_NAME(sdtv_sdi_kernels)(SdtvSdiKernels *kernels)
 {
-    static gsize tabulated;
-    if (g_once_init_enter(&tabulated)) {
-        tabulate_free_run();
-        g_once_init_leave(&tabulated, 1);
-    }
     use_loops(kernels);
     kernels->count_plain = count_plain;
     kernels->fold = fold;
     kernels->pack = pack;
-    kernels->scramble = scramble;
+    VEC_NAME(sdtv_sdi_scrambler_kernels)(kernels);
     kernels->deserialize = deserialize;
 }
