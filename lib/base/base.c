@@ -2,7 +2,6 @@
 #include "base/base.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 #define CACHE_LINE_BYTES 64
@@ -55,23 +54,29 @@ void sdtv_runner_run(const SdtvRunner *runner, SdtvSliceFunc func, void *job, in
         func(job, slice);
 }
 
+/* Room that is kept for the worst case costs nothing until it is used, as calloc() leaves large
+ * blocks untouched. The block's own address is kept before the slack. */
 void *sdtv_alloc(size_t count, size_t size)
 {
+    const size_t before = sizeof(void *) + SDTV_ALLOC_SLACK_BYTES;
     size_t bytes = 0;
-    void *block = NULL;
     if (!g_size_checked_mul(&bytes, count, size) ||
-        !g_size_checked_add(&bytes, bytes, 2 * SDTV_ALLOC_SLACK_BYTES) ||
-        posix_memalign(&block, CACHE_LINE_BYTES, bytes) != 0) {
+        !g_size_checked_add(&bytes, bytes, before + CACHE_LINE_BYTES + SDTV_ALLOC_SLACK_BYTES)) {
         g_error("cannot allocate %zu items of %zu bytes", count, size);
         return NULL;
     }
-    return (uint8_t *)memset(block, 0, bytes) + SDTV_ALLOC_SLACK_BYTES;
+    uint8_t *block = g_malloc0(bytes);
+    uint8_t *memory = block + before + -(uintptr_t)(block + before) % CACHE_LINE_BYTES;
+    memcpy(memory - before, &block, sizeof block);
+    return memory;
 }
 
 void sdtv_free(void *memory)
 {
+    void *block = NULL;
     if (memory)
-        free((uint8_t *)memory - SDTV_ALLOC_SLACK_BYTES);
+        memcpy(&block, (uint8_t *)memory - SDTV_ALLOC_SLACK_BYTES - sizeof block, sizeof block);
+    g_free(block);
 }
 
 SdtvRatio sdtv_ratio_from_hz(double rate_hz)

@@ -170,14 +170,15 @@ static uint16_t cell_at(Frequency wave, const SdtvCombSpec *spec)
 {
     const Frequency wrapped = offset_from(wave, 0, spec);
     const long down = lround(wrapped.down * ROWS), time = lround(wrapped.time * spec->n_fields);
-    return (uint16_t)((time + spec->n_fields) % spec->n_fields * ROWS + (down + ROWS) % ROWS);
+    return (uint16_t)((down + ROWS) % ROWS * spec->n_fields +
+                      (time + spec->n_fields) % spec->n_fields);
 }
 
 static SdtvCellWeights design_cell(int across, int index, const SdtvCombFit *fit,
                                    const SdtvCombSpec *spec)
 {
-    const Frequency cell = {signed_frequency(index % ROWS, ROWS),
-                            signed_frequency(index / ROWS, spec->n_fields)};
+    const Frequency cell = {signed_frequency(index / spec->n_fields, ROWS),
+                            signed_frequency(index % spec->n_fields, spec->n_fields)};
     const Frequency chroma = offset_from_chroma(cell, spec);
     double features[SDTV_FIT_FEATURES];
     float w[SDTV_FIT_WEIGHTS];

@@ -4,13 +4,16 @@
 #include "base/base.h"
 #include "colour/colour_system.h"
 
+#include <complex.h>
 #include <math.h>
+#include <string.h>
 
 #define MAX_PHASE_SLIP 0.04 /* cycles */
 /* The mean change of a thumbnail's Y, U and V together, of white. */
 #define CUT_THRESHOLD 0.1
 #define BLOCK_WIDTH 48
 G_STATIC_ASSERT(BLOCK_WIDTH == SDTV_PICTURE_WIDTH / SDTV_THUMBNAIL_SIZE);
+/* As many as it takes for luma to cancel out of the chroma. */
 #define BLOCK_ROWS_READ 4
 #define FIRST_BLOCK_ROW 28
 #define CARRIER_UNITY 1024
@@ -64,30 +67,34 @@ void sdtv_held_field_describe(SdtvHeldField *field, const SdtvFieldInfo *info, b
     field->system->judge(field, had_colour);
 }
 
-/* Y, U and V of a block, from as many rows as it takes for luma to cancel out of the chroma. */
-static void measure_block(float yuv[3], const SdtvHeldField *field, int top, int left,
-                          const int16_t carrier[2][BLOCK_WIDTH])
+static float complex phasor(double cycles)
 {
-    const double scale = 1.0 / BLOCK_WIDTH / BLOCK_ROWS_READ / SDTV_FIELD_WHITE;
-    const double along =
-        (double)(field->raster->first_pixel + left) / field->raster->pixels_per_line;
-    yuv[0] = yuv[1] = yuv[2] = 0;
-    for (int row = top; row < top + BLOCK_ROWS_READ; row++) {
-        const int16_t *in = sdtv_held_row(field, field->samples, row) + left;
-        const SdtvLineInfo *line = &field->info.lines[row];
+    return cexpf(I * (float)(2 * G_PI * sdtv_wrap(cycles)));
+}
+
+/* Adds a row's share to the Y, U and V of the blocks that it crosses. */
+static void measure_row(float blocks[SDTV_THUMBNAIL_SIZE][3], const SdtvHeldField *field, int row,
+                        const int16_t carrier[2][BLOCK_WIDTH])
+{
+    const float scale = 1.0f / BLOCK_WIDTH / BLOCK_ROWS_READ / SDTV_FIELD_WHITE;
+    const SdtvLineInfo *line = &field->info.lines[row];
+    const double per_pixel = (double)line->carrier_cycles / field->raster->pixels_per_line;
+    const float sign = line->flags & SDTV_LINE_V_INVERTED ? -1 : 1;
+    const float complex step = phasor(per_pixel * BLOCK_WIDTH);
+    float complex turn = phasor(line->carrier_phase + per_pixel * field->raster->first_pixel) *
+                         (2 * scale / CARRIER_UNITY);
+    const int16_t *in = sdtv_held_row(field, field->samples, row);
+    for (int block = 0; block < SDTV_THUMBNAIL_SIZE; block++, in += BLOCK_WIDTH, turn *= step) {
         int level = 0, by_cosine = 0, by_sine = 0;
         for (int x = 0; x < BLOCK_WIDTH; x++) {
             level += in[x];
             by_cosine += in[x] * carrier[0][x];
             by_sine += in[x] * carrier[1][x];
         }
-        const double angle =
-            2 * G_PI * sdtv_wrap(line->carrier_phase + line->carrier_cycles * along);
-        const double cosine = cos(angle) * 2 / CARRIER_UNITY, sine = sin(angle) * 2 / CARRIER_UNITY;
-        const double sign = line->flags & SDTV_LINE_V_INVERTED ? -1 : 1;
-        yuv[0] += (float)(scale * level);
-        yuv[1] += (float)(scale * (by_sine * cosine + by_cosine * sine));
-        yuv[2] += (float)(scale * (by_cosine * cosine - by_sine * sine) * sign);
+        const float complex chroma = ((float)by_cosine + I * (float)by_sine) * turn;
+        blocks[block][0] += scale * (float)level;
+        blocks[block][1] += cimagf(chroma);
+        blocks[block][2] += crealf(chroma) * sign;
     }
 }
 
@@ -100,10 +107,11 @@ static void make_thumbnail(SdtvHeldField *field)
         carrier[1][x] = (int16_t)lround(CARRIER_UNITY * sin(angle));
     }
     const int spacing = (field->raster->field_rows - FIRST_BLOCK_ROW) / SDTV_THUMBNAIL_SIZE;
+    memset(field->thumbnail, 0, sizeof field->thumbnail);
     for (int y = 0; y < SDTV_THUMBNAIL_SIZE; y++)
-        for (int x = 0; x < SDTV_THUMBNAIL_SIZE; x++)
-            measure_block(field->thumbnail[y * SDTV_THUMBNAIL_SIZE + x], field,
-                          FIRST_BLOCK_ROW + y * spacing, x * BLOCK_WIDTH, carrier);
+        for (int i = 0; i < BLOCK_ROWS_READ; i++)
+            measure_row(&field->thumbnail[y * SDTV_THUMBNAIL_SIZE], field,
+                        FIRST_BLOCK_ROW + y * spacing + i, carrier);
 }
 
 static bool is_cut(const SdtvHeldField *field, const SdtvHeldField *previous)

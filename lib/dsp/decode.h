@@ -142,7 +142,7 @@ typedef struct {
     float synthesis[2][SDTV_TILE_ROWS];
     float half_row[2]
                   [SDTV_TILE_ROWS]; /* cosine and sine of a second field's offset, by frequency */
-    /* A column's cells are its vertical frequencies, for each temporal frequency in turn. */
+    /* A column's cells are its temporal frequencies, for each vertical frequency in turn. */
     SdtvCellWeights cells[SDTV_MAX_BINS][SDTV_COMB_FIELDS * SDTV_TILE_ROWS];
     int luma_turn; /* PAL's still luma turns by a quarter, +1 or -1, each frame; 0 for NTSC */
     float still_change, still_motion, still_tile_motion;
@@ -150,7 +150,7 @@ typedef struct {
 
 /* Room for the spectra of as many tiles as the widest vector holds. */
 typedef struct {
-    _Alignas(64) float values[(2 * SDTV_MAX_BINS + SDTV_MAX_COLUMNS) * SDTV_COMB_FIELDS *
+    _Alignas(64) float values[(2 * (SDTV_MAX_BINS + 1) + SDTV_MAX_COLUMNS) * SDTV_COMB_FIELDS *
                               SDTV_TILE_ROWS * 16];
 } SdtvCombScratch;
 

@@ -49,25 +49,25 @@ static SdtvBinRow *row_of(SdtvBandPair bands, int field, int row)
 static float complex wave_start(const Tile *tile, int cell, int field)
 {
     const SdtvCombTable *table = tile->table;
-    const float complex turn = tile->roots[cell / ROWS * field * ROWS / table->n_fields % ROWS];
+    const int down = cell / table->n_fields, time = cell % table->n_fields;
+    const float complex turn = tile->roots[time * field * ROWS / table->n_fields % ROWS];
     const bool is_second = table->n_fields > 1 && field % 2 == 0;
-    return is_second
-               ? turn * (table->half_row[0][cell % ROWS] + I * table->half_row[1][cell % ROWS])
-               : turn;
+    return is_second ? turn * (table->half_row[0][down] + I * table->half_row[1][down]) : turn;
 }
 
 static void transform(Tile *tile, const SdtvCombInput *in, int column)
 {
+    const int n_fields = tile->table->n_fields;
     const int place = sdtv_packed_place(column, tile->table->n_bins);
     for (int cell = 0; cell < tile->n_cells; cell++)
         tile->cells[column][cell] = 0;
-    for (int field = 0; field < tile->table->n_fields; field++) {
+    for (int field = 0; field < n_fields; field++) {
         for (int down = 0; down < ROWS; down++) {
             float complex sum = 0;
             for (int row = 0; row < ROWS; row++)
                 sum += packed_bin(in, field, row, place, tile->lane) *
                        tile->table->analysis[field][row] * conjf(tile->roots[down * row % ROWS]);
-            for (int cell = down; cell < tile->n_cells; cell += ROWS)
+            for (int cell = down * n_fields; cell < (down + 1) * n_fields; cell++)
                 tile->cells[column][cell] += sum * conjf(wave_start(tile, cell, field));
         }
     }
@@ -119,7 +119,8 @@ static void transform_back(const Tile *tile, SdtvBandPair out, int bin, int show
     const int field = tile->table->n_fields > 1 ? SDTV_COMB_SHOWN + shown : 0;
     float complex in_field[ROWS] = {0};
     for (int cell = 0; cell < tile->n_cells; cell++)
-        in_field[cell % ROWS] += tile->cells[bin][cell] * wave_start(tile, cell, field);
+        in_field[cell / tile->table->n_fields] +=
+            tile->cells[bin][cell] * wave_start(tile, cell, field);
     for (int row = 0; row < ROWS; row++) {
         float complex sum = 0;
         for (int down = 0; down < ROWS; down++)

@@ -11,6 +11,7 @@
 typedef struct {
     const SdtvCombTable *table;
     int lane, n_cells;
+    vcf32 *by_field; /* one column, half transformed */
     vcf32 *cells;
     vf32 *power;
 } Tiles;
@@ -35,15 +36,15 @@ VEC_INLINE SdtvBinRow *row_of(SdtvBandPair bands, int field, int row)
 
 /* Still to be multiplied by SDTV_UNPACKING_SCALE. The real part stays below the imaginary one, as
  * less than its last bit. */
-VEC_INLINE vcf32 unpack(const int16_t *bins)
+VEC_INLINE vcf32 unpack(vi16 bins)
 {
-    const vi16 both = vi16_in_register(vi16_load(bins));
+    const vi16 both = vi16_in_register(bins);
     return (vcf32){vf32_from_i32((vi32)((vu32)both << 16)), vf32_from_i32((vi32)both)};
 }
 
 /* The vertical frequencies of one field's column. */
 VEC_INLINE void transform_down(vcf32 cells[ROWS], vf32 *power, const Tiles *tiles,
-                               const SdtvCombInput *in, int column, int field, bool is_second)
+                               const SdtvCombInput *in, int column, int field)
 {
     const SdtvCombTable *table = tiles->table;
     const int place = sdtv_packed_place(column, table->n_bins);
@@ -52,57 +53,67 @@ VEC_INLINE void transform_down(vcf32 cells[ROWS], vf32 *power, const Tiles *tile
     vcf32 middle[ROWS], z[4];
     UNROLL
     for (int part = 0; part < 4; part++) {
+        vf32 window[4];
         UNROLL
         for (int i = 0; i < 4; i++) {
             const int row = part + 4 * i;
             const int16_t *bins =
                 bands[row / SDTV_BAND_ROWS] + row % SDTV_BAND_ROWS * 2 * SDTV_TILE_GROUP;
-            z[i] = vcf32_scale(unpack(bins), vf32_splat(table->analysis[field][row]));
+            z[i] = unpack(vi16_load(bins));
+            window[i] = vf32_splat(table->analysis[field][row]);
             /* A 3D comb's bands were made for earlier frames, and have left the nearer caches. */
             if (!power)
                 sdtv_prefetch(bins, sizeof in->upper[0]->bins[0][0]);
         }
-        vcf32_fft16_first(middle, z, part);
+        vcf32_fft16_first_windowed(middle, z, window, part);
     }
     UNROLL
     for (int part = 0; part < 4; part++) {
         vcf32_fft16_second(z, middle, part);
         UNROLL
         for (int i = 0; i < 4; i++) {
-            const int down = part + 4 * i;
-            if (is_second)
-                z[i] = vcf32_mul(z[i],
-                                 vcf32_splat(table->half_row[0][down], -table->half_row[1][down]));
-            cells[down] = z[i];
+            cells[part + 4 * i] = z[i];
             if (power)
-                power[down] = vcf32_power(z[i]);
+                power[part + 4 * i] = vcf32_power(z[i]);
         }
     }
 }
 
-/* Returns the sum of the powers, for a guide. Its cells are not kept, so it borrows `cells`. */
-VEC_INLINE vf32 transform_3d(vcf32 *cells, const Tiles *tiles, const SdtvCombInput *in, int column,
-                             bool is_guide)
+/* Across the fields. The second fields, which are the even ones, are moved by half a row. */
+VEC_INLINE void transform_in_time(vcf32 z[FIELDS], const vcf32 *cells, const SdtvCombTable *table,
+                                  int down)
+{
+    const vcf32 half_row = vcf32_splat(table->half_row[0][down], -table->half_row[1][down]);
+    vcf32 seconds[4], firsts[4];
+    vcf32_fft4(seconds, 1, cells + down, 2 * ROWS);
+    vcf32_fft4(firsts, 1, cells + down + ROWS, 2 * ROWS);
+    UNROLL
+    for (int i = 0; i < 4; i++) {
+        const vcf32 second = vcf32_mul(seconds[i], half_row),
+                    first = vcf32_twiddle(firsts[i], 2 * i);
+        z[i] = vcf32_add(second, first);
+        z[4 + i] = vcf32_sub(second, first);
+    }
+}
+
+/* Returns the sum of the powers, for a guide, whose cells are not kept. */
+VEC_INLINE vf32 transform_3d(const Tiles *tiles, const SdtvCombInput *in, int column, bool is_guide)
 {
     vf32 *power = tiles->power + column * tiles->n_cells, sum = vf32_splat(SDTV_COMB_FLOOR);
-    for (int field = 0; field < FIELDS; field += 2) {
-        transform_down(cells + field * ROWS, NULL, tiles, in, column, field, true);
-        transform_down(cells + (field + 1) * ROWS, NULL, tiles, in, column, field + 1, false);
-    }
+#pragma GCC unroll 1
+    for (int field = 0; field < FIELDS; field++)
+        transform_down(tiles->by_field + field * ROWS, NULL, tiles, in, column, field);
     for (int down = 0; down < ROWS; down++) {
         vcf32 z[FIELDS];
         vf32 part = {0};
-        UNROLL
-        for (int i = 0; i < FIELDS; i++)
-            z[i] = cells[down + i * ROWS];
-        vcf32_fft8(z);
+        transform_in_time(z, tiles->by_field, tiles->table, down);
         UNROLL
         for (int i = 0; i < FIELDS; i++) {
-            const vf32 own = power[down + i * ROWS] = vcf32_power(z[i]);
+            const vf32 own = power[down * FIELDS + i] = vcf32_power(z[i]);
             if (is_guide)
                 part = i ? part + own : own;
             else
-                cells[down + i * ROWS] = z[i];
+                tiles->cells[column * tiles->n_cells + down * FIELDS + i] = z[i];
         }
         sum += part;
     }
@@ -216,7 +227,7 @@ VEC_INLINE void transform_back_3d(const Tiles *tiles, SdtvBandPair out, int bin,
         vcf32 z[FIELDS];
         UNROLL
         for (int i = 0; i < FIELDS; i++)
-            z[i] = chroma_of(column, i * ROWS + down, true);
+            z[i] = chroma_of(column, down * FIELDS + i, true);
         vcf32_fft8(z);
         fields[0][down] = z[SDTV_COMB_SHOWN];
         fields[1][down] = vcf32_mul(z[SDTV_COMB_SHOWN + 1], vcf32_splat(table->half_row[0][down],
@@ -241,13 +252,13 @@ VEC_INLINE void comb_tiles(const Tiles *tiles, SdtvBandPair out, const SdtvCombI
     vf32 all_chroma = {0}, all_luma = vf32_splat(SDTV_COMB_FLOOR / 1024), all_guide = {0};
     for (int turn = 0; turn < n_bins; turn++) {
         const int bin = bin_in_turn(turn, n_bins);
-        vcf32 *cells = tiles->cells + bin * n_cells;
         if (is_3d && (turn == 0 || turn % 2))
-            all_guide = transform_3d(cells, tiles, in, n_bins + (turn + 1) / 2, true);
+            all_guide = transform_3d(tiles, in, n_bins + (turn + 1) / 2, true);
         if (is_3d)
-            transform_3d(cells, tiles, in, bin, false);
+            transform_3d(tiles, in, bin, false);
         else
-            transform_down(cells, tiles->power + bin * n_cells, tiles, in, bin, 0, false);
+            transform_down(tiles->cells + bin * n_cells, tiles->power + bin * n_cells, tiles, in,
+                           bin, 0);
         for (int done = MAX(turn - 1, 0); turn % 2 == 0 && done <= turn; done++) {
             const int ready = bin_in_turn(done, n_bins);
             columns[ready] = measure_column(tiles, ready, all_guide, is_3d);
@@ -272,10 +283,10 @@ VEC_INLINE void comb_row(SdtvBandPair out, const SdtvCombInput *in, const SdtvCo
                          SdtvCombScratch *scratch, bool is_3d)
 {
     const int n_cells = is_3d ? FIELDS * ROWS : ROWS;
-    vcf32 *cells = (vcf32 *)scratch;
+    vcf32 *by_field = (vcf32 *)scratch, *cells = by_field + n_cells;
     for (int lane = 0; lane < SDTV_TILES; lane += VEC_LANES_32) {
-        const Tiles tiles = {table, lane, n_cells, cells,
-                             (vf32 *)(cells + SDTV_MAX_BINS * n_cells)};
+        const Tiles tiles = {table,    lane,  n_cells,
+                             by_field, cells, (vf32 *)(cells + SDTV_MAX_BINS * n_cells)};
         comb_tiles(&tiles, out, in, is_3d);
     }
 }
@@ -289,19 +300,30 @@ static void comb(SdtvBandPair out, const SdtvCombInput *in, const SdtvCombTable 
         comb_row(out, in, table, scratch, false);
 }
 
-/* The chroma that one parity's four fields have if they are still, and adds how far they are not.
- */
-VEC_INLINE vcf32 still_chroma(const vcf32 z[4], int shown, int luma_turn, vf32 *motion)
+VEC_INLINE vi16 wrapping_sum(vi16 a, vi16 b, int sign)
 {
-    const vcf32 a = vcf32_sub(z[0], z[2]), b = vcf32_sub(z[1], z[3]);
+    return (vi16)(sign > 0 ? (vu16)a + (vu16)b : (vu16)a - (vu16)b);
+}
+
+VEC_INLINE vf32 packed_power(vi16 bins)
+{
+    return vf32_from_i32(vi16_dot_pairs(bins, bins));
+}
+
+/* The chroma that one parity's four fields have if they are still, and adds how far they are not,
+ * in packed units. Two packed bins of any legal signal can be added. */
+VEC_INLINE vcf32 still_chroma(const vi16 z[4], int shown, int luma_turn, vf32 *motion)
+{
+    const vi16 a = wrapping_sum(z[0], z[2], -1), b = wrapping_sum(z[1], z[3], -1);
+    const vcf32 opposite = unpack(wrapping_sum(z[!shown], z[2 + !shown], 1));
     if (luma_turn) {
-        *motion +=
-            vcf32_power(vcf32_scale_add(vcf32_quarter_back(b), vf32_splat((float)-luma_turn), a));
-        return vcf32_scale(vcf32_add(z[!shown], z[2 + !shown]),
-                           vf32_splat(SDTV_UNPACKING_SCALE / 2));
+        const vi16 swapped = (vi16)((vu32)b << 16 | (vu32)b >> 16);
+        const vi16 signs = vi16_pair_up(vi32_splat(-luma_turn), vi32_splat(luma_turn));
+        *motion += packed_power(wrapping_sum(a, (vi16)((vu16)swapped * (vu16)signs), 1));
+        return vcf32_scale(opposite, vf32_splat(SDTV_UNPACKING_SCALE / 2));
     }
-    *motion += vcf32_power(a) + vcf32_power(b);
-    return vcf32_scale(vcf32_add(vcf32_add(z[0], z[1]), vcf32_add(z[2], z[3])),
+    *motion += packed_power(a) + packed_power(b);
+    return vcf32_scale(vcf32_add(opposite, unpack(wrapping_sum(z[shown], z[2 + shown], 1))),
                        vf32_splat(SDTV_UNPACKING_SCALE / 4));
 }
 
@@ -314,17 +336,18 @@ static void hold_still(SdtvBand *out, const SdtvCombInput *in, int row, const Sd
             motion[bin] = (vf32){0};
             UNROLL
             for (int shown = 0; shown < 2; shown++) {
-                vcf32 z[4];
+                vi16 z[4];
                 UNROLL
                 for (int frame = 0; frame < 4; frame++)
-                    z[frame] = unpack(SDTV_PACKED_BIN(in->upper[2 * frame + !shown], row,
-                                                      sdtv_packed_place(bin, SDTV_MAX_BINS), lane));
+                    z[frame] =
+                        vi16_load(SDTV_PACKED_BIN(in->upper[2 * frame + !shown], row,
+                                                  sdtv_packed_place(bin, SDTV_MAX_BINS), lane));
                 change[bin][shown] =
                     vcf32_sub(still_chroma(z, shown, table->luma_turn, &motion[bin]),
                               vcf32_load_bin(&out[shown].rows[row], bin, lane));
                 all_change[shown] += vcf32_power(change[bin][shown]);
             }
-            motion[bin] *= SDTV_UNPACKING_SCALE * SDTV_UNPACKING_SCALE;
+            motion[bin] *= 1.0f / SDTV_PACKED_WHITE / SDTV_PACKED_WHITE;
             all_motion += motion[bin];
         }
         all_motion = all_motion * table->still_tile_motion + SDTV_COMB_FLOOR * SDTV_COMB_FLOOR;

@@ -122,6 +122,26 @@ VEC_INLINE void vcf32_fft16_first(vcf32 middle[16], const vcf32 in[4], int part)
         middle[4 * i + part] = vcf32_twiddle(z[i], i * part);
 }
 
+/* The same, of in[i] * window[i]. */
+VEC_INLINE void vcf32_fft16_first_windowed(vcf32 middle[16], const vcf32 in[4],
+                                           const vf32 window[4], int part)
+{
+    vcf32 sums[2], differences[2];
+    UNROLL
+    for (int i = 0; i < 2; i++) {
+        const vcf32 first = vcf32_scale(in[i], window[i]);
+        sums[i] = vcf32_scale_add(in[2 + i], window[2 + i], first);
+        differences[i] =
+            vcf32_scale_add((vcf32){-in[2 + i].re, -in[2 + i].im}, window[2 + i], first);
+    }
+    const vcf32 turned = vcf32_quarter_back(differences[1]);
+    const vcf32 z[4] = {vcf32_add(sums[0], sums[1]), vcf32_add(differences[0], turned),
+                        vcf32_sub(sums[0], sums[1]), vcf32_sub(differences[0], turned)};
+    UNROLL
+    for (int i = 0; i < 4; i++)
+        middle[4 * i + part] = vcf32_twiddle(z[i], i * part);
+}
+
 VEC_INLINE void vcf32_fft16_second(vcf32 out[4], const vcf32 middle[16], int part)
 {
     vcf32_fft4(out, 1, middle + 4 * part, 1);

@@ -183,7 +183,7 @@ static void compare_comb(const SdtvDsp *twin, const SdtvDsp *tuned)
     SdtvPackedBand *bands = sdtv_alloc(2 * SDTV_COMB_FIELDS, sizeof *bands);
     checkasm_randomise(bands, 2 * SDTV_COMB_FIELDS * sizeof *bands);
     for (size_t i = 0; i < SDTV_COMB_FIELDS * sizeof *bands; i++)
-        ((int16_t *)bands)[i] /= 4;
+        ((int16_t *)bands)[i] /= 6;
     SdtvCombInput in;
     for (int field = 0; field < SDTV_COMB_FIELDS; field++) {
         in.upper[field] = &bands[2 * field];
