@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "archive/archive_session.h"
 
-GST_DEBUG_CATEGORY_EXTERN(gst_sdtv_archive_debug);
+GST_DEBUG_CATEGORY(gst_sdtv_archive_debug);
 #define GST_CAT_DEFAULT gst_sdtv_archive_debug
 
 /* Stamps that are nearer than this to the count of samples are taken for rounding. */

@@ -154,7 +154,8 @@ static void count_frame(ArchiveWriter *writer, GstClockTime time, GstClockTime d
     writer->contents.frames_end = time + duration;
 }
 
-GstClockTime archive_writer_sound_end(const ArchiveWriter *writer, guint track)
+/* The time of a sound track's first sample that is not in the file. */
+static GstClockTime sound_end(const ArchiveWriter *writer, guint track)
 {
     return writer->head.start + gst_util_uint64_scale(writer->contents.n_samples[track], GST_SECOND,
                                                       writer->head.tracks[track].rate_hz);
@@ -170,9 +171,8 @@ bool archive_writer_add(ArchiveWriter *writer, const ArchiveCluster *cluster, GE
         const bool is_video = track == ARCHIVE_VIDEO_TRACK;
         if (!(blocks[track] = is_video ? cluster->frame : cluster->sound[track]))
             continue;
-        stamps_ms[track] =
-            archive_stamp_ms(&writer->head, is_video ? GST_BUFFER_PTS(blocks[track])
-                                                     : archive_writer_sound_end(writer, track));
+        stamps_ms[track] = archive_stamp_ms(&writer->head, is_video ? GST_BUFFER_PTS(blocks[track])
+                                                                    : sound_end(writer, track));
         first_ms = MIN(first_ms, stamps_ms[track]);
     }
     const guint opened = open_cluster(writer, first_ms);
@@ -282,7 +282,7 @@ static GstClockTime end_of_tracks(const ArchiveWriter *writer)
     GstClockTime end = writer->contents.frames_end;
     for (guint track = 0; track < ARCHIVE_N_TRACKS; track++)
         if (writer->contents.n_samples[track] > 0)
-            end = MAX(end, archive_writer_sound_end(writer, track));
+            end = MAX(end, sound_end(writer, track));
     return end;
 }
 

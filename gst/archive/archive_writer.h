@@ -52,9 +52,6 @@ const char *archive_writer_name(const ArchiveWriter *writer);
 bool archive_writer_can_seek(const ArchiveWriter *writer);
 bool archive_writer_update_head(ArchiveWriter *writer, GError **error);
 
-/* The time of a sound track's first sample that is not in the file. */
-GstClockTime archive_writer_sound_end(const ArchiveWriter *writer, guint track);
-
 typedef struct {
     GstBuffer *frame;                   /* with its time and duration, or NULL */
     GstBuffer *sound[ARCHIVE_N_TRACKS]; /* the samples that come next, by track, or NULL */

@@ -22,7 +22,7 @@
 
 #include <pthread.h>
 
-GST_DEBUG_CATEGORY(gst_sdtv_archive_debug);
+GST_DEBUG_CATEGORY_EXTERN(gst_sdtv_archive_debug);
 #define GST_CAT_DEFAULT gst_sdtv_archive_debug
 
 typedef struct {

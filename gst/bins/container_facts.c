@@ -21,14 +21,6 @@ enum {
 /* A first MP3 frame's header, side information and the start of its Xing tag. */
 #define XING_BYTES 56
 
-/* The codes for interleaved rows are read as ffmpeg and capture cards write them. */
-GstSdtvScan gst_sdtv_scan_from_field_code(guint code)
-{
-    return code == 1 || code == 9    ? GST_SDTV_SCAN_TOP_FIRST
-           : code == 6 || code == 14 ? GST_SDTV_SCAN_BOTTOM_FIRST
-                                     : GST_SDTV_SCAN_UNSTATED;
-}
-
 /* An ID keeps the bit that marks its length. A size that is unknown gives G_MAXUINT64. */
 static bool take_ebml_number(const GstSdtvGlimpse *glimpse, size_t *at, bool is_id, guint64 *value)
 {

@@ -40,4 +40,11 @@ void gst_sdtv_ogg_facts(GstSdtvContainerFacts *facts, const GstSdtvGlimpse *glim
 bool gst_sdtv_container_is_cut(const GstSdtvContainerFacts *facts, gint64 size);
 
 /* From the codes of QuickTime's `fiel`, which Matroska's FieldOrder shares. */
-GstSdtvScan gst_sdtv_scan_from_field_code(guint code);
+static inline /* The codes for interleaved rows are read as ffmpeg and capture cards write them. */
+    GstSdtvScan
+    gst_sdtv_scan_from_field_code(guint code)
+{
+    return code == 1 || code == 9    ? GST_SDTV_SCAN_TOP_FIRST
+           : code == 6 || code == 14 ? GST_SDTV_SCAN_BOTTOM_FIRST
+                                     : GST_SDTV_SCAN_UNSTATED;
+}

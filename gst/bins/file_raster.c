@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "bins/file_raster.h"
 
-#include "bins/chains.h"
+#include "bins/chain_ends.h"
 #include "common/pictures.h"
 #include "scan/scaler_caps.h"
 
@@ -69,7 +69,7 @@ static GstPadProbeReturn on_first_caps(G_GNUC_UNUSED GstPad *pad, GstPadProbeInf
                                        gpointer data)
 {
     GstElement *filter = data;
-    GstSdtvDecodeBin *bin = GST_SDTV_DECODE_BIN(GST_OBJECT_PARENT(filter));
+    GstSdtvDecodeBin *bin = (GstSdtvDecodeBin *)GST_OBJECT_PARENT(filter);
     GstCaps *caps = gst_sdtv_probed_caps(info);
     GstVideoInfo source;
     if (!caps || !gst_sdtv_file_raster_check_limits(bin, caps) ||

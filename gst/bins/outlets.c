@@ -76,7 +76,7 @@ static gboolean outlet_event(GstPad *pad, GstObject *parent, GstEvent *event)
 {
     if (GST_EVENT_TYPE(event) != GST_EVENT_SEEK)
         return gst_pad_event_default(pad, parent, event);
-    GstSdtvOutlets *outlets = GST_SDTV_DECODE_BIN(parent)->outlets;
+    GstSdtvOutlets *outlets = ((GstSdtvDecodeBin *)parent)->outlets;
     g_autoptr(GstEvent) seek = event;
     g_autoptr(GMutexLocker) locker G_GNUC_UNUSED = g_mutex_locker_new(&outlets->seeking);
     if (gst_event_get_seqnum(seek) != outlets->seek_seqnum || !outlets->seek_result) {
@@ -113,7 +113,7 @@ static bool is_another_linked(GstPad *outlet)
 /* A stream that nobody takes is dropped, unless nobody takes any. */
 static GstFlowReturn outlet_chain(GstPad *pad, GstObject *outlet, GstBuffer *buffer)
 {
-    GstSdtvDecodeBin *bin = GST_SDTV_DECODE_BIN(GST_OBJECT_PARENT(outlet));
+    GstSdtvDecodeBin *bin = (GstSdtvDecodeBin *)GST_OBJECT_PARENT(outlet);
     const GstFlowReturn flow = gst_proxy_pad_chain_default(pad, outlet, buffer);
     return flow == GST_FLOW_NOT_LINKED &&
                    (!bin->outlets->is_complete || is_another_linked(GST_PAD(outlet)))
@@ -124,7 +124,7 @@ static GstFlowReturn outlet_chain(GstPad *pad, GstObject *outlet, GstBuffer *buf
 static GstPadProbeReturn on_leaving(G_GNUC_UNUSED GstPad *inner, GstPadProbeInfo *info,
                                     gpointer outlet)
 {
-    GstSdtvDecodeBin *bin = GST_SDTV_DECODE_BIN(GST_PAD_PARENT(outlet));
+    GstSdtvDecodeBin *bin = (GstSdtvDecodeBin *)GST_PAD_PARENT(outlet);
     /* An autoplugger holds such a query until no-more-pads, which waits for the first picture. */
     if (info->type & GST_PAD_PROBE_TYPE_QUERY_DOWNSTREAM)
         return GST_QUERY_IS_SERIALIZED((GstQuery *)info->data) && !bin->outlets->is_complete

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "bins/sdi_chain.h"
 
-#include "bins/chains.h"
+#include "bins/chain_ends.h"
 #include "bins/file_raster.h"
 #include "bins/outlets.h"
 #include "bins/pcap_parse.h"

@@ -23,8 +23,6 @@
 
 #include <gio/gio.h>
 
-GST_DEBUG_CATEGORY(gst_sdtv_decode_bin_debug);
-
 enum {
     PROP_LOCATION = 1,
     PROP_KIND,
@@ -43,16 +41,6 @@ GST_ELEMENT_REGISTER_DEFINE(sdtvdecodebin, "sdtvdecodebin", GST_RANK_PRIMARY,
 static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE(
     "sink", GST_PAD_SINK, GST_PAD_ALWAYS, GST_STATIC_CAPS("application/x-sdtv-capture"));
 
-void gst_sdtv_decode_bin_note(GstSdtvDecodeBin *self, const char *field, ...)
-{
-    va_list fields;
-    va_start(fields, field);
-    GST_OBJECT_LOCK(self);
-    gst_structure_set_valist(self->facts, field, fields);
-    GST_OBJECT_UNLOCK(self);
-    va_end(fields);
-}
-
 static void set_kind(GstSdtvDecodeBin *self, GstSdtvInputKind kind)
 {
     GST_OBJECT_LOCK(self);
@@ -63,12 +51,6 @@ static void set_kind(GstSdtvDecodeBin *self, GstSdtvInputKind kind)
 static void pass_to_bin(GstSdtvDecodeBin *self, GstMessage *message)
 {
     GST_BIN_CLASS(gst_sdtv_decode_bin_parent_class)->handle_message(GST_BIN(self), message);
-}
-
-void gst_sdtv_decode_bin_finish_preroll(GstSdtvDecodeBin *self)
-{
-    if (atomic_exchange(&self->is_prerolling, false))
-        pass_to_bin(self, gst_message_new_async_done(GST_OBJECT(self), GST_CLOCK_TIME_NONE));
 }
 
 static char *find_path(const GstSdtvDecodeBin *self, GstPad *pad)

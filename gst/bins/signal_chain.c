@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "bins/signal_chain.h"
 
-#include "bins/chains.h"
+#include "bins/chain_ends.h"
 #include "bins/outlets.h"
 #include "bins/overrides.h"
 #include "bins/sound_track.h"

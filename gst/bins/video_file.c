@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "bins/video_file.h"
 
-#include "bins/chains.h"
+#include "bins/chain_ends.h"
 #include "bins/damage.h"
 #include "bins/early_start.h"
 #include "bins/end_check.h"
@@ -51,7 +51,7 @@ static bool is_sound(const GstCaps *caps)
 static int on_autoplug_select(G_GNUC_UNUSED GstElement *decoder, G_GNUC_UNUSED GstPad *pad,
                               GstCaps *caps, GstElementFactory *factory, VideoFile *file)
 {
-    if (gst_element_factory_get_element_type(factory) == gst_sdtv_decode_bin_get_type())
+    if (g_str_equal(GST_OBJECT_NAME(factory), "sdtvdecodebin"))
         return AUTOPLUG_SKIP;
     file->is_mpeg_stream |=
         g_strv_contains((const char *[]){"mpegpsdemux", "tsdemux", NULL}, GST_OBJECT_NAME(factory));

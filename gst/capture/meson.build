@@ -5,6 +5,7 @@ plugin_deps += [
 plugin_sources += files(
   'capture_finder.c',
   'container.c',
+  'container_kind.c',
   'csv_file.c',
   'csv_table.c',
   'cvbsflacenc.c',

@@ -47,34 +47,6 @@ static void flp_rst(GstSdtvTmc2376 *self, guint64 running_time)
     gst_sdtv_chip_unlock(&self->parent);
 }
 
-bool gst_sdtv_tmc2376_sense_input(GstSdtvTmc2376 *self, SdtvVgaTiming *timing)
-{
-    const GstVideoInfo *pictures = &self->pictures;
-    gst_sdtv_chip_lock(&self->parent);
-    if (sdtv_vga_timing(timing, self->input_timing, pictures->width, pictures->height,
-                        (double)pictures->fps_n / MAX(pictures->fps_d, 1), &self->parent.error))
-        sdtv_chip_set_input(self->parent.model, timing);
-    return gst_sdtv_chip_unlock(&self->parent);
-}
-
-void gst_sdtv_tmc2376_lose_input(GstSdtvTmc2376 *self)
-{
-    gst_sdtv_chip_lock(&self->parent);
-    sdtv_chip_set_input(self->parent.model, NULL);
-    gst_sdtv_chip_unlock(&self->parent);
-}
-
-bool gst_sdtv_tmc2376_configure(GstSdtvTmc2376 *self, GstClockTime *frame_start)
-{
-    gst_sdtv_chip_lock(&self->parent);
-    if (self->auto_preset)
-        sdtv_chip_follow_input(self->parent.model);
-    sdtv_chip_converter_configure(self->converter, self->parent.model, &self->status);
-    *frame_start = self->frame_start;
-    self->frame_start = GST_CLOCK_TIME_NONE;
-    return gst_sdtv_chip_unlock(&self->parent);
-}
-
 static void set_property(GObject *object, guint id, const GValue *value,
                          G_GNUC_UNUSED GParamSpec *spec)
 {

@@ -29,13 +29,4 @@ typedef struct {
     GstSdtvTmc2376Frame *stored_frame; /* what the frame store holds */
 } GstSdtvTmc2376;
 
-/* Tells the chip of the syncs at its input. False after posting an error. */
-bool gst_sdtv_tmc2376_sense_input(GstSdtvTmc2376 *self, SdtvVgaTiming *timing);
-
-/* Gives the converter the registers for the next frame. `frame_start` is what FLP_RST asks, if
- * anything. */
-bool gst_sdtv_tmc2376_configure(GstSdtvTmc2376 *self, GstClockTime *frame_start);
-
-void gst_sdtv_tmc2376_lose_input(GstSdtvTmc2376 *self);
-
 void gst_sdtv_tmc2376_class_init_stream(GstAggregatorClass *klass);

@@ -27,6 +27,37 @@ static GstStaticPadTemplate yc_template = GST_STATIC_PAD_TEMPLATE(
 
 static GstAggregatorClass *parent_class;
 
+/* Tells the chip of the syncs at its input. False after posting an error. */
+static bool sense_input(GstSdtvTmc2376 *self, SdtvVgaTiming *timing)
+{
+    const GstVideoInfo *pictures = &self->pictures;
+    gst_sdtv_chip_lock(&self->parent);
+    if (sdtv_vga_timing(timing, self->input_timing, pictures->width, pictures->height,
+                        (double)pictures->fps_n / MAX(pictures->fps_d, 1), &self->parent.error))
+        sdtv_chip_set_input(self->parent.model, timing);
+    return gst_sdtv_chip_unlock(&self->parent);
+}
+
+static void lose_input(GstSdtvTmc2376 *self)
+{
+    gst_sdtv_chip_lock(&self->parent);
+    sdtv_chip_set_input(self->parent.model, NULL);
+    gst_sdtv_chip_unlock(&self->parent);
+}
+
+/* Gives the converter the registers for the next frame. `frame_start` is what FLP_RST asks, if
+ * anything. */
+static bool take_registers(GstSdtvTmc2376 *self, GstClockTime *frame_start)
+{
+    gst_sdtv_chip_lock(&self->parent);
+    if (self->auto_preset)
+        sdtv_chip_follow_input(self->parent.model);
+    sdtv_chip_converter_configure(self->converter, self->parent.model, &self->status);
+    *frame_start = self->frame_start;
+    self->frame_start = GST_CLOCK_TIME_NONE;
+    return gst_sdtv_chip_unlock(&self->parent);
+}
+
 static void unmap_frame(gpointer frame)
 {
     gst_video_frame_unmap(&((GstSdtvTmc2376Frame *)frame)->video);
@@ -74,7 +105,7 @@ static GstFlowReturn take_input(GstSdtvTmc2376 *self)
         return GST_FLOW_OK;
     if (self->pictures.width == 0)
         return GST_FLOW_NOT_NEGOTIATED;
-    if (!gst_sdtv_tmc2376_sense_input(self, &frame.timing))
+    if (!sense_input(self, &frame.timing))
         return GST_FLOW_ERROR;
     if (!gst_sdtv_input_map(GST_ELEMENT(self), &frame.video, &self->pictures, buffer))
         return GST_FLOW_ERROR;
@@ -92,7 +123,7 @@ static bool update_settings(GstSdtvTmc2376 *self)
 {
     const SdtvStandard old_standard = self->status.standard;
     GstClockTime frame_start = GST_CLOCK_TIME_NONE;
-    if (!gst_sdtv_tmc2376_configure(self, &frame_start))
+    if (!take_registers(self, &frame_start))
         return false;
     if (self->status.standard != old_standard)
         configure_cadence(self, self->status.standard);
@@ -258,7 +289,7 @@ static gboolean stop(GstAggregator *aggregator)
     flush(aggregator);
     release_frame(NULL, g_steal_pointer(&self->stored_frame));
     g_clear_pointer(&self->converter, sdtv_chip_converter_free);
-    gst_sdtv_tmc2376_lose_input(self);
+    lose_input(self);
     return parent_class->stop(aggregator);
 }
 

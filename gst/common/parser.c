@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "common/parser.h"
 
+#include "common/own_latency.h"
 #include "common/windows.h"
 
 /* A picture that is shown for an instant need not wait for every loop to settle. */
@@ -494,14 +495,8 @@ static gboolean source_query(GstPad *pad, GstObject *parent, GstQuery *query)
     }
     if (!gst_pad_query_default(pad, parent, query))
         return FALSE;
-    if (type == GST_QUERY_LATENCY) {
-        const GstClockTime own = CLASS(parser)->latency;
-        gboolean live = FALSE;
-        GstClockTime least = 0, most = 0;
-        gst_query_parse_latency(query, &live, &least, &most);
-        gst_query_set_latency(query, live, least + own,
-                              GST_CLOCK_TIME_IS_VALID(most) ? most + own : most);
-    }
+    if (type == GST_QUERY_LATENCY)
+        gst_sdtv_query_add_latency(query, CLASS(parser)->latency);
     return TRUE;
 }
 

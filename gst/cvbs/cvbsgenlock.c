@@ -15,8 +15,10 @@
  */
 #include "common/dropouts.h"
 #include "common/element.h"
+#include "common/late_caps.h"
 #include "common/locked.h"
 #include "common/no_signal.h"
+#include "cvbs/cvbsgenlock_settings.h"
 #include "cvbs/elements.h"
 #include "cvbs/lock_report.h"
 
@@ -35,23 +37,8 @@ GST_DEBUG_CATEGORY_STATIC(debug_category);
 G_DECLARE_FINAL_TYPE(GstSdtvGenlock, gst_sdtv_genlock, GST_SDTV, GENLOCK, GstElement)
 
 enum {
-    SAMPLES_AUTO,
-    SAMPLES_4FSC,
-};
-
-enum {
-    PROP_STANDARD = 1,
-    PROP_POLARITY,
-    PROP_SAMPLES_PER_LINE,
-    PROP_OFFSET,
-    PROP_FREE_RUN,
-    PROP_LOOP_BANDWIDTH,
-    PROP_CLAMP,
-    PROP_HOLD_GAIN,
-    PROP_N_THREADS,
-    PROP_STATS,
+    PROP_STATS = GST_SDTV_GENLOCK_N_SETTINGS,
     PROP_FIELD_STATS,
-    PROP_LOW_LATENCY,
 };
 
 struct _GstSdtvGenlock {
@@ -59,9 +46,7 @@ struct _GstSdtvGenlock {
     GstPad *sink_pad, *source_pad;
 
     /* Under the object lock. */
-    SdtvGenlockParams params;
-    int samples_per_line;
-    guint n_threads;
+    GstSdtvGenlockSettings settings;
     bool measure_gain;
     SdtvGenlockStatus status;
     SdtvTally run, last_field;
@@ -85,20 +70,6 @@ G_DEFINE_TYPE(GstSdtvGenlock, gst_sdtv_genlock, GST_TYPE_ELEMENT)
 GST_ELEMENT_REGISTER_DEFINE(cvbsgenlock, "cvbsgenlock", GST_RANK_MARGINAL,
                             gst_sdtv_genlock_get_type())
 
-static GST_SDTV_DEFINE_ENUM(polarity_get_type, "GstSdtvPolarity",
-                            {SDTV_POLARITY_AUTO, "Found from the signal", "auto"},
-                            {SDTV_POLARITY_NORMAL, "Sync is the lowest level", "normal"},
-                            {SDTV_POLARITY_INVERTED, "Sync is the highest level", "inverted"});
-
-static GST_SDTV_DEFINE_ENUM(samples_per_line_get_type, "GstSdtvSamplesPerLine",
-                            {SAMPLES_AUTO, "What downstream prefers, or else 4fsc", "auto"},
-                            {SAMPLES_4FSC, "910 for 525 lines, 1135 for 625", "4fsc"},
-                            {780, "Square pixels for 525 lines", "780"},
-                            {858, "13.5 MHz for 525 lines", "858"},
-                            {864, "13.5 MHz for 625 lines", "864"},
-                            {944, "Square pixels for 625 lines", "944"},
-                            {960, "15 MHz for 625 lines", "960"});
-
 static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE(
     "sink", GST_PAD_SINK, GST_PAD_ALWAYS, GST_STATIC_CAPS(GST_SDTV_SAMPLES_CAPS));
 static GstStaticPadTemplate source_template = GST_STATIC_PAD_TEMPLATE(
@@ -110,25 +81,6 @@ static void drop_pool(GstSdtvGenlock *self)
         gst_buffer_pool_set_active(self->pool, FALSE);
     gst_clear_object(&self->pool);
     self->output = (GstSdtvLockedInfo){0};
-}
-
-static bool waits_for_caps(GstEvent *event)
-{
-    return GST_EVENT_IS_STICKY(event) && GST_EVENT_TYPE(event) > GST_EVENT_CAPS &&
-           GST_EVENT_TYPE(event) != GST_EVENT_EOS;
-}
-
-static gboolean forward_held_event(G_GNUC_UNUSED GstPad *pad, GstEvent **event, gpointer data)
-{
-    GstSdtvGenlock *self = data;
-    if (GST_EVENT_TYPE(*event) == GST_EVENT_SEGMENT) {
-        GstEvent *segment = gst_event_new_segment(&self->segment);
-        gst_event_set_seqnum(segment, gst_event_get_seqnum(*event));
-        gst_pad_push_event(self->source_pad, segment);
-    } else if (waits_for_caps(*event)) {
-        gst_pad_push_event(self->source_pad, gst_event_ref(*event));
-    }
-    return TRUE;
 }
 
 /* 0 if downstream takes none. */
@@ -156,11 +108,13 @@ static bool negotiate(GstSdtvGenlock *self, const SdtvRaster *raster)
     if (!gst_pad_check_reconfigure(self->source_pad) && raster == self->output.raster)
         return true;
     GST_OBJECT_LOCK(self);
-    const int asked = self->samples_per_line;
+    const int asked = self->settings.samples_per_line;
     GST_OBJECT_UNLOCK(self);
-    GstSdtvLockedInfo output = {raster, asked > SAMPLES_4FSC ? asked : raster->samples_4fsc,
+    GstSdtvLockedInfo output = {raster,
+                                asked > GST_SDTV_SAMPLES_4FSC ? asked : raster->samples_4fsc,
                                 self->input.signal == SDTV_SIGNAL_YC ? 2 : 1};
-    output.samples_per_line = choose_samples_per_line(self, &output, asked == SAMPLES_AUTO);
+    output.samples_per_line =
+        choose_samples_per_line(self, &output, asked == GST_SDTV_SAMPLES_AUTO);
     if (raster == self->output.raster && output.samples_per_line == self->output.samples_per_line)
         return true;
     drop_pool(self);
@@ -170,7 +124,7 @@ static bool negotiate(GstSdtvGenlock *self, const SdtvRaster *raster)
     if (output.samples_per_line == 0 || !gst_pad_set_caps(self->source_pad, caps))
         return false;
     if (!had_caps)
-        gst_pad_sticky_events_foreach(self->sink_pad, forward_held_event, self);
+        gst_sdtv_send_held_events(self->sink_pad, self->source_pad, &self->segment);
 
     self->output = output;
     self->pool = gst_buffer_pool_new();
@@ -189,7 +143,7 @@ static void apply_controls(GstSdtvGenlock *self)
     if (GST_CLOCK_TIME_IS_VALID(time))
         gst_object_sync_values(GST_OBJECT(self), time);
     GST_OBJECT_LOCK(self);
-    sdtv_genlock_set_controls(self->genlock, &self->params.controls);
+    sdtv_genlock_set_controls(self->genlock, &self->settings.params.controls);
     if (self->measure_gain)
         sdtv_genlock_measure_gain(self->genlock);
     self->measure_gain = false;
@@ -241,7 +195,7 @@ static void follow_field_length(GstSdtvGenlock *self, const SdtvRaster *raster,
     if (info->flags & SDTV_FIELD_PROGRESSIVE)
         length = MAX(length, (GstClockTime)info->duration_ns);
     GST_OBJECT_LOCK(self);
-    const bool changed = self->params.controls.low_latency &&
+    const bool changed = self->settings.params.controls.low_latency &&
                          ABS(GST_CLOCK_DIFF(length, self->field_length)) > LATENCY_SLACK;
     if (changed)
         self->field_length = length;
@@ -398,7 +352,7 @@ static bool set_input_caps(GstSdtvGenlock *self, GstCaps *caps)
     g_clear_pointer(&self->genlock, sdtv_genlock_free);
 
     GST_OBJECT_LOCK(self);
-    SdtvGenlockParams params = self->params;
+    SdtvGenlockParams params = self->settings.params;
     self->earlier = self->status;
     self->input = input;
     GST_OBJECT_UNLOCK(self);
@@ -438,11 +392,7 @@ static gboolean sink_event(GstPad *pad, GstObject *parent, GstEvent *event)
     }
     case GST_EVENT_SEGMENT:
         drain(self);
-        gst_event_copy_segment(event, &self->segment);
-        if (self->segment.format != GST_FORMAT_TIME) {
-            gst_segment_init(&self->segment, GST_FORMAT_TIME);
-            gst_event_take(&event, gst_event_new_segment(&self->segment));
-        }
+        gst_sdtv_take_time_segment(&event, &self->segment);
         self->position = self->segment.start;
         GST_DEBUG_OBJECT(self, "segment %" GST_SEGMENT_FORMAT, (void *)&self->segment);
         break;
@@ -460,25 +410,17 @@ static gboolean sink_event(GstPad *pad, GstObject *parent, GstEvent *event)
     default:
         break;
     }
-    /* The caps depend on the signal, and nothing may overtake them. */
-    if ((waits_for_caps(event) || GST_EVENT_TYPE(event) == GST_EVENT_GAP) &&
-        !gst_pad_has_current_caps(self->source_pad)) {
+    if (!gst_sdtv_event_may_pass(event, self->source_pad)) {
         gst_event_unref(event);
         return TRUE;
     }
     return gst_pad_event_default(pad, parent, event);
 }
 
-static gboolean sink_query(GstPad *pad, GstObject *parent, GstQuery *query)
-{
-    return GST_QUERY_TYPE(query) != GST_QUERY_ALLOCATION &&
-           gst_pad_query_default(pad, parent, query);
-}
-
 static void add_latency(GstSdtvGenlock *self, GstQuery *query)
 {
     GST_OBJECT_LOCK(self);
-    const bool is_low = self->params.controls.low_latency;
+    const bool is_low = self->settings.params.controls.low_latency;
     /* Ordinarily the longer raster's, since the signal may change to it at any time. */
     const GstClockTime own = is_low ? self->field_length + SDTV_GENLOCK_LOW_LATENCY_NS
                                     : (GstClockTime)sdtv_genlock_latency_ns(sdtv_raster(625));
@@ -512,7 +454,7 @@ static GstStateChangeReturn change_state(GstElement *element, GstStateChange tra
         self->run = self->last_field = (SdtvTally){0};
         self->field_length = field_length_of(sdtv_raster(625));
         self->input = (GstSdtvSamplesInfo){0};
-        gst_sdtv_runner_start(&self->runner, self->n_threads);
+        gst_sdtv_runner_start(&self->runner, self->settings.n_threads);
         GST_OBJECT_UNLOCK(self);
         gst_segment_init(&self->segment, GST_FORMAT_TIME);
         self->position = 0;
@@ -536,108 +478,41 @@ static void measure_gain(GstSdtvGenlock *self)
     GST_OBJECT_UNLOCK(self);
 }
 
-static void set_property(GObject *object, guint id, const GValue *value, GParamSpec *spec)
+static void set_property(GObject *object, guint id, const GValue *value,
+                         G_GNUC_UNUSED GParamSpec *spec)
 {
     GstSdtvGenlock *self = GST_SDTV_GENLOCK(object);
-    SdtvGenlockControls *controls = &self->params.controls;
     GST_OBJECT_LOCK(self);
-    switch (id) {
-    case PROP_STANDARD:
-        self->params.standard = (SdtvStandard)g_value_get_enum(value);
-        break;
-    case PROP_POLARITY:
-        self->params.polarity = (SdtvPolarity)g_value_get_enum(value);
-        break;
-    case PROP_SAMPLES_PER_LINE:
-        self->samples_per_line = g_value_get_enum(value);
+    const int samples_per_line = self->settings.samples_per_line;
+    gst_sdtv_genlock_settings_set(&self->settings, id, value);
+    if (self->settings.samples_per_line != samples_per_line)
         gst_pad_mark_reconfigure(self->source_pad);
-        break;
-    case PROP_OFFSET:
-        controls->offset_ns = g_value_get_double(value);
-        break;
-    case PROP_FREE_RUN:
-        controls->free_run = g_value_get_boolean(value);
-        break;
-    case PROP_LOOP_BANDWIDTH:
-        controls->loop_bandwidth_hz = g_value_get_double(value);
-        break;
-    case PROP_CLAMP:
-        controls->clamp = g_value_get_boolean(value);
-        break;
-    case PROP_HOLD_GAIN:
-        controls->hold_gain = g_value_get_boolean(value);
-        break;
-    case PROP_LOW_LATENCY:
-        controls->low_latency = g_value_get_boolean(value);
-        break;
-    case PROP_N_THREADS:
-        self->n_threads = g_value_get_uint(value);
-        break;
-    default:
-        G_OBJECT_WARN_INVALID_PROPERTY_ID(object, id, spec);
-    }
     GST_OBJECT_UNLOCK(self);
 }
 
-static void get_property(GObject *object, guint id, GValue *value, GParamSpec *spec)
+static void get_property(GObject *object, guint id, GValue *value, G_GNUC_UNUSED GParamSpec *spec)
 {
     GstSdtvGenlock *self = GST_SDTV_GENLOCK(object);
-    const SdtvGenlockControls *controls = &self->params.controls;
     GST_OBJECT_LOCK(self);
-    switch (id) {
-    case PROP_STANDARD:
-        g_value_set_enum(value, (int)self->params.standard);
-        break;
-    case PROP_POLARITY:
-        g_value_set_enum(value, (int)self->params.polarity);
-        break;
-    case PROP_SAMPLES_PER_LINE:
-        g_value_set_enum(value, self->samples_per_line);
-        break;
-    case PROP_OFFSET:
-        g_value_set_double(value, controls->offset_ns);
-        break;
-    case PROP_FREE_RUN:
-        g_value_set_boolean(value, controls->free_run);
-        break;
-    case PROP_LOOP_BANDWIDTH:
-        g_value_set_double(value, controls->loop_bandwidth_hz);
-        break;
-    case PROP_CLAMP:
-        g_value_set_boolean(value, controls->clamp);
-        break;
-    case PROP_HOLD_GAIN:
-        g_value_set_boolean(value, controls->hold_gain);
-        break;
-    case PROP_LOW_LATENCY:
-        g_value_set_boolean(value, controls->low_latency);
-        break;
-    case PROP_N_THREADS:
-        g_value_set_uint(value, self->n_threads);
-        break;
-    case PROP_STATS:
+    if (id == PROP_STATS)
         g_value_take_boxed(value, gst_sdtv_lock_report("cvbsgenlock-stats", &self->run,
                                                        &self->status, &self->input));
-        break;
-    case PROP_FIELD_STATS:
+    else if (id == PROP_FIELD_STATS)
         g_value_take_boxed(value, gst_sdtv_lock_report("cvbsgenlock-field-stats", &self->last_field,
                                                        &self->status, &self->input));
-        break;
-    default:
-        G_OBJECT_WARN_INVALID_PROPERTY_ID(object, id, spec);
-    }
+    else
+        gst_sdtv_genlock_settings_get(&self->settings, id, value);
     GST_OBJECT_UNLOCK(self);
 }
 
 static void gst_sdtv_genlock_init(GstSdtvGenlock *self)
 {
-    sdtv_genlock_params_init(&self->params);
-    self->n_threads = 1;
+    gst_sdtv_genlock_settings_init(&self->settings);
 
     self->sink_pad = gst_pad_new_from_static_template(&sink_template, "sink");
     gst_pad_set_chain_function(self->sink_pad, chain);
     gst_pad_set_event_function(self->sink_pad, sink_event);
-    gst_pad_set_query_function(self->sink_pad, sink_query);
+    gst_pad_set_query_function(self->sink_pad, gst_sdtv_query_without_allocation);
     gst_element_add_pad(GST_ELEMENT(self), self->sink_pad);
 
     self->source_pad = gst_pad_new_from_static_template(&source_template, "src");
@@ -654,44 +529,12 @@ static void gst_sdtv_genlock_class_init(GstSdtvGenlockClass *klass)
     object_class->get_property = get_property;
     element_class->change_state = change_state;
 
-    GParamSpec *specs[] = {
-        [PROP_STANDARD] = g_param_spec_enum(
-            "standard", "Standard", "The colour standard and line count",
-            gst_sdtv_standard_get_type(), SDTV_STANDARD_AUTO, GST_SDTV_PARAM_READY),
-        [PROP_POLARITY] =
-            g_param_spec_enum("polarity", "Polarity", "Which way the syncs point",
-                              polarity_get_type(), SDTV_POLARITY_AUTO, GST_SDTV_PARAM_READY),
-        [PROP_SAMPLES_PER_LINE] =
-            g_param_spec_enum("samples-per-line", "Samples per line", "Of the locked output",
-                              samples_per_line_get_type(), SAMPLES_AUTO, GST_SDTV_PARAM_PLAYING),
-        [PROP_OFFSET] = g_param_spec_double(
-            "offset", "Offset",
-            "Take the samples this many nanoseconds later, which moves the picture left", -10000,
-            10000, 0, GST_SDTV_PARAM_CONTROLLABLE),
-        [PROP_FREE_RUN] =
-            g_param_spec_boolean("free-run", "Free run",
-                                 "Ignore sync, and cut lines and fields of the standard's length",
-                                 FALSE, GST_SDTV_PARAM_PLAYING),
-        [PROP_LOOP_BANDWIDTH] = g_param_spec_double(
-            "loop-bandwidth", "Loop bandwidth", "Of the line loop, in Hz; 0 suits it to the signal",
-            0, 5000, 0, GST_SDTV_PARAM_PLAYING),
-        [PROP_CLAMP] = g_param_spec_boolean(
-            "clamp", "Clamp", "Hold the back porch at blanking; off keeps the level last measured",
-            TRUE, GST_SDTV_PARAM_PLAYING),
-        [PROP_HOLD_GAIN] = g_param_spec_boolean(
-            "hold-gain", "Hold gain", "Set the gain only when lock is gained, or on measure-gain",
-            FALSE, GST_SDTV_PARAM_PLAYING),
-        [PROP_LOW_LATENCY] = g_param_spec_boolean(
-            "low-latency", "Low latency",
-            "Give each field within 3 ms of its end, without waiting for a late vertical sync",
-            FALSE, GST_SDTV_PARAM_READY),
-        [PROP_N_THREADS] = gst_sdtv_param_spec_n_threads(),
-        [PROP_STATS] = gst_sdtv_param_spec_stats(),
-        [PROP_FIELD_STATS] = g_param_spec_boxed(
-            "field-stats", "Field statistics", "The figures of the last field alone",
-            GST_TYPE_STRUCTURE, G_PARAM_READABLE | G_PARAM_STATIC_STRINGS),
-    };
-    g_object_class_install_properties(object_class, G_N_ELEMENTS(specs), specs);
+    gst_sdtv_genlock_settings_install(object_class);
+    g_object_class_install_property(object_class, PROP_STATS, gst_sdtv_param_spec_stats());
+    g_object_class_install_property(object_class, PROP_FIELD_STATS,
+                                    g_param_spec_boxed("field-stats", "Field statistics",
+                                                       "The figures of the last field alone",
+                                                       GST_TYPE_STRUCTURE, GST_SDTV_PARAM_READ));
 
     /**
      * GstSdtvGenlock::measure-gain:

@@ -4,6 +4,7 @@ plugin_sources += files(
   'cvbsdec_stats.c',
   'cvbsenc.c',
   'cvbsgenlock.c',
+  'cvbsgenlock_settings.c',
   'lock_report.c',
   'teletext_tap.c',
   'vbi_reader.c',

@@ -17,6 +17,8 @@
  */
 #include "common/dropouts.h"
 #include "common/element.h"
+#include "common/late_caps.h"
+#include "common/own_latency.h"
 #include "demod/disc_index.h"
 #include "demod/elements.h"
 #include "demod/rf_stats.h"
@@ -27,11 +29,11 @@
 /* RF of no known format is refused after this long. A deck that is starting up passes sooner. */
 #define PATIENCE GST_SECOND
 
+#define SOUND_FORMAT GST_AUDIO_NE(F32)
+#define SOUND_RATE G_STRINGIFY(SDTV_DEMOD_SOUND_RATE_HZ)
 #define SOUND_CAPS                                                                                 \
-    "audio/x-raw, format = (string) " GST_AUDIO_NE(                                                \
-        F32) ", layout = (string) interleaved, "                                                   \
-             "rate = (int) " G_STRINGIFY(                                                          \
-                 SDTV_DEMOD_SOUND_RATE_HZ) ", channels = (int) 2, channel-mask = (bitmask) 3"
+    "audio/x-raw, format = (string) " SOUND_FORMAT ", layout = (string) interleaved, "             \
+    "rate = (int) " SOUND_RATE ", channels = (int) 2, channel-mask = (bitmask) 3"
 
 GST_DEBUG_CATEGORY_STATIC(debug_category);
 #define GST_CAT_DEFAULT debug_category
@@ -82,37 +84,12 @@ static GstStaticPadTemplate source_template = GST_STATIC_PAD_TEMPLATE(
 static GstStaticPadTemplate sound_template =
     GST_STATIC_PAD_TEMPLATE("audio", GST_PAD_SRC, GST_PAD_SOMETIMES, GST_STATIC_CAPS(SOUND_CAPS));
 
-static bool waits_for_caps(GstEvent *event)
-{
-    return GST_EVENT_IS_STICKY(event) && GST_EVENT_TYPE(event) > GST_EVENT_CAPS &&
-           GST_EVENT_TYPE(event) != GST_EVENT_EOS;
-}
-
-static gboolean forward_held_event(GstPad *sink_pad, GstEvent **event, gpointer pad)
-{
-    if (GST_EVENT_TYPE(*event) == GST_EVENT_SEGMENT) {
-        GstEvent *segment =
-            gst_event_new_segment(&GST_SDTV_DEMOD(GST_PAD_PARENT(sink_pad))->segment);
-        gst_event_set_seqnum(segment, gst_event_get_seqnum(*event));
-        gst_pad_push_event(pad, segment);
-    } else if (waits_for_caps(*event)) {
-        gst_pad_push_event(pad, gst_event_ref(*event));
-    }
-    return TRUE;
-}
-
 static gboolean source_query(GstPad *pad, GstObject *parent, GstQuery *query)
 {
     if (!gst_pad_query_default(pad, parent, query))
         return FALSE;
-    if (GST_QUERY_TYPE(query) == GST_QUERY_LATENCY) {
-        const GstClockTime own = (GstClockTime)sdtv_demod_latency_ns();
-        gboolean live = FALSE;
-        GstClockTime least = 0, most = 0;
-        gst_query_parse_latency(query, &live, &least, &most);
-        gst_query_set_latency(query, live, least + own,
-                              GST_CLOCK_TIME_IS_VALID(most) ? most + own : most);
-    }
+    if (GST_QUERY_TYPE(query) == GST_QUERY_LATENCY)
+        gst_sdtv_query_add_latency(query, (GstClockTime)sdtv_demod_latency_ns());
     return TRUE;
 }
 
@@ -138,7 +115,7 @@ static void add_sound_pad(GstSdtvDemod *self)
         gst_event_set_group_id(start, group);
     gst_pad_push_event(pad, start);
     gst_pad_set_caps(pad, caps);
-    gst_pad_sticky_events_foreach(self->sink_pad, forward_held_event, pad);
+    gst_sdtv_send_held_events(self->sink_pad, pad, &self->segment);
     gst_flow_combiner_add_pad(self->flows, pad);
     gst_element_add_pad(GST_ELEMENT(self), pad);
 }
@@ -169,8 +146,8 @@ static void announce(GstSdtvDemod *self, const SdtvDemodStatus *status)
     if (status->lacks_colour_band)
         advise(self,
                "The capture is too narrow to hold the colour subcarrier, so the picture is "
-               "monochrome. "
-               "Capture at 10 MS/s or more, tuned about 2 MHz above an AM picture's carrier.");
+               "monochrome. Capture at 10 MS/s or more, tuned about 2 MHz above an AM picture's "
+               "carrier.");
 }
 
 static void negotiate(GstSdtvDemod *self, const SdtvDemodOutput *made)
@@ -186,7 +163,7 @@ static void negotiate(GstSdtvDemod *self, const SdtvDemodOutput *made)
     g_autoptr(GstCaps) caps = gst_sdtv_samples_info_to_caps(&output);
     GST_DEBUG_OBJECT(self, "giving %" GST_PTR_FORMAT, (void *)caps);
     gst_pad_set_caps(self->source_pad, caps);
-    gst_pad_sticky_events_foreach(self->sink_pad, forward_held_event, self->source_pad);
+    gst_sdtv_send_held_events(self->sink_pad, self->source_pad, &self->segment);
 }
 
 static GstClockTime time_of(const GstSdtvDemod *self, SdtvRatio rate_hz, int64_t sample)
@@ -301,8 +278,8 @@ static void refuse(GstSdtvDemod *self)
         GST_ELEMENT_ERROR(
             self, STREAM, WRONG_TYPE,
             ("This is RF, but of no tape or disc format that is known here. If a standard or a "
-             "sample rate was "
-             "stated, check it; a recording far from its format's carrier needs its source named."),
+             "sample rate was stated, check it; a recording far from its format's carrier needs "
+             "its source named."),
             (NULL));
     else
         GST_ELEMENT_ERROR(self, STREAM, WRONG_TYPE,
@@ -414,14 +391,12 @@ static void finish(GstSdtvDemod *self)
     }
 }
 
-/* The caps depend on the signal, and nothing may overtake them. */
 static gboolean forward_event(GstSdtvDemod *self, GstEvent *event)
 {
     gboolean handled = TRUE;
     if (self->sound_pad && GST_EVENT_TYPE(event) != GST_EVENT_STREAM_START)
         gst_pad_push_event(self->sound_pad, gst_event_ref(event));
-    if (gst_pad_has_current_caps(self->source_pad) ||
-        !(waits_for_caps(event) || GST_EVENT_TYPE(event) == GST_EVENT_GAP))
+    if (gst_sdtv_event_may_pass(event, self->source_pad))
         handled = gst_pad_push_event(self->source_pad, gst_event_ref(event)) || self->sound_pad;
     gst_event_unref(event);
     return handled;
@@ -441,11 +416,7 @@ static gboolean sink_event(GstPad *pad, GstObject *parent, GstEvent *event)
     case GST_EVENT_SEGMENT:
         drain(self);
         gst_flow_combiner_reset(self->flows);
-        gst_event_copy_segment(event, &self->segment);
-        if (self->segment.format != GST_FORMAT_TIME) {
-            gst_segment_init(&self->segment, GST_FORMAT_TIME);
-            gst_event_take(&event, gst_event_new_segment(&self->segment));
-        }
+        gst_sdtv_take_time_segment(&event, &self->segment);
         break;
     case GST_EVENT_STREAM_START:
     case GST_EVENT_GAP:
@@ -464,12 +435,6 @@ static gboolean sink_event(GstPad *pad, GstObject *parent, GstEvent *event)
     }
     return GST_EVENT_IS_SERIALIZED(event) ? forward_event(self, event)
                                           : gst_pad_event_default(pad, parent, event);
-}
-
-static gboolean sink_query(GstPad *pad, GstObject *parent, GstQuery *query)
-{
-    return GST_QUERY_TYPE(query) != GST_QUERY_ALLOCATION &&
-           gst_pad_query_default(pad, parent, query);
 }
 
 static void start(GstSdtvDemod *self)
@@ -566,7 +531,7 @@ static void gst_sdtv_demod_init(GstSdtvDemod *self)
     self->sink_pad = gst_pad_new_from_static_template(&sink_template, "sink");
     gst_pad_set_chain_function(self->sink_pad, chain);
     gst_pad_set_event_function(self->sink_pad, sink_event);
-    gst_pad_set_query_function(self->sink_pad, sink_query);
+    gst_pad_set_query_function(self->sink_pad, gst_sdtv_query_without_allocation);
     gst_element_add_pad(GST_ELEMENT(self), self->sink_pad);
 
     self->source_pad = new_source_pad(&source_template);

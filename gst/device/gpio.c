@@ -103,7 +103,8 @@ bool gst_sdtv_gpio_set(GstSdtvGpio *gpio, unsigned line, bool high, GError **err
     return line_ioctl(gpio, line, "set", GPIO_V2_LINE_SET_VALUES_IOCTL, &values, error);
 }
 
-bool gst_sdtv_gpio_listen(GstSdtvGpio *gpio, unsigned line, GError **error)
+/* Claims a line as an input, or stops driving it. */
+static bool listen_to(GstSdtvGpio *gpio, unsigned line, GError **error)
 {
     return is_directed(gpio, line, false) || direct(gpio, line, false, false, error);
 }
@@ -111,7 +112,7 @@ bool gst_sdtv_gpio_listen(GstSdtvGpio *gpio, unsigned line, GError **error)
 bool gst_sdtv_gpio_get(GstSdtvGpio *gpio, unsigned line, bool *high, GError **error)
 {
     struct gpio_v2_line_values values = {.mask = 1};
-    if (!gst_sdtv_gpio_listen(gpio, line, error) ||
+    if (!listen_to(gpio, line, error) ||
         !line_ioctl(gpio, line, "read", GPIO_V2_LINE_GET_VALUES_IOCTL, &values, error))
         return false;
     *high = values.bits & 1;

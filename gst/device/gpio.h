@@ -18,8 +18,5 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(GstSdtvGpio, gst_sdtv_gpio_close)
 /* Drives a line. It is claimed, or turned into an output, at that level and without a glitch. */
 bool gst_sdtv_gpio_set(GstSdtvGpio *gpio, unsigned line, bool high, GError **error);
 
-/* Claims a line as an input, or stops driving it. Do so before the far end starts to drive. */
-bool gst_sdtv_gpio_listen(GstSdtvGpio *gpio, unsigned line, GError **error);
-
 /* Listens to a line and reads it. */
 bool gst_sdtv_gpio_get(GstSdtvGpio *gpio, unsigned line, bool *high, GError **error);

@@ -92,12 +92,3 @@ void gst_sdtv_sdi_pool_clear(GstSdtvSdiPool *pool)
         gst_buffer_pool_set_active(pool->pool, FALSE);
     gst_clear_object(&pool->pool);
 }
-
-void gst_sdtv_sdi_add_latency(GstQuery *query, GstClockTime latency)
-{
-    gboolean live;
-    GstClockTime least, most;
-    gst_query_parse_latency(query, &live, &least, &most);
-    gst_query_set_latency(query, live, least + latency,
-                          GST_CLOCK_TIME_IS_VALID(most) ? most + latency : most);
-}

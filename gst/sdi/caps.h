@@ -49,6 +49,3 @@ typedef struct {
 
 GstBuffer *gst_sdtv_sdi_pool_acquire(GstSdtvSdiPool *pool, gsize size);
 void gst_sdtv_sdi_pool_clear(GstSdtvSdiPool *pool);
-
-/* Adds to the answer in a latency query. */
-void gst_sdtv_sdi_add_latency(GstQuery *query, GstClockTime latency);

@@ -15,6 +15,7 @@
  * Since: 0.1
  */
 #include "common/element.h"
+#include "common/own_latency.h"
 #include "sdi/elements.h"
 #include "sdi/frame_receiver.h"
 #include "sdi/rtp.h"
@@ -206,7 +207,7 @@ static gboolean src_query(GstPad *pad, GstObject *parent, GstQuery *query)
     if (!gst_pad_query_default(pad, parent, query))
         return FALSE;
     if (GST_QUERY_TYPE(query) == GST_QUERY_LATENCY)
-        gst_sdtv_sdi_add_latency(query, GST_SDTV_SDI_LONGEST_FRAME);
+        gst_sdtv_query_add_latency(query, GST_SDTV_SDI_LONGEST_FRAME);
     return TRUE;
 }
 

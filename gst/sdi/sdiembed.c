@@ -15,6 +15,7 @@
 
 /* This is no GstAggregator, which waits for ever for a pad that is not live. */
 #include "common/element.h"
+#include "common/own_latency.h"
 #include "common/sound_queue.h"
 #include "sdi/caps.h"
 #include "sdi/elements.h"
@@ -345,7 +346,7 @@ static void add_latency(GstSdtvSdiEmbed *self, GstQuery *query)
     self->video_is_live = live;
     GST_OBJECT_UNLOCK(self);
     if (live)
-        gst_sdtv_sdi_add_latency(query, total - least);
+        gst_sdtv_query_add_latency(query, total - least);
     else if (sound_is_live)
         gst_query_set_latency(query, TRUE, total, GST_CLOCK_TIME_NONE);
 }

@@ -16,6 +16,7 @@
 /* This is no GstVideoEncoder, because two locked fields make one frame. */
 #include "common/element.h"
 #include "common/locked.h"
+#include "common/own_latency.h"
 #include "common/transform.h"
 #include "cvbs/vbi_writer.h"
 #include "sdi/ancillary.h"
@@ -265,7 +266,7 @@ static gboolean query(GstBaseTransform *base, GstPadDirection direction, GstQuer
         return TRUE;
     g_autoptr(GstCaps) caps = gst_pad_get_current_caps(base->sinkpad);
     if (!caps || !gst_structure_has_name(gst_caps_get_structure(caps, 0), "video/x-raw"))
-        gst_sdtv_sdi_add_latency(query, GST_SDTV_SDI_LONGEST_FRAME / 2);
+        gst_sdtv_query_add_latency(query, GST_SDTV_SDI_LONGEST_FRAME / 2);
     return TRUE;
 }
 

@@ -9,6 +9,7 @@ plugin_sources += files(
   'tbc_output.c',
   'tbc_sidecar.c',
   'tbc_sqlite.c',
+  'tbc_terms.c',
   'tbcsink.c',
   'tbcsrc.c',
 )

@@ -8,7 +8,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-GST_DEBUG_CATEGORY_EXTERN(gst_sdtv_tbc_src_debug);
+GST_DEBUG_CATEGORY(gst_sdtv_tbc_src_debug);
 #define GST_CAT_DEFAULT gst_sdtv_tbc_src_debug
 
 /* ld-decode states 0 for its default. */

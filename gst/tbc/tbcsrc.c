@@ -21,7 +21,7 @@
 #include <gst/base/gstpushsrc.h>
 #include <sdtv/carrier_finder.h>
 
-GST_DEBUG_CATEGORY(gst_sdtv_tbc_src_debug);
+GST_DEBUG_CATEGORY_EXTERN(gst_sdtv_tbc_src_debug);
 #define GST_CAT_DEFAULT gst_sdtv_tbc_src_debug
 
 /* Either side of an accurate seek, for the carrier and a decoder's comb to settle. */

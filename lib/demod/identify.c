@@ -21,16 +21,6 @@
 #define TYPICAL_LINE_HZ 15680
 #define SOUND_CARRIER_TOLERANCE 0.008
 
-bool sdtv_rf_is_allowed(const SdtvRfCapture *capture, const SdtvRfFormat *format)
-{
-    const SdtvStandardInfo *asked = sdtv_standard_info(capture->params->standard);
-    const SdtvStandardInfo *own = sdtv_standard_info(format->standard);
-    return (!capture->params->source || capture->params->source == format->source) &&
-           (!asked || !format->luma ||
-            (asked->raster == own->raster &&
-             (!format->under || asked->alternates == own->alternates)));
-}
-
 static bool could_be(const SdtvRfCapture *capture, const SdtvRfFormat *format, double carrier,
                      double line_samples)
 {

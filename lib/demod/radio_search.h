@@ -3,6 +3,6 @@
  */
 #pragma once
 
-#include "demod/identify.h"
+#include "demod/rf_capture.h"
 
 SdtvRfVerdict sdtv_radio_search(const SdtvRfCapture *capture, SdtvRecording *recording);

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """sdtv record keeps every sample, however it ends."""
+import contextlib
 import os
 import random
 import resource
@@ -59,6 +60,25 @@ class Record(CommandTest):
         self.refused("cannot write out.flac", "record", "tape", "out.flac", *STATED, "u8", preexec_fn=limit)
         self.refused("cut short", "convert", "out.flac", "out.y4m", "--comb=2d")
         self.assertGreater(len(frame_numbers(Path("out.y4m"))), 0)
+
+    def test_a_disk_that_fills_leaves_a_finished_file(self):
+        if subprocess.run(["unshare", "-rm", "mount", "-t", "tmpfs", "none", "."], capture_output=True).returncode:
+            self.skipTest("no file system can be mounted here")
+        os.mkdir("disk")
+        script = 'mount -t tmpfs -o size=40m none disk && "$@"; status=$?; cp disk/out.flac .; exit $status'
+        block = random.Random(2).randbytes(200_000)
+        with subprocess.Popen(["unshare", "-rm", "sh", "-c", script, "sh", SDTV, "record", "-q", "-", "disk/out.flac",
+                               *STATED, "u8"], stdin=subprocess.PIPE, stderr=subprocess.PIPE, bufsize=0) as recorder:
+            with contextlib.suppress(BrokenPipeError):
+                while True:
+                    recorder.stdin.write(block)
+                    time.sleep(0.02)
+            self.assertIn(b"the disk is full", recorder.stderr.read())
+        self.assertEqual(recorder.returncode, 1)
+        kept = samples_of("out.flac")
+        self.assertGreater(len(kept), 7_000_000)
+        self.assertEqual(kept, (block * (len(kept) // len(block) + 1))[:len(kept)])
+        self.assertEqual(tool("metaflac", "--show-total-samples", "out.flac"), b"%d\n" % len(kept))
 
     def test_there_is_no_signal_in_software(self):
         self.write("old.flac", b"an earlier tape")

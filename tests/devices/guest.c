@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "devices/guest.h"
 
+const char *guest_command;
+
 char *guest_list_devices(void)
 {
     g_autoptr(GstDeviceMonitor) monitor = gst_device_monitor_new();
@@ -29,6 +31,7 @@ int main(int argc, char **argv)
         return 1;
     }
     gst_check_init(&argc, &argv);
+    guest_command = argv[1];
     /* Each test is a fork of this process, and loading is slow under emulation. */
     static const char *const plugins[] = {"sdtv", "coreelements", "app", "video4linux2"};
     for (size_t i = 0; i < G_N_ELEMENTS(plugins); i++)

@@ -9,5 +9,8 @@ TCase *cxadc_case(void);
 TCase *linsys_case(void);
 TCase *buses_case(void);
 
+/* The `sdtv` command, or NULL if it is not built. */
+extern const char *guest_command;
+
 /* The elements that our device provider offers, as "ELEMENT PATH" with commas between. */
 char *guest_list_devices(void);

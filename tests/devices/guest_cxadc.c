@@ -4,7 +4,9 @@
 #include "devices/guest.h"
 
 #include <errno.h>
+#include <gio/gio.h>
 #include <math.h>
+#include <signal.h>
 #include <stdatomic.h>
 #include <sys/stat.h>
 
@@ -302,6 +304,58 @@ GST_START_TEST(the_signal_decodes)
 }
 GST_END_TEST
 
+static GSubprocess *start_recording(const char *option)
+{
+    GSubprocess *recorder =
+        g_subprocess_new(G_SUBPROCESS_FLAGS_STDERR_PIPE, NULL, guest_command, "record", "-f",
+                         "--no-preview", "--length=2", NODE, "/run/tmp/tape.flac", option, NULL);
+    fail_unless(recorder != NULL);
+    return recorder;
+}
+
+static char *finish_recording(GSubprocess *recorder, int status)
+{
+    char *said = NULL;
+    fail_unless(g_subprocess_communicate_utf8(recorder, NULL, NULL, NULL, &said, NULL));
+    fail_unless(g_subprocess_get_exit_status(recorder) == status, "it said: %s", said);
+    g_object_unref(recorder);
+    return said;
+}
+
+/* From the STREAMINFO block, which follows the magic and its own header. */
+static double flac_samples(const char *path)
+{
+    g_autofree char *bytes = NULL;
+    gsize size = 0;
+    fail_unless(g_file_get_contents(path, &bytes, &size, NULL) && size > 42);
+    return GST_READ_UINT32_BE(bytes + 22);
+}
+
+GST_START_TEST(a_recording_tells_of_an_overrun)
+{
+    GSubprocess *recorder = start_recording(NULL);
+    LIVE_AWAIT(card->in_use && card->offset >= 2 * STEP);
+    g_subprocess_send_signal(recorder, SIGSTOP);
+    g_usleep((RING + 4 * STEP) / card->bytes_per_us);
+    g_subprocess_send_signal(recorder, SIGCONT);
+    g_autofree char *said = finish_recording(recorder, 1);
+    fail_unless(g_regex_match_simple("overrun at 0:00:0[01]\\.\\d+: 6\\.39 s", said, 0, 0), "%s",
+                said);
+    fail_unless(flac_samples("/run/tmp/tape.flac") >= 2 * SLOW_HZ);
+}
+GST_END_TEST
+
+/* The kernel's dummy sound card runs in real time, and gives silence. */
+GST_START_TEST(a_recording_has_sound_for_all_of_its_length)
+{
+    g_free(finish_recording(start_recording("--sound-device=hw:0"), 0));
+    const double video_s = flac_samples("/run/tmp/tape.flac") / SLOW_HZ;
+    const double sound_s = flac_samples("/run/tmp/tape.sound.flac") / 48000;
+    fail_unless(video_s >= 2 && sound_s > video_s - 0.1, "%.2f s of sound, %.2f of video", sound_s,
+                video_s);
+}
+GST_END_TEST
+
 GST_START_TEST(the_monitor_lists_the_card)
 {
     g_autofree char *list = guest_list_devices();
@@ -324,6 +378,10 @@ TCase *cxadc_case(void)
     tcase_add_test(tests, it_stops_while_the_card_is_silent);
     tcase_add_loop_test(tests, a_failed_card_is_named, 0, 2);
     tcase_add_test(tests, the_signal_decodes);
+    if (guest_command) {
+        tcase_add_test(tests, a_recording_tells_of_an_overrun);
+        tcase_add_test(tests, a_recording_has_sound_for_all_of_its_length);
+    }
     tcase_add_test(tests, the_monitor_lists_the_card);
     return tests;
 }

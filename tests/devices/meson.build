@@ -20,5 +20,6 @@ guest = executable('guest', 'guest.c', 'guest_buses.c', 'guest_cxadc.c', 'guest_
 # The first vivid is a webcam. The second has the usual four inputs, and outputs.
 test('kernel-drivers', find_program('run-in-vm'),
   args: ['-m', 'vivid n_devs=2 node_types=0x1,0x101 num_inputs=1,4 input_types=0,0xe4',
-    '-m', 'i2c-stub chip_addr=0x4a', '-m', '-a i2c-dev i2c-tiny-usb cp210x vhci-hcd cuse', guest],
+    '-m', 'i2c-stub chip_addr=0x4a', '-m', '-a i2c-dev i2c-tiny-usb cp210x vhci-hcd cuse snd-dummy',
+    guest, have_command ? [command] : []],
   suite: 'vm', env: test_env, depends: plugin, timeout: 900, priority: 10)

@@ -100,8 +100,9 @@ static bool record(const Options *options, GError **error)
             sum_up(&status, options, sound_path);
         if (status.n_overruns > 0)
             set_first_error(error, STATUS_FAILED,
-                            "%s lacks samples: there were %u overruns, the first at %s", path,
-                            status.n_overruns, time_text(status.first_overrun).text);
+                            "%s lacks samples, the first at %s: the card overran %u time%s", path,
+                            time_text(status.first_overrun).text, status.n_overruns,
+                            status.n_overruns == 1 ? "" : "s");
     }
     if (setup.preview)
         preview_free(setup.preview);

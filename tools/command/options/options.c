@@ -211,7 +211,8 @@ bool options_are_progressive(const Options *options)
     return options->rows && sdtv_layout(options->rows)->order == SDTV_FIELD_ORDER_PROGRESSIVE;
 }
 
-int options_standard_lines(const Options *options)
+/* 525 or 625, or 0 without --standard. */
+static int standard_lines(const Options *options)
 {
     for (int i = 1; sdtv_standard_info((SdtvStandard)i); i++)
         if (g_strcmp0(sdtv_standard_info((SdtvStandard)i)->name, options->standard) == 0)
@@ -288,10 +289,9 @@ static bool check(const Command *command, GError **error)
     if (given.audio_offsets && given.audio_offsets->len > 1 &&
         given.audio_offsets->len != (given.audio_paths ? g_strv_length(given.audio_paths) : 0))
         return fail_usage(error, "give --audio-offset once, or once for each --audio");
-    if (given.rows && given.standard &&
-        sdtv_layout(given.rows)->lines != options_standard_lines(&given))
+    if (given.rows && given.standard && sdtv_layout(given.rows)->lines != standard_lines(&given))
         return fail_usage(error, "--rows %d does not suit --standard %s, which has %d lines",
-                          given.rows, given.standard, options_standard_lines(&given));
+                          given.rows, given.standard, standard_lines(&given));
     return true;
 }
 

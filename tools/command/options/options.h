@@ -68,9 +68,6 @@ char *options_fingerprint(void);
 /* Whether --rows asks for a frame from each field. */
 bool options_are_progressive(const Options *options);
 
-/* 525 or 625, or 0 without --standard. */
-int options_standard_lines(const Options *options);
-
 /* Names for Command.shared. Each string ends in a space, so that more may follow. */
 #define SHARED_SIGNAL "start standard sample-rate sample-format source tape-speed field-order "
 #define SHARED_PICTURE                                                                             \

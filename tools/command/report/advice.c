@@ -2,7 +2,7 @@
 /* A figure that is unknown is NaN, and so passes every test here. */
 #include "advice.h"
 
-#include "report.h"
+#include "members.h"
 
 #include <math.h>
 #include <sdtv/standard.h>

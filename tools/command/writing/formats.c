@@ -3,19 +3,6 @@
 
 #define ANY_NUMBER G_MAXUINT
 
-static GstPadProbeReturn mark(G_GNUC_UNUSED GstPad *pad, GstPadProbeInfo *probe,
-                              G_GNUC_UNUSED gpointer data)
-{
-    probe->data = gst_buffer_make_writable(probe->data);
-    GST_BUFFER_FLAG_SET(probe->data, PICTURE_FLAG);
-    return GST_PAD_PROBE_OK;
-}
-
-void add_picture_mark(Chain *chain)
-{
-    chain_probe(chain, "src", GST_PAD_PROBE_TYPE_BUFFER, mark, NULL, NULL);
-}
-
 static void add_pcm(Chain *chain, G_GNUC_UNUSED const Encoding *encoding,
                     G_GNUC_UNUSED const Sound *sound)
 {

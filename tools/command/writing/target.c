@@ -104,7 +104,8 @@ static char *follow_links(const char *path)
     return place;
 }
 
-bool target_is_same(const char *path, const char *other)
+/* Whether two paths, which need not exist, name one file. */
+static bool is_same_target(const char *path, const char *other)
 {
     struct stat status, other_status;
     if (find_status(path, &status))
@@ -120,7 +121,7 @@ bool target_is_same(const char *path, const char *other)
 static bool is_claimed(const char *path)
 {
     for (const GSList *each = claimed_paths; each; each = each->next)
-        if (target_is_same(path, each->data))
+        if (is_same_target(path, each->data))
             return true;
     return false;
 }

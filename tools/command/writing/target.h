@@ -25,9 +25,6 @@ bool target_is_taken(const char *path);
 /* For messages. */
 const char *target_name(const char *path);
 
-/* Whether two paths, which need not exist, name one file. */
-bool target_is_same(const char *path, const char *other);
-
 /* Returns a descriptor, or -1. Without `force` it fails if a file has appeared since the check. */
 int target_open(const char *path, bool force, GError **error);
 
