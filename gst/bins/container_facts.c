@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "bins/container_facts.h"
 
+#include <gst/tag/tag.h>
 #include <string.h>
 
 /* From RFC 9559. */
@@ -20,6 +21,10 @@ enum {
 #define ID3_HEADER_BYTES 10
 /* A first MP3 frame's header, side information and the start of its Xing tag. */
 #define XING_BYTES 56
+#define PACKETS_CHECKED 8
+#define END_CODE_BYTES 4
+/* After a marker, a length and a name. */
+#define EXIF_START 10
 
 /* An ID keeps the bit that marks its length. A size that is unknown gives G_MAXUINT64. */
 static bool take_ebml_number(const GstSdtvGlimpse *glimpse, size_t *at, bool is_id, guint64 *value)
@@ -157,6 +162,44 @@ static guint64 dv_size(const GstSdtvGlimpse *glimpse)
     return ((guint64)MAX(glimpse->size, 0) + frame_bytes - 1) / frame_bytes * frame_bytes;
 }
 
+/* Transport streams, with Blu-ray's stamps or without, and a DVD's program streams state no length,
+ * but are whole packets. An end code may follow the last. 0 for any other file. */
+static guint64 packet_stream_size(const GstSdtvGlimpse *glimpse)
+{
+    static const struct {
+        size_t packet_bytes, sync_at, sync_bytes;
+        guint8 sync[4];
+    } kinds[] = {{188, 0, 1, {0x47}}, {192, 4, 1, {0x47}}, {2048, 0, 4, {0, 0, 1, 0xba}}};
+    for (size_t i = 0; i < G_N_ELEMENTS(kinds) && glimpse->size > END_CODE_BYTES; i++) {
+        const size_t bytes = kinds[i].packet_bytes;
+        bool fits = glimpse->head_size >= PACKETS_CHECKED * bytes;
+        for (size_t k = 0; fits && k < PACKETS_CHECKED; k++)
+            fits = !memcmp(glimpse->head + k * bytes + kinds[i].sync_at, kinds[i].sync,
+                           kinds[i].sync_bytes);
+        if (fits)
+            return ((guint64)glimpse->size - END_CODE_BYTES + bytes - 1) / bytes * bytes;
+    }
+    return 0;
+}
+
+/* Cameras store a photograph as the sensor saw it, and say in its EXIF segment how to turn it. */
+static void read_jpeg(GstSdtvContainerFacts *facts, const GstSdtvGlimpse *glimpse)
+{
+    for (size_t at = 2, size; at + EXIF_START < glimpse->head_size && glimpse->head[at] == 0xff;
+         at += size) {
+        size = 2 + (size_t)GST_READ_UINT16_BE(glimpse->head + at + 2);
+        if (!gst_sdtv_glimpse_has(glimpse, at + 4, "Exif") || size <= EXIF_START ||
+            size > glimpse->head_size - at)
+            continue;
+        g_autoptr(GstBuffer) exif =
+            gst_buffer_new_memdup(glimpse->head + at + EXIF_START, size - EXIF_START);
+        g_autoptr(GstTagList) tags = gst_tag_list_from_exif_buffer_with_tiff_header(exif);
+        if (tags)
+            gst_video_orientation_from_tag(tags, &facts->orientation);
+        return;
+    }
+}
+
 static bool is_quicktime(const GstSdtvGlimpse *glimpse)
 {
     static const char *const first_boxes[] = {"ftyp", "moov", "mdat", "wide", "free", "skip"};
@@ -179,8 +222,10 @@ GstSdtvContainerFacts gst_sdtv_container_facts(const GstSdtvGlimpse *glimpse)
         facts.min_size = dv_size(glimpse);
     else if (gst_sdtv_glimpse_has(glimpse, 0, "RIFF"))
         facts.min_size = riff_size(glimpse);
+    else if (gst_sdtv_glimpse_has(glimpse, 0, "\xff\xd8\xff"))
+        read_jpeg(&facts, glimpse);
     else
-        facts.min_size = sound_file_size(glimpse);
+        facts.min_size = MAX(packet_stream_size(glimpse), sound_file_size(glimpse));
     if (gst_sdtv_glimpse_has(glimpse, 0, "RIFF") && gst_sdtv_glimpse_has(glimpse, 8, "AVI "))
         read_avi(&facts, glimpse);
     return facts;

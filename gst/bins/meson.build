@@ -1,4 +1,6 @@
-plugin_deps += dependency('gstreamer-sdp-1.0', include_type: 'system')
+foreach name : ['gstreamer-sdp-1.0', 'gstreamer-tag-1.0']
+  plugin_deps += dependency(name, include_type: 'system')
+endforeach
 plugin_sources += files(
   'ancillary_census.c',
   'branch.c',

@@ -153,6 +153,11 @@ void gst_sdtv_picture_labels_add(GstSdtvBranch *branch, const GstSdtvContainerFa
     gst_sdtv_branch_probe(branch, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, on_event,
                           g_memdup2(&labels, sizeof labels), g_free);
     gst_sdtv_branch_probe(branch, GST_PAD_PROBE_TYPE_QUERY_DOWNSTREAM, on_query, NULL, NULL);
+    gst_sdtv_picture_turn_add(branch, facts);
+}
+
+void gst_sdtv_picture_turn_add(GstSdtvBranch *branch, const GstSdtvContainerFacts *facts)
+{
     if (facts->orientation) {
         gst_sdtv_branch_add(branch, "videoconvert", NULL);
         gst_sdtv_branch_add(branch, "videoflip", "video-direction", facts->orientation, NULL);

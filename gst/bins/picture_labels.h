@@ -9,3 +9,6 @@
  * the file. */
 void gst_sdtv_picture_labels_add(GstSdtvBranch *branch, const GstSdtvContainerFacts *facts,
                                  const char *codec);
+
+/* The part of that which turns a picture upright. */
+void gst_sdtv_picture_turn_add(GstSdtvBranch *branch, const GstSdtvContainerFacts *facts);

@@ -89,6 +89,7 @@ static void end_pictures(GstSdtvBranch *branch, const VideoFile *file)
     if (file->is_mpeg_stream && file->is_mpeg2)
         gst_sdtv_steady_stamps_add(branch);
     if (branch->bin->kind == GST_SDTV_INPUT_PICTURE) {
+        gst_sdtv_picture_turn_add(branch, &file->whole.facts);
         gst_sdtv_file_raster_add_still(branch);
         return;
     }

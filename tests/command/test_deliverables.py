@@ -62,6 +62,7 @@ class Deliverables(CommandTest):
         self.convert("tape", "alone.mkv", "--comb=2d", "--restore")
         self.assertTrue(codes("master.mkv") == codes("plain.y4m") != codes("copy.y4m") == codes("alone.mkv"))
         self.refused("cannot hold --film", "convert", "tape", "a.sdi", "--film", status=2)
+        self.refused("--signal is for", "convert", "tape", "a.tbc", "--signal=yc", status=2)
 
     def test_the_access_copy_beside_a_master(self) -> None:
         self.need("x264enc", "openh264enc")

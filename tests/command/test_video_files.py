@@ -58,6 +58,27 @@ class VideoFiles(CommandTest):
         self.assertEqual([luma(picture, *place) > 500 for place in ((100, 300), (100, 420), (480, 300), (100, 100))],
                          [True, True, False, False])
 
+    def test_a_photograph_is_turned_as_its_exif_says(self):
+        """Orientation 6 is a quarter to the right, so the white left half is the top."""
+        ffmpeg("-f", "lavfi", "-i", "color=white:s=32x48,pad=64:48", "-frames", 1, "plain.jpg")
+        data = Path("plain.jpg").read_bytes()
+        for order, mark in (("<", b"II"), (">", b"MM")):
+            exif = b"Exif\0\0" + mark + struct.pack(order + "HIHHHIHHI", 42, 8, 1, 0x112, 3, 1, 6, 0, 0)
+            self.write("in.jpg", data[:2] + struct.pack(">HH", 0xffe1, len(exif) + 2) + exif + data[2:])
+            self.convert("in.jpg", "out.y4m", "--force", "--length=0.1")
+            picture = pictures(Path("out.y4m"))[0]
+            self.assertEqual([luma(picture, *place) > 500 for place in ((100, 300), (100, 420), (400, 300), (100, 100))],
+                             [True, True, False, False])
+
+    def test_a_stream_that_is_cut_within_a_packet_is_told(self):
+        for name, needs in (("a.ts", "tsdemux"), ("a.m2ts", "tsdemux"), ("a.vob", "mpegpsdemux")):
+            with self.subTest(name):
+                if not has_element(needs):
+                    self.skipTest(f"{needs} is not installed")
+                ffmpeg(*NOISE, "-c:v", "mpeg2video", "-q:v", 2, name)
+                self.sdtv("check", name)
+                self.refused("damaged|cut short", "check", self.write(f"cut-{name}", Path(name).read_bytes()[:-20_001]))
+
     def test_hdr_is_told(self):
         ffmpeg("-f", "lavfi", "-i", "color=s=96x48:d=0.1", "-c:v", "v210", "-color_trc", "smpte2084", "-colorspace", "bt2020nc",
                "-color_primaries", "bt2020", "in.mov")

@@ -63,6 +63,14 @@ void fuzz_make_seeds(GPtrArray *seeds)
         g_ptr_array_add(seeds, g_byte_array_free_to_bytes(
                                    g_byte_array_append(flac, joined->data, joined->len)));
     }
+    /* Blocks of another format, whose own header is lost. */
+    for (int wider_first = 0; wider_first < 2; wider_first++) {
+        const FlacParams params[] = {{false, 8, 192, 3, 1}, {false, 24, 192, 3, 2}};
+        GByteArray *flac = container_flac(&params[wider_first], NULL, 0, 768);
+        g_autoptr(GByteArray) other = container_flac(&params[!wider_first], NULL, 0, 1920);
+        g_byte_array_append(flac, other->data + 4, other->len - 4);
+        g_ptr_array_add(seeds, g_byte_array_free_to_bytes(flac));
+    }
     const int formats[] = {SF_FORMAT_WAV,  SF_FORMAT_RF64, SF_FORMAT_W64,
                            SF_FORMAT_AIFF, SF_FORMAT_CAF,  SF_FORMAT_AU};
     for (size_t i = 0; i < G_N_ELEMENTS(formats); i++)

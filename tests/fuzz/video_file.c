@@ -177,6 +177,8 @@ void fuzz_make_seeds(GPtrArray *seeds)
     SEED("v=0\nc=IN IP4 127.0.0.1\nm=video 5004 RTP/AVP 98\na=rtpmap:98 SMPTE2022-6/27000000\n");
     SEED("RIFF\x30\0\0\0WAVEfmt \x10\0\0\0\1\0\2\0\x80\xbb\0\0\0\x65\4\0\6\0\x18\0"
          "data\x0c\0\0\0............");
+    SEED("\xff\xd8\xff\xe1\0\x22"
+         "Exif\0\0II*\0\x08\0\0\0\1\0\x12\1\3\0\1\0\0\0\6\0\0\0\0\0\0\0");
     g_ptr_array_add(seeds, make_quicktime());
     static const char pcap[] = "\xd4\xc3\xb2\xa1................\x65\0\0\0........\x90\5\0\0....";
     static const char pcapng[] = "\n\r\r\n\x10\0\0\0\x4d\x3c\x2b\x1a....\1\0\0\0\x10\0\0\0\x65\0..."

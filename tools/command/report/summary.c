@@ -215,9 +215,10 @@ static void print_repairs(JsonObject *report)
     JsonObject *restore = report_object(report, "restore");
     if (restore)
         fprintf(stderr,
-                "  Restored: noise of %.1f codes in luma and %.1f in chroma, and %.0f streaks\n",
+                "  Restored: noise of %.1f codes in luma and %.1f in chroma, and %.0f streak%s\n",
                 report_number(restore, "luma-noise"), report_number(restore, "chroma-noise"),
-                report_number(restore, "streaks"));
+                report_number(restore, "streaks"),
+                report_number(restore, "streaks") == 1 ? "" : "s");
     print_film(report_object(report, "film"));
     JsonObject *store = report_object(report, "frame-store");
     if (store &&
@@ -254,16 +255,17 @@ void summary_print_conversion(JsonObject *report)
     print_passages(stderr, report, report_text(report, "source") != NULL);
     print_advice(stderr, report);
     print_repairs(report);
-    double seconds = 0;
+    double first = INFINITY, last = 0;
     for (guint i = 0; i < json_array_get_length(outputs); i++) {
         JsonObject *output = json_array_get_object_element(outputs, i);
         print_output(output, report_text(report, "audio"));
-        seconds += report_number(output, "end") - report_number(output, "start");
+        first = fmin(first, report_figure(output, "start"));
+        last = fmax(last, report_figure(output, "end"));
     }
     const double taken = report_number(report, "seconds-taken");
     fprintf(stderr, "%s after %.1f s, at %.1f times real time.\n",
             strcmp(report_text(report, "result"), "done") == 0 ? "Done" : "Stopped", taken,
-            seconds / taken);
+            fmax(last - first, 0) / taken);
 }
 
 void summary_print_probe(JsonObject *report)

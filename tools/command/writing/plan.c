@@ -31,6 +31,10 @@ static bool check_options(const Transfer *transfer, GError **error)
     if (options->film && !count_outputs(transfer, 0, FORMAT_FIELDS | FORMAT_SIGNAL))
         return fail_usage(error, "a %s file runs at television's rate, so it cannot hold --film",
                           first->name);
+    if (options->signal && !g_str_equal(options->signal, "composite") &&
+        !count_outputs(transfer, FORMAT_SIGNAL, FORMAT_SDI))
+        return fail_usage(error, "--signal is for an output of samples, which a %s file is not",
+                          first->name);
     if (options->loop &&
         (count_outputs(transfer, 0, FORMAT_SIGNAL) || !is_regular_file(options->paths[0])))
         return fail_usage(error,
