@@ -7,7 +7,7 @@ make_capture = executable('make-capture', 'make_capture.c', dependencies: suppor
 python = find_program('python3')
 command_tests = [
   'check', 'deliverables', 'help', 'inputs', 'join', 'long_jobs', 'outputs', 'probe', 'record',
-  'safety', 'sound', 'television', 'timing', 'video_files']
+  'safety', 'services', 'sound', 'television', 'timing', 'video_files']
 foreach name : command_tests
   test(name, python, args: ['-B', files('test_' + name + '.py')], suite: 'command', env: test_env,
     depends: [command, manual, plugin, make_capture], timeout: 900)

@@ -41,6 +41,11 @@ static double worst_error(SceneFunc scene, SdtvFieldOrder order, bool low_latenc
     params.low_latency = low_latency;
     SdtvDeinterlacer *deinterlacer = sdtv_deinterlacer_new(&params, NULL);
     const SdtvPicture in = scene_picture(&input), out = scene_picture(&output);
+    /* A reset must leave nothing of this. */
+    sdtv_deinterlacer_send(deinterlacer, &in);
+    sdtv_deinterlacer_end(deinterlacer);
+    sdtv_deinterlacer_receive(deinterlacer, &out, &(SdtvRestoredFrame){0});
+    sdtv_deinterlacer_reset(deinterlacer);
     double worst = 0;
     int field = 0;
     for (int n = 0; n <= N_FRAMES; n++) {

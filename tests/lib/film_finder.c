@@ -23,6 +23,12 @@ static int find(const char *fields, SdtvFieldOrder order)
     SdtvFilmFinderParams params;
     sdtv_film_finder_params_init(&params, scene_shape(order));
     SdtvFilmFinder *finder = sdtv_film_finder_new(&params, NULL);
+    /* A reset must leave nothing of this. */
+    const SdtvPicture stale = scene_picture(&output[0]);
+    sdtv_film_finder_send(finder, &stale);
+    sdtv_film_finder_end(finder);
+    sdtv_film_finder_receive(finder, &stale, &told[0]);
+    sdtv_film_finder_reset(finder);
     const int n_frames = (int)strlen(fields) / 2, odd = order == SDTV_FIELD_ORDER_TOP_FIRST;
     int count = 0;
     for (int n = 0; n <= n_frames; n++) {
