@@ -116,16 +116,13 @@ static SdtvRow cut_half_line(SdtvFinisher *finisher, SdtvRow row)
 static void prefetch_next(const SdtvFinishJob *job, const int16_t *const chroma[2], int row,
                           int picture_row)
 {
-    const SdtvPicture *picture = job->picture;
     const int sample_bytes = sizeof(int16_t);
     sdtv_prefetch_run(sdtv_plane_row(job->plan->planes, SDTV_PLANE_Y, row),
                       SDTV_DECODE_ROW_ROOM * sample_bytes, WIDTH * sample_bytes);
     for (int i = 0; i < 2 && chroma[i]; i++)
         sdtv_prefetch_run(chroma[i], (row + 1) * SDTV_SITE_STRIDE * sample_bytes,
                           SDTV_SITES * sample_bytes);
-    for (int plane = 0; plane < (picture->format == SDTV_PIXEL_I422_10 ? 3 : 1); plane++)
-        sdtv_prefetch_run(picture->planes[plane], (picture_row + 2) * picture->strides[plane],
-                          (plane ? SDTV_SITES : WIDTH) * sample_bytes);
+    sdtv_picture_prefetch_row(job->picture, picture_row + 2);
 }
 
 static void write_rows(SdtvFinisher *finisher, const SdtvFinishJob *job,

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "dsp/dsp.h"
+#include "dsp/prefetch.h"
 
 static void *plane_row(const SdtvPicture *picture, int plane, int row_index)
 {
@@ -18,6 +19,16 @@ void sdtv_picture_write_row(const SdtvPicture *picture, int row_index, const Sdt
         kernels->pack_10(plane_row(picture, 1, row_index), row->cb, picture->width / 2);
         kernels->pack_10(plane_row(picture, 2, row_index), row->cr, picture->width / 2);
     }
+}
+
+void sdtv_picture_prefetch_row(const SdtvPicture *picture, int row_index)
+{
+    const int n_planes = picture->format == SDTV_PIXEL_I422_10 ? 3 : 1;
+    const int bytes =
+        picture->format == SDTV_PIXEL_V210 ? picture->width / 6 * 16 : 2 * picture->width;
+    for (int plane = 0; plane < n_planes; plane++)
+        sdtv_prefetch_run(picture->planes[plane], picture->strides[plane] * row_index,
+                          plane ? bytes / 2 : bytes);
 }
 
 void sdtv_picture_read_row(const SdtvPicture *picture, int row_index, const SdtvRow *row)

@@ -33,17 +33,25 @@ static inline uint16_t sdtv_column_start(const SdtvColumnTaps *taps)
     return (uint16_t)(SDTV_COLUMN_LIFT + roundings * 3 / 8);
 }
 
-/* Sums of R, G and B go straight on to the matrix. They are one bit finer than a row, and so are
- * lowered by this to fit 16 bits with their overshoots. */
-#define SDTV_RGB_SUM_DROP 16384
-#define SDTV_RGB_SUM_SHIFT (SDTV_TAP_SHIFT - SDTV_ROW_SHIFT - 3)
-#define SDTV_RGB_SUM_START ((1 - 2 * SDTV_RGB_SUM_DROP) * (1 << (SDTV_RGB_SUM_SHIFT - 1)))
-
-/* Y, Cb and Cr from the sums of three bytes of a pixel, the first of which is byte 0 or 1.
- * Each product loses its low 16 bits. A matrix that brightens clips the sums to `highest` first,
- * and doubles the products. */
+/* Two source rows, and their weights in each of two output rows: the upper's first, and swapped. */
 typedef struct {
-    int16_t weights[3][3], offsets[3], highest;
+    const uint8_t *upper, *lower;
+    int16_t weights[2][2], swapped[2][2];
+} SdtvRowPair;
+
+/* The first output takes the pairs before `first_end`, and the second those from `second_begin`. */
+typedef struct {
+    const SdtvRowPair *pairs;
+    int second_begin, first_end, count;
+} SdtvPairedTaps;
+
+/* Y, Cb and Cr from the sums of three bytes of a pixel, the first of which is byte 0 or 1. The
+ * weights are in 32768ths, of the middle sum, which is green and counts only in Y, and of the outer
+ * ones less that. A matrix that brightens clips the sums to `highest` first, and doubles the
+ * result.
+ */
+typedef struct {
+    int16_t green_weight, weights[3][2], offsets[3], highest;
     int first_byte;
     bool brightens;
 } SdtvRgbMatrix;
@@ -74,8 +82,8 @@ typedef struct {
     void (*sum_byte_pairs)(int16_t *even, int16_t *odd, const SdtvColumnTaps *taps, int count);
     void (*sum_words)(int16_t *out, const SdtvColumnTaps *taps, int count, int shift);
 
-    /* The same for pixels of four bytes, through the matrix to 4:4:4. */
-    void (*sum_rgb)(const SdtvRow *out, const SdtvColumnTaps *taps, const SdtvRgbMatrix *matrix,
+    /* The same for pixels of four bytes, through the matrix to two rows of 4:4:4. */
+    void (*sum_rgb)(const SdtvRow out[2], const SdtvPairedTaps *taps, const SdtvRgbMatrix *matrix,
                     int count);
 
     /* To four bytes a pixel, of which the last is undefined. They read exactly `count` pixels. */

@@ -77,24 +77,38 @@ static void split_pairs(int16_t *first, int16_t *second, const int16_t *pairs, i
     }
 }
 
-static void sum_rgb(const SdtvRow *out, const SdtvColumnTaps *taps, const SdtvRgbMatrix *matrix,
+static int16_t sum_colour(const SdtvPairedTaps *taps, int output, int byte)
+{
+    int32_t sum = 0;
+    for (int k = output ? taps->second_begin : 0; k < (output ? taps->count : taps->first_end);
+         k++) {
+        const SdtvRowPair *pair = &taps->pairs[k];
+        sum += pair->weights[output][0] * pair->upper[byte] +
+               pair->weights[output][1] * pair->lower[byte];
+    }
+    return (int16_t)(sum >> 8);
+}
+
+static int weigh(int16_t weight, int value)
+{
+    return (weight * (int16_t)value + 16384) >> 15;
+}
+
+static void sum_rgb(const SdtvRow out[2], const SdtvPairedTaps *taps, const SdtvRgbMatrix *matrix,
                     int count)
 {
-    int16_t *const planes[3] = {out->y, out->cb, out->cr};
-    for (int x = 0; x < count; x++) {
+    for (int i = 0; i < 2 * count; i++) {
+        const int output = i % 2, x = i / 2;
+        int16_t *const planes[3] = {out[output].y, out[output].cb, out[output].cr};
         int colours[3];
         for (int k = 0; k < 3; k++) {
-            int32_t sum = SDTV_RGB_SUM_START;
-            for (int tap = 0; tap < taps->n_taps; tap++)
-                sum += taps->weights[tap] * taps->rows[tap][4 * x + matrix->first_byte + k];
-            colours[k] = saturate(sum >> SDTV_RGB_SUM_SHIFT);
-            if (matrix->brightens)
-                colours[k] = MIN(colours[k], matrix->highest);
+            const int sum = sum_colour(taps, output, 4 * x + matrix->first_byte + k);
+            colours[k] = matrix->brightens ? MIN(sum, matrix->highest) : sum;
         }
         for (int plane = 0; plane < 3; plane++) {
-            int sum = 0;
-            for (int k = 0; k < 3; k++)
-                sum += matrix->weights[plane][k] * colours[k] >> 16;
+            const int sum = (plane ? 0 : weigh(matrix->green_weight, colours[1])) +
+                            weigh(matrix->weights[plane][0], colours[0] - colours[1]) +
+                            weigh(matrix->weights[plane][1], colours[2] - colours[1]);
             planes[plane][x] = (int16_t)(sum * (1 + matrix->brightens) + matrix->offsets[plane]);
         }
     }

@@ -1,30 +1,13 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The scaler's vertical pass for R'G'B', two rows at a time, and its matrix. */
+/* The scaler's vertical pass for R'G'B', from two rows at a time to two, and its matrix. */
 #define VEC_WIDE
 #include "dsp/dsp.h"
 #include "dsp/vec.h"
 
 #define PIXELS VEC_LANES_32
-#define VECTORS (VEC_BYTES == 64 ? 4 : 2)
+#define VECTORS 2 /* of pixels, which make one of samples */
 #define BLOCK (VECTORS * PIXELS)
 #define PREFETCH_BYTES 512
-
-typedef struct {
-    const uint8_t *upper, *lower;
-    int16_t weights[2], swapped[2];
-} RowPair;
-
-/* An odd row out is paired with itself, at no weight. */
-static int pair_rows(RowPair *pairs, const SdtvColumnTaps *taps)
-{
-    for (int k = 0; k < taps->n_taps; k += 2) {
-        const bool is_pair = k + 1 < taps->n_taps;
-        const int16_t first = taps->weights[k], second = is_pair ? taps->weights[k + 1] : 0;
-        pairs[k / 2] =
-            (RowPair){taps->rows[k], taps->rows[k + is_pair], {first, second}, {second, first}};
-    }
-    return (taps->n_taps + 1) / 2;
-}
 
 VEC_INLINE vi16 load_pixels(const uint8_t *from)
 {
@@ -73,10 +56,14 @@ VEC_INLINE vi16 side_by_side(vi16 upper, vi16 lower, int byte)
 #endif
 }
 
-VEC_INLINE void add_pair(vi32 sums[VECTORS][3], const RowPair *pair, size_t offset, int first_byte)
+/* By output, vector of pixels and colour. */
+typedef vi32 Sums[2][VECTORS][3];
+
+/* To the outputs from `first` to `last`. */
+VEC_INLINE void add_pair(Sums sums, const SdtvRowPair *pair, size_t offset, int first_byte,
+                         int first, int last)
 {
     const uint8_t *upper = pair->upper + offset, *lower = pair->lower + offset;
-    const vi16 weights = splat_weights(pair->weights), swapped = splat_weights(pair->swapped);
 #pragma GCC unroll 4
     for (int i = 0; i < VECTORS; i++) {
         const size_t at = (size_t)i * VEC_BYTES;
@@ -85,54 +72,87 @@ VEC_INLINE void add_pair(vi32 sums[VECTORS][3], const RowPair *pair, size_t offs
             sdtv_prefetch(lower + at, PREFETCH_BYTES);
         }
         const vi16 above = load_pixels(upper + at), below = load_pixels(lower + at);
-        for (int k = 0; k < 3; k++)
-            sums[i][k] = vi32_add_dot_pairs(sums[i][k], side_by_side(above, below, first_byte + k),
-                                            (first_byte + k) / 2 ? swapped : weights);
+#pragma GCC unroll 3
+        for (int k = 0; k < 3; k++) {
+            const vi16 both = side_by_side(above, below, first_byte + k);
+            for (int output = first; output <= last; output++)
+                sums[output][i][k] = vi32_add_dot_pairs(
+                    sums[output][i][k], both,
+                    splat_weights(((first_byte + k) / 2 ? pair->swapped : pair->weights)[output]));
+        }
     }
+}
+
+/* Bits 8 to 23 of each. */
+VEC_INLINE vi16 middle_bits(vi32 low, vi32 high)
+{
+#if VEC_BYTES == 64
+    const vu16 lanes = {0,  1,  2,  3,  4,  5,  6,  7,  8,  9,  10, 11, 12, 13, 14, 15,
+                        16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30, 31};
+    return (vi16)_mm512_permutex2var_epi8((vnative)low, (vnative)(lanes * 0x404 + 0x201),
+                                          (vnative)high);
+#else
+    return vi16_narrow(low >> 8, high >> 8);
+#endif
+}
+
+/* value * weight / 32768, to the nearest. */
+VEC_INLINE vu16 weigh(vu16 value, int16_t weight)
+{
+#if defined(__AVX2__)
+    return (vu16)VEC_X86(mulhrs_epi16)((vnative)value, (vnative)vi16_splat(weight));
+#elif defined(VEC_NEON)
+    return (vu16)vqrdmulhq_n_s16((vi16)value, weight);
+#else
+    return 2 * (vu16)vi16_multiply_high((vi16)value, vi16_splat(weight)) +
+           (((value * (uint16_t)weight >> 14) + 1) >> 1);
+#endif
 }
 
 VEC_INLINE void convert(const SdtvRow *out, int x, vi32 sums[2][3], const SdtvRgbMatrix *matrix,
                         bool brightens)
 {
     int16_t *const planes[3] = {out->y, out->cb, out->cr};
-    vi16 colours[3];
+    vu16 colours[3];
     for (int k = 0; k < 3; k++) {
-        colours[k] =
-            vi16_narrow(sums[0][k] >> SDTV_RGB_SUM_SHIFT, sums[1][k] >> SDTV_RGB_SUM_SHIFT);
-        if (brightens)
-            colours[k] = vi16_min(colours[k], vi16_splat(matrix->highest));
+        const vi16 sum = middle_bits(sums[0][k], sums[1][k]);
+        colours[k] = (vu16)(brightens ? vi16_min(sum, vi16_splat(matrix->highest)) : sum);
     }
     for (int plane = 0; plane < 3; plane++) {
-        vu16 sum = {0};
-        for (int k = 0; k < 3; k++)
-            sum += (vu16)vi16_multiply_high(colours[k], vi16_splat(matrix->weights[plane][k]));
+        vu16 sum = weigh(colours[0] - colours[1], matrix->weights[plane][0]) +
+                   weigh(colours[2] - colours[1], matrix->weights[plane][1]);
+        if (plane == 0)
+            sum += weigh(colours[1], matrix->green_weight);
         vi16_store(planes[plane] + x,
                    (vi16)((brightens ? 2 * sum : sum) + (uint16_t)matrix->offsets[plane]));
     }
 }
 
-/* `out` and `matrix` are copies, which the stores cannot alias. The second block overlaps the first
- * so that loads are aligned from there on, and the last overlaps the one before it. */
-VEC_INLINE void sum_blocks(SdtvRow out, const SdtvColumnTaps *taps, SdtvRgbMatrix matrix, int count,
-                           int first_byte, bool brightens)
+/* `matrix` is a copy, which the stores cannot alias. The second block overlaps the first so that
+ * loads are aligned from there on, and the last overlaps the one before it. */
+VEC_INLINE void sum_blocks(const SdtvRow given[2], const SdtvPairedTaps *taps, SdtvRgbMatrix matrix,
+                           int count, int first_byte, bool brightens)
 {
-    RowPair pairs[SDTV_MAX_COLUMN_TAPS / 2];
-    const RowPair *end = pairs + pair_rows(pairs, taps);
-    const int misalignment = (int)((uintptr_t)taps->rows[0] / 4 % PIXELS);
+    const SdtvRow out[2] = {given[0], given[1]};
+    const SdtvRowPair *pairs = taps->pairs, *end = pairs + taps->count;
+    const SdtvRowPair *first_end = pairs + taps->first_end,
+                      *second_begin = pairs + taps->second_begin;
+    const int misalignment = (int)((uintptr_t)pairs->upper / 4 % PIXELS);
     for (int next = -misalignment; next < count; next += BLOCK) {
         const int x = CLAMP(next, 0, count - BLOCK);
-        vi32 sums[VECTORS][3];
-        for (int i = 0; i < 3 * VECTORS; i++)
-            sums[i / 3][i % 3] = vi32_splat(SDTV_RGB_SUM_START);
-        for (const RowPair *pair = pairs; pair < end; pair++)
-            add_pair(sums, pair, 4 * (size_t)x, first_byte);
-#pragma GCC unroll 2
-        for (int i = 0; i < VECTORS; i += 2)
-            convert(&out, x + i * PIXELS, sums + i, &matrix, brightens);
+        Sums sums = {0};
+        for (const SdtvRowPair *pair = pairs; pair < MIN(second_begin, first_end); pair++)
+            add_pair(sums, pair, 4 * (size_t)x, first_byte, 0, 0);
+        for (const SdtvRowPair *pair = second_begin; pair < first_end; pair++)
+            add_pair(sums, pair, 4 * (size_t)x, first_byte, 0, 1);
+        convert(&out[0], x, sums[0], &matrix, brightens);
+        for (const SdtvRowPair *pair = MAX(second_begin, first_end); pair < end; pair++)
+            add_pair(sums, pair, 4 * (size_t)x, first_byte, 1, 1);
+        convert(&out[1], x, sums[1], &matrix, brightens);
     }
 }
 
-static void sum_rgb(const SdtvRow *out, const SdtvColumnTaps *taps, const SdtvRgbMatrix *matrix,
+static void sum_rgb(const SdtvRow out[2], const SdtvPairedTaps *taps, const SdtvRgbMatrix *matrix,
                     int count)
 {
     if (count < BLOCK) {
@@ -140,9 +160,11 @@ static void sum_rgb(const SdtvRow *out, const SdtvColumnTaps *taps, const SdtvRg
         sdtv_scan_kernels_c(&twins);
         twins.sum_rgb(out, taps, matrix, count);
     } else if (matrix->first_byte) {
-        sum_blocks(*out, taps, *matrix, count, 1, matrix->brightens);
+        sum_blocks(out, taps, *matrix, count, 1, matrix->brightens);
+    } else if (matrix->brightens) {
+        sum_blocks(out, taps, *matrix, count, 0, true);
     } else {
-        sum_blocks(*out, taps, *matrix, count, 0, matrix->brightens);
+        sum_blocks(out, taps, *matrix, count, 0, false);
     }
 }
 

@@ -26,33 +26,25 @@ static int16_t weight(double value)
     return (int16_t)lround(value * ONE);
 }
 
-static int as_sum(int row_value)
-{
-    return 2 * row_value - SDTV_RGB_SUM_DROP;
-}
-
 void sdtv_rgb_matrix_init(SdtvRgbMatrix *matrix, const uint8_t places[3], bool full_range,
                           double gain)
 {
     const int black = full_range ? 0 : SDTV_ROW_BLACK;
     const int range = full_range ? 255 * CODE_8 : LUMA_RANGE;
     const int first = MIN(places[0], places[2]), brightens = gain > 1;
+    const double unit = gain / range * (32768 >> brightens);
     /* Clipping each of R, G and B before the gain keeps the result a colour that exists. */
-    *matrix = (SdtvRgbMatrix){.highest = (int16_t)as_sum(black + (int)(range / fmax(gain, 1))),
+    *matrix = (SdtvRgbMatrix){.green_weight = (int16_t)MIN(lround(unit * LUMA_RANGE), INT16_MAX),
+                              .highest = (int16_t)(black + range / fmax(gain, 1)),
                               .first_byte = first,
                               .brightens = brightens};
     for (int plane = 0; plane < 3; plane++) {
-        const double scale = gain * ranges[plane] / range * (32768 >> brightens);
-        const long grey = lround(scale * bt601(plane, 1, 1, 1));
-        const long red = lround(scale * bt601(plane, 1, 0, 0));
-        const long blue = lround(scale * bt601(plane, 0, 0, 1));
-        matrix->weights[plane][places[0] - first] = (int16_t)red;
-        matrix->weights[plane][1] = (int16_t)(grey - red - blue);
-        matrix->weights[plane][places[2] - first] = (int16_t)blue;
-        /* Each of the three products is rounded down, by a half on average. */
-        const double at_black = (double)grey * as_sum(black) / 65536 - 1.5;
-        matrix->offsets[plane] = (int16_t)(zeros[plane] - lround(at_black * (1 + brightens)));
+        int16_t *weights = matrix->weights[plane];
+        weights[places[0] > first] = (int16_t)lround(unit * ranges[plane] * bt601(plane, 1, 0, 0));
+        weights[places[2] > first] = (int16_t)lround(unit * ranges[plane] * bt601(plane, 0, 0, 1));
+        matrix->offsets[plane] = (int16_t)zeros[plane];
     }
+    matrix->offsets[0] -= (int16_t)lround(gain * LUMA_RANGE / range * black);
 }
 
 bool sdtv_ycc_matrix_init(SdtvYccMatrix *matrix, const SdtvScalerSource *source, int depth,

@@ -48,7 +48,10 @@ void sdtv_row_source_start(SdtvRowSource *reader, const SdtvReading *reading)
     reader->format = sdtv_format_info(reading->picture->format);
     reader->padded_width = (reading->picture->width / 192 + 1) * 192;
     const size_t length = (size_t)reader->padded_width + ROW_PADDING;
-    const size_t n_rows = (size_t)MAX(reading->luma_taps->stride, reading->chroma_taps->stride);
+    /* Even in a field, the next output lies no further on than a filter is long. */
+    reader->most_rows =
+        SDTV_ROWS_AT_ONCE * MAX(reading->luma_taps->stride, reading->chroma_taps->stride) + 1;
+    const size_t n_rows = (size_t)reader->most_rows;
     size_t *capacities = reader->capacities;
 
     int16_t *samples = sdtv_reserve(reader->chroma_pairs, &capacities[0],
@@ -57,6 +60,8 @@ void sdtv_row_source_start(SdtvRowSource *reader, const SdtvReading *reading)
     for (int i = 0; i < SDTV_ROWS_AT_ONCE; i++, samples += 3 * length)
         reader->rows[i] = (SdtvRow){samples + length, samples + 2 * length, samples + 3 * length};
     reader->tap_rows = sdtv_reserve(reader->tap_rows, &capacities[1], n_rows * sizeof(uint8_t *));
+    reader->row_pairs =
+        sdtv_reserve(reader->row_pairs, &capacities[4], n_rows * sizeof(SdtvRowPair));
     if (!needs_ring(reader->format))
         return;
     reader->ring = sdtv_reserve(reader->ring, &capacities[2],
@@ -70,6 +75,7 @@ void sdtv_row_source_clear(SdtvRowSource *reader)
 {
     sdtv_free(reader->chroma_pairs);
     sdtv_free(reader->tap_rows);
+    sdtv_free(reader->row_pairs);
     sdtv_free(reader->ring);
     sdtv_free(reader->ring_rows);
     *reader = (SdtvRowSource){0};
@@ -104,7 +110,7 @@ static void unpack_v210(const SdtvRowSource *reader, int16_t *out, const uint8_t
 static const uint8_t *ring_row(SdtvRowSource *reader, int row)
 {
     const SdtvReading *reading = &reader->reading;
-    const int slot = row % reading->luma_taps->stride;
+    const int slot = row % reader->most_rows;
     uint8_t *out = reader->ring + slot * reader->padded_width * RING_PIXEL_BYTES;
     if (reader->ring_rows[slot] == row)
         return out;
@@ -120,15 +126,17 @@ static const uint8_t *ring_row(SdtvRowSource *reader, int row)
     return out;
 }
 
+static inline const uint8_t *row_to_sum(SdtvRowSource *reader, int plane, int row)
+{
+    return needs_ring(reader->format) ? ring_row(reader, row)
+                                      : source_row(&reader->reading, plane, row);
+}
+
 static SdtvColumnTaps column_taps(SdtvRowSource *reader, int plane, int index, int first_byte)
 {
     const SdtvTaps *taps = plane == 0 ? reader->reading.luma_taps : reader->reading.chroma_taps;
-    for (int k = 0; k < taps->lengths[index]; k++) {
-        const int row = taps->starts[index] + k;
-        reader->tap_rows[k] =
-            first_byte + (needs_ring(reader->format) ? ring_row(reader, row)
-                                                     : source_row(&reader->reading, plane, row));
-    }
+    for (int k = 0; k < taps->lengths[index]; k++)
+        reader->tap_rows[k] = row_to_sum(reader, plane, taps->starts[index] + k) + first_byte;
     return (SdtvColumnTaps){reader->tap_rows, taps->weights + index * taps->stride,
                             taps->lengths[index]};
 }
@@ -170,33 +178,58 @@ static void read_packed_422(SdtvRowSource *reader, int index, const SdtvRow *out
     kernels->split_pairs(out->cb + x, out->cr + x, chroma, count);
 }
 
-static void read_rgb(SdtvRowSource *reader, int index, const SdtvRow *out)
+static int16_t weight_of(const SdtvTaps *taps, int index, int row)
 {
-    const int x = reader->reading.begin, count = reader->reading.end - x;
-    const SdtvColumnTaps taps = column_taps(reader, 0, index, 4 * x);
-    sdtv_dsp()->scan.sum_rgb(&(SdtvRow){out->y + x, out->cb + x, out->cr + x}, &taps,
-                             reader->reading.rgb_matrix, count);
+    const int k = row - taps->starts[index];
+    return k >= 0 && k < taps->lengths[index] ? taps->weights[index * taps->stride + k] : 0;
 }
 
-void sdtv_row_source_sum(SdtvRowSource *reader, int index, int slot)
+/* Neighbouring outputs share about half of their rows, which are then fetched once. */
+static void read_rgb(SdtvRowSource *reader, const int indices[SDTV_ROWS_AT_ONCE])
 {
-    const SdtvRow *out = &reader->rows[slot];
-    switch (reader->format->packing) {
-    case SDTV_PACKING_PLANAR:
-    case SDTV_PACKING_V210:
-        read_plane(reader, 0, index, out->y);
+    const SdtvTaps *taps = reader->reading.luma_taps;
+    const int x = reader->reading.begin, second_start = taps->starts[indices[1]];
+    const int start = MIN(taps->starts[indices[0]], second_start);
+    const int first_end = taps->starts[indices[0]] + taps->lengths[indices[0]];
+    const int end = MAX(first_end, second_start + taps->lengths[indices[1]]);
+    SdtvRowPair *pair = reader->row_pairs;
+    for (int row = start; row < end; row += 2, pair++) {
+        pair->upper = row_to_sum(reader, 0, row) + 4 * x;
+        pair->lower = row + 1 < end ? row_to_sum(reader, 0, row + 1) + 4 * x : pair->upper;
+        for (int output = 0; output < 2; output++)
+            for (int i = 0; i < 2; i++)
+                pair->weights[output][i] = pair->swapped[output][!i] =
+                    weight_of(taps, indices[output], row + i);
+    }
+    SdtvRow out[2];
+    for (int i = 0; i < 2; i++)
+        out[i] = (SdtvRow){reader->rows[i].y + x, reader->rows[i].cb + x, reader->rows[i].cr + x};
+    const SdtvPairedTaps paired = {reader->row_pairs, (second_start - start) / 2,
+                                   (first_end - start + 1) / 2, (end - start + 1) / 2};
+    sdtv_dsp()->scan.sum_rgb(out, &paired, reader->reading.rgb_matrix, reader->reading.end - x);
+}
+
+static void read_ycc(SdtvRowSource *reader, int index, const SdtvRow *out)
+{
+    const SdtvPacking packing = reader->format->packing;
+    if (packing == SDTV_PACKING_LUMA_FIRST || packing == SDTV_PACKING_CHROMA_FIRST) {
+        read_packed_422(reader, index, out);
+        return;
+    }
+    read_plane(reader, 0, index, out->y);
+    if (packing == SDTV_PACKING_CHROMA_PAIRS) {
+        read_chroma_pairs(reader, index, out);
+    } else {
         read_plane(reader, 1, index, out->cb);
         read_plane(reader, 2, index, out->cr);
-        break;
-    case SDTV_PACKING_CHROMA_PAIRS:
-        read_plane(reader, 0, index, out->y);
-        read_chroma_pairs(reader, index, out);
-        break;
-    case SDTV_PACKING_LUMA_FIRST:
-    case SDTV_PACKING_CHROMA_FIRST:
-        read_packed_422(reader, index, out);
-        break;
-    default:
-        read_rgb(reader, index, out);
     }
+}
+
+void sdtv_row_source_sum(SdtvRowSource *reader, const int indices[SDTV_ROWS_AT_ONCE])
+{
+    if (sdtv_format_is_rgb(reader->format))
+        read_rgb(reader, indices);
+    else
+        for (int i = 0; i < SDTV_ROWS_AT_ONCE; i++)
+            read_ycc(reader, indices[i], &reader->rows[i]);
 }

@@ -5,7 +5,7 @@
 #include "scan/matrix.h"
 #include "scan/taps.h"
 
-/* The horizontal pass is faster for sharing its taps between rows. */
+/* Both passes are faster for sharing their work between rows. */
 #define SDTV_ROWS_AT_ONCE 2
 
 typedef enum {
@@ -48,19 +48,21 @@ typedef struct {
     const SdtvFormatInfo *format;
     SdtvRow rows[SDTV_ROWS_AT_ONCE];
     int16_t *chroma_pairs;
+    int most_rows; /* of the source, in one call */
     const uint8_t **tap_rows;
+    SdtvRowPair *row_pairs;
     /* Formats that the kernels cannot sum are unpacked into a ring of rows, each just once. */
     uint8_t *ring;
     int *ring_rows;
     int padded_width;
-    size_t capacities[4];
+    size_t capacities[5];
 } SdtvRowSource;
 
 /* Call before each picture. */
 void sdtv_row_source_start(SdtvRowSource *reader, const SdtvReading *reading);
 
-/* Makes rows[slot] the sum by the taps numbered `index`, with each column at its own place. It has
- * the source's horizontal chroma sampling. */
-void sdtv_row_source_sum(SdtvRowSource *reader, int index, int slot);
+/* Makes `rows` the sums by the taps of these numbers, which are at most two apart and rise. Each
+ * column is at its own place, and chroma has the source's horizontal sampling. */
+void sdtv_row_source_sum(SdtvRowSource *reader, const int indices[SDTV_ROWS_AT_ONCE]);
 
 void sdtv_row_source_clear(SdtvRowSource *reader);

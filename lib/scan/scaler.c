@@ -17,7 +17,7 @@ typedef struct {
 
 /* One thread's memory. */
 typedef struct {
-    RowRoom scaled[SDTV_ROWS_AT_ONCE], under;
+    RowRoom scaled[SDTV_ROWS_AT_ONCE], under, black;
     SdtvRowSource reader;
 } Slice;
 
@@ -268,6 +268,15 @@ static void write_row(const Job *job, Slice *slice, RowRoom *room, int row)
     sdtv_picture_write_row(job->out, row, &whole);
 }
 
+static void write_black_row(const Job *job, Slice *slice, int row)
+{
+    /* A mix would change it. */
+    RowRoom *room = job->opacity < 1 ? memcpy(slice->scaled, &slice->black, sizeof slice->black)
+                                     : &slice->black;
+    sdtv_picture_prefetch_row(job->out, row + 2);
+    write_row(job, slice, room, row);
+}
+
 static void finish_row(const Job *job, Slice *slice, RowRoom *room, int row)
 {
     const SdtvScaler *scaler = job->scaler;
@@ -282,8 +291,7 @@ static void finish_row(const Job *job, Slice *slice, RowRoom *room, int row)
     blacken(room, 0, x->begin);
     blacken(room, x->end, width);
     if (coverage(scaler, row) < 1) {
-        blacken(&slice->under, 0, width);
-        mix(room, &slice->under, width, coverage(scaler, row));
+        mix(room, &slice->black, width, coverage(scaler, row));
     }
     write_row(job, slice, room, row);
 }
@@ -292,8 +300,10 @@ static void finish_row(const Job *job, Slice *slice, RowRoom *room, int row)
 static int draw_rows(const Job *job, Slice *slice, int row, int step, int end)
 {
     const int count = MIN(SDTV_ROWS_AT_ONCE, (end - row + step - 1) / step);
+    const int index = row - job->scaler->first_row;
+    sdtv_row_source_sum(&slice->reader, (const int[]){index, index + (count - 1) * step});
     for (int i = 0; i < count; i++)
-        sdtv_row_source_sum(&slice->reader, row + i * step - job->scaler->first_row, i);
+        sdtv_picture_prefetch_row(job->out, row + i * step);
     scale_across(job->scaler, slice);
     for (int i = 0; i < count; i++)
         finish_row(job, slice, &slice->scaled[i], row + i * step);
@@ -313,6 +323,7 @@ static void draw_slice(void *data, int index)
     const Job *job = data;
     Slice *slice = &job->scaler->slices[index];
     sdtv_row_source_start(&slice->reader, &job->reading);
+    blacken(&slice->black, 0, job->out->width);
     const SdtvScaler *scaler = job->scaler;
     const int step = job->to == SDTV_ROWS_ALL ? 1 : 2, end = slice_start(scaler, index + 1);
     int row = slice_start(scaler, index);
@@ -321,8 +332,7 @@ static void draw_slice(void *data, int index)
         if (row >= scaler->first_row && row < scaler->end_row) {
             row += step * draw_rows(job, slice, row, step, MIN(end, scaler->end_row));
         } else {
-            blacken(slice->scaled, 0, scaler->params.width);
-            write_row(job, slice, slice->scaled, row);
+            write_black_row(job, slice, row);
             row += step;
         }
     }

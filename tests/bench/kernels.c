@@ -16,7 +16,7 @@
 #define LINE_BYTES (LINE_WORDS / 4 * 5)
 #define SCALED_WIDTH 704
 #define SOURCE_BYTES (1024 * 4)
-#define COLUMN_TAPS 8
+#define ROW_PAIRS 4
 
 typedef struct {
     _Alignas(64) int16_t in[4 * SAMPLES], out[SAMPLES], taps[256 * 32], weights[16 * SCALED_WIDTH];
@@ -66,12 +66,15 @@ static void modulate(Bench *b)
 
 static void scale_down(Bench *b)
 {
-    static const int16_t weights[COLUMN_TAPS] = {-200, 900, 3000, 4492, 4492, 3000, 900, -200};
-    const uint8_t *rows[COLUMN_TAPS];
-    for (int k = 0; k < COLUMN_TAPS; k++)
-        rows[k] = (const uint8_t *)b->in + k * SOURCE_BYTES;
-    b->dsp.scan.sum_rgb(&(SdtvRow){b->out, b->out + SAMPLES / 4, b->out + SAMPLES / 2},
-                        &(SdtvColumnTaps){rows, weights, COLUMN_TAPS}, &(SdtvRgbMatrix){0},
+    SdtvRowPair pairs[ROW_PAIRS];
+    for (int k = 0; k < ROW_PAIRS; k++)
+        pairs[k] = (SdtvRowPair){(const uint8_t *)b->in + 2 * k * SOURCE_BYTES,
+                                 (const uint8_t *)b->in + (2 * k + 1) * SOURCE_BYTES};
+    SdtvRow out[2];
+    for (int i = 0; i < 2; i++)
+        out[i] = (SdtvRow){b->out + i * SAMPLES / 8, b->out + (i + 2) * SAMPLES / 8,
+                           b->out + (i + 4) * SAMPLES / 8};
+    b->dsp.scan.sum_rgb(out, &(SdtvPairedTaps){pairs, 1, 3, ROW_PAIRS}, &(SdtvRgbMatrix){0},
                         SOURCE_BYTES / 4);
 }
 

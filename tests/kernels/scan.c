@@ -71,24 +71,32 @@ static void compare_columns(const SdtvDsp *twin, const SdtvDsp *tuned)
 static void compare_rgb(const SdtvDsp *twin, const SdtvDsp *tuned)
 {
     for (int count = 1; count <= MAX_COUNT; count += 1 + count / 60) {
-        const uint8_t *rows[MAX_TAPS];
-        int16_t weights[MAX_TAPS];
-        const SdtvColumnTaps taps = {rows, weights, g_test_rand_int_range(1, 20)};
-        randomise_within(weights, MAX_TAPS, g_test_rand_bit() ? -4000 : 0, 20000 / taps.n_taps);
-        for (int k = 0; k < taps.n_taps; k++)
-            rows[k] = random_bytes(4 * count);
-        SdtvRgbMatrix matrix = {.offsets = {8000, -77, 1},
-                                .highest = 3000,
+        SdtvRowPair pairs[MAX_TAPS];
+        const int n_pairs = g_test_rand_int_range(1, 12);
+        const SdtvPairedTaps taps = {pairs, g_test_rand_int_range(0, n_pairs),
+                                     g_test_rand_int_range(1, n_pairs + 1), n_pairs};
+        for (SdtvRowPair *pair = pairs; pair < pairs + n_pairs; pair++) {
+            *pair = (SdtvRowPair){random_bytes(4 * count), random_bytes(4 * count)};
+            randomise_within(pair->weights[0], 4, -4000 / n_pairs, 15000 / n_pairs);
+            for (int i = 0; i < 4; i++)
+                pair->swapped[i / 2][i % 2] = pair->weights[i / 2][!(i % 2)];
+        }
+        SdtvRgbMatrix matrix = {.green_weight = 28000,
+                                .offsets = {8000, -77, 1},
+                                .highest = 9000,
                                 .first_byte = g_test_rand_bit(),
                                 .brightens = g_test_rand_bit()};
-        randomise_within(matrix.weights[0], 9, -20000, 20000);
-        Output expected = {0}, got = {0};
-        const SdtvRow outs[] = {planar(&expected), planar(&got)};
-        twin->scan.sum_rgb(&outs[0], &taps, &matrix, count);
-        tuned->scan.sum_rgb(&outs[1], &taps, &matrix, count);
-        assert_same(&expected, &got, LENGTH, LENGTH);
-        for (int k = 0; k < taps.n_taps; k++)
-            g_free((void *)rows[k]);
+        randomise_within(matrix.weights[0], 6, -20000, 20000);
+        Output expected[2] = {0}, got[2] = {0};
+        twin->scan.sum_rgb((SdtvRow[]){planar(expected), planar(expected + 1)}, &taps, &matrix,
+                           count);
+        tuned->scan.sum_rgb((SdtvRow[]){planar(got), planar(got + 1)}, &taps, &matrix, count);
+        for (int i = 0; i < 2; i++)
+            assert_same(&expected[i], &got[i], LENGTH, LENGTH);
+        for (int k = 0; k < n_pairs; k++) {
+            g_free((void *)pairs[k].upper);
+            g_free((void *)pairs[k].lower);
+        }
     }
 }
 
