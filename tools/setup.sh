@@ -58,7 +58,7 @@ configure_sanitized() {
 
 sanitizer_environment() {
     # The registry's scanner has no sanitizer in it, and could not load the plugin.
-    export GST_REGISTRY_FORK=no G_SLICE=always-malloc
+    export GST_REGISTRY_FORK=no G_SLICE=always-malloc SDTV_SANITIZED=1
     export UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1:suppressions=$root/tests/support/undefined.supp
     export LSAN_OPTIONS=suppressions=$root/tests/support/leaks.supp:print_suppressions=0
     export TSAN_OPTIONS=ignore_noninstrumented_modules=1

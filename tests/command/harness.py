@@ -56,6 +56,13 @@ def tool(*arguments: Argument, feed: bytes = b"") -> bytes:
                           timeout=PATIENCE_S).stdout
 
 
+def gst_launch(description: str) -> list[str]:
+    """The command line of a pipeline with our elements in it."""
+    if os.environ.get("SDTV_SANITIZED"):
+        raise unittest.SkipTest("gst-launch-1.0 cannot load a plugin that has a sanitizer in it")
+    return ["gst-launch-1.0", "-q", *description.split()]
+
+
 def has_element(name: str) -> bool:
     return subprocess.run(["gst-inspect-1.0", name], capture_output=True).returncode == 0
 

@@ -9,7 +9,7 @@ import subprocess
 import unittest
 from pathlib import Path
 
-from harness import NTSC_FRAME_S, CommandTest, capture, ffprobe, tool
+from harness import NTSC_FRAME_S, CommandTest, capture, ffprobe, gst_launch, tool
 
 RATE_HZ = 315e6 / 22
 PACKETS_A_FRAME = 982
@@ -21,7 +21,7 @@ def frames(count, **settings):
 
 
 def launch(description):
-    return tool("gst-launch-1.0", "-q", *description.split(), "!", "fdsink")
+    return tool(*gst_launch(f"{description} ! fdsink"))
 
 
 def rtp_packets(count):
@@ -118,8 +118,7 @@ class Check(CommandTest):
         session = f"v=0\r\no=- 0 0 IN IP4 127.0.0.1\r\ns=bars\r\nt=0 0\r\nm=video {port} RTP/AVP 98\r\nc=IN IP4 127.0.0.1\r\n"
         self.refused("no SMPTE2022-6", "probe", self.write("other.sdp", f"{session}a=rtpmap:98 H264/90000\r\n".encode()))
         self.write("in.sdp", f"{session}a=rtpmap:98 SMPTE2022-6/27000000\r\n".encode())
-        sender = subprocess.Popen(["gst-launch-1.0", "-q", "sditestsrc", "code=7", "is-live=true", "!", "rtpsdipay", "!", "udpsink",
-                                   "host=127.0.0.1", f"port={port}"])
+        sender = subprocess.Popen(gst_launch(f"sditestsrc code=7 is-live=true ! rtpsdipay ! udpsink host=127.0.0.1 port={port}"))
         self.addCleanup(sender.wait)
         self.addCleanup(sender.kill)
         report = self.convert("in.sdp", "out.y4m", "--length", 0.1)

@@ -6,7 +6,7 @@ import unittest
 import wave
 from pathlib import Path
 
-from harness import BUILD, CommandTest, ffprobe, has_element, tool
+from harness import CommandTest, ffprobe, gst_launch, has_element, tool
 
 BARS = ("--ffmt", "lavfi", "ffmpeg:smptebars=s=702x576:r=25:d=0.4")
 
@@ -40,9 +40,9 @@ class Services(CommandTest):
     def test_time_code_reaches_the_master_and_sdi(self):
         if not has_element("timecodestamper"):
             self.skipTest("timecodestamper is not installed")
-        tool("gst-launch-1.0", "-q", f"--gst-plugin-path={BUILD / 'gst'}", *"""videotestsrc num-buffers=8
+        tool(*gst_launch("""videotestsrc num-buffers=8
              ! video/x-raw,format=UYVY,width=720,height=576,framerate=25/1
-             ! timecodestamper set-internal-timecode=10:20:30:04 ! cvbsenc ! filesink location=tape""".split())
+             ! timecodestamper set-internal-timecode=10:20:30:04 ! cvbsenc ! filesink location=tape"""))
         report = self.convert("tape", "a.mkv", "a.sdi", "--comb=2d")
         first = f"10:20:30:{4 + round(25 * report['outputs'][0]['start']):02}"
         self.assertEqual(report["first-time-code"], first)

@@ -94,12 +94,13 @@ class Window(CommandTest):
     def wait_until(self, holds: Callable[[], object]) -> None:
         deadline = time.monotonic() + PATIENCE_S
         while not holds():
+            self.assertIsNone(self.player.poll())
             self.assertLess(time.monotonic(), deadline, self.title())
             time.sleep(0.03)
 
     def play(self, *arguments: str) -> subprocess.Popen[bytes]:
-        player = subprocess.Popen([SDTV, "play", "-q", *arguments], env=self.environment,
-                                  stdin=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        player = self.player = subprocess.Popen([SDTV, "play", "-q", *arguments], env=self.environment,
+                                                stdin=subprocess.DEVNULL)
         self.addCleanup(player.wait)
         self.addCleanup(player.kill)
         self.wait_until(self.title)
@@ -127,8 +128,8 @@ class Window(CommandTest):
         self.addCleanup(os.close, terminal)
         self.addCleanup(os.close, far_end)
         self.write("tape", capture(first_field=1.6, fields=24, snr=35))
-        player = subprocess.Popen(["setsid", "--ctty", "--wait", SDTV, "play", "-q", "tape", "--loop", "--rows=240"],
-                                  stdin=far_end, env=self.environment)
+        player = self.player = subprocess.Popen(["setsid", "--ctty", "--wait", SDTV, "play", "-q", "tape", "--loop", "--rows=240"],
+                                                stdin=far_end, env=self.environment)
         self.addCleanup(player.wait)
         self.addCleanup(player.kill)
         self.wait_until(lambda: "locked: ntsc" in self.title())

@@ -205,7 +205,7 @@ Recorder *recorder_start(const Options *options, const RecorderSetup *setup, GEr
                        .fd = -1,
                        .sound_fd = -1,
                        .origin = GST_CLOCK_TIME_NONE,
-                       .overruns = g_array_new(FALSE, FALSE, sizeof(Overrun))};
+                       .overruns = g_array_sized_new(FALSE, FALSE, sizeof(Overrun), 1)};
     g_mutex_init(&self->lock);
     chain_init(&self->chain);
     gst_bus_set_sync_handler(GST_ELEMENT_BUS(self->chain.pipeline), limit_warnings,
