@@ -96,6 +96,17 @@ void chain_end_at_muxer(Chain *chain, const char *pad_name)
     link_to(chain, muxer, pad_name);
 }
 
+/* On its way to PLAYING an element has the clock before it has the base time, and its running time
+ * would for that moment be the clock's own. */
+GstClockTime running_time_of(GstElement *element)
+{
+    GST_OBJECT_LOCK(element);
+    const bool plays = GST_STATE(element) == GST_STATE_PLAYING;
+    GST_OBJECT_UNLOCK(element);
+    const GstClockTime time = plays ? gst_element_get_current_running_time(element) : 0;
+    return GST_CLOCK_TIME_IS_VALID(time) ? time : 0;
+}
+
 bool is_installed(const char *factory)
 {
     return gst_registry_check_feature_version(gst_registry_get(), factory, 0, 0, 0);

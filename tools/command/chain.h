@@ -33,6 +33,9 @@ void chain_probe(Chain *chain, const char *pad_name, GstPadProbeType type,
 /* Links the last element to a pad, such as "audio_%u", of the one that is named "muxer". */
 void chain_end_at_muxer(Chain *chain, const char *pad_name);
 
+/* 0 until the element plays. */
+GstClockTime running_time_of(GstElement *element);
+
 bool is_installed(const char *factory);
 
 /* What an error or a warning says, without the place in the source that it came from. It is led by

@@ -65,9 +65,7 @@ Viewer *viewer_open(const Options *options, const Frame *first, const Reader *re
 /* 0 until the first frame is shown. */
 static GstClockTime now(const Viewer *viewer)
 {
-    const GstClockTime time =
-        gst_element_get_current_running_time(writer_element(viewer->writer, "frames"));
-    return GST_CLOCK_TIME_IS_VALID(time) ? time : 0;
+    return running_time_of(writer_element(viewer->writer, "frames"));
 }
 
 bool viewer_wants_frame(const Viewer *viewer)

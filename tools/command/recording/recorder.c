@@ -55,8 +55,7 @@ static bool admit(Recorder *self, GstBuffer *samples)
     if (self->input_is_over)
         return false;
     if (!GST_CLOCK_TIME_IS_VALID(self->origin)) {
-        const GstClockTime now = gst_element_get_current_running_time(self->chain.pipeline);
-        self->origin = self->is_card ? stamp : GST_CLOCK_TIME_IS_VALID(now) ? now : 0;
+        self->origin = self->is_card ? stamp : running_time_of(self->chain.pipeline);
         if ((self->input_is_over = !empty_files(self)))
             return false;
     } else if (GST_BUFFER_IS_DISCONT(samples)) {
