@@ -72,7 +72,7 @@ class Window(CommandTest):
         super().setUp()
         if not has_element("ximagesink"):
             self.skipTest("ximagesink is not installed")
-        server = subprocess.Popen(["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-extension", "XVideo", "-extension", "GLX",
+        server = subprocess.Popen(["Xvfb", "-displayfd", "1", "-noreset", "-nolisten", "tcp", "-extension", "XVideo", "-extension", "GLX",
                                    "-screen", "0", "800x600x24"], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
         self.addCleanup(server.communicate)
         self.addCleanup(server.terminate)

@@ -31,7 +31,7 @@ def on_this_machine(pipeline: str) -> str:
 
 class Windows(CommandTest):
     def start_display(self) -> str:
-        server = subprocess.Popen(["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-extension", "XVideo",
+        server = subprocess.Popen(["Xvfb", "-displayfd", "1", "-noreset", "-nolisten", "tcp", "-extension", "XVideo",
                                    "-extension", "GLX", "-screen", "0", "1024x768x24"],
                                   stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
         self.addCleanup(server.communicate)
