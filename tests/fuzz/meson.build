@@ -1,11 +1,10 @@
 fuzz_deps = [support_dep]
+fuzz_targets = ['caption_text', 'chip_buses', 'demod', 'detect', 'genlock', 'sdi', 'st2022', 'teletext']
 if have_plugin
   fuzz_deps += plugin_code_dep
+  fuzz_targets += ['capture_file', 'matroska', 'sdi_ancillary', 'tbc_sidecar', 'vbi', 'video_file']
 endif
 
-fuzz_targets = [
-  'caption_text', 'capture_file', 'chip_buses', 'demod', 'detect', 'genlock', 'matroska', 'sdi',
-  'sdi_ancillary', 'st2022', 'tbc_sidecar', 'teletext', 'vbi', 'video_file']
 foreach target : fuzz_targets
   name = 'fuzz-' + target
   if get_option('fuzzers')
