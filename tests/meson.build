@@ -36,10 +36,12 @@ support_dep = declare_dependency(
     include_directories: test_includes, dependencies: sdtv_internal_dep),
   compile_args: test_args, include_directories: test_includes, dependencies: sdtv_internal_dep)
 
+# Run by hand, each program draws a seed of its own.
+fixed_seed = '--seed=R02S00000001000000020000000300000004'
 foreach suite, names : library_tests
   foreach name : names
     test(name, executable(suite + '-' + name, suite / name + '.c', dependencies: support_dep),
-      suite: suite, protocol: 'tap', timeout: 300)
+      args: fixed_seed, suite: suite, protocol: 'tap', timeout: 300)
   endforeach
 endforeach
 

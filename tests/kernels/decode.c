@@ -123,11 +123,12 @@ static void compare_planes(const SdtvDsp *twin, const SdtvDsp *tuned)
     }
 }
 
-static void assert_close_bins(const SdtvBinRow *twin, const SdtvBinRow *tuned, int n_columns)
+static void assert_close_bins(const SdtvBinRow *twin, const SdtvBinRow *tuned, int n_columns,
+                              float tolerance)
 {
     for (int column = 0; column < n_columns; column++) {
-        checkasm_assert_close_f32(twin->re[column], tuned->re[column], SDTV_TILES, 2e-4f);
-        checkasm_assert_close_f32(twin->im[column], tuned->im[column], SDTV_TILES, 2e-4f);
+        checkasm_assert_close_f32(twin->re[column], tuned->re[column], SDTV_TILES, tolerance);
+        checkasm_assert_close_f32(twin->im[column], tuned->im[column], SDTV_TILES, tolerance);
     }
 }
 
@@ -152,7 +153,7 @@ static void compare_tiles(const SdtvDsp *twin, const SdtvDsp *tuned)
             kernels[i]->modulate(row[i], &bins[0], &basis, carrier);
             kernels[i]->colour(cb[i], cr[i], &bins[0], &basis, matrix);
         }
-        assert_close_bins(&bins[0], &bins[1], basis.n_bins);
+        assert_close_bins(&bins[0], &bins[1], basis.n_bins, 2e-4f);
         checkasm_assert_close_i16(packed[0].bins[0][0][0][0], packed[1].bins[0][0][0][0],
                                   sizeof *packed / 2, 2);
         checkasm_assert_close_i16(row[0], row[1], WIDTH, 8);
@@ -169,6 +170,9 @@ static SdtvBand *random_bands(int count)
         ((float *)bands)[i] = (float)g_rand_double_range(random, -1, 1);
     return bands;
 }
+
+/* The vector comb unpacks each imaginary part up to one packed unit high, and mixes many. */
+#define COMB_TOLERANCE (3.0f / SDTV_PACKED_WHITE)
 
 static void compare_comb(const SdtvDsp *twin, const SdtvDsp *tuned)
 {
@@ -199,7 +203,8 @@ static void compare_comb(const SdtvDsp *twin, const SdtvDsp *tuned)
         }
         for (int band = 0; band < 4; band++)
             for (int row = 0; row < SDTV_BAND_ROWS; row++)
-                assert_close_bins(&out[band].rows[row], &out[4 + band].rows[row], SDTV_MAX_BINS);
+                assert_close_bins(&out[band].rows[row], &out[4 + band].rows[row], SDTV_MAX_BINS,
+                                  COMB_TOLERANCE);
     }
     sdtv_free(scratch);
     sdtv_free(bands);
