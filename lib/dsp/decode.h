@@ -84,6 +84,10 @@ static inline int sdtv_packed_place(int column, int n_bins)
 #define SDTV_PACKED_BIN(band, row, place, tile)                                                    \
     (band)->bins[(unsigned)(tile) / SDTV_TILE_GROUP][place][row][(unsigned)(tile) % SDTV_TILE_GROUP]
 
+/* The power, in packed units, up to which a bin's motion is only the rounding of eight fields. That
+ * averages 4/3, and PAL's frame comb is wary enough to back off from it. */
+#define SDTV_ROUNDING_MOTION 2
+
 /* A packed value in the top half of 32 bits, times this, is a bin. */
 #define SDTV_UNPACKING_SCALE (1.0f / SDTV_PACKED_WHITE / 65536)
 

@@ -155,6 +155,7 @@ static void comb(SdtvBandPair out, const SdtvCombInput *in, const SdtvCombTable 
 static void hold_tile_still(SdtvBand *out, const SdtvCombInput *in, int row, int lane,
                             const SdtvCombTable *table)
 {
+    const float rounding = (float)SDTV_ROUNDING_MOTION / SDTV_PACKED_WHITE / SDTV_PACKED_WHITE;
     float complex change[2][SDTV_MAX_BINS];
     float motion[SDTV_MAX_BINS] = {0}, all_motion = 0, all_change[2] = {0};
     for (int bin = 0; bin < table->n_bins; bin++) {
@@ -172,6 +173,7 @@ static void hold_tile_still(SdtvBand *out, const SdtvCombInput *in, int row, int
             change[shown][bin] = still - bin_of(&out[shown].rows[row], bin, lane);
             all_change[shown] += power_of(change[shown][bin]);
         }
+        motion[bin] = fmaxf(motion[bin] - rounding, 0);
         all_motion += motion[bin];
     }
     for (int bin = 0; bin < table->n_bins; bin++) {

@@ -347,7 +347,8 @@ static void hold_still(SdtvBand *out, const SdtvCombInput *in, int row, const Sd
                               vcf32_load_bin(&out[shown].rows[row], bin, lane));
                 all_change[shown] += vcf32_power(change[bin][shown]);
             }
-            motion[bin] *= 1.0f / SDTV_PACKED_WHITE / SDTV_PACKED_WHITE;
+            motion[bin] = vf32_max(motion[bin] - SDTV_ROUNDING_MOTION, (vf32){0}) *
+                          (1.0f / SDTV_PACKED_WHITE / SDTV_PACKED_WHITE);
             all_motion += motion[bin];
         }
         all_motion = all_motion * table->still_tile_motion + SDTV_COMB_FLOOR * SDTV_COMB_FLOOR;

@@ -103,6 +103,19 @@ static void the_3d_comb_gains_on_stills_and_pans(void)
     }
 }
 
+static SceneColour faint_detail(double x, double y, int field)
+{
+    const SceneColour full = fine_detail(x, y, field);
+    return (SceneColour){0.5 + (full.y - 0.5) / 5, full.cb / 5, full.cr / 5};
+}
+
+/* The fainter the detail, the less false motion it takes to turn the frame comb off. */
+static void rounding_is_not_taken_for_motion(void)
+{
+    const DecodeError error = error_with(SDTV_STANDARD_PAL, faint_detail, SDTV_COMB_3D);
+    g_assert_cmpfloat(error.luma_rms, <, 0.17);
+}
+
 /* Opposite hues meet along horizontal edges, whose colour also changes from left to right. */
 static SceneColour chequers(double x, double y, int field)
 {
@@ -222,6 +235,7 @@ int main(int argc, char **argv)
     g_test_add_func("/picture/multiburst", luma_is_flat_through_the_chroma_band);
     g_test_add_func("/picture/zone-plate", a_moving_zone_plate_stays_grey);
     g_test_add_func("/picture/3d-gains", the_3d_comb_gains_on_stills_and_pans);
+    g_test_add_func("/picture/faint-still", rounding_is_not_taken_for_motion);
     g_test_add_func("/picture/hanging-dots", no_dots_hang_from_horizontal_edges);
     g_test_add_func("/picture/cut", no_ghost_follows_a_cut);
     g_test_add_func("/picture/flash", a_flash_of_one_frame_keeps_its_colour);
