@@ -2,10 +2,11 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Prints the tables of docs/quality.md: cvbsdec beside ld-chroma-decoder, on the same .tbc files.
 
-Needs python3-skimage, fonts-dejavu-core, hacktv and ld-chroma-decoder, and the plugin on GST_PLUGIN_PATH.
+Needs python3-skimage, fonts-dejavu-core, hacktv and ld-chroma-decoder, and a build in build/.
 """
 import argparse
 import json
+import os
 import subprocess
 import tempfile
 from dataclasses import dataclass
@@ -14,6 +15,8 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 from scipy import ndimage, optimize, signal
+
+from bench import BUILD
 
 PHOTOS = Path("/usr/lib/python3/dist-packages/skimage/data")
 BT601 = np.array([[0.299, 0.587, 0.114], [-0.168736, -0.331264, 0.5], [0.5, -0.418688, -0.081312]], "f4")
@@ -221,6 +224,7 @@ def measure_real(tbc: Path, patch: list[int]) -> list[float]:
 
 
 def main() -> None:
+    os.environ["GST_PLUGIN_PATH"] = str(BUILD / "gst")
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--crops", type=Path, help="write a picture of details here")
     parser.add_argument("--scene", action="append", help="measure only this one; may be repeated")
