@@ -102,12 +102,22 @@ static const guint8 *guess_peek(gpointer data, gint64 offset, guint size)
                                                                        : NULL;
 }
 
+/* The finders of text formats go by a character or two, which samples can begin with by chance. */
+static bool is_false_text(const GstSdtvGlimpse *glimpse, const char *type)
+{
+    const bool is_text_format = g_str_has_prefix(type, "text/") || strstr(type, "subtitle") ||
+                                g_str_has_suffix(type, "xml");
+    return is_text_format && !g_utf8_validate_len((const char *)glimpse->head,
+                                                  MIN(glimpse->head_size, TEXT_LOOK_BYTES), NULL);
+}
+
 static void guess_suggest(gpointer data, guint probability, GstCaps *caps)
 {
     Guess *guess = data;
-    if (probability > guess->probability) {
+    const char *type = gst_structure_get_name(gst_caps_get_structure(caps, 0));
+    if (probability > guess->probability && !is_false_text(guess->glimpse, type)) {
         guess->probability = probability;
-        guess->type = g_intern_string(gst_structure_get_name(gst_caps_get_structure(caps, 0)));
+        guess->type = g_intern_string(type);
     }
 }
 

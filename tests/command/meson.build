@@ -10,5 +10,5 @@ command_tests = [
   'safety', 'services', 'sound', 'television', 'timing', 'video_files']
 foreach name : command_tests
   test(name, python, args: ['-B', files('test_' + name + '.py')], suite: 'command', env: test_env,
-    depends: [command, manual, plugin, make_capture], timeout: 900)
+    depends: [command, manual, plugin, make_capture, rf_capture], timeout: 900)
 endforeach

@@ -4,10 +4,11 @@ import json
 import os
 import random
 import unittest
+from pathlib import Path
 from typing import Any
 
 from harness import (BUILD, CXADC_HZ, PAL, Argument, CommandTest, capture, ffmpeg, flac,
-                     has_element, short_capture)
+                     has_element, short_capture, tool)
 
 PLOT_WIDTH, PANEL_WIDTH, PANEL_HEIGHT, MARGIN = 1412, 640, 480, 44
 
@@ -15,6 +16,15 @@ PLOT_WIDTH, PANEL_WIDTH, PANEL_HEIGHT, MARGIN = 1412, 640, 480, 44
 class Probe(CommandTest):
     def probe(self, *arguments: Argument, status: int = 0) -> dict[str, Any]:
         return json.loads(self.sdtv("probe", "--json", *arguments, status=status).stdout)
+
+    def test_rf_that_begins_like_text(self) -> None:
+        """To GStreamer's finders, one RF capture in 150 begins like a file of lyrics."""
+        tool(BUILD / "tests/bench-rf-capture", "vhs", "ntsc", "rf")
+        samples = Path("rf").read_bytes()
+        for start in (b"[ID", b"<?xml "):
+            with self.subTest(start):
+                found = self.probe(self.write("tape", start + samples[len(start):]))
+                self.assertEqual((found["kind"], found["standard"]), ("raw", "ntsc"))
 
     def test_a_healthy_capture(self) -> None:
         tape = self.write("tape", flac(short_capture(standard=PAL)))
