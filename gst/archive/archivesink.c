@@ -44,7 +44,8 @@ struct _GstSdtvArchiveSink {
     Port ports[ARCHIVE_N_TRACKS];
     ArchiveSession *session; /* from PAUSED on */
     bool is_playing, is_stopping, has_failed;
-    bool is_finished; /* and the file has the settings' report */
+    gint has_said_why; /* atomic */
+    bool is_finished;  /* and the file has the settings' report */
     guint32 seqnum;
 
     /* Under the object's lock, so that a slow disk does not hold up whoever asks. */
@@ -114,9 +115,11 @@ static bool unlock(GstSdtvArchiveSink *self, GError *error)
         publish(self, archive_session_contents(self->session));
     pthread_cond_broadcast(&self->changed);
     pthread_mutex_unlock(&self->lock);
-    if (is_new_failure)
+    if (is_new_failure) {
         gst_element_message_full(GST_ELEMENT(self), GST_MESSAGE_ERROR, owned->domain, owned->code,
                                  g_strdup(owned->message), NULL, __FILE__, GST_FUNCTION, __LINE__);
+        g_atomic_int_set(&self->has_said_why, TRUE);
+    }
     return !error;
 }
 
@@ -124,7 +127,10 @@ static GstFlowReturn flow_of(const GstSdtvArchiveSink *self, guint track)
 {
     if (self->is_stopping || self->ports[track].is_flushing || !self->session)
         return GST_FLOW_FLUSHING;
-    return self->has_failed ? GST_FLOW_ERROR : GST_FLOW_OK;
+    if (!self->has_failed)
+        return GST_FLOW_OK;
+    /* Another track's source would post its own vague error ahead of the cause. */
+    return g_atomic_int_get(&self->has_said_why) ? GST_FLOW_ERROR : GST_FLOW_FLUSHING;
 }
 
 static GstFlowReturn wait_for_turn(GstSdtvArchiveSink *self, guint track)
@@ -330,6 +336,7 @@ static bool open_session(GstSdtvArchiveSink *self)
     GError *error = NULL;
     pthread_mutex_lock(&self->lock);
     self->is_stopping = self->has_failed = self->is_finished = false;
+    g_atomic_int_set(&self->has_said_why, FALSE);
     publish(self, &(ArchiveContents){0});
     self->session = archive_session_new(GST_ELEMENT(self), &self->settings, &error);
     for (guint track = 0; self->session && track < ARCHIVE_N_TRACKS; track++) {
