@@ -34,9 +34,25 @@ static void set_weight(SdtvWeightPair *pairs, int index, long weight)
         pairs[index / 2].lanes[lane] = (int16_t)weight;
 }
 
+static long to_fraction(double value)
+{
+    return lround(CLAMP(value * SDTV_FRACTION_UNITY, -INT16_MAX, INT16_MAX));
+}
+
+static void set_pair(SdtvWeightPair *pair, double first, double second)
+{
+    set_weight(pair, 0, to_fraction(first));
+    set_weight(pair, 1, to_fraction(second));
+}
+
+static void set_fraction(SdtvWeightPair *pair, double fraction)
+{
+    set_pair(pair, fraction, fraction);
+}
+
 static long to_weight(double value)
 {
-    return lround(value * (1 << SDTV_WEIGHT_SHIFT));
+    return lround(value * SDTV_ANALYSIS_UNITY);
 }
 
 /* The sample at the centre is folded on to itself, and so counts twice. */
@@ -56,30 +72,34 @@ static void design_analysis(SdtvTileBasis *basis, int column, double cycles_per_
     }
 }
 
-void sdtv_tile_basis_design(SdtvTileBasis *basis, double cycles_per_pixel, int n_bins,
-                            bool with_guide)
+void sdtv_tile_basis_design(SdtvTileBasis *basis, double cycles_per_pixel, bool is_3d)
 {
-    const int middle = n_bins / 2;
+    const int n_bins = is_3d ? SDTV_MAX_BINS : SDTV_COMB_2D_BINS, middle = n_bins / 2;
     const double spacing = 0.5 / HOP;
-    *basis = (SdtvTileBasis){.n_bins = n_bins, .n_columns = n_bins + with_guide * SDTV_GUIDE_BINS};
+    *basis = (SdtvTileBasis){.n_bins = n_bins, .n_columns = n_bins + is_3d * SDTV_GUIDE_BINS};
     for (int k = 0; k < basis->n_columns; k++)
         design_analysis(basis, k,
                         k < n_bins ? cycles_per_pixel + (k - middle) * spacing
                                    : (k - n_bins) * spacing);
-    for (int n = 0; n < HOP; n++) {
-        const double window = synthesis_window(0.5 + n * spacing);
-        for (int k = 0; k < n_bins; k++) {
-            const double angle = TURN * (cycles_per_pixel + (k - middle) * spacing) * n;
-            set_weight(basis->modulation[n][0], k, to_weight(window * cos(angle)));
-            set_weight(basis->modulation[n][1], k, to_weight(window * sin(angle)));
-        }
-        for (int k = 0; k <= middle && n % 2 == 0; k++) {
-            const double angle = TURN * k * spacing * n;
-            set_weight(basis->baseband[n / 2][0], k, to_weight(window * cos(angle)));
-            if (k > 0)
-                set_weight(basis->baseband[n / 2][1], k - 1, to_weight(window * sin(angle)));
-        }
-    }
+    for (int n = 0; n < HOP; n++)
+        set_fraction(&basis->synthesis[n], synthesis_window(0.5 + n * spacing) *
+                                               SDTV_SYNTHESIS_UNITY / SDTV_FRACTION_UNITY);
+}
+
+SdtvChromaMatrix sdtv_chroma_matrix(const float per_white[2][2], bool v_is_inverted)
+{
+    const float white = (float)SDTV_FIELD_WHITE * SDTV_SYNTHESIS_UNITY / SDTV_FRACTION_UNITY;
+    float largest = 0;
+    for (int i = 0; i < 4; i++)
+        largest = fmaxf(largest, fabsf(per_white[i / 2][i % 2]) / white);
+    SdtvChromaMatrix matrix = {.shift = 14};
+    while (ldexpf(largest, matrix.shift) > INT16_MAX)
+        matrix.shift--;
+    for (int i = 0; i < 4; i++)
+        matrix.weights[i / 2][i % 2] =
+            (int16_t)lrintf(ldexpf(per_white[i / 2][i % 2] / white, matrix.shift) *
+                            (i % 2 && v_is_inverted ? -1.0f : 1.0f));
+    return matrix;
 }
 
 void sdtv_band_pass_design(float taps[SDTV_BAND_PASS_REACH + 1], double carrier, double half_width)
@@ -204,23 +224,26 @@ static SdtvCellWeights design_cell(int across, int index, const SdtvCombFit *fit
     };
 }
 
+/* Each transform halves what it is given, or quarters it across the fields. On the way back each
+ * halves it too, and `up` makes all of that good. */
 static void design_windows(SdtvCombTable *table)
 {
     const bool is_3d = table->n_fields > 1;
     for (int field = 0; field < table->n_fields; field++) {
         const double span = hann((field + 0.5) / table->n_fields);
         const int shown = field - is_3d * SDTV_COMB_SHOWN;
+        set_fraction(&table->in_time[field], span / 4);
         for (int row = 0; row < ROWS; row++) {
             const double at = (row + (is_3d && field % 2 == 0 ? 0.75 : 0.25)) / ROWS;
-            table->analysis[field][row] = (float)(hann(at) * span) * SDTV_UNPACKING_SCALE;
+            set_fraction(&table->down[field % 2][row], hann(at) / 2);
             if (shown == 0 || shown == 1)
-                table->synthesis[shown][row] =
-                    (float)(synthesis_window(at) / (span * ROWS * table->n_fields));
+                set_fraction(&table->up[shown][row], 4 * synthesis_window(at) / (span * ROWS));
         }
     }
     for (int down = 0; down < ROWS; down++) {
-        table->half_row[0][down] = (float)cos(G_PI * signed_frequency(down, ROWS));
-        table->half_row[1][down] = (float)sin(G_PI * signed_frequency(down, ROWS));
+        const double angle = G_PI * signed_frequency(down, ROWS);
+        set_fraction(&table->half_row[down][0], cos(angle));
+        set_pair(&table->half_row[down][1], sin(angle), -sin(angle));
     }
 }
 

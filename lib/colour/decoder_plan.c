@@ -53,6 +53,9 @@ static void choose_levels(SdtvFieldPlan *plan, const SdtvDecoderControls *contro
     plan->matrix[0][1] = (float)(sine / SDTV_CB_TO_U);
     plan->matrix[1][0] = (float)(-sine / SDTV_CR_TO_V);
     plan->matrix[1][1] = (float)(cosine / SDTV_CR_TO_V);
+    for (int inverted = 0; inverted < 2; inverted++)
+        plan->tile_matrices[inverted] =
+            sdtv_chroma_matrix(((const SdtvFieldPlan *)plan)->matrix, inverted);
 }
 
 SdtvFieldPlan sdtv_plan_field(const SdtvHeldField *field, SdtvComb comb,

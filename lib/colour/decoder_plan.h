@@ -20,8 +20,9 @@ typedef struct {
     int16_t undot_down_tap; /* 0 where the carrier turns too little down the picture */
     int undot_down_rows;    /* between the rows that it compares */
     float luma_gain, luma_offset;
-    float chroma_scale; /* from a share of white to a planar row's units */
-    float matrix[2][2]; /* from (U, V) to (Cb, Cr) in a planar row */
+    float chroma_scale;                /* from a share of white to a planar row's units */
+    float matrix[2][2];                /* from (U, V) to (Cb, Cr) in a planar row */
+    SdtvChromaMatrix tile_matrices[2]; /* the same for bins, by whether V is inverted */
 } SdtvFieldPlan;
 
 /* The filters last designed, with what they were designed for. Zeroed, it holds none. */

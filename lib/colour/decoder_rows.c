@@ -147,8 +147,7 @@ static void finish_row(const Run *run, int shown, int row, const SdtvBinRow *bin
 {
     const SdtvFieldPlan *plan = &run->job->plans[shown];
     int16_t *chroma = run->worker->chroma + SDTV_DECODE_READ_BEFORE;
-    sdtv_qam_write_chroma(plan, row, bins);
-    run->kernels->modulate(chroma, bins, plan->basis, sdtv_qam_carrier(plan->field, row));
+    sdtv_qam_write_chroma(plan, row, bins, chroma);
     if (plan->undot_tap) {
         run->kernels->undot(run->worker->undotted, chroma,
                             sdtv_held_row(plan->field, plan->field->samples, row), plan->undot_tap);

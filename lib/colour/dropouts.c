@@ -33,6 +33,17 @@
 
 #define BLOCK SDTV_DAMAGE_BLOCK
 
+typedef struct {
+    SdtvLevelRange samples, means;
+} Limits;
+
+/* Four samples are near enough one cycle of any subcarrier. It rounds down by up to this. */
+#define MEAN_ROUNDING 3
+static inline int cycle_mean(const int16_t *in)
+{
+    return (in[-1] >> 2) + (in[0] >> 2) + (in[1] >> 2) + (in[2] >> 2);
+}
+
 static SdtvDamage damage_of(int start, int end)
 {
     start = MAX(start, 0);
@@ -58,11 +69,11 @@ static bool stands_alone(const int16_t *sample, int stride)
 }
 
 /* By minima and maxima of 16 bits, which the compiler vectorizes. */
-static bool run_is_legal(const int16_t *in, SdtvRowExtremes legal)
+static bool run_is_legal(const int16_t *in, Limits legal)
 {
     int16_t low = INT16_MAX, high = INT16_MIN, low_mean = INT16_MAX, high_mean = INT16_MIN;
     for (int x = 0; x < LEGAL_RUN; x++) {
-        const int16_t mean = (int16_t)sdtv_cycle_mean(in + x);
+        const int16_t mean = (int16_t)cycle_mean(in + x);
         low = MIN(low, in[x]);
         high = MAX(high, in[x]);
         low_mean = MIN(low_mean, mean);
@@ -71,7 +82,7 @@ static bool run_is_legal(const int16_t *in, SdtvRowExtremes legal)
     return !exceeds(legal.samples, low, high) && !exceeds(legal.means, low_mean, high_mean);
 }
 
-static SdtvDamage find_in_row(const int16_t *in, int stride, SdtvRowExtremes legal)
+static SdtvDamage find_in_row(const int16_t *in, int stride, Limits legal)
 {
     SdtvDamage damage = 0;
     int last = -2 * LONGEST_LULL;
@@ -80,7 +91,7 @@ static SdtvDamage find_in_row(const int16_t *in, int stride, SdtvRowExtremes leg
             x += LEGAL_RUN - 1;
             continue;
         }
-        const int mean = sdtv_cycle_mean(in + x);
+        const int mean = cycle_mean(in + x);
         if (exceeds(legal.means, mean, mean) ||
             (exceeds(legal.samples, in[x], in[x]) && stands_alone(in + x, stride))) {
             damage |= damage_of(x - last <= LONGEST_LULL ? last : x - FLANK, x + FLANK);
@@ -100,17 +111,17 @@ static void find(const SdtvHeldField *field, SdtvDamage damage[SDTV_FIELD_MAX_RO
 {
     const double noise = field->info.noise_level;
     const double swing = fmax(MOST_SWING / fmin(1, field->burst_gain), SAMPLE_NOISE_PEAKS * noise);
-    const SdtvRowExtremes legal = {range_beyond(swing, swing),
-                                   range_beyond(MOST_BELOW_BLACK + MEAN_NOISE_PEAKS * noise,
-                                                MOST_ABOVE_WHITE + MEAN_NOISE_PEAKS * noise)};
+    const Limits legal = {range_beyond(swing, swing),
+                          range_beyond(MOST_BELOW_BLACK + MEAN_NOISE_PEAKS * noise,
+                                       MOST_ABOVE_WHITE + MEAN_NOISE_PEAKS * noise)};
     const int stride = field->raster->pixels_per_line * (field->standard->alternates ? 4 : 2);
     /* The last row may hold an equalising pulse. */
     int n_rows = 0;
     for (int row = field->first_row; row < field->end_row - 1; row++) {
         const int16_t *in = sdtv_held_row(field, field->samples, row);
-        const SdtvRowExtremes found = sdtv_dsp()->decode.extremes(in);
-        if (exceeds(legal.samples, found.samples.low, found.samples.high) ||
-            exceeds(legal.means, found.means.low, found.means.high))
+        const SdtvLevelRange found = sdtv_dsp()->decode.extremes(in);
+        if (exceeds(legal.samples, found.low, found.high) ||
+            exceeds(legal.means, found.low - MEAN_ROUNDING, found.high))
             damage[row] = find_in_row(in, stride, legal);
         n_rows += damage[row] != 0;
     }

@@ -24,7 +24,7 @@
 #define NOTCH_HALF_WIDTH_HZ 1.0e6
 /* Measurements are rounded to these parts of a cycle a line, so that filters are seldom designed.
  */
-#define CARRIER_STEPS 4
+#define CARRIER_STEPS 16
 #define ADVANCE_STEPS 32
 /* The cosine of the least turn, from row to row, at which dots can be told from a level. */
 #define MOST_ALIKE_ROWS 0.25
@@ -80,15 +80,12 @@ void sdtv_qam_judge(SdtvHeldField *field, bool had_colour)
                       from_chroma > MIN_LUMA_DISTANCE;
 }
 
-static const SdtvTileBasis *basis_for(SdtvFilterCache *cache, double carrier, int n_bins,
-                                      bool with_guide)
+static const SdtvTileBasis *basis_for(SdtvFilterCache *cache, double carrier, bool is_3d)
 {
-    const SdtvTileBasis *basis = &cache->basis;
-    if (cache->basis_carrier != carrier || basis->n_bins != n_bins ||
-        (basis->n_columns > n_bins) != with_guide)
-        sdtv_tile_basis_design(&cache->basis, carrier, n_bins, with_guide);
+    if (cache->basis_carrier != carrier || (cache->basis.n_bins == SDTV_MAX_BINS) != is_3d)
+        sdtv_tile_basis_design(&cache->basis, carrier, is_3d);
     cache->basis_carrier = carrier;
-    return basis;
+    return &cache->basis;
 }
 
 static const SdtvCombTable *table_for(SdtvFilterCache *cache, SdtvCombSpec spec)
@@ -118,7 +115,7 @@ void sdtv_qam_choose_filters(SdtvFieldPlan *plan, SdtvComb comb, SdtvFilterCache
     const double cycles =
         is_3d ? nominal : round(field->cycles_per_line * CARRIER_STEPS) / CARRIER_STEPS;
     const double carrier = cycles / field->raster->pixels_per_line;
-    plan->basis = basis_for(cache, carrier, is_3d ? SDTV_MAX_BINS : SDTV_COMB_2D_BINS, is_3d);
+    plan->basis = basis_for(cache, carrier, is_3d);
     if (comb == SDTV_COMB_2D)
         plan->undot_tap = (int16_t)(8192 / fmax(1, 1 - cos(2 * G_PI * carrier)));
     if (comb != SDTV_COMB_NOTCH) {
@@ -138,29 +135,28 @@ SdtvTileCarrier sdtv_qam_carrier(const SdtvHeldField *field, int row)
     const double per_pixel = (double)line->carrier_cycles / field->raster->pixels_per_line;
     const double phase = line->carrier_phase - 0.25 + per_pixel * field->raster->first_pixel;
     const double step = per_pixel * SDTV_TILE_HOP;
-    return (SdtvTileCarrier){(float)sdtv_wrap(phase), (float)sdtv_wrap(step)};
+    return (SdtvTileCarrier){(float)sdtv_wrap(phase), (float)sdtv_wrap(step), (float)per_pixel};
 }
 
-void sdtv_qam_write_chroma(const SdtvFieldPlan *plan, int row, const SdtvBinRow *bins)
+void sdtv_qam_write_chroma(const SdtvFieldPlan *plan, int row, const SdtvBinRow *bins,
+                           int16_t *modulated)
 {
     const SdtvHeldField *field = plan->field;
     const bool inverted =
         field->standard->alternates && field->info.lines[row].flags & SDTV_LINE_V_INVERTED;
-    const float sign = inverted ? -1 : 1;
-    const float matrix[2][2] = {{plan->matrix[0][0], plan->matrix[0][1] * sign},
-                                {plan->matrix[1][0], plan->matrix[1][1] * sign}};
-    int16_t *cb = sdtv_plane_row(plan->planes, SDTV_PLANE_CB, row);
-    int16_t *cr = sdtv_plane_row(plan->planes, SDTV_PLANE_CR, row);
-    sdtv_dsp()->decode.colour(cb, cr, bins, plan->basis, matrix);
-    sdtv_extend_sites(cb);
-    sdtv_extend_sites(cr);
+    const SdtvChromaRows out = {sdtv_plane_row(plan->planes, SDTV_PLANE_CB, row),
+                                sdtv_plane_row(plan->planes, SDTV_PLANE_CR, row), modulated};
+    sdtv_dsp()->decode.synthesise(&out, bins, plan->basis, &plan->tile_matrices[inverted],
+                                  sdtv_qam_carrier(field, row));
+    sdtv_extend_sites(out.cb);
+    sdtv_extend_sites(out.cr);
 }
 
 void sdtv_qam_demodulate(const SdtvFieldPlan *plan, int row, const int16_t *trapped)
 {
     SdtvBinRow bins;
     sdtv_dsp()->decode.analyse(&bins, trapped, plan->basis, sdtv_qam_carrier(plan->field, row));
-    sdtv_qam_write_chroma(plan, row, &bins);
+    sdtv_qam_write_chroma(plan, row, &bins, NULL);
 }
 
 /* An error in phase gives PAL's rows opposite errors in hue, which the average cancels. */

@@ -6,5 +6,6 @@
 
 SdtvTileCarrier sdtv_qam_carrier(const SdtvHeldField *field, int row);
 
-/* Fills a row of the chroma planes from its bins. */
-void sdtv_qam_write_chroma(const SdtvFieldPlan *plan, int row, const SdtvBinRow *bins);
+/* Fills a row of the chroma planes from its bins, and `modulated` too unless that is NULL. */
+void sdtv_qam_write_chroma(const SdtvFieldPlan *plan, int row, const SdtvBinRow *bins,
+                           int16_t *modulated);

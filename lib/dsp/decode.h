@@ -23,8 +23,9 @@
 #define SDTV_MAX_BIN_PAIRS ((SDTV_MAX_BINS + 1) / 2)
 #define SDTV_MAX_COLUMNS (SDTV_MAX_BINS + SDTV_GUIDE_BINS)
 #define SDTV_BAND_PASS_REACH 16
-#define SDTV_UNDOT_SLACK 6    /* the rounding of that kernel's quarter-scale sums */
-#define SDTV_COMB_FLOOR 1e-7f /* a power too small to see; white is 1 */
+#define SDTV_UNDOT_SLACK 6     /* the rounding of that kernel's quarter-scale sums */
+#define SDTV_UNDOT_REACH 24576 /* 3/8, over 65536 */
+#define SDTV_COMB_FLOOR 1.0f   /* a bin's least power, added where a sum of them divides */
 
 /* Kernels read this far before and after a row's 720 pixels, and write that far after them. */
 #define SDTV_DECODE_READ_BEFORE 32
@@ -50,22 +51,21 @@
 #define SDTV_SOFT_EDGE (24 * 4)
 #define SDTV_EDGE_REACH 7
 #define SDTV_RINGING_SHIFT 3
+#define SDTV_MOST_REACH (INT16_MAX >> 2)
 
-typedef float SdtvLanes[SDTV_TILES];
-
-/* The chroma bins, demodulated. White is 1. */
+/* The chroma bins, demodulated: real and then imaginary, on the scale of a field's samples. A
+ * carrier gives the middle bin half of its amplitude. */
 typedef struct {
-    _Alignas(64) SdtvLanes re[SDTV_MAX_BINS], im[SDTV_MAX_BINS];
+    _Alignas(64) int16_t bins[SDTV_MAX_BINS][SDTV_TILES][2];
 } SdtvBinRow;
 
 typedef struct {
     SdtvBinRow rows[SDTV_BAND_ROWS];
 } SdtvBand;
 
-/* The comb is limited by how fast the cache gives it bins, so those that it reads are 16 bits, real
- * and then imaginary, and lie in the order of reading. The guide bins follow the chroma's. */
+/* The comb is limited by how fast the cache gives it bins, so those that it reads lie in the order
+ * of reading. The guide bins follow the chroma's. */
 #define SDTV_TILE_GROUP 16
-#define SDTV_PACKED_WHITE 8192
 typedef struct {
     _Alignas(64) int16_t
         bins[SDTV_TILES / SDTV_TILE_GROUP][SDTV_MAX_COLUMNS][SDTV_BAND_ROWS][SDTV_TILE_GROUP][2];
@@ -84,16 +84,13 @@ static inline int sdtv_packed_place(int column, int n_bins)
 #define SDTV_PACKED_BIN(band, row, place, tile)                                                    \
     (band)->bins[(unsigned)(tile) / SDTV_TILE_GROUP][place][row][(unsigned)(tile) % SDTV_TILE_GROUP]
 
-/* The power, in packed units, up to which a bin's motion is only the rounding of eight fields. That
- * averages 4/3, and PAL's frame comb is wary enough to back off from it. */
-#define SDTV_ROUNDING_MOTION 2
+/* The power up to which a bin's motion is only the rounding of eight fields. That averages 4, and
+ * PAL's frame comb is wary enough to back off from it. */
+#define SDTV_ROUNDING_MOTION 8
 
-/* A packed value in the top half of 32 bits, times this, is a bin. */
-#define SDTV_UNPACKING_SCALE (1.0f / SDTV_PACKED_WHITE / 65536)
-
-/* The phase of U, in cycles, at the centre of tile t is `phase + t * step`. */
+/* The phase of U, in cycles, is `phase + t * per_tile` at the centre of tile t. */
 typedef struct {
-    float phase, step;
+    float phase, per_tile, per_pixel;
 } SdtvTileCarrier;
 
 /* Two weights, repeated so that a vector of them needs no broadcast. */
@@ -101,17 +98,18 @@ typedef struct {
     _Alignas(32) int16_t lanes[16];
 } SdtvWeightPair;
 
-#define SDTV_WEIGHT_SHIFT 13
-/* From a sum of weighted samples to a bin, in which white is 1. */
-#define SDTV_ANALYSIS_SCALE (1.0f / (SDTV_TILE_HOP << SDTV_WEIGHT_SHIFT) / SDTV_FIELD_WHITE)
+#define SDTV_ANALYSIS_UNITY 8192
+#define SDTV_FRACTION_UNITY 32768
 
-/* Windowed cosines and sines, by distance from the tile's centre. Weights not in use are 0. */
+/* The window of synthesis passes 1, so its weights are of this. */
+#define SDTV_SYNTHESIS_UNITY 28672
+
+/* By distance from the tile's centre. */
 typedef struct {
     int n_bins, n_columns;
-    SdtvWeightPair analysis[SDTV_MAX_COLUMNS][2][SDTV_TILE_HOP / 2];
-    SdtvWeightPair modulation[SDTV_TILE_HOP][2][SDTV_MAX_BIN_PAIRS];
-    /* For even pixels. The cosines start at 0 Hz, and the sines one bin above. */
-    SdtvWeightPair baseband[SDTV_TILE_HOP / 2][2][SDTV_MAX_BIN_PAIRS];
+    SdtvWeightPair analysis[SDTV_MAX_COLUMNS][2]
+                           [SDTV_TILE_HOP / 2]; /* windowed cosines and sines */
+    SdtvWeightPair synthesis[SDTV_TILE_HOP];    /* the window, twice in a pair */
 } SdtvTileBasis;
 
 static inline float sdtv_weight(const SdtvWeightPair *pairs, int index)
@@ -119,6 +117,17 @@ static inline float sdtv_weight(const SdtvWeightPair *pairs, int index)
     const int16_t weight = pairs[index / 2].lanes[index % 2];
     return weight;
 }
+
+/* Cb and Cr are (weights * (U, V) * SDTV_SYNTHESIS_UNITY / SDTV_FRACTION_UNITY) >> shift. */
+typedef struct {
+    int16_t weights[2][2];
+    int shift;
+} SdtvChromaMatrix;
+
+typedef struct {
+    int16_t *cb, *cr;
+    int16_t *modulated; /* or NULL */
+} SdtvChromaRows;
 
 /* The bytes of the narrowest vector. An address can multiply that up to the widest at no cost. */
 #define SDTV_CELL_STEP 16
@@ -140,12 +149,16 @@ typedef struct {
     uint16_t mirror, guide;
 } SdtvCellWeights;
 
+/* The transforms are in 16 bits. The windows scale them so that a carrier as strong as white just
+ * fits, and a stronger one is clipped. Weights are over SDTV_FRACTION_UNITY, and twice in a pair.
+ */
 typedef struct {
     int n_fields, n_bins;
-    float analysis[SDTV_COMB_FIELDS][SDTV_TILE_ROWS]; /* times SDTV_UNPACKING_SCALE */
-    float synthesis[2][SDTV_TILE_ROWS];
-    float half_row[2]
-                  [SDTV_TILE_ROWS]; /* cosine and sine of a second field's offset, by frequency */
+    SdtvWeightPair down[2][SDTV_TILE_ROWS]; /* by the field's parity in the tile */
+    SdtvWeightPair in_time[SDTV_COMB_FIELDS];
+    SdtvWeightPair up[2][SDTV_TILE_ROWS]; /* by the field shown */
+    /* The cosine of a second field's offset, by frequency; and its sine, beside its negative. */
+    SdtvWeightPair half_row[SDTV_TILE_ROWS][2];
     /* A column's cells are its temporal frequencies, for each vertical frequency in turn. */
     SdtvCellWeights cells[SDTV_MAX_BINS][SDTV_COMB_FIELDS * SDTV_TILE_ROWS];
     int luma_turn; /* PAL's still luma turns by a quarter, +1 or -1, each frame; 0 for NTSC */
@@ -154,8 +167,8 @@ typedef struct {
 
 /* Room for the spectra of as many tiles as the widest vector holds. */
 typedef struct {
-    _Alignas(64) float values[(2 * (SDTV_MAX_BINS + 1) + SDTV_MAX_COLUMNS) * SDTV_COMB_FIELDS *
-                              SDTV_TILE_ROWS * 16];
+    _Alignas(64) uint32_t
+        values[(1 + SDTV_MAX_BINS + SDTV_MAX_COLUMNS) * SDTV_COMB_FIELDS * SDTV_TILE_ROWS * 16];
 } SdtvCombScratch;
 
 /* Two bands of each field, one above the other. */
@@ -170,10 +183,6 @@ typedef struct {
 typedef struct {
     int low, high;
 } SdtvLevelRange;
-
-typedef struct {
-    SdtvLevelRange samples, means; /* the means are sdtv_cycle_mean()'s */
-} SdtvRowExtremes;
 
 #define SDTV_FM_TAPS 96
 #define SDTV_FM_TAPS_BEFORE 72
@@ -193,6 +202,7 @@ typedef struct {
 } SdtvStillRows;
 
 typedef struct {
+    /* With a 2D basis. */
     void (*analyse)(SdtvBinRow *out, const int16_t *in, const SdtvTileBasis *basis,
                     SdtvTileCarrier carrier);
 
@@ -209,13 +219,9 @@ typedef struct {
      * a still picture has. It reads the upper bands of `in`. */
     void (*hold_still)(SdtvBand *out, const SdtvCombInput *in, int row, const SdtvCombTable *table);
 
-    /* Bins back to a modulated row. */
-    void (*modulate)(int16_t *out, const SdtvBinRow *in, const SdtvTileBasis *basis,
-                     SdtvTileCarrier carrier);
-
-    /* Bins to planar rows: `matrix` takes (U, V) to (Cb, Cr). */
-    void (*colour)(int16_t *cb, int16_t *cr, const SdtvBinRow *in, const SdtvTileBasis *basis,
-                   const float matrix[2][2]);
+    /* Bins back to planar rows, and to a modulated one. */
+    void (*synthesise)(const SdtvChromaRows *out, const SdtvBinRow *in, const SdtvTileBasis *basis,
+                       const SdtvChromaMatrix *matrix, SdtvTileCarrier carrier);
 
     /* Tiles spread their errors, which show as dots along an edge that lies across the picture.
      * Where `in` is a level and a steady carrier the true chroma is known: this keeps `chroma` as
@@ -235,7 +241,7 @@ typedef struct {
     /* Keeps `chroma` as near to a frame comb's as the four frames agree. */
     void (*undot_still)(int16_t *chroma, const SdtvStillRows *rows, const int16_t *edges);
 
-    /* (in - chroma) * gain + offset, for 720 pixels. */
+    /* (in - chroma) * gain + offset, for 720 pixels. The gain is under 4. */
     void (*luma)(int16_t *out, const int16_t *in, const int16_t *chroma, float gain, float offset);
 
     /* A symmetric filter, given from its centre tap outwards. It makes SDTV_DECODE_ROW_ROOM pixels.
@@ -247,12 +253,13 @@ typedef struct {
     void (*discriminate)(float *out, const int16_t *in, const SdtvDiscriminator *filter);
 
     /* Over 720 pixels. */
-    SdtvRowExtremes (*extremes)(const int16_t *in);
+    SdtvLevelRange (*extremes)(const int16_t *in);
 
     /* The rest work on rows of sites. A sample's detail is how far it lies from the mean of itself,
      * twice, and two neighbours. */
 
-    /* (-1 4 10 4 -1) / 16 down five rows: nothing is left of what alternates. */
+    /* (-1 4 10 4 -1) / 16 down five rows: nothing is left of what alternates. The sum of two
+     * rows is clipped, which it takes colour beyond the 10-bit codes to reach. */
     void (*average_rows)(int16_t *out, const int16_t *const rows[5]);
 
     /* Sums the size of the detail down a band's rows, with neighbours `distance` samples away. */
@@ -272,12 +279,6 @@ typedef struct {
     void (*match_edges)(float *matches, int n_lags, const int16_t *luma, const int16_t *chroma,
                         int lag_step, int gradient_step);
 } SdtvDecodeKernels;
-
-/* Four samples are near enough one cycle of any subcarrier. */
-static inline int sdtv_cycle_mean(const int16_t *in)
-{
-    return (in[-1] >> 2) + (in[0] >> 2) + (in[1] >> 2) + (in[2] >> 2);
-}
 
 static inline SdtvLevelRange sdtv_range_with(SdtvLevelRange range, int low, int high)
 {

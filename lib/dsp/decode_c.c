@@ -6,7 +6,6 @@
 #include <math.h>
 
 #define HOP SDTV_TILE_HOP
-#define WEIGHT_UNITY (1 << SDTV_WEIGHT_SHIFT)
 
 static int16_t to_sample(float value)
 {
@@ -15,7 +14,7 @@ static int16_t to_sample(float value)
 
 static float complex carrier_at(SdtvTileCarrier carrier, int tile)
 {
-    return cexpf(I * (float)(2 * G_PI) * fmodf(carrier.phase + carrier.step * (float)tile, 1));
+    return cexpf(I * (float)(2 * G_PI) * fmodf(carrier.phase + carrier.per_tile * (float)tile, 1));
 }
 
 static float complex bin_at(const int16_t *in, const SdtvTileBasis *basis, SdtvTileCarrier carrier,
@@ -27,85 +26,79 @@ static float complex bin_at(const int16_t *in, const SdtvTileBasis *basis, SdtvT
         re += sdtv_weight(basis->analysis[column][0], n) * (float)(centre[n] + centre[-n]);
         im += sdtv_weight(basis->analysis[column][1], n) * (float)(centre[n] - centre[-n]);
     }
-    return (re + I * im) * SDTV_ANALYSIS_SCALE *
+    return (re + I * im) / (HOP * SDTV_ANALYSIS_UNITY) *
            (column < basis->n_bins ? conjf(carrier_at(carrier, tile)) : 1);
+}
+
+static void set_bin(int16_t bin[2], float complex value)
+{
+    bin[0] = to_sample(crealf(value));
+    bin[1] = to_sample(cimagf(value));
 }
 
 static void analyse(SdtvBinRow *out, const int16_t *in, const SdtvTileBasis *basis,
                     SdtvTileCarrier carrier)
 {
-    for (int tile = 0; tile < SDTV_TILES; tile++) {
-        for (int k = 0; k < basis->n_bins; k++) {
-            const float complex bin = bin_at(in, basis, carrier, k, tile);
-            out->re[k][tile] = crealf(bin);
-            out->im[k][tile] = cimagf(bin);
-        }
-    }
+    for (int tile = 0; tile < SDTV_TILES; tile++)
+        for (int k = 0; k < basis->n_bins; k++)
+            set_bin(out->bins[k][tile], bin_at(in, basis, carrier, k, tile));
 }
 
 static void analyse_packed(SdtvPackedBand *out, int row, const int16_t *in,
                            const SdtvTileBasis *basis, SdtvTileCarrier carrier)
 {
-    for (int tile = 0; tile < SDTV_TILES; tile++) {
-        for (int k = 0; k < basis->n_columns; k++) {
-            const float complex bin = bin_at(in, basis, carrier, k, tile) * SDTV_PACKED_WHITE;
-            const int place = sdtv_packed_place(k, basis->n_bins);
-            SDTV_PACKED_BIN(out, row, place, tile)[0] = to_sample(crealf(bin));
-            SDTV_PACKED_BIN(out, row, place, tile)[1] = to_sample(cimagf(bin));
-        }
-    }
+    for (int tile = 0; tile < SDTV_TILES; tile++)
+        for (int k = 0; k < basis->n_columns; k++)
+            set_bin(SDTV_PACKED_BIN(out, row, sdtv_packed_place(k, basis->n_bins), tile),
+                    bin_at(in, basis, carrier, k, tile));
 }
 
-static void modulate(int16_t *out, const SdtvBinRow *in, const SdtvTileBasis *basis,
-                     SdtvTileCarrier carrier)
+/* What one tile gives the pixel that is `n` from its centre. */
+static float complex baseband_at(const SdtvBinRow *in, const SdtvTileBasis *basis,
+                                 const float complex roots[2 * HOP], int tile, int n)
 {
-    float sums[(SDTV_TILES + 1) * HOP] = {0};
-    for (int tile = 0; tile < SDTV_TILES; tile++) {
-        float *centre = sums + (tile + 1) * HOP;
-        const float complex turn = carrier_at(carrier, tile) * SDTV_FIELD_WHITE / WEIGHT_UNITY;
-        for (int k = 0; k < basis->n_bins; k++) {
-            const float complex bin = (in->re[k][tile] + I * in->im[k][tile]) * turn;
-            for (int n = 0; n < HOP; n++) {
-                const float even = sdtv_weight(basis->modulation[n][0], k) * crealf(bin);
-                const float odd = sdtv_weight(basis->modulation[n][1], k) * cimagf(bin);
-                centre[n] += even - odd;
-                centre[-n] += n ? even + odd : 0;
+    float complex sum = 0;
+    for (int k = 0; k < basis->n_bins; k++)
+        sum += ((float)in->bins[k][tile][0] + I * (float)in->bins[k][tile][1]) *
+               roots[(k - basis->n_bins / 2) * n & (2 * HOP - 1)];
+    return ABS(n) < HOP ? sum * sdtv_weight(&basis->synthesis[ABS(n)], 0) / SDTV_FRACTION_UNITY : 0;
+}
+
+static int16_t matrixed(const SdtvChromaMatrix *matrix, int plane, float complex z)
+{
+    const float sum =
+        (float)matrix->weights[plane][0] * crealf(z) + (float)matrix->weights[plane][1] * cimagf(z);
+    return to_sample(sum / (float)(1 << matrix->shift) + SDTV_ROW_NO_CHROMA);
+}
+
+static void synthesise(const SdtvChromaRows *out, const SdtvBinRow *in, const SdtvTileBasis *basis,
+                       const SdtvChromaMatrix *matrix, SdtvTileCarrier carrier)
+{
+    float complex roots[2 * HOP], turns[HOP];
+    for (int n = 0; n < 2 * HOP; n++)
+        roots[n] = cexpf(I * (float)(G_PI * n / HOP));
+    for (int n = 0; n < HOP; n++)
+        turns[n] = cexpf(I * (float)(2 * G_PI * n) * carrier.per_pixel) * SDTV_FRACTION_UNITY /
+                   SDTV_SYNTHESIS_UNITY;
+    for (int tile = 0; tile < SDTV_PICTURE_WIDTH / HOP + 1; tile++) {
+        const float complex turn = carrier_at(carrier, tile);
+        for (int n = 0, x = tile * HOP; n < HOP; n++, x++) {
+            const float complex z = baseband_at(in, basis, roots, tile, n) +
+                                    baseband_at(in, basis, roots, tile + 1, n - HOP);
+            if (out->modulated)
+                out->modulated[x] = to_sample(crealf(z * turn * turns[n]));
+            if (n % 2 == 0) {
+                out->cb[x / 2] = matrixed(matrix, 0, z);
+                out->cr[x / 2] = matrixed(matrix, 1, z);
             }
         }
-    }
-    for (int x = 0; x < SDTV_PICTURE_WIDTH; x++)
-        out[x] = to_sample(sums[HOP + x]);
-}
-
-/* What one tile gives the chroma site that is `n` sites from its centre. */
-static float complex baseband_at(const SdtvBinRow *in, const SdtvTileBasis *basis, int tile, int n)
-{
-    const int middle = basis->n_bins / 2;
-    float complex sum = 0;
-    for (int k = -middle; k <= middle && ABS(n) < HOP / 2; k++) {
-        const float sine = k ? sdtv_weight(basis->baseband[ABS(n)][1], ABS(k) - 1) : 0;
-        sum += (in->re[middle + k][tile] + I * in->im[middle + k][tile]) *
-               (sdtv_weight(basis->baseband[ABS(n)][0], ABS(k)) + I * (n * k < 0 ? -sine : sine));
-    }
-    return sum / WEIGHT_UNITY;
-}
-
-static void colour(int16_t *cb, int16_t *cr, const SdtvBinRow *in, const SdtvTileBasis *basis,
-                   const float matrix[2][2])
-{
-    for (int x = 0; x < SDTV_PICTURE_WIDTH / 2; x++) {
-        const int tile = x / (HOP / 2), n = x % (HOP / 2);
-        const float complex z =
-            baseband_at(in, basis, tile, n) + baseband_at(in, basis, tile + 1, n - HOP / 2);
-        cb[x] = to_sample(matrix[0][0] * crealf(z) + matrix[0][1] * cimagf(z) + SDTV_ROW_NO_CHROMA);
-        cr[x] = to_sample(matrix[1][0] * crealf(z) + matrix[1][1] * cimagf(z) + SDTV_ROW_NO_CHROMA);
     }
 }
 
 static void luma(int16_t *out, const int16_t *in, const int16_t *chroma, float gain, float offset)
 {
     for (int x = 0; x < SDTV_PICTURE_WIDTH; x++)
-        out[x] = to_sample((float)(in[x] - chroma[x]) * gain + offset);
+        out[x] = to_sample((float)CLAMP(in[x] - chroma[x], INT16_MIN, INT16_MAX) * gain + offset);
 }
 
 static void band_pass(int16_t *out, const int16_t *in, const float taps[SDTV_BAND_PASS_REACH + 1])
@@ -142,14 +135,11 @@ static void discriminate(float *out, const int16_t *in, const SdtvDiscriminator 
     }
 }
 
-static SdtvRowExtremes extremes(const int16_t *in)
+static SdtvLevelRange extremes(const int16_t *in)
 {
-    SdtvRowExtremes found = {SDTV_EMPTY_RANGE, SDTV_EMPTY_RANGE};
-    for (int x = 0; x < SDTV_PICTURE_WIDTH; x++) {
-        const int mean = sdtv_cycle_mean(in + x);
-        found.samples = sdtv_range_with(found.samples, in[x], in[x]);
-        found.means = sdtv_range_with(found.means, mean, mean);
-    }
+    SdtvLevelRange found = SDTV_EMPTY_RANGE;
+    for (int x = 0; x < SDTV_PICTURE_WIDTH; x++)
+        found = sdtv_range_with(found, in[x], in[x]);
     return found;
 }
 
@@ -157,8 +147,7 @@ void sdtv_decode_kernels_c(SdtvDecodeKernels *kernels)
 {
     kernels->analyse = analyse;
     kernels->analyse_packed = analyse_packed;
-    kernels->modulate = modulate;
-    kernels->colour = colour;
+    kernels->synthesise = synthesise;
     kernels->luma = luma;
     kernels->band_pass = band_pass;
     kernels->discriminate = discriminate;

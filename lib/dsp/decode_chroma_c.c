@@ -43,8 +43,9 @@ static void mix_rows(int16_t *out, const int16_t *const rows[4], const float tap
 static void average_rows(int16_t *out, const int16_t *const rows[5])
 {
     for (int x = 0; x < SDTV_SITES; x++) {
-        const int sum = 10 * rows[2][x] + 4 * (rows[1][x] + rows[3][x]) - rows[0][x] - rows[4][x];
-        out[x] = (int16_t)CLAMP((sum + 8) >> 4, INT16_MIN, INT16_MAX);
+        const int near = CLAMP(rows[1][x] + rows[3][x], INT16_MIN, INT16_MAX);
+        const int far = CLAMP(rows[0][x] + rows[4][x], INT16_MIN, INT16_MAX);
+        out[x] = (int16_t)((10 * rows[2][x] + 4 * near - far + 8) >> 4);
     }
 }
 

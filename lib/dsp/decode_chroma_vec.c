@@ -58,19 +58,19 @@ static void mix_rows(int16_t *out, const int16_t *const rows[4], const float tap
     }
 }
 
-/* At half scale the sum fits 16 bits; what that loses is under a tenth of a 10-bit step, rms. */
 static void average_rows(int16_t *out, const int16_t *const given[5])
 {
     const int16_t *const rows[] = {given[0], given[1], given[2], given[3], given[4]};
-    const vi16 most = vi16_splat(INT16_MAX >> 1);
+    const int16_t sixteenth = SDTV_FRACTION_UNITY / 16;
+#pragma GCC unroll 2
     for (int x = 0; x < SDTV_SITES; x += STEP) {
-        const vi16 centre = vi16_load(rows[2] + x);
-        const vi16 near = (vi16_load(rows[1] + x) >> 3) + (vi16_load(rows[3] + x) >> 3);
-        const vi16 far = (vi16_load(rows[0] + x) >> 5) + (vi16_load(rows[4] + x) >> 5);
-        const vi16 half = (centre >> 2) + (centre >> 4) + near - far;
+        const vi16 near = vi16_add_saturated(vi16_load(rows[1] + x), vi16_load(rows[3] + x));
+        const vi16 far = vi16_add_saturated(vi16_load(rows[0] + x), vi16_load(rows[4] + x));
         prefetch_sites(rows[4] + x);
         prefetch_sites(out + x);
-        vi16_store(out + x, within(half, (vi16){0}, most) * 2 + 1);
+        vi16_store(out + x, vi16_scale(vi16_load(rows[2] + x), vi16_splat(10 * sixteenth)) +
+                                vi16_scale(near, vi16_splat(4 * sixteenth)) -
+                                vi16_scale(far, vi16_splat(sixteenth)));
     }
 }
 

@@ -21,23 +21,26 @@ static float power_of(float complex z)
     return crealf(z) * crealf(z) + cimagf(z) * cimagf(z);
 }
 
-static float complex bin_of(const SdtvBinRow *row, int column, int lane)
+static float complex value_of(const int16_t bin[2])
 {
-    return row->re[column][lane] + I * row->im[column][lane];
+    return (float)bin[0] + I * (float)bin[1];
 }
 
-/* Still to be multiplied by SDTV_UNPACKING_SCALE. */
 static float complex packed_bin(const SdtvCombInput *in, int field, int row, int place, int lane)
 {
     const SdtvPackedBand *band = (row < SDTV_BAND_ROWS ? in->upper : in->lower)[field];
-    const int16_t *bin = SDTV_PACKED_BIN(band, row % SDTV_BAND_ROWS, place, lane);
-    return ((float)bin[0] + I * (float)bin[1]) * 65536;
+    return value_of(SDTV_PACKED_BIN(band, row % SDTV_BAND_ROWS, place, lane));
 }
 
-static void set_bin(SdtvBinRow *row, int column, int lane, float complex value)
+static void set_bin(int16_t bin[2], float complex value)
 {
-    row->re[column][lane] = crealf(value);
-    row->im[column][lane] = cimagf(value);
+    bin[0] = (int16_t)lrintf(CLAMP(crealf(value), INT16_MIN, INT16_MAX));
+    bin[1] = (int16_t)lrintf(CLAMP(cimagf(value), INT16_MIN, INT16_MAX));
+}
+
+static float fraction(const SdtvWeightPair *pair)
+{
+    return sdtv_weight(pair, 0) / SDTV_FRACTION_UNITY;
 }
 
 static SdtvBinRow *row_of(SdtvBandPair bands, int field, int row)
@@ -52,7 +55,9 @@ static float complex wave_start(const Tile *tile, int cell, int field)
     const int down = cell / table->n_fields, time = cell % table->n_fields;
     const float complex turn = tile->roots[time * field * ROWS / table->n_fields % ROWS];
     const bool is_second = table->n_fields > 1 && field % 2 == 0;
-    return is_second ? turn * (table->half_row[0][down] + I * table->half_row[1][down]) : turn;
+    return is_second ? turn * (fraction(&table->half_row[down][0]) +
+                               I * fraction(&table->half_row[down][1]))
+                     : turn;
 }
 
 static void transform(Tile *tile, const SdtvCombInput *in, int column)
@@ -62,11 +67,13 @@ static void transform(Tile *tile, const SdtvCombInput *in, int column)
     for (int cell = 0; cell < tile->n_cells; cell++)
         tile->cells[column][cell] = 0;
     for (int field = 0; field < n_fields; field++) {
+        const float in_time = n_fields > 1 ? fraction(&tile->table->in_time[field]) : 1;
         for (int down = 0; down < ROWS; down++) {
             float complex sum = 0;
             for (int row = 0; row < ROWS; row++)
-                sum += packed_bin(in, field, row, place, tile->lane) *
-                       tile->table->analysis[field][row] * conjf(tile->roots[down * row % ROWS]);
+                sum += packed_bin(in, field, row, place, tile->lane) * in_time *
+                       fraction(&tile->table->down[field % 2][row]) *
+                       conjf(tile->roots[down * row % ROWS]);
             for (int cell = down * n_fields; cell < (down + 1) * n_fields; cell++)
                 tile->cells[column][cell] += sum * conjf(wave_start(tile, cell, field));
         }
@@ -86,7 +93,8 @@ static float common_power(const Tile *tile, int bin, int cell)
 static void keep_chroma(Tile *tile)
 {
     const SdtvCombTable *table = tile->table;
-    float chroma[SDTV_MAX_BINS] = {0}, luma[SDTV_MAX_BINS] = {0}, all_chroma = 0, all_luma = 0;
+    float chroma[SDTV_MAX_BINS] = {0}, luma[SDTV_MAX_BINS] = {0}, all_chroma = SDTV_COMB_FLOOR,
+          all_luma = 0;
     for (int bin = 0; bin < table->n_bins; bin++) {
         for (int cell = 0; cell < tile->n_cells; cell++) {
             chroma[bin] += table->cells[bin][cell].to_chroma * common_power(tile, bin, cell);
@@ -106,7 +114,7 @@ static void keep_chroma(Tile *tile)
             const float share =
                 table->n_fields > 1 ? guide[w->guide / SDTV_CELL_STEP] / all_guide : 0;
             const float c = common + chroma[bin] * (w->column_chroma + w->guide_chroma * share) +
-                            all_chroma * w->tile_chroma + SDTV_COMB_FLOOR;
+                            all_chroma * w->tile_chroma;
             const float l = tile->power[bin][cell] * w->own_luma + common * w->common_luma +
                             luma[bin] * w->column_luma + all_luma * w->tile_luma;
             tile->cells[bin][cell] *= c * c / (c * c + l * l);
@@ -117,6 +125,7 @@ static void keep_chroma(Tile *tile)
 static void transform_back(const Tile *tile, SdtvBandPair out, int bin, int shown)
 {
     const int field = tile->table->n_fields > 1 ? SDTV_COMB_SHOWN + shown : 0;
+    const float scale = tile->table->n_fields > 1 ? 0.25f : 0.5f;
     float complex in_field[ROWS] = {0};
     for (int cell = 0; cell < tile->n_cells; cell++)
         in_field[cell / tile->table->n_fields] +=
@@ -125,10 +134,9 @@ static void transform_back(const Tile *tile, SdtvBandPair out, int bin, int show
         float complex sum = 0;
         for (int down = 0; down < ROWS; down++)
             sum += in_field[down] * tile->roots[down * row % ROWS];
-        SdtvBinRow *to = row_of(out, shown, row);
-        set_bin(to, bin, tile->lane,
-                sum * tile->table->synthesis[shown][row] +
-                    (row < SDTV_BAND_ROWS ? bin_of(to, bin, tile->lane) : 0));
+        int16_t *to = row_of(out, shown, row)->bins[bin][tile->lane];
+        set_bin(to, sum * scale * fraction(&tile->table->up[shown][row]) +
+                        (row < SDTV_BAND_ROWS ? value_of(to) : 0));
     }
 }
 
@@ -155,7 +163,6 @@ static void comb(SdtvBandPair out, const SdtvCombInput *in, const SdtvCombTable 
 static void hold_tile_still(SdtvBand *out, const SdtvCombInput *in, int row, int lane,
                             const SdtvCombTable *table)
 {
-    const float rounding = (float)SDTV_ROUNDING_MOTION / SDTV_PACKED_WHITE / SDTV_PACKED_WHITE;
     float complex change[2][SDTV_MAX_BINS];
     float motion[SDTV_MAX_BINS] = {0}, all_motion = 0, all_change[2] = {0};
     for (int bin = 0; bin < table->n_bins; bin++) {
@@ -163,29 +170,27 @@ static void hold_tile_still(SdtvBand *out, const SdtvCombInput *in, int row, int
             float complex z[4];
             for (int frame = 0; frame < 4; frame++)
                 z[frame] = packed_bin(in, 2 * frame + !shown, row,
-                                      sdtv_packed_place(bin, table->n_bins), lane) *
-                           SDTV_UNPACKING_SCALE;
+                                      sdtv_packed_place(bin, table->n_bins), lane);
             const float complex a = z[0] - z[2], b = z[1] - z[3];
             const float complex still = table->luma_turn ? (z[!shown] + z[2 + !shown]) / 2
                                                          : (z[0] + z[1] + z[2] + z[3]) / 4;
             motion[bin] += table->luma_turn ? power_of(a + I * (float)table->luma_turn * b)
                                             : power_of(a) + power_of(b);
-            change[shown][bin] = still - bin_of(&out[shown].rows[row], bin, lane);
+            change[shown][bin] = still - value_of(out[shown].rows[row].bins[bin][lane]);
             all_change[shown] += power_of(change[shown][bin]);
         }
-        motion[bin] = fmaxf(motion[bin] - rounding, 0);
+        motion[bin] = fmaxf(motion[bin] - SDTV_ROUNDING_MOTION, 0);
         all_motion += motion[bin];
     }
     for (int bin = 0; bin < table->n_bins; bin++) {
         const float doubt = table->still_motion * motion[bin] +
-                            table->still_tile_motion * all_motion +
-                            SDTV_COMB_FLOOR * SDTV_COMB_FLOOR;
+                            table->still_tile_motion * all_motion + SDTV_COMB_FLOOR / 1024;
         for (int shown = 0; shown < 2; shown++) {
-            SdtvBinRow *to = &out[shown].rows[row];
+            int16_t *to = out[shown].rows[row].bins[bin][lane];
             const float trust =
                 table->still_change * power_of(change[shown][bin]) + all_change[shown];
             const float weight = trust / (trust + doubt);
-            set_bin(to, bin, lane, bin_of(to, bin, lane) + weight * weight * change[shown][bin]);
+            set_bin(to, value_of(to) + weight * weight * change[shown][bin]);
         }
     }
 }

@@ -6,27 +6,31 @@
 
 #define ROWS SDTV_TILE_ROWS
 #define FIELDS SDTV_COMB_FIELDS
+#define LANES VEC_LANES_32
 
-/* The spectra of one vector of tiles, column after column. */
+/* Vectors of tiles that are combed together, and so share the loading of each weight. */
+#define VECTORS (VEC_BYTES == 64 ? 1 : 2)
+
+typedef vc16 Cell[VECTORS];
+typedef vf32 Power[VECTORS];
+
+/* The spectra of those tiles, column after column. */
 typedef struct {
     const SdtvCombTable *table;
     int lane, n_cells;
-    vcf32 *by_field; /* one column, half transformed */
-    vcf32 *cells;
-    vf32 *power;
+    vc16 *by_field; /* one column of one vector, half transformed */
+    Cell *cells;
+    Power *power;
 } Tiles;
 
 typedef struct {
-    vf32 chroma, luma, chroma_per_guide;
+    Power chroma, luma;
 } Evidence;
 
-/* What all cells of one column weigh their own power against. */
 typedef struct {
     const SdtvCellWeights *weights;
-    const vcf32 *cells;
-    const vf32 *power, *mirror, *guide;
-    Evidence own;
-    vf32 all_chroma, all_luma;
+    Cell *cells;
+    Power *power, *mirror, *guide;
 } Column;
 
 VEC_INLINE SdtvBinRow *row_of(SdtvBandPair bands, int field, int row)
@@ -34,110 +38,117 @@ VEC_INLINE SdtvBinRow *row_of(SdtvBandPair bands, int field, int row)
     return &(row < SDTV_BAND_ROWS ? bands.upper : bands.lower)[field].rows[row % SDTV_BAND_ROWS];
 }
 
-/* Still to be multiplied by SDTV_UNPACKING_SCALE. The real part stays below the imaginary one, as
- * less than its last bit. */
-VEC_INLINE vcf32 unpack(vi16 bins)
-{
-    const vi16 both = vi16_in_register(bins);
-    return (vcf32){vf32_from_i32((vi32)((vu32)both << 16)), vf32_from_i32((vi32)both)};
-}
-
 /* The vertical frequencies of one field's column. */
-VEC_INLINE void transform_down(vcf32 cells[ROWS], vf32 *power, const Tiles *tiles,
-                               const SdtvCombInput *in, int column, int field)
+VEC_INLINE void transform_down(const Tiles *tiles, const SdtvCombInput *in, int column, int field,
+                               int v, bool is_3d)
 {
     const SdtvCombTable *table = tiles->table;
-    const int place = sdtv_packed_place(column, table->n_bins);
-    const int16_t *const bands[2] = {SDTV_PACKED_BIN(in->upper[field], 0, place, tiles->lane),
-                                     SDTV_PACKED_BIN(in->lower[field], 0, place, tiles->lane)};
-    vcf32 middle[ROWS], z[4];
+    const int place = sdtv_packed_place(column, table->n_bins), lane = tiles->lane + v * LANES;
+    const int16_t *const bands[2] = {SDTV_PACKED_BIN(in->upper[field], 0, place, lane),
+                                     SDTV_PACKED_BIN(in->lower[field], 0, place, lane)};
+    const SdtvWeightPair *window = table->down[field & 1];
+    /* If GCC saw that the window is the same each time, it would copy it to the stack. */
+    __asm__ volatile("" : "+r"(window));
+    vc16 middle[ROWS], z[4];
     UNROLL
     for (int part = 0; part < 4; part++) {
-        vf32 window[4];
         UNROLL
         for (int i = 0; i < 4; i++) {
             const int row = part + 4 * i;
             const int16_t *bins =
                 bands[row / SDTV_BAND_ROWS] + row % SDTV_BAND_ROWS * 2 * SDTV_TILE_GROUP;
-            z[i] = unpack(vi16_load(bins));
-            window[i] = vf32_splat(table->analysis[field][row]);
+            z[i] = vc16_scale(vc16_load(bins), &window[row]);
             /* A 3D comb's bands were made for earlier frames, and have left the nearer caches. */
-            if (!power)
-                sdtv_prefetch(bins, sizeof in->upper[0]->bins[0][0]);
+            if (is_3d && row % VECTORS == 0)
+                sdtv_prefetch(bins + v * 2 * (SDTV_TILE_GROUP - LANES),
+                              sizeof in->upper[0]->bins[0][0]);
         }
-        vcf32_fft16_first_windowed(middle, z, window, part);
+        vc16_fft16_first(middle, z, part, FORWARD);
     }
     UNROLL
     for (int part = 0; part < 4; part++) {
-        vcf32_fft16_second(z, middle, part);
+        vc16_fft16_second(z, middle, part, FORWARD);
         UNROLL
         for (int i = 0; i < 4; i++) {
-            cells[part + 4 * i] = z[i];
-            if (power)
-                power[part + 4 * i] = vcf32_power(z[i]);
+            const int down = part + 4 * i;
+            if (is_3d) {
+                tiles->by_field[field * ROWS + down] = z[i];
+            } else {
+                (tiles->cells + column * ROWS)[down][v] = z[i];
+                (tiles->power + column * ROWS)[down][v] = vc16_power(z[i]);
+            }
         }
     }
 }
 
+VEC_INLINE Turn half_row_turn(const SdtvCombTable *table, int down)
+{
+    return (Turn){vi16_load_pair(&table->half_row[down][0]),
+                  vi16_load_pair(&table->half_row[down][1])};
+}
+
 /* Across the fields. The second fields, which are the even ones, are moved by half a row. */
-VEC_INLINE void transform_in_time(vcf32 z[FIELDS], const vcf32 *cells, const SdtvCombTable *table,
+VEC_INLINE void transform_in_time(vc16 z[FIELDS], const vc16 *cells, const SdtvCombTable *table,
                                   int down)
 {
-    const vcf32 half_row = vcf32_splat(table->half_row[0][down], -table->half_row[1][down]);
-    vcf32 seconds[4], firsts[4];
-    vcf32_fft4(seconds, 1, cells + down, 2 * ROWS);
-    vcf32_fft4(firsts, 1, cells + down + ROWS, 2 * ROWS);
+    vc16 windowed[FIELDS], seconds[4], firsts[4];
     UNROLL
-    for (int i = 0; i < 4; i++) {
-        const vcf32 second = vcf32_mul(seconds[i], half_row),
-                    first = vcf32_twiddle(firsts[i], 2 * i);
-        z[i] = vcf32_add(second, first);
-        z[4 + i] = vcf32_sub(second, first);
-    }
+    for (int field = 0; field < FIELDS; field++)
+        windowed[field] = vc16_scale(cells[field * ROWS + down], &table->in_time[field]);
+    vc16_fft4(seconds, windowed, 2, FORWARD, false);
+    vc16_fft4(firsts, windowed + 1, 2, FORWARD, false);
+    UNROLL
+    for (int i = 0; i < 4; i++)
+        vc16_butterfly(z + i, z + 4 + i, vc16_turn(seconds[i], half_row_turn(table, down), FORWARD),
+                       vc16_twiddle(firsts[i], 2 * i, FORWARD), true);
 }
 
 /* Returns the sum of the powers, for a guide, whose cells are not kept. */
-VEC_INLINE vf32 transform_3d(const Tiles *tiles, const SdtvCombInput *in, int column, bool is_guide)
+VEC_INLINE vf32 transform_3d(const Tiles *tiles, const SdtvCombInput *in, int column, int v,
+                             bool is_guide)
 {
-    vf32 *power = tiles->power + column * tiles->n_cells, sum = vf32_splat(SDTV_COMB_FLOOR);
+    Cell *cells = tiles->cells + column * tiles->n_cells;
+    Power *power = tiles->power + column * tiles->n_cells;
+    vf32 sum = vf32_splat(SDTV_COMB_FLOOR);
 #pragma GCC unroll 1
     for (int field = 0; field < FIELDS; field++)
-        transform_down(tiles->by_field + field * ROWS, NULL, tiles, in, column, field);
+        transform_down(tiles, in, column, field, v, true);
+#pragma GCC unroll 1
     for (int down = 0; down < ROWS; down++) {
-        vcf32 z[FIELDS];
+        vc16 z[FIELDS];
         vf32 part = {0};
         transform_in_time(z, tiles->by_field, tiles->table, down);
         UNROLL
         for (int i = 0; i < FIELDS; i++) {
-            const vf32 own = power[down * FIELDS + i] = vcf32_power(z[i]);
+            const vf32 own = power[down * FIELDS + i][v] = vc16_power(z[i]);
             if (is_guide)
                 part = i ? part + own : own;
             else
-                tiles->cells[column * tiles->n_cells + down * FIELDS + i] = z[i];
+                cells[down * FIELDS + i][v] = z[i];
         }
         sum += part;
     }
     return sum;
 }
 
-VEC_INLINE vf32 power_at(const vf32 *powers, size_t steps)
+VEC_INLINE const vf32 *power_at(Power *powers, size_t steps)
 {
-    return *(const vf32 *)((const char *)powers + steps * (VEC_BYTES / SDTV_CELL_STEP));
+    return (const vf32 *)((const char *)powers + steps * (sizeof(Power) / SDTV_CELL_STEP));
 }
 
 /* GCC would otherwise add the column's offset to every cell's. */
-VEC_INLINE const vf32 *powers_of(const Tiles *tiles, int column)
+VEC_INLINE Power *powers_of(const Tiles *tiles, int column)
 {
-    const vf32 *powers = tiles->power + column * tiles->n_cells;
+    Power *powers = tiles->power + column * tiles->n_cells;
     __asm__("" : "+r"(powers));
     return powers;
 }
 
-VEC_INLINE vf32 common_power(const Column *column, int cell, bool is_3d)
+VEC_INLINE vf32 common_power(const Column *column, int cell, int v, bool is_3d)
 {
-    return vf32_min(column->power[cell],
-                    is_3d ? power_at(column->mirror, column->weights[cell].mirror)
-                          : column->mirror[(ROWS - cell) % ROWS]);
+    return vf32_min(column->power[cell][v],
+                    is_3d ? power_at(column->mirror, column->weights[cell].mirror)[v]
+                          : column->mirror[(ROWS - cell) % ROWS][v]);
 }
 
 VEC_INLINE Column column_of(const Tiles *tiles, int bin)
@@ -152,89 +163,109 @@ VEC_INLINE Column column_of(const Tiles *tiles, int bin)
     };
 }
 
-VEC_INLINE Evidence measure_column(const Tiles *tiles, int bin, vf32 all_guide, bool is_3d)
+VEC_INLINE Evidence measure_column(const Tiles *tiles, int bin, bool is_3d)
 {
     const Column column = column_of(tiles, bin);
     /* Two sums of each kind, so that an addition need not wait for the last. */
-    vf32 chroma[2] = {{0}}, luma[2] = {{0}};
-    UNROLL
+    Evidence sums[2] = {0};
+#pragma GCC unroll 8
     for (int pair = 0; pair < tiles->n_cells; pair += 2) {
         UNROLL
-        for (int i = 0; i < 2; i++) {
-            const SdtvCellWeights *w = &column.weights[pair + i];
-            chroma[i] = vf32_madd(common_power(&column, pair + i, is_3d), vf32_splat(w->to_chroma),
-                                  chroma[i]);
-            luma[i] = vf32_madd(column.power[pair + i], vf32_splat(w->to_luma), luma[i]);
+        for (int i = 0; i < 2 * VECTORS; i++) {
+            const int cell = pair + i / VECTORS, v = i % VECTORS;
+            const SdtvCellWeights *w = &column.weights[cell];
+            Evidence *sum = &sums[i / VECTORS];
+            sum->chroma[v] = vf32_madd(common_power(&column, cell, v, is_3d),
+                                       vf32_splat(w->to_chroma), sum->chroma[v]);
+            sum->luma[v] = vf32_madd(column.power[cell][v], vf32_splat(w->to_luma), sum->luma[v]);
         }
     }
-    chroma[0] += chroma[1];
-    return (Evidence){chroma[0], luma[0] + luma[1], is_3d ? chroma[0] / all_guide : chroma[0]};
+    for (int v = 0; v < VECTORS; v++) {
+        sums[0].chroma[v] += sums[1].chroma[v];
+        sums[0].luma[v] += sums[1].luma[v];
+    }
+    return sums[0];
 }
 
-/* A cell's chroma, swapped for the inverse transform. */
-VEC_INLINE vcf32 chroma_of(const Column *column, int cell, bool is_3d)
+/* Leaves half of each cell's chroma, which gives the inverse transform room. */
+VEC_INLINE void keep_chroma(const Tiles *tiles, int bin, Evidence own, Evidence all,
+                            const Power all_guide, bool is_3d)
 {
-    const SdtvCellWeights *w = &column->weights[cell];
-    const vf32 common = common_power(column, cell, is_3d);
-    vf32 c = vf32_madd(column->own.chroma, vf32_splat(w->column_chroma), common + SDTV_COMB_FLOOR);
-    c = vf32_madd(column->all_chroma, vf32_splat(w->tile_chroma), c);
-    if (is_3d)
-        c = vf32_madd(column->own.chroma_per_guide * power_at(column->guide, w->guide),
-                      vf32_splat(w->guide_chroma), c);
-    vf32 l =
-        vf32_madd(column->own.luma, vf32_splat(w->column_luma), column->all_luma * w->tile_luma);
-    l = vf32_madd(column->power[cell], vf32_splat(w->own_luma), l);
-    l = vf32_madd(common, vf32_splat(w->common_luma), l);
-    c *= c;
-    return vcf32_swap(vcf32_scale(column->cells[cell], c / vf32_madd(l, l, c)));
+    const Column column = column_of(tiles, bin);
+    Power chroma_per_guide;
+    for (int v = 0; v < VECTORS; v++)
+        chroma_per_guide[v] = is_3d ? own.chroma[v] / all_guide[v] : own.chroma[v];
+    Power shares[FIELDS * ROWS];
+#pragma GCC unroll 2
+    for (int cell = 0; cell < tiles->n_cells; cell++) {
+        const SdtvCellWeights w = column.weights[cell];
+        UNROLL
+        for (int v = 0; v < VECTORS; v++) {
+            const vf32 common = common_power(&column, cell, v, true);
+            vf32 c = vf32_madd(own.chroma[v], vf32_splat(w.column_chroma), common);
+            c = vf32_madd(all.chroma[v], vf32_splat(w.tile_chroma), c);
+            if (is_3d)
+                c = vf32_madd(chroma_per_guide[v] * power_at(column.guide, w.guide)[v],
+                              vf32_splat(w.guide_chroma), c);
+            vf32 l = vf32_madd(own.luma[v], vf32_splat(w.column_luma), all.luma[v] * w.tile_luma);
+            l = vf32_madd(column.power[cell][v], vf32_splat(w.own_luma), l);
+            l = vf32_madd(common, vf32_splat(w.common_luma), l);
+            c *= c;
+            shares[cell][v] = c / vf32_madd(l, l, c);
+        }
+    }
+#pragma GCC unroll 4
+    for (int cell = 0; cell < tiles->n_cells; cell++)
+        for (int v = 0; v < VECTORS; v++)
+            column.cells[cell][v] = vc16_half_share(column.cells[cell][v], shares[cell][v]);
 }
 
-/* Back to rows: from `swapped`, or if that is NULL straight from a 2D column. */
+/* Back to rows. */
 VEC_INLINE void transform_up(const Tiles *tiles, SdtvBandPair out, int bin, int shown,
-                             const vcf32 *swapped, const Column *column)
+                             const vc16 *cells, int step, int v)
 {
-    vcf32 middle[ROWS], z[4];
+    const SdtvWeightPair *window = tiles->table->up[shown];
+    __asm__ volatile("" : "+r"(window));
+    vc16 middle[ROWS], z[4];
     UNROLL
     for (int part = 0; part < 4; part++) {
         UNROLL
         for (int i = 0; i < 4; i++)
-            z[i] = swapped ? swapped[part + 4 * i] : chroma_of(column, part + 4 * i, false);
-        vcf32_fft16_first(middle, z, part);
+            z[i] = cells[(part + 4 * i) * step];
+        vc16_fft16_first(middle, z, part, BACKWARD);
     }
     UNROLL
     for (int part = 0; part < 4; part++) {
-        vcf32_fft16_second(z, middle, part);
+        vc16_fft16_second(z, middle, part, BACKWARD);
         UNROLL
         for (int i = 0; i < 4; i++) {
             const int row = part + 4 * i;
-            SdtvBinRow *to = row_of(out, shown, row);
-            const vf32 window = vf32_splat(tiles->table->synthesis[shown][row]);
-            vcf32_store_bin(to, bin, tiles->lane,
-                            row < SDTV_BAND_ROWS
-                                ? vcf32_scale_add(vcf32_swap(z[i]), window,
-                                                  vcf32_load_bin(to, bin, tiles->lane))
-                                : vcf32_scale(vcf32_swap(z[i]), window));
+            int16_t *to = row_of(out, shown, row)->bins[bin][tiles->lane + v * LANES];
+            const vc16 windowed = vc16_scale(z[i], &window[row]);
+            vc16_store(to, row < SDTV_BAND_ROWS ? windowed + vc16_load(to) : windowed);
         }
     }
 }
 
-VEC_INLINE void transform_back_3d(const Tiles *tiles, SdtvBandPair out, int bin,
-                                  const Column *column)
+VEC_INLINE void transform_back_3d(const Tiles *tiles, SdtvBandPair out, int bin, int v)
 {
-    const SdtvCombTable *table = tiles->table;
-    vcf32 fields[2][ROWS];
+    const vi16 half = vi16_splat(SDTV_FRACTION_UNITY / 2);
+    Cell *cells = tiles->cells + bin * tiles->n_cells;
+    vc16 fields[2][ROWS];
+#pragma GCC unroll 1
     for (int down = 0; down < ROWS; down++) {
-        vcf32 z[FIELDS];
+        vc16 z[FIELDS];
         UNROLL
         for (int i = 0; i < FIELDS; i++)
-            z[i] = chroma_of(column, down * FIELDS + i, true);
-        vcf32_fft8(z);
-        fields[0][down] = z[SDTV_COMB_SHOWN];
-        fields[1][down] = vcf32_mul(z[SDTV_COMB_SHOWN + 1], vcf32_splat(table->half_row[0][down],
-                                                                        -table->half_row[1][down]));
+            z[i] = cells[down * FIELDS + i][v];
+        vc16_fft8(z, BACKWARD);
+        fields[0][down] = (vc16)vi16_scale((vi16)z[SDTV_COMB_SHOWN], half);
+        fields[1][down] = vc16_turn((vc16)vi16_scale((vi16)z[SDTV_COMB_SHOWN + 1], half),
+                                    half_row_turn(tiles->table, down), BACKWARD);
     }
+#pragma GCC unroll 1
     for (int shown = 0; shown < 2; shown++)
-        transform_up(tiles, out, bin, shown, fields[shown], column);
+        transform_up(tiles, out, bin, shown, fields[shown], 1, v);
 }
 
 /* In the order of sdtv_packed_place(). */
@@ -246,36 +277,46 @@ VEC_INLINE int bin_in_turn(int turn, int n_bins)
 VEC_INLINE void comb_tiles(const Tiles *tiles, SdtvBandPair out, const SdtvCombInput *in,
                            bool is_3d)
 {
-    const int n_bins = tiles->table->n_bins, n_cells = tiles->n_cells;
-    Evidence columns[SDTV_MAX_BINS];
-    /* The luma's floor keeps its square from being a denormal number, which is slow. */
-    vf32 all_chroma = {0}, all_luma = vf32_splat(SDTV_COMB_FLOOR / 1024), all_guide = {0};
+    const int n_bins = is_3d ? SDTV_MAX_BINS : SDTV_COMB_2D_BINS;
+    Evidence columns[SDTV_MAX_BINS], all;
+    Power all_guides[SDTV_GUIDE_BINS];
+    for (int v = 0; v < VECTORS; v++) {
+        all.chroma[v] = vf32_splat(SDTV_COMB_FLOOR);
+        all.luma[v] = (vf32){0};
+    }
+#pragma GCC unroll 1
     for (int turn = 0; turn < n_bins; turn++) {
-        const int bin = bin_in_turn(turn, n_bins);
-        if (is_3d && (turn == 0 || turn % 2))
-            all_guide = transform_3d(tiles, in, n_bins + (turn + 1) / 2, true);
-        if (is_3d)
-            transform_3d(tiles, in, bin, false);
-        else
-            transform_down(tiles->cells + bin * n_cells, tiles->power + bin * n_cells, tiles, in,
-                           bin, 0);
+        const int bin = bin_in_turn(turn, n_bins), guide = (turn + 1) / 2;
+        const int n_guide_vectors = is_3d && (turn == 0 || turn % 2) ? VECTORS : 0;
+#pragma GCC unroll 1
+        for (int v = 0; v < n_guide_vectors; v++)
+            all_guides[guide][v] = transform_3d(tiles, in, n_bins + guide, v, true);
+#pragma GCC unroll 1
+        for (int v = 0; v < VECTORS; v++) {
+            if (is_3d)
+                transform_3d(tiles, in, bin, v, false);
+            else
+                transform_down(tiles, in, bin, 0, v, false);
+        }
         for (int done = MAX(turn - 1, 0); turn % 2 == 0 && done <= turn; done++) {
-            const int ready = bin_in_turn(done, n_bins);
-            columns[ready] = measure_column(tiles, ready, all_guide, is_3d);
-            all_chroma += columns[ready].chroma;
-            all_luma += columns[ready].luma;
+            columns[done] = measure_column(tiles, bin_in_turn(done, n_bins), is_3d);
+            for (int v = 0; v < VECTORS; v++) {
+                all.chroma[v] += columns[done].chroma[v];
+                all.luma[v] += columns[done].luma[v];
+            }
         }
     }
+#pragma GCC unroll 1
     for (int turn = n_bins - 1; turn >= 0; turn--) {
         const int bin = bin_in_turn(turn, n_bins);
-        Column column = column_of(tiles, bin);
-        column.own = columns[bin];
-        column.all_chroma = all_chroma;
-        column.all_luma = all_luma;
-        if (is_3d)
-            transform_back_3d(tiles, out, bin, &column);
-        else
-            transform_up(tiles, out, bin, 0, NULL, &column);
+        keep_chroma(tiles, bin, columns[turn], all, all_guides[(turn + 1) / 2], is_3d);
+#pragma GCC unroll 1
+        for (int v = 0; v < VECTORS; v++) {
+            if (is_3d)
+                transform_back_3d(tiles, out, bin, v);
+            else
+                transform_up(tiles, out, bin, 0, &tiles->cells[bin * ROWS][v], VECTORS, v);
+        }
     }
 }
 
@@ -283,10 +324,11 @@ VEC_INLINE void comb_row(SdtvBandPair out, const SdtvCombInput *in, const SdtvCo
                          SdtvCombScratch *scratch, bool is_3d)
 {
     const int n_cells = is_3d ? FIELDS * ROWS : ROWS;
-    vcf32 *by_field = (vcf32 *)scratch, *cells = by_field + n_cells;
-    for (int lane = 0; lane < SDTV_TILES; lane += VEC_LANES_32) {
+    vc16 *by_field = (vc16 *)scratch;
+    Cell *cells = (Cell *)(by_field + n_cells);
+    for (int lane = 0; lane < SDTV_TILES; lane += VECTORS * LANES) {
         const Tiles tiles = {table,    lane,  n_cells,
-                             by_field, cells, (vf32 *)(cells + SDTV_MAX_BINS * n_cells)};
+                             by_field, cells, (Power *)(cells + SDTV_MAX_BINS * n_cells)};
         comb_tiles(&tiles, out, in, is_3d);
     }
 }
@@ -300,71 +342,68 @@ static void comb(SdtvBandPair out, const SdtvCombInput *in, const SdtvCombTable 
         comb_row(out, in, table, scratch, false);
 }
 
-VEC_INLINE vi16 wrapping_sum(vi16 a, vi16 b, int sign)
+/* The chroma that one parity's four fields have if they are still, and adds how far they are not.
+ */
+VEC_INLINE vc16 still_chroma(const vc16 z[4], int shown, int luma_turn, vf32 *motion)
 {
-    return (vi16)(sign > 0 ? (vu16)a + (vu16)b : (vu16)a - (vu16)b);
-}
-
-VEC_INLINE vf32 packed_power(vi16 bins)
-{
-    return vf32_from_i32(vi16_dot_pairs(bins, bins));
-}
-
-/* The chroma that one parity's four fields have if they are still, and adds how far they are not,
- * in packed units. Two packed bins of any legal signal can be added. */
-VEC_INLINE vcf32 still_chroma(const vi16 z[4], int shown, int luma_turn, vf32 *motion)
-{
-    const vi16 a = wrapping_sum(z[0], z[2], -1), b = wrapping_sum(z[1], z[3], -1);
-    const vcf32 opposite = unpack(wrapping_sum(z[!shown], z[2 + !shown], 1));
+    const vc16 a = z[0] - z[2], b = z[1] - z[3];
+    const vi16 opposite = vi16_add_saturated((vi16)z[!shown], (vi16)z[2 + !shown]);
     if (luma_turn) {
-        const vi16 swapped = (vi16)((vu32)b << 16 | (vu32)b >> 16);
-        const vi16 signs = vi16_pair_up(vi32_splat(-luma_turn), vi32_splat(luma_turn));
-        *motion += packed_power(wrapping_sum(a, (vi16)((vu16)swapped * (vu16)signs), 1));
-        return vcf32_scale(opposite, vf32_splat(SDTV_UNPACKING_SCALE / 2));
+        *motion += vc16_power(a + vc16_quarter_turn(b, luma_turn > 0 ? BACKWARD : FORWARD));
+        return (vc16)vi16_scale(opposite, vi16_splat(SDTV_FRACTION_UNITY / 2));
     }
-    *motion += packed_power(a) + packed_power(b);
-    return vcf32_scale(vcf32_add(opposite, unpack(wrapping_sum(z[shown], z[2 + shown], 1))),
-                       vf32_splat(SDTV_UNPACKING_SCALE / 4));
+    *motion += vc16_power(a) + vc16_power(b);
+    const vi16 all =
+        vi16_add_saturated(opposite, vi16_add_saturated((vi16)z[shown], (vi16)z[2 + shown]));
+    return (vc16)vi16_scale(all, vi16_splat(SDTV_FRACTION_UNITY / 4));
+}
+
+VEC_INLINE void hold_tiles_still(SdtvBand *out, const SdtvCombInput *in, int row, int lane,
+                                 const SdtvCombTable *table, int luma_turn)
+{
+    vc16 change[SDTV_MAX_BINS][2];
+    vf32 power[SDTV_MAX_BINS][2], motion[SDTV_MAX_BINS], all_motion = {0}, all_change[2] = {{0}};
+    UNROLL
+    for (int bin = 0; bin < SDTV_MAX_BINS; bin++) {
+        const int place = sdtv_packed_place(bin, SDTV_MAX_BINS);
+        vf32 moved = vf32_splat(-SDTV_ROUNDING_MOTION);
+        UNROLL
+        for (int shown = 0; shown < 2; shown++) {
+            vc16 z[4];
+            UNROLL
+            for (int frame = 0; frame < 4; frame++)
+                z[frame] =
+                    vc16_load(SDTV_PACKED_BIN(in->upper[2 * frame + !shown], row, place, lane));
+            change[bin][shown] = still_chroma(z, shown, luma_turn, &moved) -
+                                 vc16_load(out[shown].rows[row].bins[bin][lane]);
+            all_change[shown] += power[bin][shown] = vc16_power(change[bin][shown]);
+        }
+        all_motion += motion[bin] = vf32_max(moved, (vf32){0});
+    }
+    all_motion = all_motion * table->still_tile_motion + SDTV_COMB_FLOOR / 1024;
+    for (int bin = 0; bin < SDTV_MAX_BINS; bin++) {
+        const vf32 doubt = vf32_madd(motion[bin], vf32_splat(table->still_motion), all_motion);
+        UNROLL
+        for (int shown = 0; shown < 2; shown++) {
+            int16_t *to = out[shown].rows[row].bins[bin][lane];
+            const vf32 trust =
+                vf32_madd(power[bin][shown], vf32_splat(table->still_change), all_change[shown]);
+            const vf32 weight = trust / (trust + doubt);
+            vc16_store(to,
+                       vc16_load(to) + vc16_half_share(2 * change[bin][shown], weight * weight));
+        }
+    }
 }
 
 static void hold_still(SdtvBand *out, const SdtvCombInput *in, int row, const SdtvCombTable *table)
 {
     for (int lane = 0; lane < SDTV_TILES; lane += VEC_LANES_32) {
-        vcf32 change[SDTV_MAX_BINS][2];
-        vf32 motion[SDTV_MAX_BINS], all_motion = {0}, all_change[2] = {{0}};
-        for (int bin = 0; bin < table->n_bins; bin++) {
-            motion[bin] = (vf32){0};
-            UNROLL
-            for (int shown = 0; shown < 2; shown++) {
-                vi16 z[4];
-                UNROLL
-                for (int frame = 0; frame < 4; frame++)
-                    z[frame] =
-                        vi16_load(SDTV_PACKED_BIN(in->upper[2 * frame + !shown], row,
-                                                  sdtv_packed_place(bin, SDTV_MAX_BINS), lane));
-                change[bin][shown] =
-                    vcf32_sub(still_chroma(z, shown, table->luma_turn, &motion[bin]),
-                              vcf32_load_bin(&out[shown].rows[row], bin, lane));
-                all_change[shown] += vcf32_power(change[bin][shown]);
-            }
-            motion[bin] = vf32_max(motion[bin] - SDTV_ROUNDING_MOTION, (vf32){0}) *
-                          (1.0f / SDTV_PACKED_WHITE / SDTV_PACKED_WHITE);
-            all_motion += motion[bin];
-        }
-        all_motion = all_motion * table->still_tile_motion + SDTV_COMB_FLOOR * SDTV_COMB_FLOOR;
-        for (int bin = 0; bin < table->n_bins; bin++) {
-            const vf32 doubt = vf32_madd(motion[bin], vf32_splat(table->still_motion), all_motion);
-            UNROLL
-            for (int shown = 0; shown < 2; shown++) {
-                SdtvBinRow *to = &out[shown].rows[row];
-                const vf32 trust = vf32_madd(vcf32_power(change[bin][shown]),
-                                             vf32_splat(table->still_change), all_change[shown]);
-                const vf32 weight = trust / (trust + doubt);
-                vcf32_store_bin(to, bin, lane,
-                                vcf32_scale_add(change[bin][shown], weight * weight,
-                                                vcf32_load_bin(to, bin, lane)));
-            }
-        }
+        if (table->luma_turn > 0)
+            hold_tiles_still(out, in, row, lane, table, 1);
+        else if (table->luma_turn < 0)
+            hold_tiles_still(out, in, row, lane, table, -1);
+        else
+            hold_tiles_still(out, in, row, lane, table, 0);
     }
 }
 

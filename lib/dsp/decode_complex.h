@@ -1,148 +1,185 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Vectors of complex numbers, and Fourier transforms that work on each lane by itself. */
+/* Vectors of complex numbers in 16 bits, and Fourier transforms that work on each lane by itself.
+ */
 #pragma once
 
 #include "dsp/decode.h"
 #include "dsp/vec.h"
 
-/* With a sanitizer's check on every access, unrolled transforms take minutes to compile. */
-#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__) ||                               \
-    g_macro__has_feature(address_sanitizer) || g_macro__has_feature(thread_sanitizer)
-#define UNROLL
+/* Real and imaginary parts in turn. They are signed, but the type is not, so that sums may wrap. */
+typedef vu16 vc16;
+
+/* A forward transform turns its inputs clockwise. */
+typedef enum {
+    FORWARD,
+    BACKWARD,
+} Direction;
+
+#define EACH_2(pair, n) pair(n), pair((n) + 2)
+#define EACH_4(pair, n) EACH_2(pair, n), EACH_2(pair, (n) + 4)
+#if VEC_BYTES == 64
+#define EACH_LANE(pair) EACH_4(pair, 0), EACH_4(pair, 8), EACH_4(pair, 16), EACH_4(pair, 24)
+#elif VEC_BYTES == 32
+#define EACH_LANE(pair) EACH_4(pair, 0), EACH_4(pair, 8)
 #else
-#define UNROLL _Pragma("GCC unroll 16")
+#define EACH_LANE(pair) EACH_4(pair, 0)
 #endif
+#define SWAPPED(n) (n) + 1, (n)
+#define FIRST_TWICE(n) (n), (n)
+#define PLUS_MINUS(n) 1, UINT16_MAX
 
+VEC_INLINE vc16 vc16_load(const int16_t *from)
+{
+    return (vc16)vi16_load(from);
+}
+
+VEC_INLINE void vc16_store(int16_t *to, vc16 value)
+{
+    vi16_store(to, (vi16)value);
+}
+
+VEC_INLINE vi16 vi16_load_pair(const SdtvWeightPair *pair)
+{
+#if VEC_BYTES == 64
+    return vi16_splat_pair(pair->lanes);
+#else
+    return *(const vi16 *)pair->lanes;
+#endif
+}
+
+VEC_INLINE vc16 vc16_scale(vc16 a, const SdtvWeightPair *fraction)
+{
+    return (vc16)vi16_scale((vi16)a, vi16_load_pair(fraction));
+}
+
+VEC_INLINE vc16 vc16_swap(vc16 a)
+{
+#if VEC_BYTES == 16 && defined(VEC_X86)
+    return (vc16)_mm_shufflehi_epi16(_mm_shufflelo_epi16((vnative)a, 0xb1), 0xb1);
+#else
+    return __builtin_shufflevector(a, a, EACH_LANE(SWAPPED));
+#endif
+}
+
+VEC_INLINE vc16 vc16_real_twice(vc16 a)
+{
+#if VEC_BYTES == 16 && defined(VEC_X86)
+    return (vc16)_mm_shufflehi_epi16(_mm_shufflelo_epi16((vnative)a, 0xa0), 0xa0);
+#else
+    return __builtin_shufflevector(a, a, EACH_LANE(FIRST_TWICE));
+#endif
+}
+
+VEC_INLINE vc16 vc16_quarter_turn(vc16 a, Direction direction)
+{
+    const vc16 signs = {EACH_LANE(PLUS_MINUS)};
+#if VEC_BYTES == 32
+    return (vc16)_mm256_sign_epi16((vnative)vc16_swap(a),
+                                   (vnative)(direction == FORWARD ? signs : -signs));
+#else
+    return vc16_swap(a) * (direction == FORWARD ? signs : -signs);
+#endif
+}
+
+/* An angle: its cosine twice, and its sine beside its negative. */
 typedef struct {
-    vf32 re, im;
-} vcf32;
+    vi16 cosines, sines;
+} Turn;
 
-VEC_INLINE vcf32 vcf32_add(vcf32 a, vcf32 b)
+/* The turn that, forward, multiplies by `phasor`. */
+VEC_INLINE Turn turn_of(vc16 phasor)
 {
-    return (vcf32){a.re + b.re, a.im + b.im};
+    const vc16 signs = {EACH_LANE(PLUS_MINUS)};
+    return (Turn){(vi16)vc16_real_twice(phasor),
+                  (vi16)(vc16_real_twice(vc16_swap(phasor)) * -signs)};
 }
 
-VEC_INLINE vcf32 vcf32_sub(vcf32 a, vcf32 b)
+VEC_INLINE vc16 vc16_turn(vc16 a, Turn turn, Direction direction)
 {
-    return (vcf32){a.re - b.re, a.im - b.im};
+    const vc16 along = (vc16)vi16_scale((vi16)a, turn.cosines);
+    const vc16 across = (vc16)vi16_scale((vi16)vc16_swap(a), turn.sines);
+    return direction == FORWARD ? along + across : along - across;
 }
 
-VEC_INLINE vcf32 vcf32_scale(vcf32 a, vf32 gain)
+VEC_INLINE vf32 vc16_power(vc16 a)
 {
-    return (vcf32){a.re * gain, a.im * gain};
+    return vf32_from_i32(vi16_dot_pairs((vi16)a, (vi16)a));
 }
 
-/* a * gain + b. */
-VEC_INLINE vcf32 vcf32_scale_add(vcf32 a, vf32 gain, vcf32 b)
+/* a * share / 2, for a share from 0 to 1. */
+VEC_INLINE vc16 vc16_half_share(vc16 a, vf32 share)
 {
-    return (vcf32){vf32_madd(a.re, gain, b.re), vf32_madd(a.im, gain, b.im)};
+    /* The last bit of this float is a 16384th, and its low 16 are 0. */
+    const float bias = 768;
+    return (vc16)vi16_scale((vi16)a, (vi16)vc16_real_twice((vc16)(share + bias)));
 }
 
-VEC_INLINE vcf32 vcf32_mul(vcf32 a, vcf32 b)
+/* Of a constant number of 32nds of a cycle, over SDTV_FRACTION_UNITY. */
+VEC_INLINE int cosine_of(int thirty_seconds)
 {
-    return (vcf32){vf32_madd(a.re, b.re, -(a.im * b.im)), vf32_madd(a.re, b.im, a.im * b.re)};
+    static const int quadrant[] = {32768, 32138, 30274, 27246, 23170, 18205, 12540, 6393, 0};
+    const int angle = ABS((thirty_seconds + 16) % 32 - 16);
+    return angle <= 8 ? quadrant[angle] : -quadrant[16 - angle];
 }
 
-VEC_INLINE vcf32 vcf32_splat(float re, float im)
+/* sum + a * cosine_of(), written so that the compiler finds equal products. */
+VEC_INLINE vc16 vc16_add_cosine(vc16 sum, vc16 a, int thirty_seconds)
 {
-    return (vcf32){vf32_splat(re), vf32_splat(im)};
+    const int cosine = cosine_of(thirty_seconds), size = ABS(cosine);
+    if (size == 0)
+        return sum;
+    if (size < SDTV_FRACTION_UNITY)
+        a = (vc16)vi16_scale((vi16)a, vi16_splat((int16_t)size));
+    return cosine > 0 ? sum + a : sum - a;
 }
 
-/* Times -i. */
-VEC_INLINE vcf32 vcf32_quarter_back(vcf32 a)
+/* By a constant number of sixteenths of a cycle, from 0 to 9 but not 8. */
+VEC_INLINE vc16 vc16_twiddle(vc16 a, int sixteenths, Direction direction)
 {
-    return (vcf32){a.im, -a.re};
+    if (sixteenths % 4 == 0)
+        return sixteenths ? vc16_quarter_turn(a, direction) : a;
+    const vc16 signs = {EACH_LANE(PLUS_MINUS)};
+    const Turn turn = {vi16_splat((int16_t)cosine_of(2 * sixteenths)),
+                       (vi16)(signs * (uint16_t)cosine_of(2 * sixteenths + 24))};
+    return vc16_turn(a, turn, direction);
 }
 
-/* A forward transform between two of these is an inverse one. */
-VEC_INLINE vcf32 vcf32_swap(vcf32 a)
+/* Only a transform's last sums can overflow, and they clip. */
+VEC_INLINE void vc16_butterfly(vc16 *sum, vc16 *difference, vc16 a, vc16 b, bool is_last)
 {
-    return (vcf32){a.im, a.re};
+    *sum = is_last ? (vc16)vi16_add_saturated((vi16)a, (vi16)b) : a + b;
+    *difference = is_last ? (vc16)vi16_subtract_saturated((vi16)a, (vi16)b) : a - b;
 }
 
-VEC_INLINE vf32 vcf32_power(vcf32 a)
+VEC_INLINE void vc16_fft4(vc16 out[4], const vc16 *in, int step, Direction direction, bool is_last)
 {
-    return vf32_madd(a.re, a.re, a.im * a.im);
+    vc16_butterfly(out, out + 2, in[0] + in[2 * step], in[step] + in[3 * step], is_last);
+    vc16_butterfly(out + 1, out + 3, in[0] - in[2 * step],
+                   vc16_quarter_turn(in[step] - in[3 * step], direction), is_last);
 }
 
-VEC_INLINE vcf32 vcf32_load_bin(const SdtvBinRow *row, int column, int lane)
+VEC_INLINE void vc16_fft8(vc16 z[8], Direction direction)
 {
-    return (vcf32){vf32_load(&row->re[column][lane]), vf32_load(&row->im[column][lane])};
-}
-
-VEC_INLINE void vcf32_store_bin(SdtvBinRow *row, int column, int lane, vcf32 value)
-{
-    vf32_store(&row->re[column][lane], value.re);
-    vf32_store(&row->im[column][lane], value.im);
-}
-
-/* Times exp(-2 pi i sixteenths / 16), for a constant from 0 to 9. */
-VEC_INLINE vcf32 vcf32_twiddle(vcf32 a, int sixteenths)
-{
-    static const float cosines[] = {1, 0.92387953f, 0.70710678f, 0.38268343f, 0};
-    UNROLL
-    for (; sixteenths >= 4; sixteenths -= 4)
-        a = vcf32_quarter_back(a);
-    return sixteenths ? vcf32_mul(a, vcf32_splat(cosines[sixteenths], -cosines[4 - sixteenths]))
-                      : a;
-}
-
-VEC_INLINE void vcf32_fft4(vcf32 *out, int out_step, const vcf32 *in, int in_step)
-{
-    const vcf32 a = vcf32_add(in[0], in[2 * in_step]), b = vcf32_sub(in[0], in[2 * in_step]);
-    const vcf32 c = vcf32_add(in[in_step], in[3 * in_step]);
-    const vcf32 d = vcf32_quarter_back(vcf32_sub(in[in_step], in[3 * in_step]));
-    out[0] = vcf32_add(a, c);
-    out[out_step] = vcf32_add(b, d);
-    out[2 * out_step] = vcf32_sub(a, c);
-    out[3 * out_step] = vcf32_sub(b, d);
-}
-
-VEC_INLINE void vcf32_fft8(vcf32 z[8])
-{
-    vcf32 even[4], odd[4];
-    vcf32_fft4(even, 1, z, 2);
-    vcf32_fft4(odd, 1, z + 1, 2);
-    UNROLL
-    for (int i = 0; i < 4; i++) {
-        const vcf32 turned = vcf32_twiddle(odd[i], 2 * i);
-        z[i] = vcf32_add(even[i], turned);
-        z[4 + i] = vcf32_sub(even[i], turned);
-    }
-}
-
-/* A transform of 16 is two passes of four, so that each fits the registers. The first takes inputs
- * `part`, `part` + 4, ...; the second gives outputs `part`, `part` + 4, ... */
-VEC_INLINE void vcf32_fft16_first(vcf32 middle[16], const vcf32 in[4], int part)
-{
-    vcf32 z[4];
-    vcf32_fft4(z, 1, in, 1);
+    vc16 even[4], odd[4];
+    vc16_fft4(even, z, 2, direction, false);
+    vc16_fft4(odd, z + 1, 2, direction, false);
     UNROLL
     for (int i = 0; i < 4; i++)
-        middle[4 * i + part] = vcf32_twiddle(z[i], i * part);
+        vc16_butterfly(z + i, z + 4 + i, even[i], vc16_twiddle(odd[i], 2 * i, direction), true);
 }
 
-/* The same, of in[i] * window[i]. */
-VEC_INLINE void vcf32_fft16_first_windowed(vcf32 middle[16], const vcf32 in[4],
-                                           const vf32 window[4], int part)
+/* A transform of 16 is two passes of four. The first takes inputs `part`, `part` + 4, ...; the
+ * second gives outputs `part`, `part` + 4, ... */
+VEC_INLINE void vc16_fft16_first(vc16 middle[16], const vc16 in[4], int part, Direction direction)
 {
-    vcf32 sums[2], differences[2];
-    UNROLL
-    for (int i = 0; i < 2; i++) {
-        const vcf32 first = vcf32_scale(in[i], window[i]);
-        sums[i] = vcf32_scale_add(in[2 + i], window[2 + i], first);
-        differences[i] =
-            vcf32_scale_add((vcf32){-in[2 + i].re, -in[2 + i].im}, window[2 + i], first);
-    }
-    const vcf32 turned = vcf32_quarter_back(differences[1]);
-    const vcf32 z[4] = {vcf32_add(sums[0], sums[1]), vcf32_add(differences[0], turned),
-                        vcf32_sub(sums[0], sums[1]), vcf32_sub(differences[0], turned)};
+    vc16 z[4];
+    vc16_fft4(z, in, 1, direction, false);
     UNROLL
     for (int i = 0; i < 4; i++)
-        middle[4 * i + part] = vcf32_twiddle(z[i], i * part);
+        middle[4 * i + part] = vc16_twiddle(z[i], i * part, direction);
 }
 
-VEC_INLINE void vcf32_fft16_second(vcf32 out[4], const vcf32 middle[16], int part)
+VEC_INLINE void vc16_fft16_second(vc16 out[4], const vc16 middle[16], int part, Direction direction)
 {
-    vcf32_fft4(out, 1, middle + 4 * part, 1);
+    vc16_fft4(out, middle + 4 * part, 1, direction, true);
 }

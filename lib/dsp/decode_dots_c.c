@@ -3,7 +3,15 @@
  * scale, so that 16 bits hold every sum. */
 #include "dsp/dsp.h"
 
-#define MOST (INT16_MAX >> 2)
+static int saturate(int value)
+{
+    return CLAMP(value, INT16_MIN, INT16_MAX);
+}
+
+static int mean_size(int a, int b)
+{
+    return (ABS(a) + ABS(b) + 1) >> 1;
+}
 
 static int level_at(const int16_t *in, int step, int tap)
 {
@@ -13,30 +21,30 @@ static int level_at(const int16_t *in, int step, int tap)
 /* `chroma`, moved by at most `reach` to lie within `doubt` of `steady`. */
 static int16_t settle(int16_t chroma, int steady, int doubt, int reach)
 {
-    const int given = chroma >> 2, slack = MIN(doubt, MOST) + SDTV_UNDOT_SLACK;
-    const int near = CLAMP(given, steady - slack, steady + slack);
-    const int kept = CLAMP(near, given - reach, given + reach);
-    return (int16_t)(CLAMP(kept, -MOST, MOST) * 4 + (chroma & 3));
+    const int error = steady - (chroma >> 2);
+    const int change = CLAMP(ABS(error) - doubt - SDTV_UNDOT_SLACK, 0, reach);
+    return (int16_t)saturate(chroma + 4 * (error < 0 ? -change : change));
 }
 
 static void undot(int16_t *out, const int16_t *chroma, const int16_t *in, int16_t tap)
 {
     for (int x = 0; x < SDTV_PICTURE_WIDTH; x++) {
-        int slope = 0, size = 0;
-        for (int n = -1; n <= 1; n++) {
-            slope +=
-                ABS(level_at(in + x + n + 1, 1, tap) - level_at(in + x + n - 1, 1, tap)) >> ABS(n);
-            size += ABS(chroma[x + n] >> 2) >> ABS(n);
-        }
-        out[x] = settle(chroma[x], (in[x] >> 2) - level_at(in + x, 1, tap), slope,
-                        (size >> 1) - (size >> 3));
+        int levels[5];
+        for (int n = -2; n <= 2; n++)
+            levels[2 + n] = level_at(in + x + n, 1, tap);
+        const int slope =
+            ABS(levels[3] - levels[1]) + mean_size(levels[2] - levels[0], levels[2] - levels[4]);
+        const int size = mean_size(mean_size(chroma[x - 1], chroma[x + 1]), chroma[x]);
+        out[x] =
+            settle(chroma[x], (in[x] >> 2) - levels[2], slope, size / 2 * SDTV_UNDOT_REACH >> 16);
     }
 }
 
 static int step_across(const int16_t *cb, const int16_t *cr, int distance)
 {
-    return ABS((cb[distance] >> 4) - (cb[-distance] >> 4)) +
-           ABS((cr[distance] >> 4) - (cr[-distance] >> 4));
+    return mean_size(saturate(cb[distance] - cb[-distance]),
+                     saturate(cr[distance] - cr[-distance])) >>
+           3;
 }
 
 static bool find_hard_edges(int16_t *out, const int16_t *cb, const int16_t *cr)
@@ -47,8 +55,8 @@ static bool find_hard_edges(int16_t *out, const int16_t *cb, const int16_t *cr)
     for (int x = 0; x < SDTV_SITES; x++) {
         const int steps =
             step_across(cb + x, cr + x, 1) + step_across(cb + x, cr + x, SDTV_EDGE_REACH);
-        out[2 * x] = out[2 * x + 1] =
-            (int16_t)(MAX(steps - 2 * SDTV_SOFT_EDGE, 0) + (steepest >> SDTV_RINGING_SHIFT));
+        const int reach = MAX(steps - 2 * SDTV_SOFT_EDGE, 0) + (steepest >> SDTV_RINGING_SHIFT);
+        out[2 * x] = out[2 * x + 1] = (int16_t)MIN(reach, SDTV_MOST_REACH);
     }
     return steepest > SDTV_SOFT_EDGE;
 }
@@ -67,8 +75,8 @@ static void undot_down(int16_t *chroma, const int16_t *in, int step, int16_t tap
         int slope = 0;
         for (int n = -1; n <= 1; n++)
             slope = MAX(slope, slope_at(in + x + n, step, tap));
-        chroma[x] = settle(chroma[x], (in[x] >> 2) - level_at(in + x, step, tap),
-                           2 * MIN(slope, MOST), edges[x]);
+        chroma[x] =
+            settle(chroma[x], (in[x] >> 2) - level_at(in + x, step, tap), 2 * slope, edges[x]);
     }
 }
 
@@ -89,8 +97,7 @@ static void undot_still(int16_t *chroma, const SdtvStillRows *rows, const int16_
         int motion = 0;
         for (int n = -1; n <= 1; n++)
             motion = MAX(motion, motion_at(rows, x + n));
-        chroma[x] =
-            settle(chroma[x], (rows->own[x] >> 3) - opposite, 2 * MIN(motion, MOST), edges[x]);
+        chroma[x] = settle(chroma[x], (rows->own[x] >> 3) - opposite, 2 * motion, edges[x]);
     }
 }
 

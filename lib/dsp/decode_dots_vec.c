@@ -5,7 +5,6 @@
 #include "dsp/dsp.h"
 
 #define STEP VEC_LANES_16
-#define MOST vi16_splat(INT16_MAX >> 2)
 
 VEC_INLINE vi16 level_of(vi16 before, vi16 centre, vi16 after, int16_t tap)
 {
@@ -15,9 +14,9 @@ VEC_INLINE vi16 level_of(vi16 before, vi16 centre, vi16 after, int16_t tap)
 
 VEC_INLINE vi16 settle(vi16 chroma, vi16 steady, vi16 doubt, vi16 reach)
 {
-    const vi16 given = chroma >> 2;
-    const vi16 near = within(given, steady, vi16_min(doubt, MOST) + SDTV_UNDOT_SLACK);
-    return within(within(near, given, reach), (vi16){0}, MOST) * 4 + (chroma & 3);
+    const vi16 error = steady - (chroma >> 2);
+    const vi16 excess = excess_of(magnitude(error), (vi16)((vu16)doubt + SDTV_UNDOT_SLACK));
+    return vi16_add_saturated(chroma, with_sign(vi16_min(excess, reach), error) * 4);
 }
 
 static void undot(int16_t *out, const int16_t *chroma, const int16_t *in, int16_t tap)
@@ -30,29 +29,33 @@ static void undot(int16_t *out, const int16_t *chroma, const int16_t *in, int16_
 
     for (int x = 0; x < SDTV_PICTURE_WIDTH; x += STEP) {
         const vi16 level = vi16_load(levels + x), given = vi16_load(chroma + x);
-        const vi16 slope = (magnitude(level - vi16_load(levels + x - 2)) >> 1) +
-                           magnitude(vi16_load(levels + x + 1) - vi16_load(levels + x - 1)) +
-                           (magnitude(level - vi16_load(levels + x + 2)) >> 1);
-        const vi16 size = (magnitude(vi16_load(chroma + x - 1) >> 2) >> 1) + magnitude(given >> 2) +
-                          (magnitude(vi16_load(chroma + x + 1) >> 2) >> 1);
-        vi16_store(out + x, settle(given, (vi16_load(in + x) >> 2) - level, slope,
-                                   (size >> 1) - (size >> 3)));
+        const vi16 beside = mean_size(magnitude(level - vi16_load(levels + x - 2)),
+                                      magnitude(level - vi16_load(levels + x + 2)));
+        const vi16 slope = magnitude(vi16_load(levels + x + 1) - vi16_load(levels + x - 1));
+        const vi16 size = mean_size(
+            mean_size(magnitude(vi16_load(chroma + x - 1)), magnitude(vi16_load(chroma + x + 1))),
+            magnitude(given));
+        vi16_store(out + x, settle(given, (vi16_load(in + x) >> 2) - level,
+                                   (vi16)((vu16)slope + (vu16)beside),
+                                   multiply_high((vi16)((vu16)size >> 1), SDTV_UNDOT_REACH)));
     }
 }
 
-VEC_INLINE vi16 step_across(const int16_t *row, int distance)
+VEC_INLINE vi16 step_across(const int16_t *cb, const int16_t *cr, int distance)
 {
-    return magnitude((vi16_load(row + distance) >> 4) - (vi16_load(row - distance) >> 4));
+    const vi16 blue = vi16_subtract_saturated(vi16_load(cb + distance), vi16_load(cb - distance));
+    const vi16 red = vi16_subtract_saturated(vi16_load(cr + distance), vi16_load(cr - distance));
+    return (vi16)((vu16)mean_size(magnitude(blue), magnitude(red)) >> 3);
 }
 
 static bool find_hard_edges(int16_t *out, const int16_t *cb, const int16_t *cr)
 {
-    _Alignas(64) int16_t sites[SDTV_SITES];
+    _Alignas(64) int16_t sites[SDTV_SITE_ROOM];
     vi16 steeps = {0};
     for (int next = 0; next < SDTV_SITES; next += STEP) {
         const int x = MIN(next, SDTV_SITES - STEP);
-        const vi16 steep = step_across(cb + x, 1) + step_across(cr + x, 1);
-        vi16_store(sites + x, steep);
+        const vi16 steep = step_across(cb + x, cr + x, 1);
+        vi16_store(sites + next, steep);
         steeps = vi16_max(steeps, steep);
     }
     const int steepest = range_of(steeps, steeps).high;
@@ -60,16 +63,11 @@ static bool find_hard_edges(int16_t *out, const int16_t *cb, const int16_t *cr)
         return false;
     for (int next = 0; next < SDTV_SITES; next += STEP) {
         const int x = MIN(next, SDTV_SITES - STEP);
-        const vi16 near =
-            step_across(cb + x, SDTV_EDGE_REACH) + step_across(cr + x, SDTV_EDGE_REACH);
-        int16_t reach[STEP];
-        vi16_store(reach, vi16_max(vi16_load(sites + x) + near - 2 * SDTV_SOFT_EDGE, (vi16){0}) +
-                              (int16_t)(steepest >> SDTV_RINGING_SHIFT));
-        UNROLL
-        for (int half = 0; half < 2; half++) {
-            const vi32 wide = vi32_load_i16(reach + half * VEC_LANES_32);
-            vi16_store(out + 2 * x + half * STEP, (vi16)(wide | wide << 16));
-        }
+        const vi16 steps = vi16_load(sites + next) + step_across(cb + x, cr + x, SDTV_EDGE_REACH);
+        const vi16 reach = vi16_min(excess_of(steps, vi16_splat(2 * SDTV_SOFT_EDGE)) +
+                                        (int16_t)(steepest >> SDTV_RINGING_SHIFT),
+                                    vi16_splat(SDTV_MOST_REACH));
+        vi16_store_interleaved(out + 2 * x, reach, reach);
     }
     return true;
 }
@@ -78,7 +76,7 @@ static bool find_hard_edges(int16_t *out, const int16_t *cb, const int16_t *cr)
 VEC_INLINE vi16 doubt_around(const int16_t *doubts)
 {
     const vi16 beside = vi16_max(vi16_load(doubts - 1), vi16_load(doubts + 1));
-    return 2 * vi16_min(vi16_max(vi16_load(doubts), beside), MOST);
+    return (vi16)(2 * (vu16)vi16_max(vi16_load(doubts), beside));
 }
 
 static void undot_down(int16_t *chroma, const int16_t *in, int step, int16_t tap,

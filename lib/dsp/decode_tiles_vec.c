@@ -1,13 +1,12 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Rows to bins and back. The sums are of 16-bit pairs: a vector then holds twice the terms, all of
- * a tile's fit the registers, and half as much has to be transposed. */
+/* Rows to bins and back. */
 #define VEC_WIDE
 
+#include "dsp/decode_complex.h"
 #include "dsp/decode_samples.h"
 #include "dsp/dsp.h"
 
 #define HOP SDTV_TILE_HOP
-#define SITES (HOP / 2)
 #define PAIRS (HOP / 2)
 #define LANES VEC_LANES_32
 
@@ -70,54 +69,44 @@ VEC_INLINE int place_of(int index, int count)
     return count > LANES ? index % 2 * LANES + index / 2 : index;
 }
 
-VEC_INLINE vcf32 carrier_at(SdtvTileCarrier carrier, int lane)
+/* cos - i sin of `first` cycles, and of `step` more in each lane, times `amplitude`. */
+VEC_INLINE vc16 phasors(float first, float step, int lane, float amplitude)
 {
     static const float lanes[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
-    const vf32 cycles = (vf32_load(lanes) + (float)lane) * carrier.step + carrier.phase;
-    const vf32 half = (cycles - vf32_from_i32(vi32_round(cycles))) * (float)G_PI;
-
-    /* Taylor's series for half the angle, and then the square. */
-    const vf32 square = half * half;
-    vf32 cosine = vf32_splat(1), sine = vf32_splat(1);
+    /* Of half the angle, by the square of the cycles. They are good to 0.00001. */
+    static const float cosines[] = {0.9999932f, -4.9339343f, 4.0412439f, -1.2220182f};
+    static const float sines[] = {3.141582f, -5.1671411f, 2.5418853f, -0.5546041f};
+    const vf32 whole =
+        vf32_madd(vf32_load(lanes) + (float)lane, vf32_splat(step), vf32_splat(first));
+    const vf32 cycles = whole - vf32_from_i32(vi32_round(whole)), square = cycles * cycles;
+    vf32 cosine = vf32_splat(cosines[3]), sine = vf32_splat(sines[3]);
     UNROLL
-    for (int n = 10; n > 0; n -= 2) {
-        cosine = vf32_madd(cosine, square * (-1.0f / (float)(n * (n - 1))), vf32_splat(1));
-        sine = vf32_madd(sine, square * (-1.0f / (float)(n * (n + 1))), vf32_splat(1));
+    for (int n = 2; n >= 0; n--) {
+        cosine = vf32_madd(cosine, square, vf32_splat(cosines[n]));
+        sine = vf32_madd(sine, square, vf32_splat(sines[n]));
     }
-    const vcf32 root = {cosine, sine * half};
-    return vcf32_mul(root, root);
+    sine *= cycles;
+    const vf32 twice = sine * (-2 * amplitude);
+    return (vc16)vi16_pair_up(vi32_round(vf32_madd(twice, sine, vf32_splat(amplitude))),
+                              vi32_round(twice * cosine));
 }
 
-/* At every tile. They are made together, ahead of their use, since each is one long chain. */
-VEC_INLINE void carriers(vcf32 turns[SDTV_TILES / LANES], SdtvTileCarrier carrier, vf32 scale)
-{
-    for (int i = 0; i < SDTV_TILES / LANES; i++)
-        turns[i] = vcf32_scale(carrier_at(carrier, i * LANES), scale);
-}
-
-/* In each lane, the sum of `count` pairs times their weights. */
-VEC_INLINE vi32 weigh(const vi16 *pairs, const SdtvWeightPair *weights, int count)
+/* In each lane, `sum` and the pairs times their weights. */
+VEC_INLINE vi32 weigh(vi32 sum, const vi16 pairs[PAIRS], const SdtvWeightPair *weights)
 {
 #if defined(VEC_NEON)
     vi32 low = {0}, high = {0};
     UNROLL
-    for (int i = 0; i < count; i++) {
-        const vi16 weight = *(const vi16 *)weights[i].lanes;
+    for (int i = 0; i < PAIRS; i++) {
+        const vi16 weight = vi16_load_pair(&weights[i]);
         low = vmlal_s16(low, vget_low_s16(pairs[i]), vget_low_s16(weight));
         high = vmlal_high_s16(high, pairs[i], weight);
     }
-    return vpaddq_s32(low, high);
+    return sum + vpaddq_s32(low, high);
 #else
-    vi32 sum = {0};
     UNROLL
-    for (int i = 0; i < count; i++) {
-#if VEC_BYTES == 64
-        const vi16 weight = (vi16)_mm512_broadcastd_epi32(_mm_loadu_si32(weights[i].lanes));
-        sum = i ? vi32_add_dot_pairs(sum, pairs[i], weight) : vi16_dot_pairs(pairs[i], weight);
-#else
-        sum += vi16_dot_pairs(pairs[i], *(const vi16 *)weights[i].lanes);
-#endif
-    }
+    for (int i = 0; i < PAIRS; i++)
+        sum = vi32_add_dot_pairs(sum, pairs[i], vi16_load_pair(&weights[i]));
     return sum;
 #endif
 }
@@ -165,33 +154,39 @@ VEC_INLINE void fold(vi16 folded[PAIRS], WideLanes pairs[PAIRS], int lane, bool 
     }
 }
 
-/* To `out`, or if that is NULL to one row of `packed`. */
+/* To `out`, or if that is NULL to one row of `packed`. A bin is the top half of its sum. */
 VEC_INLINE void analyse_to(SdtvBinRow *out, SdtvPackedBand *packed, int row, const int16_t *in,
-                           const SdtvTileBasis *basis, SdtvTileCarrier carrier)
+                           const SdtvTileBasis *basis, SdtvTileCarrier carrier, int n_bins,
+                           int n_columns)
 {
-    const int n_bins = basis->n_bins, n_columns = out ? n_bins : basis->n_columns;
-    const vf32 scale = vf32_splat(2 * SDTV_ANALYSIS_SCALE * (out ? 1 : SDTV_PACKED_WHITE));
+    G_STATIC_ASSERT(HOP * SDTV_ANALYSIS_UNITY / 2 == 1 << 16);
+    const vi32 rounding = vi32_splat(1 << 15);
     _Alignas(64) WideLanes pairs[PAIRS];
-    vcf32 turns[SDTV_TILES / LANES];
-    carriers(turns, carrier, scale);
     read_hops(pairs, in);
+    /* These are made together, ahead of their use, since each is one long chain. */
+    vc16 turns[SDTV_TILES / LANES];
+    for (int i = 0; i < SDTV_TILES / LANES; i++)
+        turns[i] = phasors(carrier.phase, carrier.per_tile, i * LANES, INT16_MAX);
+#pragma GCC unroll 1
     for (int lane = 0; lane < SDTV_TILES; lane += LANES) {
-        const vcf32 turn = {turns[lane / LANES].re, -turns[lane / LANES].im};
+        /* If GCC saw that the weights are the same each time, it would copy them to the stack. */
+        __asm__ volatile("" : "+r"(basis));
         vi16 folded[PAIRS];
         vi32 cosines[SDTV_MAX_COLUMNS];
         fold(folded, pairs, lane, true);
+        UNROLL
         for (int k = 0; k < n_columns; k++)
-            cosines[k] = weigh(folded, basis->analysis[k][0], PAIRS);
+            cosines[k] = weigh(rounding, folded, basis->analysis[k][0]);
+        __asm__ volatile("" : : "r"(cosines) : "memory");
         fold(folded, pairs, lane, false);
+        const Turn turn = turn_of(turns[lane / LANES]);
+        UNROLL
         for (int k = 0; k < n_columns; k++) {
-            vcf32 bin = {vf32_from_i32(cosines[k]),
-                         vf32_from_i32(weigh(folded, basis->analysis[k][1], PAIRS))};
-            bin = k < n_bins ? vcf32_mul(bin, turn) : vcf32_scale(bin, scale);
-            if (out)
-                vcf32_store_bin(out, k, lane, bin);
-            else
-                vi16_store(SDTV_PACKED_BIN(packed, row, sdtv_packed_place(k, n_bins), lane),
-                           vi16_pair_up(vi32_round(bin.re), vi32_round(bin.im)));
+            const vc16 bin = (vc16)vi16_mix_pairs(
+                (vi16)(cosines[k] >> 16), (vi16)weigh(rounding, folded, basis->analysis[k][1]));
+            vc16_store(out ? out->bins[k][lane]
+                           : SDTV_PACKED_BIN(packed, row, sdtv_packed_place(k, n_bins), lane),
+                       k < n_bins ? vc16_turn(bin, turn, FORWARD) : bin);
         }
     }
 }
@@ -199,158 +194,193 @@ VEC_INLINE void analyse_to(SdtvBinRow *out, SdtvPackedBand *packed, int row, con
 static __attribute__((nonnull)) void analyse(SdtvBinRow *out, const int16_t *in,
                                              const SdtvTileBasis *basis, SdtvTileCarrier carrier)
 {
-    analyse_to(out, NULL, 0, in, basis, carrier);
+    analyse_to(out, NULL, 0, in, basis, carrier, SDTV_COMB_2D_BINS, SDTV_COMB_2D_BINS);
 }
 
 static void analyse_packed(SdtvPackedBand *out, int row, const int16_t *in,
                            const SdtvTileBasis *basis, SdtvTileCarrier carrier)
 {
-    analyse_to(NULL, out, row, in, basis, carrier);
+    if (basis->n_bins == SDTV_MAX_BINS)
+        analyse_to(NULL, out, row, in, basis, carrier, SDTV_MAX_BINS, SDTV_MAX_COLUMNS);
+    else
+        analyse_to(NULL, out, row, in, basis, carrier, SDTV_COMB_2D_BINS, SDTV_COMB_2D_BINS);
 }
 
-/* What tiles give the samples from their centres on, and those before. */
+/* What tiles give the pixels from their centres on, and what they give the hop before. The last
+ * lane of `left` is read with the first of the next row, for pixels that are not used. */
 typedef struct {
-    _Alignas(64) WideLanes right[HOP], left[HOP];
+    vc16 right[HOP][SDTV_TILES / LANES], left[HOP + 1][SDTV_TILES / LANES];
 } Halves;
 
-/* The terms of one vector of tiles: those that go with cosines, and those that go with sines. */
+/* The factors of the cosines and sines, by bins from the middle. */
 typedef struct {
-    vf32 values[2][2 * SDTV_MAX_BIN_PAIRS];
-    int counts[2];
-} Terms;
+    vc16 of_cosine[SDTV_MAX_BINS / 2 + 1], of_sine[SDTV_MAX_BINS / 2 + 1];
+} Series;
 
-VEC_INLINE void synthesise(Halves *halves, int lane, const Terms *terms,
-                           const SdtvWeightPair weights[][2][SDTV_MAX_BIN_PAIRS], int size)
+/* The same few products give the pixels `n` from the tile's centre and `n` from its ends. */
+VEC_INLINE void sum_series(Halves *halves, int vector, const Series *series,
+                           const SdtvTileBasis *basis, int middle, int n)
 {
-    vi16 pairs[2][SDTV_MAX_BIN_PAIRS];
+    vc16 cosines[2] = {{0}}, sines[2] = {{0}}; /* of the even bins, and of the odd */
     UNROLL
-    for (int part = 0; part < 2; part++) {
-        UNROLL
-        for (int k = 0; k < terms->counts[part]; k += 2) {
-            const vi32 first = vi32_round(terms->values[part][k]);
-            pairs[part][k / 2] = vi16_in_register(vi16_pair_up(
-                first,
-                k + 1 < terms->counts[part] ? vi32_round(terms->values[part][k + 1]) : first));
-        }
+    for (int k = 0; k <= middle; k++) {
+        cosines[k % 2] = vc16_add_cosine(cosines[k % 2], series->of_cosine[k], k * n);
+        sines[k % 2] = vc16_add_cosine(sines[k % 2], series->of_sine[k], k * n + 3 * HOP / 2);
     }
-    /* If GCC saw that they are the same for every lane, it would first copy them to the stack. */
-    __asm__ volatile("" : "+r"(weights));
-    UNROLL
-    for (int n = 0; n < size; n++) {
-        const vi32 even = weigh(pairs[0], weights[n][0], (terms->counts[0] + 1) / 2);
-        const vi32 odd = weigh(pairs[1], weights[n][1], n ? (terms->counts[1] + 1) / 2 : 0);
-        vi32_store(&halves->right[n][lane], even - odd);
-        if (n)
-            vi32_store(&halves->left[n][lane], even + odd);
+    const vc16 near[2] = {cosines[0] + cosines[1], sines[0] + sines[1]};
+    const vc16 far[2] = {cosines[0] - cosines[1], sines[0] - sines[1]};
+    halves->right[n][vector] = vc16_scale(near[0] + near[1], &basis->synthesis[n]);
+    if (n == 0)
+        return;
+    halves->left[HOP - n][vector] = vc16_scale(near[0] - near[1], &basis->synthesis[n]);
+    if (n == HOP / 2)
+        return;
+    halves->right[HOP - n][vector] = vc16_scale(far[0] - far[1], &basis->synthesis[HOP - n]);
+    halves->left[n][vector] = vc16_scale(far[0] + far[1], &basis->synthesis[HOP - n]);
+}
+
+/* For every pixel, or only for the even ones. */
+VEC_INLINE void make_halves(Halves *halves, const SdtvBinRow *in, const SdtvTileBasis *basis,
+                            int middle, int pixel_step)
+{
+    /* Those that share products are neighbours. */
+    static const int order[] = {0, 8, 4, 2, 6, 1, 7, 3, 5};
+    for (int n = 1; n <= HOP; n++)
+        halves->left[n][0] = (vc16){0};
+#pragma GCC unroll 1
+    for (int vector = 0; vector < SDTV_TILES / LANES; vector++) {
+        __asm__ volatile("" : "+r"(basis));
+        Series series;
+        UNROLL
+        for (int k = 0; k <= middle; k++) {
+            const vc16 above = vc16_load(in->bins[middle + k][vector * LANES]);
+            const vc16 below = vc16_load(in->bins[middle - k][vector * LANES]);
+            series.of_cosine[k] = k ? above + below : above;
+            series.of_sine[k] = vc16_quarter_turn(above - below, BACKWARD);
+        }
+        UNROLL
+        for (size_t i = 0; i < G_N_ELEMENTS(order); i++)
+            if (order[i] % pixel_step == 0)
+                sum_series(halves, vector, &series, basis, middle, order[i]);
     }
 }
 
-/* From one lane on. A load across two fresh stores would wait until they were in the cache. */
-VEC_INLINE vi32 next_lanes(const int32_t *lanes)
+/* A hop is the right half of one tile and the left half of the next. */
+VEC_INLINE vi16 overlap(const Halves *halves, int vector, int n)
 {
+    const vc16 *left = &halves->left[n][vector];
 #if LANES == 16
-    return (vi32)_mm512_alignr_epi32((vnative)vi32_load(lanes + LANES), (vnative)vi32_load(lanes),
-                                     1);
+    /* A load across two fresh stores would wait until they were in the cache. */
+    const vc16 next =
+        n ? (vc16)_mm512_alignr_epi32((vnative)left[1], (vnative)left[0], 1) : (vc16){0};
 #else
-    return vi32_load(lanes + 1);
+    const vc16 next = n ? vc16_load((const int16_t *)left + 2) : (vc16){0};
 #endif
+    return (vi16)(halves->right[n][vector] + next);
 }
 
-/* A hop of `size` samples is the right half of one tile and the left half of the next. */
-VEC_INLINE void overlap(int16_t *out, Halves *halves, int size, int offset)
+/* Each vector holds a pair of neighbouring samples from each tile. */
+VEC_INLINE void store_hops(int16_t *out, vi32 *pairs, int count)
 {
-    const int count = size / 2, group = MIN(count, LANES);
-    const vi32 bias = vi32_splat((2 * offset + 1) << (SDTV_WEIGHT_SHIFT - 1));
-    for (int n = 1; n < size; n++)
-        vi32_store(&halves->left[n][SDTV_TILES], (vi32){0});
-    for (int lane = 0; lane < SDTV_TILES; lane += LANES) {
-        vi32 v[PAIRS], samples[2];
+    UNROLL
+    for (int j = 0; j < count; j += MIN(count, LANES))
+        transpose(pairs + j, MIN(count, LANES));
+    UNROLL
+    for (int j = 0; j < count; j++)
+        vi16_store(out + j * VEC_LANES_16, (vi16)pairs[place_of(j, count)]);
+}
+
+VEC_INLINE void write_planes(const SdtvChromaRows *out, const Halves *halves,
+                             const SdtvChromaMatrix *matrix)
+{
+    int16_t *const planes[] = {out->cb, out->cr};
+    const vi16 weights[] = {vi16_splat_pair(matrix->weights[0]),
+                            vi16_splat_pair(matrix->weights[1])};
+    const vi32 shift = vi32_splat(matrix->shift);
+    for (int vector = 0; vector < SDTV_TILES / LANES; vector++) {
+        vi32 pairs[2][PAIRS / 2];
         UNROLL
-        for (int n = 0; n < size; n++) {
-            vi32 sum = vi32_load(&halves->right[n][lane]) + bias;
-            if (n)
-                sum += next_lanes(&halves->left[size - n][lane]);
-            samples[n % 2] = sum >> SDTV_WEIGHT_SHIFT;
-            if (n % 2)
-                v[n / 2] = (vi32)vi16_pair_up(samples[0], samples[1]);
+        for (int j = 0; j < PAIRS / 2; j++) {
+            const vi16 sites[] = {overlap(halves, vector, 4 * j),
+                                  overlap(halves, vector, 4 * j + 2)};
+            UNROLL
+            for (int plane = 0; plane < 2; plane++)
+                pairs[plane][j] = (vi32)vi16_add_saturated(
+                    vi16_pair_up(vi16_dot_pairs(sites[0], weights[plane]) >> shift,
+                                 vi16_dot_pairs(sites[1], weights[plane]) >> shift),
+                    vi16_splat(SDTV_ROW_NO_CHROMA));
         }
         UNROLL
-        for (int j = 0; j < count; j += group)
-            transpose(v + j, group);
-        UNROLL
-        for (int j = 0; j < count; j++) {
-            if (size == SITES)
-                prefetch_sites(out + lane * size + j * VEC_LANES_16);
-            vi16_store(out + lane * size + j * VEC_LANES_16, (vi16)v[place_of(j, count)]);
+        for (int plane = 0; plane < 2; plane++) {
+            int16_t *to = planes[plane] + vector * LANES * HOP / 2;
+            sdtv_prefetch_run(to, SITES_AHEAD_BYTES, LANES * HOP);
+            store_hops(to, pairs[plane], PAIRS / 2);
         }
     }
 }
 
-VEC_INLINE void modulate_bins(Halves *halves, const SdtvBinRow *in, const SdtvTileBasis *basis,
-                              SdtvTileCarrier carrier, int n_bins)
+/* The carrier is found at the middle of each hop, and turned either way from there. */
+VEC_INLINE void write_modulated(int16_t *out, const Halves *halves, SdtvTileCarrier carrier)
 {
-    vcf32 turns[SDTV_TILES / LANES];
-    carriers(turns, carrier, vf32_splat(SDTV_FIELD_WHITE));
-    for (int lane = 0; lane < SDTV_TILES; lane += LANES) {
-        const vcf32 turn = turns[lane / LANES];
-        Terms terms = {.counts = {n_bins, n_bins}};
+    enum {
+        SHIFT = 14,
+        MIDDLE = HOP / 2
+    };
+    const float amplitude = (float)(1 << SHIFT) * SDTV_FRACTION_UNITY / SDTV_SYNTHESIS_UNITY;
+    Turn turns[(MIDDLE + LANES - 1) / LANES];
+    vc16 middles[SDTV_TILES / LANES];
+    for (size_t i = 0; i < G_N_ELEMENTS(turns); i++)
+        turns[i] =
+            turn_of(phasors(carrier.per_pixel, carrier.per_pixel, (int)i * LANES, INT16_MAX));
+    for (int i = 0; i < SDTV_TILES / LANES; i++)
+        middles[i] = phasors(carrier.phase + MIDDLE * carrier.per_pixel, carrier.per_tile,
+                             i * LANES, amplitude);
+#pragma GCC unroll 1
+    for (int vector = 0; vector < SDTV_TILES / LANES; vector++) {
+        __asm__ volatile("" : : "r"(turns) : "memory");
+        const vc16 middle = middles[vector], swapped = vc16_swap(middle);
+        vi32 pixels[HOP], pairs[PAIRS];
+        pixels[MIDDLE] = vi16_dot_pairs(overlap(halves, vector, MIDDLE), (vi16)middle);
         UNROLL
-        for (int k = 0; k < n_bins; k++) {
-            const vcf32 bin = vcf32_mul(vcf32_load_bin(in, k, lane), turn);
-            terms.values[0][k] = bin.re;
-            terms.values[1][k] = bin.im;
+        for (int m = 1; m <= MIDDLE; m++) {
+            const Turn *turn = &turns[(m - 1) / LANES];
+            const int at = (m - 1) % LANES * 2;
+            const vc16 along = (vc16)vi16_scale(
+                (vi16)middle, vi16_splat_pair((const int16_t *)&turn->cosines + at));
+            const vc16 across = (vc16)vi16_scale(
+                (vi16)swapped, vi16_splat_pair((const int16_t *)&turn->sines + at));
+            pixels[MIDDLE - m] =
+                vi16_dot_pairs(overlap(halves, vector, MIDDLE - m), (vi16)(along - across));
+            if (m < MIDDLE)
+                pixels[MIDDLE + m] =
+                    vi16_dot_pairs(overlap(halves, vector, MIDDLE + m), (vi16)(along + across));
         }
-        synthesise(halves, lane, &terms, basis->modulation, HOP);
+        UNROLL
+        for (int j = 0; j < PAIRS; j++)
+            pairs[j] = (vi32)vi16_mix_pairs((vi16)(pixels[2 * j] >> SHIFT),
+                                            (vi16)((vu32)pixels[2 * j + 1] << (16 - SHIFT)));
+        store_hops(out + vector * LANES * HOP, pairs, PAIRS);
     }
 }
 
-static void modulate(int16_t *out, const SdtvBinRow *in, const SdtvTileBasis *basis,
-                     SdtvTileCarrier carrier)
+static void synthesise(const SdtvChromaRows *out, const SdtvBinRow *in, const SdtvTileBasis *basis,
+                       const SdtvChromaMatrix *matrix, SdtvTileCarrier carrier)
 {
     Halves halves;
     if (basis->n_bins == SDTV_MAX_BINS)
-        modulate_bins(&halves, in, basis, carrier, SDTV_MAX_BINS);
+        make_halves(&halves, in, basis, SDTV_MAX_BINS / 2, 1);
+    else if (out->modulated)
+        make_halves(&halves, in, basis, SDTV_COMB_2D_BINS / 2, 1);
     else
-        modulate_bins(&halves, in, basis, carrier, SDTV_COMB_2D_BINS);
-    overlap(out, &halves, HOP, 0);
-}
-
-/* One of Cb and Cr is the real part of the bins times `turn`. */
-VEC_INLINE void colour_bins(Halves *halves, const SdtvBinRow *in, const SdtvTileBasis *basis,
-                            vcf32 turn, int middle)
-{
-    for (int lane = 0; lane < SDTV_TILES; lane += LANES) {
-        Terms terms = {.counts = {middle + 1, middle}};
-        terms.values[0][0] = vcf32_mul(vcf32_load_bin(in, middle, lane), turn).re;
-        UNROLL
-        for (int k = 1; k <= middle; k++) {
-            const vcf32 above = vcf32_load_bin(in, middle + k, lane);
-            const vcf32 below = vcf32_load_bin(in, middle - k, lane);
-            terms.values[0][k] = vcf32_mul(vcf32_add(above, below), turn).re;
-            terms.values[1][k - 1] = vcf32_mul(vcf32_sub(above, below), turn).im;
-        }
-        synthesise(halves, lane, &terms, basis->baseband, SITES);
-    }
-}
-
-static void colour(int16_t *cb, int16_t *cr, const SdtvBinRow *in, const SdtvTileBasis *basis,
-                   const float matrix[2][2])
-{
-    Halves halves;
-    for (int plane = 0; plane < 2; plane++) {
-        const vcf32 turn = vcf32_splat(matrix[plane][0], -matrix[plane][1]);
-        if (basis->n_bins == SDTV_MAX_BINS)
-            colour_bins(&halves, in, basis, turn, SDTV_MAX_BINS / 2);
-        else
-            colour_bins(&halves, in, basis, turn, SDTV_COMB_2D_BINS / 2);
-        overlap(plane ? cr : cb, &halves, SITES, SDTV_ROW_NO_CHROMA);
-    }
+        make_halves(&halves, in, basis, SDTV_COMB_2D_BINS / 2, 2);
+    write_planes(out, &halves, matrix);
+    if (out->modulated)
+        write_modulated(out->modulated, &halves, carrier);
 }
 
 void VEC_NAME(sdtv_decode_tile_kernels)(SdtvDecodeKernels *kernels)
 {
     kernels->analyse = analyse;
     kernels->analyse_packed = analyse_packed;
-    kernels->modulate = modulate;
-    kernels->colour = colour;
+    kernels->synthesise = synthesise;
 }

@@ -9,15 +9,19 @@
 
 static void luma(int16_t *out, const int16_t *in, const int16_t *chroma, float gain, float offset)
 {
-    for (int x = 0; x < SDTV_PICTURE_WIDTH; x += 2 * LANES) {
-        vf32 v[2];
-        UNROLL
-        for (int i = 0; i < 2; i++)
-            v[i] = vf32_madd(vf32_from_i32(vi32_load_i16(in + x + i * LANES) -
-                                           vi32_load_i16(chroma + x + i * LANES)),
-                             vf32_splat(gain), vf32_splat(offset));
+    enum {
+        SHIFT = 13
+    };
+    const int16_t weight = (int16_t)(gain * (1 << SHIFT) + 0.5f);
+    const vi16 of_even = vi16_splat_pair((const int16_t[]){weight, 0});
+    const vi16 of_odd = vi16_splat_pair((const int16_t[]){0, weight});
+    const vi32 start = vi32_splat((int32_t)((offset + 0.5f) * (1 << SHIFT)));
+#pragma GCC unroll 3
+    for (int x = 0; x < SDTV_PICTURE_WIDTH; x += VEC_LANES_16) {
+        const vi16 level = vi16_subtract_saturated(vi16_load(in + x), vi16_load(chroma + x));
         prefetch_pixels(out + x);
-        store_samples(out + x, v[0], v[1]);
+        vi16_store(out + x, vi16_pair_up(vi32_add_dot_pairs(start, level, of_even) >> SHIFT,
+                                         vi32_add_dot_pairs(start, level, of_odd) >> SHIFT));
     }
 }
 
@@ -82,32 +86,30 @@ static void discriminate(float *out, const int16_t *in, const SdtvDiscriminator 
         for (int i = 0; i < 2 * VECTORS; i++)
             vf32_store(filtered[i % 2] + x + i / 2 * LANES, vf32_from_i32(sums[i % 2][i / 2]));
     }
+    const vf32 cosine = vf32_splat(filter->middle_cosine), sine = vf32_splat(filter->middle_sine);
     const vf32 most = vf32_splat(SDTV_FM_MOST_TANGENT);
     for (int x = 0; x < SDTV_SITES; x += LANES) {
-        const vcf32 after = {vf32_load(filtered[0] + x + 1), vf32_load(filtered[1] + x + 1)};
-        const vcf32 back = {vf32_load(filtered[0] + x), -vf32_load(filtered[1] + x)};
-        const vcf32 step = vcf32_mul(vcf32_mul(after, back),
-                                     vcf32_splat(filter->middle_cosine, -filter->middle_sine));
-        const vf32 tangent = step.im / vf32_max(step.re, vf32_splat(1));
+        const vf32 re[2] = {vf32_load(filtered[0] + x), vf32_load(filtered[0] + x + 1)};
+        const vf32 im[2] = {vf32_load(filtered[1] + x), vf32_load(filtered[1] + x + 1)};
+        const vf32 along = vf32_madd(re[1], re[0], im[1] * im[0]);
+        const vf32 across = vf32_madd(im[1], re[0], -(re[1] * im[0]));
+        const vf32 tangent = vf32_madd(across, cosine, -(along * sine)) /
+                             vf32_max(vf32_madd(along, cosine, across * sine), vf32_splat(1));
         vf32_store(out + x, arctangent(vf32_min(vf32_max(tangent, -most), most)));
     }
 }
 
-static SdtvRowExtremes extremes(const int16_t *in)
+static SdtvLevelRange extremes(const int16_t *in)
 {
-    vi16 low = vi16_splat(INT16_MAX), high = vi16_splat(INT16_MIN), low_mean = low,
-         high_mean = high;
+    vi16 low = vi16_splat(INT16_MAX), high = vi16_splat(INT16_MIN);
+    UNROLL
     for (int x = 0; x < SDTV_PICTURE_WIDTH; x += VEC_LANES_16) {
-        const int16_t *at = in + MIN(x, SDTV_PICTURE_WIDTH - VEC_LANES_16);
-        const vi16 sample = vi16_load(at);
-        const vi16 mean = (vi16_load(at - 1) >> 2) + (sample >> 2) + (vi16_load(at + 1) >> 2) +
-                          (vi16_load(at + 2) >> 2);
-        low = vi16_min(low, sample);
-        high = vi16_max(high, sample);
-        low_mean = vi16_min(low_mean, mean);
-        high_mean = vi16_max(high_mean, mean);
+        const vi16 samples =
+            vi16_in_register(vi16_load(in + MIN(x, SDTV_PICTURE_WIDTH - VEC_LANES_16)));
+        low = vi16_min(low, samples);
+        high = vi16_max(high, samples);
     }
-    return (SdtvRowExtremes){range_of(low, high), range_of(low_mean, high_mean)};
+    return range_of(low, high);
 }
 
 void VEC_NAME(sdtv_decode_kernels)(SdtvDecodeKernels *kernels)

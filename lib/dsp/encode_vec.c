@@ -5,61 +5,14 @@
 
 typedef uint8_t half_u8 __attribute__((vector_size(VEC_BYTES / 2)));
 
-/* value * fraction / 32768, rounded. */
-VEC_INLINE vi16 scaled(vi16 value, vi16 fraction)
-{
-#if defined(__AVX2__)
-    return (vi16)VEC_X86(mulhrs_epi16)((vnative)value, (vnative)fraction);
-#elif defined(VEC_X86)
-    const vu16 high = (vu16)_mm_mulhi_epi16((vnative)value, (vnative)fraction);
-    const vu16 low = (vu16)value * (vu16)fraction;
-    return (vi16)(high + high + (vu16)_mm_avg_epu16((vnative)(low >> 14), _mm_setzero_si128()));
-#elif defined(VEC_NEON)
-    return vqrdmulhq_s16(value, fraction);
-#else
-    for (int i = 0; i < VEC_LANES_16; i++)
-        value[i] = (int16_t)((value[i] * fraction[i] + (1 << 14)) >> 15);
-    return value;
-#endif
-}
-
-VEC_INLINE vi16 add_saturated(vi16 a, vi16 b)
-{
-#if defined(VEC_X86)
-    return (vi16)VEC_X86(adds_epi16)((vnative)a, (vnative)b);
-#elif defined(VEC_NEON)
-    return vqaddq_s16(a, b);
-#else
-    for (int i = 0; i < VEC_LANES_16; i++)
-        a[i] = (int16_t)CLAMP(a[i] + b[i], INT16_MIN, INT16_MAX);
-    return a;
-#endif
-}
-
-VEC_INLINE void store_interleaved(int16_t *out, vi16 even, vi16 odd)
-{
-#define ZIP_4(i)                                                                                   \
-    i, VEC_LANES_16 + i, i + 1, VEC_LANES_16 + i + 1, i + 2, VEC_LANES_16 + i + 2, i + 3,          \
-        VEC_LANES_16 + i + 3
-#if VEC_BYTES == 64
-#define ZIP(i) ZIP_4(i), ZIP_4(i + 4), ZIP_4(i + 8), ZIP_4(i + 12)
-#elif VEC_BYTES == 32
-#define ZIP(i) ZIP_4(i), ZIP_4(i + 4)
-#else
-#define ZIP(i) ZIP_4(i)
-#endif
-    vi16_store(out, __builtin_shufflevector(even, odd, ZIP(0)));
-    vi16_store(out + VEC_LANES_16, __builtin_shufflevector(even, odd, ZIP(VEC_LANES_32)));
-}
-
 static void mix(int16_t *out, const int16_t *first, const int16_t *second, SdtvMix weights,
                 int count)
 {
     for (int i = 0; i < count; i += VEC_LANES_16) {
         const vi16 a = vi16_load(first + i) - SDTV_ROW_NO_CHROMA;
         const vi16 b = vi16_load(second + i) - SDTV_ROW_NO_CHROMA;
-        vi16_store(out + i, scaled(a + a, vi16_splat(weights.first)) +
-                                scaled(b + b, vi16_splat(weights.second)) + weights.offset);
+        vi16_store(out + i, vi16_scale(a + a, vi16_splat(weights.first)) +
+                                vi16_scale(b + b, vi16_splat(weights.second)) + weights.offset);
     }
 }
 
@@ -72,9 +25,9 @@ VEC_INLINE void run_pairs(int16_t *out, const int16_t *in, const SdtvSymmetricFi
     for (int i = 0; i < count; i += VEC_LANES_16) {
         vi16 sum = {0};
         for (int k = 0; k < pairs; k++)
-            sum += scaled(vi16_load(in + i - k) + vi16_load(in + i + doubling + k), taps[k]);
+            sum += vi16_scale(vi16_load(in + i - k) + vi16_load(in + i + doubling + k), taps[k]);
         if (doubling)
-            store_interleaved(out + 2 * i, vi16_load(in + i), sum);
+            vi16_store_interleaved(out + 2 * i, vi16_load(in + i), sum);
         else
             vi16_store(out + i, sum);
     }
@@ -108,8 +61,9 @@ static void double_rate(int16_t *out, const int16_t *in, const SdtvSymmetricFilt
 static void modulate(int16_t *line, const int16_t *in, const int16_t *envelope, int count)
 {
     for (int i = 0; i < count; i += VEC_LANES_16)
-        vi16_store(line + i, add_saturated(vi16_load(line + i),
-                                           scaled(vi16_load(in + i), vi16_load(envelope + i))));
+        vi16_store(line + i,
+                   vi16_add_saturated(vi16_load(line + i),
+                                      vi16_scale(vi16_load(in + i), vi16_load(envelope + i))));
 }
 
 /* Levels, with `rounding` added, as unsigned 14-bit codes. */

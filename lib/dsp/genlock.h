@@ -27,6 +27,8 @@ typedef struct {
                      const SdtvResampleSpan *span);
     /* Bytes to the top of 16 bits, after an exclusive-or with `flip`. */
     void (*widen)(int16_t *out, const uint8_t *in, size_t count, uint8_t flip);
+    /* The same for little-endian words. */
+    void (*copy)(int16_t *out, const uint8_t *in, size_t count, uint16_t flip);
     /* (in[i * stride] - centre) * scale, saturated; NaN gives the lowest value. */
     void (*from_float)(int16_t *out, const float *in, size_t count, int stride, float centre,
                        float scale);

@@ -30,6 +30,12 @@ static void widen(int16_t *out, const uint8_t *in, size_t count, uint8_t flip)
         out[i] = (int16_t)((in[i] ^ flip) << 8);
 }
 
+static void copy(int16_t *out, const uint8_t *in, size_t count, uint16_t flip)
+{
+    for (size_t i = 0; i < count; i++)
+        out[i] = (int16_t)((in[2 * i] | in[2 * i + 1] << 8) ^ flip);
+}
+
 static void from_float(int16_t *out, const float *in, size_t count, int stride, float centre,
                        float scale)
 {
@@ -41,5 +47,6 @@ void sdtv_genlock_kernels_c(SdtvGenlockKernels *kernels)
 {
     kernels->resample = resample;
     kernels->widen = widen;
+    kernels->copy = copy;
     kernels->from_float = from_float;
 }

@@ -7,20 +7,9 @@
 #include <stdlib.h>
 
 #define LANES VEC_LANES_16
-#define UNROLL 4
-#define BLOCK (UNROLL * LANES)
+#define VECTORS 4
+#define BLOCK (VECTORS * LANES)
 #define PREFETCH_BYTES 512
-
-#define ZIP_4(first)                                                                               \
-    (first), (first) + LANES, (first) + 1, (first) + 1 + LANES, (first) + 2, (first) + 2 + LANES,  \
-        (first) + 3, (first) + 3 + LANES
-#if VEC_BYTES == 64
-#define ZIP(first) ZIP_4(first), ZIP_4((first) + 4), ZIP_4((first) + 8), ZIP_4((first) + 12)
-#elif VEC_BYTES == 32
-#define ZIP(first) ZIP_4(first), ZIP_4((first) + 4)
-#else
-#define ZIP(first) ZIP_4(first)
-#endif
 
 /* For rows that are shorter than a block. */
 static SdtvScanKernels narrower(void)
@@ -33,15 +22,9 @@ static SdtvScanKernels narrower(void)
     return kernels;
 }
 
-VEC_INLINE vi16 zip(vi16 a, vi16 b, int half)
-{
-    return half ? __builtin_shufflevector(a, b, ZIP(LANES / 2))
-                : __builtin_shufflevector(a, b, ZIP(0));
-}
-
 VEC_INLINE vi16 splat_pair(int16_t first, int16_t second)
 {
-    return zip(vi16_splat(first), vi16_splat(second), 0);
+    return vi16_splat_pair((const int16_t[]){first, second});
 }
 
 VEC_INLINE vu16 load_words(const uint8_t *from)
@@ -90,7 +73,7 @@ typedef enum {
 VEC_INLINE void add_row(vu16 *sums, const uint8_t *row, Samples samples, int shift, vu16 weight,
                         bool negative)
 {
-    for (int i = 0; i < UNROLL; i++) {
+    for (int i = 0; i < VECTORS; i++) {
         const vu16 loaded =
             samples == BYTES ? load_bytes_high(row + i * LANES) : load_words(row + i * VEC_BYTES);
         if (i * VEC_BYTES % SDTV_CACHE_LINE_BYTES == 0)
@@ -99,7 +82,7 @@ VEC_INLINE void add_row(vu16 *sums, const uint8_t *row, Samples samples, int shi
         sums[i] = negative ? sums[i] - product : sums[i] + product;
         if (samples == BYTE_PAIRS) {
             const vu16 both = multiply_high(loaded, weight);
-            sums[UNROLL + i] = negative ? sums[UNROLL + i] - both : sums[UNROLL + i] + both;
+            sums[VECTORS + i] = negative ? sums[VECTORS + i] - both : sums[VECTORS + i] + both;
         }
     }
 }
@@ -130,12 +113,12 @@ static void sort_taps(SortedTaps *sorted, const SdtvColumnTaps *taps)
 }
 
 /* The sums of a block's samples, or of its even bytes and then of its odd ones. */
-VEC_INLINE void sum_block(vu16 sums[2 * UNROLL], const SortedTaps *taps, int offset, vu16 start,
+VEC_INLINE void sum_block(vu16 sums[2 * VECTORS], const SortedTaps *taps, int offset, vu16 start,
                           Samples samples, int shift)
 {
-    for (int i = 0; i < UNROLL; i++) {
+    for (int i = 0; i < VECTORS; i++) {
         sums[i] = start;
-        sums[UNROLL + i] = start + (SDTV_COLUMN_LIFT >> 8);
+        sums[VECTORS + i] = start + (SDTV_COLUMN_LIFT >> 8);
     }
     for (int k = 0; k < taps->n_adding; k++)
         add_row(sums, taps->rows[k] + offset, samples, shift, (vu16)vi32_splat(taps->weights[k]),
@@ -143,8 +126,8 @@ VEC_INLINE void sum_block(vu16 sums[2 * UNROLL], const SortedTaps *taps, int off
     for (int k = taps->n_adding; k < taps->n_taps; k++)
         add_row(sums, taps->rows[k] + offset, samples, shift, (vu16)vi32_splat(taps->weights[k]),
                 true);
-    for (int i = 0; i < UNROLL; i++)
-        sums[UNROLL + i] -= sums[i] >> 8;
+    for (int i = 0; i < VECTORS; i++)
+        sums[VECTORS + i] -= sums[i] >> 8;
 }
 
 /* How far before its start a row's first block would begin, for loads to be aligned. That block
@@ -163,12 +146,12 @@ VEC_INLINE void sum_columns(int16_t *out, int16_t *odd, const SdtvColumnTaps *ta
     const int item_bytes = samples == BYTES ? 1 : 2;
     for (int next = -misalignment(taps, (unsigned)item_bytes, LANES); next < count; next += BLOCK) {
         const int x = CLAMP(next, 0, count - BLOCK);
-        vu16 sums[2 * UNROLL];
+        vu16 sums[2 * VECTORS];
         sum_block(sums, &sorted, x * item_bytes, start, samples, shift);
-        for (int i = 0; i < UNROLL; i++) {
+        for (int i = 0; i < VECTORS; i++) {
             vi16_store(out + x + i * LANES, column_value(sums[i]));
             if (samples == BYTE_PAIRS)
-                vi16_store(odd + x + i * LANES, column_value(sums[UNROLL + i]));
+                vi16_store(odd + x + i * LANES, column_value(sums[VECTORS + i]));
         }
     }
 }
@@ -222,8 +205,8 @@ static void widen_rgb16(uint8_t *out, const uint8_t *in, int count)
         const vu16 pixels = load_words(in + 2 * x);
         const vu16 red_green = (pixels >> 11) * 33 >> 2 | (pixels >> 5 & 63) * 65 >> 4 << 8;
         const vu16 blue = (pixels & 31) * 33 >> 2;
-        const vi16 wide[2] = {zip((vi16)red_green, (vi16)blue, 0),
-                              zip((vi16)red_green, (vi16)blue, 1)};
+        const vi16 wide[2] = {vi16_zip((vi16)red_green, (vi16)blue, 0),
+                              vi16_zip((vi16)red_green, (vi16)blue, 1)};
         memcpy(out + 4 * x, wide, sizeof wide);
     }
     narrower().widen_rgb16(out + 4 * x, in + 2 * x, count - x);
@@ -261,8 +244,8 @@ static void convert_ycc(SdtvRow row, const SdtvYccMatrix *shared, int count)
     for (int x = 0; x < count / 2; x += LANES) {
         vi32 even[2], odd[2], cb[2], cr[2];
         for (int half = 0; half < 2; half++) {
-            const vi16 chroma = zip(vi16_load(row.cb + x), vi16_load(row.cr + x), half);
-            const vi16 next = zip(vi16_load(row.cb + x + 1), vi16_load(row.cr + x + 1), half);
+            const vi16 chroma = vi16_zip(vi16_load(row.cb + x), vi16_load(row.cr + x), half);
+            const vi16 next = vi16_zip(vi16_load(row.cb + x + 1), vi16_load(row.cr + x + 1), half);
             const vi16 luma = vi16_load(row.y + 2 * x + half * LANES);
             const vi32 here = vi16_dot_pairs(chroma, of_chroma[0]);
             even[half] = vi16_dot_pairs(luma, of_even) + here;
@@ -273,7 +256,7 @@ static void convert_ycc(SdtvRow row, const SdtvYccMatrix *shared, int count)
         }
         for (int half = 0; half < 2; half++)
             vi16_store(row.y + 2 * x + half * LANES,
-                       zip(ycc_values(&matrix, 0, even), ycc_values(&matrix, 0, odd), half));
+                       vi16_zip(ycc_values(&matrix, 0, even), ycc_values(&matrix, 0, odd), half));
         vi16_store(row.cb + x, ycc_values(&matrix, 1, cb));
         vi16_store(row.cr + x, ycc_values(&matrix, 2, cr));
     }

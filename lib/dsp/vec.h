@@ -38,6 +38,11 @@ typedef __m128i vnative;
 #else
 #define VEC_INLINE static inline __attribute__((always_inline))
 #endif
+#ifdef SDTV_SANITIZED
+#define UNROLL
+#else
+#define UNROLL _Pragma("GCC unroll 32")
+#endif
 #define VEC_LANES_32 (VEC_BYTES >> 2)
 #define VEC_LANES_16 (VEC_BYTES >> 1)
 
@@ -67,6 +72,14 @@ VEC_ACCESSORS(vf32, float)
 VEC_ACCESSORS(vi32, int32_t)
 VEC_ACCESSORS(vi16, int16_t)
 VEC_ACCESSORS(vu16, uint16_t)
+
+/* Two values, in every pair of lanes. */
+VEC_INLINE vi16 vi16_splat_pair(const int16_t pair[2])
+{
+    int32_t both;
+    memcpy(&both, pair, sizeof both);
+    return (vi16)vi32_splat(both);
+}
 
 /* Left to itself GCC loads a value again for each use. */
 VEC_INLINE vi16 vi16_in_register(vi16 value)
@@ -224,6 +237,29 @@ VEC_INLINE vi16 vi16_mix_pairs(vi16 a, vi16 b)
 #endif
 }
 
+#define VEC_ZIP_2(i) (i), VEC_LANES_16 + (i), (i) + 1, VEC_LANES_16 + (i) + 1
+#define VEC_ZIP_4(i) VEC_ZIP_2(i), VEC_ZIP_2((i) + 2)
+#if VEC_BYTES == 64
+#define VEC_ZIP(i) VEC_ZIP_4(i), VEC_ZIP_4((i) + 4), VEC_ZIP_4((i) + 8), VEC_ZIP_4((i) + 12)
+#elif VEC_BYTES == 32
+#define VEC_ZIP(i) VEC_ZIP_4(i), VEC_ZIP_4((i) + 4)
+#else
+#define VEC_ZIP(i) VEC_ZIP_4(i)
+#endif
+
+/* The lanes of the two in turn: of their first halves, or of their second. */
+VEC_INLINE vi16 vi16_zip(vi16 even, vi16 odd, int half)
+{
+    return half ? __builtin_shufflevector(even, odd, VEC_ZIP(VEC_LANES_32))
+                : __builtin_shufflevector(even, odd, VEC_ZIP(0));
+}
+
+VEC_INLINE void vi16_store_interleaved(int16_t *out, vi16 even, vi16 odd)
+{
+    vi16_store(out, vi16_zip(even, odd, 0));
+    vi16_store(out + VEC_LANES_16, vi16_zip(even, odd, 1));
+}
+
 /* a * b / 65536, rounded down. */
 VEC_INLINE vi16 vi16_multiply_high(vi16 a, vi16 b)
 {
@@ -236,6 +272,47 @@ VEC_INLINE vi16 vi16_multiply_high(vi16 a, vi16 b)
         a[i] = (int16_t)(a[i] * b[i] >> 16);
     return a;
 #endif
+}
+
+/* value * fraction / 32768, to the nearest. They are not both -32768. */
+VEC_INLINE vi16 vi16_scale(vi16 value, vi16 fraction)
+{
+#if defined(__AVX2__)
+    return (vi16)VEC_X86(mulhrs_epi16)((vnative)value, (vnative)fraction);
+#elif defined(VEC_X86)
+    const vu16 high = (vu16)_mm_mulhi_epi16((vnative)value, (vnative)fraction);
+    const vu16 low = (vu16)value * (vu16)fraction;
+    return (vi16)(high + high + (vu16)_mm_avg_epu16((vnative)(low >> 14), _mm_setzero_si128()));
+#elif defined(VEC_NEON)
+    return vqrdmulhq_s16(value, fraction);
+#else
+    for (int i = 0; i < VEC_LANES_16; i++)
+        value[i] = (int16_t)((value[i] * fraction[i] + (1 << 14)) >> 15);
+    return value;
+#endif
+}
+
+#if defined(VEC_X86)
+#define VEC_SATURATED(a, operator, b, x86, neon)                                                   \
+    (a) = (vi16)VEC_X86(x86)((vnative)(a), (vnative)(b))
+#elif defined(VEC_NEON)
+#define VEC_SATURATED(a, operator, b, x86, neon) (a) = neon(a, b)
+#else
+#define VEC_SATURATED(a, operator, b, x86, neon)                                                   \
+    for (int i = 0; i < VEC_LANES_16; i++)                                                         \
+    (a)[i] = (int16_t)CLAMP((a)[i] operator(b)[i], INT16_MIN, INT16_MAX)
+#endif
+
+VEC_INLINE vi16 vi16_add_saturated(vi16 a, vi16 b)
+{
+    VEC_SATURATED(a, +, b, adds_epi16, vqaddq_s16);
+    return a;
+}
+
+VEC_INLINE vi16 vi16_subtract_saturated(vi16 a, vi16 b)
+{
+    VEC_SATURATED(a, -, b, subs_epi16, vqsubq_s16);
+    return a;
 }
 
 /* VEC_LANES_32 values, widened. */

@@ -87,9 +87,7 @@ static void append_integers(SdtvDigitizer *digitizer, const uint8_t *restrict in
             for (size_t i = 0; i < count; i++)
                 out[i] = (int16_t)(in[2 * i] << 8 ^ flip);
         } else if (stride == 2) {
-            memcpy(out, in, 2 * count);
-            for (size_t i = 0; is_unsigned && i < count; i++)
-                out[i] = (int16_t)(out[i] ^ flip);
+            sdtv_dsp()->genlock.copy(out, in, count, flip);
         } else {
             for (size_t i = 0; i < count; i++)
                 out[i] = (int16_t)((in[4 * i] | in[4 * i + 1] << 8) ^ flip);

@@ -31,7 +31,7 @@ typedef struct {
     SdtvDsp dsp;
 } Bench;
 
-static const SdtvTileCarrier carrier = {0.1f, 0.24f};
+static const SdtvTileCarrier carrier = {0.1f, 0.24f, 0.265f};
 
 static void resample(Bench *b)
 {
@@ -59,9 +59,10 @@ static void comb_3d(Bench *b)
     comb_with(b, &b->tables[1]);
 }
 
-static void modulate(Bench *b)
+static void synthesise(Bench *b)
 {
-    b->dsp.decode.modulate(b->out, b->combed[2].rows, &b->basis, carrier);
+    const SdtvChromaRows out = {b->out, b->out + SAMPLES / 4, b->out + SAMPLES / 2};
+    b->dsp.decode.synthesise(&out, b->combed[2].rows, &b->basis, &(SdtvChromaMatrix){0}, carrier);
 }
 
 static void scale_down(Bench *b)
@@ -139,12 +140,12 @@ static void prepare(Bench *b)
         b->starts[x] = x * 1920 / SCALED_WIDTH;
     for (size_t i = 0; i < sizeof b->bands / (sizeof(int16_t)); i++)
         ((int16_t *)b->bands)[i] =
-            (int16_t)g_random_int_range(-SDTV_PACKED_WHITE, SDTV_PACKED_WHITE);
+            (int16_t)g_random_int_range(-SDTV_FIELD_WHITE / 4, SDTV_FIELD_WHITE / 4);
     for (int field = 0; field < SDTV_COMB_FIELDS; field++) {
         b->input.upper[field] = &b->bands[2 * field];
         b->input.lower[field] = &b->bands[2 * field + 1];
     }
-    sdtv_tile_basis_design(&b->basis, 227.5 / 858, SDTV_COMB_2D_BINS, false);
+    sdtv_tile_basis_design(&b->basis, 227.5 / 858, false);
     sdtv_comb_design(&b->tables[0], &(SdtvCombSpec){1, false, 227.5, 525});
     sdtv_comb_design(&b->tables[1], &(SdtvCombSpec){SDTV_COMB_FIELDS, false, 227.5, 525});
 }
@@ -158,7 +159,7 @@ int main(void)
                    {"decode analyse", analyse},
                    {"decode comb, 2D", comb_2d},
                    {"decode comb, 3D", comb_3d},
-                   {"decode modulate", modulate},
+                   {"decode synthesise", synthesise},
                    {"scan sum_rgb", scale_down},
                    {"scan resample", scale_across},
                    {"encode double_rate", double_rate},

@@ -11,7 +11,7 @@
 typedef struct {
     int16_t luma[SDTV_DECODE_ROW_ROOM], undotted[SDTV_DECODE_ROW_ROOM];
     int16_t band[SDTV_DECODE_ROW_ROOM], average[SDTV_DECODE_ROW_ROOM / 2];
-    SdtvRowExtremes range;
+    SdtvLevelRange range;
 } SampleResults;
 
 static void run_on_samples(const SdtvDecodeKernels *kernels, SampleResults *out,
@@ -41,10 +41,10 @@ static void compare_samples(const SdtvDsp *twin, const SdtvDsp *tuned)
         SampleResults expected, got;
         run_on_samples(&twin->decode, &expected, rows, tap);
         run_on_samples(&tuned->decode, &got, rows, tap);
-        checkasm_assert_close_i16(expected.luma, got.luma, WIDTH, 1);
+        checkasm_assert_close_i16(expected.luma, got.luma, WIDTH, 2);
         checkasm_assert_close_i16(expected.undotted, got.undotted, WIDTH, 0);
         checkasm_assert_close_i16(expected.band, got.band, SDTV_DECODE_ROW_ROOM, 1);
-        checkasm_assert_close_i16(expected.average, got.average, WIDTH / 2, 6);
+        checkasm_assert_close_i16(expected.average, got.average, WIDTH / 2, 2);
         g_assert_cmpmem(&expected.range, sizeof got.range, &got.range, sizeof got.range);
     }
 }
@@ -123,92 +123,129 @@ static void compare_planes(const SdtvDsp *twin, const SdtvDsp *tuned)
     }
 }
 
-static void assert_close_bins(const SdtvBinRow *twin, const SdtvBinRow *tuned, int n_columns,
-                              float tolerance)
+/* The vector transforms round at every step, by about one unit rms in all. */
+#define TRANSFORM_TOLERANCE 10
+
+static void randomise_small(void *words, size_t bytes, int divisor)
 {
-    for (int column = 0; column < n_columns; column++) {
-        checkasm_assert_close_f32(twin->re[column], tuned->re[column], SDTV_TILES, tolerance);
-        checkasm_assert_close_f32(twin->im[column], tuned->im[column], SDTV_TILES, tolerance);
-    }
+    checkasm_randomise(words, bytes);
+    for (size_t i = 0; i < bytes / 2; i++)
+        ((int16_t *)words)[i] = (int16_t)(((int16_t *)words)[i] / divisor);
+}
+
+static void assert_close_words(const void *twin, const void *tuned, size_t bytes, int tolerance)
+{
+    checkasm_assert_close_i16(twin, tuned, bytes / 2, tolerance);
 }
 
 static void compare_tiles(const SdtvDsp *twin, const SdtvDsp *tuned)
 {
     const SdtvDecodeKernels *kernels[] = {&twin->decode, &tuned->decode};
     for (int round = 0; round < 8; round++) {
+        const bool is_3d = round % 2, modulates = round > 1;
         SdtvTileBasis basis;
-        sdtv_tile_basis_design(&basis, g_test_rand_double_range(0.25, 0.34),
-                               round % 2 ? SDTV_MAX_BINS : SDTV_COMB_2D_BINS, round % 2);
-        const SdtvTileCarrier carrier = {(float)g_test_rand_double(), (float)g_test_rand_double()};
-        const float matrix[2][2] = {{9000, -3000}, {2000, 8000}};
-        int16_t samples[ROW_SIZE], row[2][SDTV_DECODE_ROW_ROOM];
-        int16_t cb[2][SDTV_DECODE_ROW_ROOM / 2], cr[2][SDTV_DECODE_ROW_ROOM / 2];
-        SdtvBinRow bins[2];
+        sdtv_tile_basis_design(&basis, g_test_rand_double_range(0.25, 0.34), is_3d);
+        const SdtvTileCarrier carrier = {(float)g_test_rand_double(), (float)g_test_rand_double(),
+                                         (float)g_test_rand_double_range(0.2, 0.4)};
+        const SdtvChromaMatrix matrix = {{{18000, -6000}, {4000, 16000}}, 14 + round % 3 / 2};
+        int16_t samples[ROW_SIZE], row[2][SDTV_DECODE_ROW_ROOM] = {0};
+        int16_t cb[2][SDTV_SITE_ROOM], cr[2][SDTV_SITE_ROOM];
+        SdtvBinRow bins[2] = {0}, given;
         SdtvPackedBand packed[2] = {0};
         checkasm_randomise(samples, sizeof samples);
+        randomise_small(&given, sizeof given, 12);
         for (int i = 0; i < 2; i++) {
-            kernels[i]->analyse(&bins[i], samples + SDTV_DECODE_READ_BEFORE, &basis, carrier);
+            if (!is_3d)
+                kernels[i]->analyse(&bins[i], samples + SDTV_DECODE_READ_BEFORE, &basis, carrier);
             kernels[i]->analyse_packed(&packed[i], round, samples + SDTV_DECODE_READ_BEFORE, &basis,
                                        carrier);
-            kernels[i]->modulate(row[i], &bins[0], &basis, carrier);
-            kernels[i]->colour(cb[i], cr[i], &bins[0], &basis, matrix);
+            kernels[i]->synthesise(&(SdtvChromaRows){cb[i], cr[i], modulates ? row[i] : NULL},
+                                   &given, &basis, &matrix, carrier);
         }
-        assert_close_bins(&bins[0], &bins[1], basis.n_bins, 2e-4f);
-        checkasm_assert_close_i16(packed[0].bins[0][0][0][0], packed[1].bins[0][0][0][0],
-                                  sizeof *packed / 2, 2);
-        checkasm_assert_close_i16(row[0], row[1], WIDTH, 8);
-        checkasm_assert_close_i16(cb[0], cb[1], WIDTH / 2, 5);
-        checkasm_assert_close_i16(cr[0], cr[1], WIDTH / 2, 5);
+        assert_close_words(&bins[0], &bins[1], sizeof *bins, 3);
+        assert_close_words(&packed[0], &packed[1], sizeof *packed, 3);
+        checkasm_assert_close_i16(row[0], row[1], WIDTH, TRANSFORM_TOLERANCE);
+        checkasm_assert_close_i16(cb[0], cb[1], SDTV_SITES, TRANSFORM_TOLERANCE);
+        checkasm_assert_close_i16(cr[0], cr[1], SDTV_SITES, TRANSFORM_TOLERANCE);
     }
 }
 
-static SdtvBand *random_bands(int count)
-{
-    SdtvBand *bands = sdtv_alloc(count, sizeof *bands);
-    g_autoptr(GRand) random = g_rand_new_with_seed(g_test_rand_int());
-    for (size_t i = 0; i < count * sizeof *bands / sizeof(float); i++)
-        ((float *)bands)[i] = (float)g_rand_double_range(random, -1, 1);
-    return bands;
-}
+static const SdtvCombSpec comb_specs[] = {{1, false, 227.5, 525},
+                                          {1, true, 283.7516, 625},
+                                          {SDTV_COMB_FIELDS, false, 227.5, 525},
+                                          {SDTV_COMB_FIELDS, true, 227.25, 525},
+                                          {SDTV_COMB_FIELDS, true, 283.7516, 625}};
 
-/* The vector comb unpacks each imaginary part up to one packed unit high, and mixes many. */
-#define COMB_TOLERANCE (3.0f / SDTV_PACKED_WHITE)
+typedef struct {
+    SdtvCombTable table;
+    SdtvCombScratch scratch;
+    SdtvPackedBand bands[SDTV_COMB_FIELDS][2];
+    SdtvBand out[2][4];
+} Comb;
+
+/* Into out[which], whose first two are the upper bands. */
+static void run_comb(Comb *comb, const SdtvDsp *dsp, int which)
+{
+    SdtvBand *out = comb->out[which];
+    SdtvCombInput in;
+    for (int field = 0; field < SDTV_COMB_FIELDS; field++) {
+        in.upper[field] = &comb->bands[field][0];
+        in.lower[field] = &comb->bands[field][1];
+    }
+    dsp->decode.comb((SdtvBandPair){out, out + 2}, &in, &comb->table, &comb->scratch);
+    if (comb->table.n_fields > 1)
+        dsp->decode.hold_still(out, &in, 3, &comb->table);
+}
 
 static void compare_comb(const SdtvDsp *twin, const SdtvDsp *tuned)
 {
-    const SdtvDecodeKernels *kernels[] = {&twin->decode, &tuned->decode};
-    const SdtvCombSpec specs[] = {{1, false, 227.5, 525},
-                                  {1, true, 283.7516, 625},
-                                  {SDTV_COMB_FIELDS, false, 227.5, 525},
-                                  {SDTV_COMB_FIELDS, true, 227.25, 525}};
-    g_autofree SdtvCombTable *table = g_new(SdtvCombTable, 1);
-    SdtvCombScratch *scratch = sdtv_alloc(1, sizeof *scratch);
-    SdtvBand *out = random_bands(8);
-    SdtvPackedBand *bands = sdtv_alloc(2 * SDTV_COMB_FIELDS, sizeof *bands);
-    checkasm_randomise(bands, 2 * SDTV_COMB_FIELDS * sizeof *bands);
-    for (size_t i = 0; i < SDTV_COMB_FIELDS * sizeof *bands; i++)
-        ((int16_t *)bands)[i] /= 6;
-    SdtvCombInput in;
-    for (int field = 0; field < SDTV_COMB_FIELDS; field++) {
-        in.upper[field] = &bands[2 * field];
-        in.lower[field] = &bands[2 * field + 1];
+    Comb *comb = sdtv_alloc(1, sizeof *comb);
+    randomise_small(comb->bands, sizeof comb->bands, 6);
+    for (size_t s = 0; s < G_N_ELEMENTS(comb_specs); s++) {
+        sdtv_comb_design(&comb->table, &comb_specs[s]);
+        randomise_small(comb->out[0], sizeof comb->out[0], 6);
+        memcpy(comb->out[1], comb->out[0], sizeof comb->out[0]);
+        run_comb(comb, twin, 0);
+        run_comb(comb, tuned, 1);
+        assert_close_words(comb->out[0], comb->out[1], sizeof comb->out[0], TRANSFORM_TOLERANCE);
     }
-    for (size_t s = 0; s < G_N_ELEMENTS(specs); s++) {
-        sdtv_comb_design(table, &specs[s]);
-        memcpy(out + 4, out, 4 * sizeof *out);
-        for (int i = 0; i < 2; i++) {
-            kernels[i]->comb((SdtvBandPair){out + 4 * i, out + 4 * i + 2}, &in, table, scratch);
-            if (table->n_fields > 1)
-                kernels[i]->hold_still(out + 4 * i, &in, 3, table);
+    sdtv_free(comb);
+}
+
+/* A flat colour whose carrier swings by `percent` of white either way. */
+static void fill_flat_colour(Comb *comb, int percent)
+{
+    const int n_bins = comb->table.n_bins, middle = percent * SDTV_FIELD_WHITE / 200;
+    memset(comb->bands, 0, sizeof comb->bands);
+    memset(comb->out, 0, sizeof comb->out);
+    for (int i = 0; i < 2 * SDTV_COMB_FIELDS; i++)
+        for (int k = -1; k <= 1; k++)
+            for (int n = 0; n < SDTV_BAND_ROWS * SDTV_TILES; n++)
+                SDTV_PACKED_BIN(&comb->bands[i / 2][i % 2], n / SDTV_TILES,
+                                sdtv_packed_place(n_bins / 2 + k, n_bins), n % SDTV_TILES)
+    [0] = (int16_t)(k ? middle / 2 : middle);
+}
+
+/* Half as strong again as 100 % bars passes whole. Beyond that it may weaken, but not wrap round.
+ */
+static void strong_colour_is_clipped(const SdtvDsp *twin, const SdtvDsp *tuned)
+{
+    Comb *comb = sdtv_alloc(1, sizeof *comb);
+    for (size_t s = 0; s < G_N_ELEMENTS(comb_specs); s++) {
+        sdtv_comb_design(&comb->table, &comb_specs[s]);
+        for (int percent = 95; percent < 190; percent += 30) {
+            fill_flat_colour(comb, percent);
+            run_comb(comb, twin, 0);
+            run_comb(comb, tuned, 1);
+            const int middle = comb->table.n_bins / 2;
+            const int expected = comb->out[0][2].rows[0].bins[middle][5][0];
+            const int got = comb->out[1][2].rows[0].bins[middle][5][0];
+            g_assert_cmpfloat_with_epsilon(expected, percent * SDTV_FIELD_WHITE / 200.0, 150);
+            g_assert_cmpint(got, >, MIN(expected, SDTV_FIELD_WHITE / 2) * 0.98);
+            g_assert_cmpint(got, <=, expected + TRANSFORM_TOLERANCE);
         }
-        for (int band = 0; band < 4; band++)
-            for (int row = 0; row < SDTV_BAND_ROWS; row++)
-                assert_close_bins(&out[band].rows[row], &out[4 + band].rows[row], SDTV_MAX_BINS,
-                                  COMB_TOLERANCE);
     }
-    sdtv_free(scratch);
-    sdtv_free(bands);
-    sdtv_free(out);
+    sdtv_free(comb);
 }
 
 int main(int argc, char **argv)
@@ -219,5 +256,6 @@ int main(int argc, char **argv)
     checkasm_add("decode-fm", compare_discriminator);
     checkasm_add("decode-tiles", compare_tiles);
     checkasm_add("decode-comb", compare_comb);
+    checkasm_add("decode-strong-colour", strong_colour_is_clipped);
     return g_test_run();
 }

@@ -41,8 +41,12 @@ static void compare_conversions(const SdtvDsp *twin, const SdtvDsp *tuned)
         checkasm_randomise(in, sizeof in);
         checkasm_randomise(expected, sizeof expected);
         memcpy(got, expected, sizeof got);
-        twin->genlock.widen(expected, (uint8_t *)in, count, count % 2 * 128);
-        tuned->genlock.widen(got, (uint8_t *)in, count, count % 2 * 128);
+        const size_t offset = count % 19;
+        twin->genlock.widen(expected + offset, (uint8_t *)in, count, count % 2 * 128);
+        tuned->genlock.widen(got + offset, (uint8_t *)in, count, count % 2 * 128);
+        g_assert_cmpmem(expected, sizeof expected, got, sizeof got);
+        twin->genlock.copy(expected + offset, (uint8_t *)in + count % 3, count, count % 2 << 15);
+        tuned->genlock.copy(got + offset, (uint8_t *)in + count % 3, count, count % 2 << 15);
         g_assert_cmpmem(expected, sizeof expected, got, sizeof got);
 
         for (size_t i = 0; i < G_N_ELEMENTS(in); i++)
