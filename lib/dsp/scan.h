@@ -33,16 +33,21 @@ static inline uint16_t sdtv_column_start(const SdtvColumnTaps *taps)
     return (uint16_t)(SDTV_COLUMN_LIFT + roundings * 3 / 8);
 }
 
-/* Two source rows, and their weights in each of two output rows: the upper's first, and swapped. */
+/* Two source rows, and their weights in this output row and in the next: the upper's first, and
+ * swapped. */
 typedef struct {
     const uint8_t *upper, *lower;
     int16_t weights[2][2], swapped[2][2];
 } SdtvRowPair;
 
-/* The first output takes the pairs before `first_end`, and the second those from `second_begin`. */
+/* Neighbouring outputs share about half of their rows. So that those are read once, an output can
+ * leave their sums in `carry` for the next, which must have the same `skew` and pixel count. */
 typedef struct {
     const SdtvRowPair *pairs;
-    int second_begin, first_end, count;
+    int n_rows;     /* if that is odd, the last lower row is readable and has no weight */
+    int32_t *carry; /* aligned, with 3 * (the pixels + SDTV_SCAN_SLACK) in the kernel's own order */
+    bool takes_carry, leaves_carry;
+    int skew; /* pixels by which the rows start after a cache line does; only for speed */
 } SdtvPairedTaps;
 
 /* Y, Cb and Cr from the sums of three bytes of a pixel, the first of which is byte 0 or 1. The
@@ -82,8 +87,8 @@ typedef struct {
     void (*sum_byte_pairs)(int16_t *even, int16_t *odd, const SdtvColumnTaps *taps, int count);
     void (*sum_words)(int16_t *out, const SdtvColumnTaps *taps, int count, int shift);
 
-    /* The same for pixels of four bytes, through the matrix to two rows of 4:4:4. */
-    void (*sum_rgb)(const SdtvRow out[2], const SdtvPairedTaps *taps, const SdtvRgbMatrix *matrix,
+    /* The same for pixels of four bytes, through the matrix to 4:4:4. */
+    void (*sum_rgb)(const SdtvRow *out, const SdtvPairedTaps *taps, const SdtvRgbMatrix *matrix,
                     int count);
 
     /* To four bytes a pixel, of which the last is undefined. They read exactly `count` pixels. */

@@ -87,31 +87,76 @@ VEC_INLINE void resample_short(vi32 sums[MAX_ROWS], const Rows *rows, const Sdtv
         sums[row] = __builtin_shufflevector(sums[row], later[row], EVEN_LANES) +
                     __builtin_shufflevector(sums[row], later[row], ODD_LANES);
 }
+#elif VEC_BYTES == 32
+/* Eight taps fill half of a vector, and those of the output that is four later fill the other. */
+static void arrange(const SdtvRowTaps *taps)
+{
+    for (int x = 0; x < taps->count && taps->n_taps == 8; x += 8) {
+        int16_t block[8][8], *weights = taps->weights + x * 8;
+        memcpy(block, weights, sizeof block);
+        for (int i = 0; i < 8; i++)
+            memcpy(weights + (i % 4 * 2 + i / 4) * 8, block[i], sizeof block[i]);
+    }
+}
 #endif
 
-/* A vector of outputs, each summed along the lanes. */
-VEC_INLINE vi32 resample_along(const int16_t *in, const SdtvRowTaps *taps, int x, int n_taps)
+/* Four outputs, whose sums are still in parts; or eight, if a vector has room for the taps of two.
+ */
+VEC_INLINE void sum_fours(vi32 sums[MAX_ROWS], const Rows *rows, const SdtvRowTaps *taps, int x,
+                          int n_taps)
 {
-    const int32_t *starts = taps->starts + x;
     const int16_t *weights = taps->weights + x * n_taps;
-    vi32 products[VEC_LANES_32] = {0};
-#if VEC_BYTES == 32
-    /* With eight taps, a vector serves two outputs. */
-    if (n_taps == 8) {
-        for (int i = 0; i < 4; i++) {
-            const __m256i samples = _mm256_loadu2_m128i((const __m128i *)(in + starts[2 * i + 1]),
-                                                        (const __m128i *)(in + starts[2 * i]));
-            products[i] = vi16_dot_pairs((vi16)samples, vi16_load(weights + 2 * i * n_taps));
-        }
-        const vi32 sums = vi32_sum_fours(products);
-        return __builtin_shufflevector(sums, sums, 0, 4, 1, 5, 2, 6, 3, 7) + ROUNDING;
+    size_t starts[8];
+    vi16 firsts[4];
+    UNROLL
+    for (int i = 0; i < 4; i++) {
+        starts[i] = (uint32_t)taps->starts[x + i];
+        starts[4 + i] = n_taps < LANES ? (uint32_t)taps->starts[x + 4 + i] : 0;
+        firsts[i] = vi16_in_register(vi16_load(weights + i * MAX(n_taps, LANES)));
     }
+    UNROLL
+    for (int row = 0; row < rows->count; row++) {
+        const int16_t *in = rows->in[row];
+        vi32 products[4];
+        UNROLL
+        for (int i = 0; i < 4; i++) {
+#if VEC_BYTES == 32
+            const vi16 samples =
+                n_taps < LANES ? (vi16)_mm256_loadu2_m128i((const __m128i *)(in + starts[4 + i]),
+                                                           (const __m128i *)(in + starts[i]))
+                               : vi16_load(in + starts[i]);
+#else
+            const vi16 samples = vi16_load(in + starts[i]);
 #endif
-    for (int k = 0; k < n_taps; k += LANES)
-        for (int i = 0; i < VEC_LANES_32; i++)
-            products[i] +=
-                vi16_dot_pairs(vi16_load(in + starts[i] + k), vi16_load(weights + i * n_taps + k));
-    return vi32_sum_each(products) + ROUNDING;
+            products[i] = vi16_dot_pairs(samples, firsts[i]);
+        }
+        for (int k = LANES; k < n_taps; k += LANES) {
+            UNROLL
+            for (int i = 0; i < 4; i++)
+                products[i] += vi16_dot_pairs(vi16_load(in + starts[i] + k),
+                                              vi16_load(weights + i * n_taps + k));
+        }
+        sums[row] = (vi32)vi16_in_register((vi16)vi32_sum_fours(products));
+    }
+}
+
+/* A vector of outputs, each summed along the lanes. */
+VEC_INLINE void resample_along(vi32 sums[MAX_ROWS], const Rows *rows, const SdtvRowTaps *taps,
+                               int x, int n_taps)
+{
+    const int n_parts = n_taps < LANES ? 1 : VEC_LANES_32 / 4;
+    vi32 fours[VEC_LANES_32 / 4][MAX_ROWS];
+    UNROLL
+    for (int part = 0; part < n_parts; part++)
+        sum_fours(fours[part], rows, taps, x + 4 * part, n_taps);
+    UNROLL
+    for (int row = 0; row < rows->count; row++) {
+        vi32 parts[VEC_LANES_32 / 4];
+        UNROLL
+        for (int part = 0; part < n_parts; part++)
+            parts[part] = fours[part][row];
+        sums[row] = (n_taps < LANES ? parts[0] : vi32_sum_parts(parts)) + ROUNDING;
+    }
 }
 
 VEC_INLINE void resample_vector(vi32 sums[MAX_ROWS], const Rows *rows, const SdtvRowTaps *taps,
@@ -123,8 +168,7 @@ VEC_INLINE void resample_vector(vi32 sums[MAX_ROWS], const Rows *rows, const Sdt
         return;
     }
 #endif
-    for (int row = 0; row < rows->count; row++)
-        sums[row] = resample_along(rows->in[row], taps, x, n_taps);
+    resample_along(sums, rows, taps, x, n_taps);
 }
 
 /* `taps` is a copy, which the stores cannot alias. */
@@ -134,6 +178,7 @@ VEC_INLINE void resample_taps(const Rows *rows, SdtvRowTaps taps, int n_taps)
         vi32 low[MAX_ROWS], high[MAX_ROWS];
         resample_vector(low, rows, &taps, x, n_taps);
         resample_vector(high, rows, &taps, x + VEC_LANES_32, n_taps);
+        UNROLL
         for (int row = 0; row < rows->count; row++)
             vi16_store(rows->out[row] + x,
                        vi16_narrow(low[row] >> SDTV_TAP_SHIFT, high[row] >> SDTV_TAP_SHIFT));
@@ -168,18 +213,18 @@ static void resample(int16_t *const *out, int16_t *const *in, int n_rows, const 
         narrower.resample(out, in, n_rows, taps);
         return;
     }
+#endif
     if (n_rows == MAX_ROWS) {
         resample_rows(out, in, MAX_ROWS, taps);
         return;
     }
-#endif
     for (int row = 0; row < n_rows; row += 2)
         resample_rows(out + row, in + row, 2, taps);
 }
 
 void VEC_NAME(sdtv_scan_across_kernels)(SdtvScanKernels *kernels)
 {
-#if VEC_BYTES == 64
+#if VEC_BYTES > 16
     kernels->arrange = arrange;
 #endif
     kernels->resample = resample;

@@ -77,16 +77,13 @@ static void split_pairs(int16_t *first, int16_t *second, const int16_t *pairs, i
     }
 }
 
-static int16_t sum_colour(const SdtvPairedTaps *taps, int output, int byte)
+static int32_t sum_colour(const SdtvPairedTaps *taps, int output, int byte)
 {
     int32_t sum = 0;
-    for (int k = output ? taps->second_begin : 0; k < (output ? taps->count : taps->first_end);
-         k++) {
-        const SdtvRowPair *pair = &taps->pairs[k];
+    for (const SdtvRowPair *pair = taps->pairs; pair < taps->pairs + (taps->n_rows + 1) / 2; pair++)
         sum += pair->weights[output][0] * pair->upper[byte] +
                pair->weights[output][1] * pair->lower[byte];
-    }
-    return (int16_t)(sum >> 8);
+    return sum;
 }
 
 static int weigh(int16_t weight, int value)
@@ -94,15 +91,19 @@ static int weigh(int16_t weight, int value)
     return (weight * (int16_t)value + 16384) >> 15;
 }
 
-static void sum_rgb(const SdtvRow out[2], const SdtvPairedTaps *taps, const SdtvRgbMatrix *matrix,
+static void sum_rgb(const SdtvRow *out, const SdtvPairedTaps *taps, const SdtvRgbMatrix *matrix,
                     int count)
 {
-    for (int i = 0; i < 2 * count; i++) {
-        const int output = i % 2, x = i / 2;
-        int16_t *const planes[3] = {out[output].y, out[output].cb, out[output].cr};
+    int16_t *const planes[3] = {out->y, out->cb, out->cr};
+    for (int x = 0; x < count; x++) {
         int colours[3];
         for (int k = 0; k < 3; k++) {
-            const int sum = sum_colour(taps, output, 4 * x + matrix->first_byte + k);
+            const int byte = 4 * x + matrix->first_byte + k;
+            int32_t *carry = &taps->carry[3 * x + k];
+            const int sum =
+                (int16_t)((sum_colour(taps, 0, byte) + (taps->takes_carry ? *carry : 0)) >> 8);
+            if (taps->leaves_carry)
+                *carry = sum_colour(taps, 1, byte);
             colours[k] = matrix->brightens ? MIN(sum, matrix->highest) : sum;
         }
         for (int plane = 0; plane < 3; plane++) {

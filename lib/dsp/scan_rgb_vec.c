@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The scaler's vertical pass for R'G'B', from two rows at a time to two, and its matrix. */
+/* The scaler's vertical pass for R'G'B', two rows at a time, and its matrix. */
 #define VEC_WIDE
 #include "dsp/dsp.h"
 #include "dsp/vec.h"
@@ -14,13 +14,6 @@ VEC_INLINE vi16 load_pixels(const uint8_t *from)
     vi16 pixels;
     memcpy(&pixels, from, sizeof pixels);
     return vi16_in_register(pixels);
-}
-
-VEC_INLINE vi16 splat_weights(const int16_t weights[2])
-{
-    int32_t both;
-    memcpy(&both, weights, sizeof both);
-    return (vi16)vi32_splat(both);
 }
 
 #if VEC_BYTES == 64
@@ -56,30 +49,62 @@ VEC_INLINE vi16 side_by_side(vi16 upper, vi16 lower, int byte)
 #endif
 }
 
-/* By output, vector of pixels and colour. */
-typedef vi32 Sums[2][VECTORS][3];
+/* The same for a row whose partner has no weight, so that anything may stand beside it. */
+VEC_INLINE vi16 alone(vi16 upper, int byte)
+{
+    return (vi16)(byte % 2 ? (vu16)upper >> 8 : (vu16)upper & 255);
+}
 
-/* To the outputs from `first` to `last`. */
-VEC_INLINE void add_pair(Sums sums, const SdtvRowPair *pair, size_t offset, int first_byte,
-                         int first, int last)
+/* Of this output and the next, by colour. */
+typedef vi32 Sums[2][3];
+
+/* What is a constant in the loops that are used most. */
+typedef struct {
+    int n_rows, first_byte;
+    bool takes_carry, leaves_carry, brightens;
+} Shape;
+
+VEC_INLINE void add_pair(Sums sums, const SdtvRowPair *pair, size_t offset, bool prefetches,
+                         Shape shape, bool is_first, bool is_single)
 {
     const uint8_t *upper = pair->upper + offset, *lower = pair->lower + offset;
-#pragma GCC unroll 4
-    for (int i = 0; i < VECTORS; i++) {
-        const size_t at = (size_t)i * VEC_BYTES;
-        if (at % SDTV_CACHE_LINE_BYTES == 0) {
-            sdtv_prefetch(upper + at, PREFETCH_BYTES);
-            sdtv_prefetch(lower + at, PREFETCH_BYTES);
-        }
-        const vi16 above = load_pixels(upper + at), below = load_pixels(lower + at);
-#pragma GCC unroll 3
-        for (int k = 0; k < 3; k++) {
-            const vi16 both = side_by_side(above, below, first_byte + k);
-            for (int output = first; output <= last; output++)
-                sums[output][i][k] = vi32_add_dot_pairs(
-                    sums[output][i][k], both,
-                    splat_weights(((first_byte + k) / 2 ? pair->swapped : pair->weights)[output]));
-        }
+    if (prefetches) {
+        sdtv_prefetch(upper, PREFETCH_BYTES);
+        if (!is_single)
+            sdtv_prefetch(lower, PREFETCH_BYTES);
+    }
+    const vi16 above = load_pixels(upper), below = is_single ? above : load_pixels(lower);
+    UNROLL
+    for (int k = 0; k < 3; k++) {
+        const int byte = shape.first_byte + k;
+        const vi16 both = is_single ? alone(above, byte) : side_by_side(above, below, byte);
+        const int16_t(*weights)[2] = byte / 2 ? pair->swapped : pair->weights;
+        sums[0][k] = vi32_add_dot_pairs(sums[0][k], both, vi16_splat_pair(weights[0]));
+        if (shape.leaves_carry)
+            sums[1][k] = is_first
+                             ? vi16_dot_pairs(both, vi16_splat_pair(weights[1]))
+                             : vi32_add_dot_pairs(sums[1][k], both, vi16_splat_pair(weights[1]));
+    }
+}
+
+VEC_INLINE void sum_vector(vi32 out[3], const SdtvRowPair *pairs, vi32 carry[3], size_t offset,
+                           bool prefetches, Shape shape)
+{
+    Sums sums = {0};
+    UNROLL
+    for (int k = 0; k < 3; k++)
+        sums[0][k] = shape.takes_carry ? carry[k] : sums[0][k];
+    add_pair(sums, pairs, offset, prefetches, shape, true, false);
+#pragma GCC unroll 2
+    for (int i = 1; i < shape.n_rows / 2; i++)
+        add_pair(sums, pairs + i, offset, prefetches, shape, false, false);
+    if (shape.n_rows % 2 && shape.n_rows > 1)
+        add_pair(sums, pairs + shape.n_rows / 2, offset, prefetches, shape, false, true);
+    UNROLL
+    for (int k = 0; k < 3; k++) {
+        out[k] = sums[0][k];
+        if (shape.leaves_carry)
+            carry[k] = sums[1][k];
     }
 }
 
@@ -96,17 +121,9 @@ VEC_INLINE vi16 middle_bits(vi32 low, vi32 high)
 #endif
 }
 
-/* value * weight / 32768, to the nearest. */
 VEC_INLINE vu16 weigh(vu16 value, int16_t weight)
 {
-#if defined(__AVX2__)
-    return (vu16)VEC_X86(mulhrs_epi16)((vnative)value, (vnative)vi16_splat(weight));
-#elif defined(VEC_NEON)
-    return (vu16)vqrdmulhq_n_s16((vi16)value, weight);
-#else
-    return 2 * (vu16)vi16_multiply_high((vi16)value, vi16_splat(weight)) +
-           (((value * (uint16_t)weight >> 14) + 1) >> 1);
-#endif
+    return (vu16)vi16_scale((vi16)value, vi16_splat(weight));
 }
 
 VEC_INLINE void convert(const SdtvRow *out, int x, vi32 sums[2][3], const SdtvRgbMatrix *matrix,
@@ -129,42 +146,64 @@ VEC_INLINE void convert(const SdtvRow *out, int x, vi32 sums[2][3], const SdtvRg
 }
 
 /* `matrix` is a copy, which the stores cannot alias. The second block overlaps the first so that
- * loads are aligned from there on, and the last overlaps the one before it. */
-VEC_INLINE void sum_blocks(const SdtvRow given[2], const SdtvPairedTaps *taps, SdtvRgbMatrix matrix,
-                           int count, int first_byte, bool brightens)
+ * loads are aligned from there on, and the last overlaps the one before it. A block is converted
+ * while the next is summed, since it would otherwise hold that up. */
+VEC_INLINE void sum_blocks(SdtvRow out, const SdtvPairedTaps *taps, const SdtvRowPair *pairs,
+                           SdtvRgbMatrix matrix, int count, Shape shape)
 {
-    const SdtvRow out[2] = {given[0], given[1]};
-    const SdtvRowPair *pairs = taps->pairs, *end = pairs + taps->count;
-    const SdtvRowPair *first_end = pairs + taps->first_end,
-                      *second_begin = pairs + taps->second_begin;
-    const int misalignment = (int)((uintptr_t)pairs->upper / 4 % PIXELS);
-    for (int next = -misalignment; next < count; next += BLOCK) {
+    vi32 *carry = (vi32 *)taps->carry;
+    for (int next = -(taps->skew % PIXELS); next < count; next += BLOCK) {
         const int x = CLAMP(next, 0, count - BLOCK);
-        Sums sums = {0};
-        for (const SdtvRowPair *pair = pairs; pair < MIN(second_begin, first_end); pair++)
-            add_pair(sums, pair, 4 * (size_t)x, first_byte, 0, 0);
-        for (const SdtvRowPair *pair = second_begin; pair < first_end; pair++)
-            add_pair(sums, pair, 4 * (size_t)x, first_byte, 0, 1);
-        convert(&out[0], x, sums[0], &matrix, brightens);
-        for (const SdtvRowPair *pair = MAX(second_begin, first_end); pair < end; pair++)
-            add_pair(sums, pair, 4 * (size_t)x, first_byte, 1, 1);
-        convert(&out[1], x, sums[1], &matrix, brightens);
+        vi32 sums[VECTORS][3];
+        UNROLL
+        for (int v = 0; v < VECTORS; v++, carry += 3)
+            sum_vector(sums[v], pairs, carry, 4 * (size_t)(x + v * PIXELS),
+                       v * VEC_BYTES % SDTV_CACHE_LINE_BYTES == 0, shape);
+        convert(&out, x, sums, &matrix, shape.brightens);
     }
 }
 
-static void sum_rgb(const SdtvRow out[2], const SdtvPairedTaps *taps, const SdtvRgbMatrix *matrix,
+/* The flicker filter's rows, for the pixel formats and sizes that screens have. */
+VEC_INLINE void sum_steadily(const SdtvRow *out, const SdtvPairedTaps *taps,
+                             const SdtvRgbMatrix *matrix, int count, int n_rows)
+{
+    SdtvRowPair pairs[3];
+    memcpy(pairs, taps->pairs, (size_t)(n_rows + 1) / 2 * sizeof *pairs);
+    sum_blocks(*out, taps, pairs, *matrix, count, (Shape){n_rows, 0, true, true, false});
+}
+
+VEC_INLINE void sum_any(const SdtvRow *out, const SdtvPairedTaps *taps, const SdtvRgbMatrix *matrix,
+                        int count, int first_byte)
+{
+    Shape shape = {taps->n_rows, first_byte, taps->takes_carry, true, matrix->brightens};
+    if (taps->leaves_carry) {
+        sum_blocks(*out, taps, taps->pairs, *matrix, count, shape);
+    } else {
+        shape.leaves_carry = false;
+        sum_blocks(*out, taps, taps->pairs, *matrix, count, shape);
+    }
+}
+
+static void sum_rgb(const SdtvRow *out, const SdtvPairedTaps *taps, const SdtvRgbMatrix *matrix,
                     int count)
 {
+    const bool is_steady = taps->takes_carry && taps->leaves_carry && !matrix->brightens;
     if (count < BLOCK) {
         SdtvScanKernels twins;
         sdtv_scan_kernels_c(&twins);
         twins.sum_rgb(out, taps, matrix, count);
     } else if (matrix->first_byte) {
-        sum_blocks(out, taps, *matrix, count, 1, matrix->brightens);
-    } else if (matrix->brightens) {
-        sum_blocks(out, taps, *matrix, count, 0, true);
+        sum_any(out, taps, matrix, count, 1);
+    } else if (is_steady && taps->n_rows == 2) {
+        sum_steadily(out, taps, matrix, count, 2);
+    } else if (is_steady && taps->n_rows == 3) {
+        sum_steadily(out, taps, matrix, count, 3);
+    } else if (is_steady && taps->n_rows == 4) {
+        sum_steadily(out, taps, matrix, count, 4);
+    } else if (is_steady && taps->n_rows == 6) {
+        sum_steadily(out, taps, matrix, count, 6);
     } else {
-        sum_blocks(out, taps, *matrix, count, 0, false);
+        sum_any(out, taps, matrix, count, 0);
     }
 }
 

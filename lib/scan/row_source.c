@@ -3,6 +3,7 @@
 
 #include "base/base.h"
 #include "dsp/dsp.h"
+#include "dsp/prefetch.h"
 
 #include <string.h>
 
@@ -48,9 +49,7 @@ void sdtv_row_source_start(SdtvRowSource *reader, const SdtvReading *reading)
     reader->format = sdtv_format_info(reading->picture->format);
     reader->padded_width = (reading->picture->width / 192 + 1) * 192;
     const size_t length = (size_t)reader->padded_width + ROW_PADDING;
-    /* Even in a field, the next output lies no further on than a filter is long. */
-    reader->most_rows =
-        SDTV_ROWS_AT_ONCE * MAX(reading->luma_taps->stride, reading->chroma_taps->stride) + 1;
+    reader->most_rows = MAX(reading->luma_taps->stride, reading->chroma_taps->stride) + 1;
     const size_t n_rows = (size_t)reader->most_rows;
     size_t *capacities = reader->capacities;
 
@@ -62,6 +61,8 @@ void sdtv_row_source_start(SdtvRowSource *reader, const SdtvReading *reading)
     reader->tap_rows = sdtv_reserve(reader->tap_rows, &capacities[1], n_rows * sizeof(uint8_t *));
     reader->row_pairs =
         sdtv_reserve(reader->row_pairs, &capacities[4], n_rows * sizeof(SdtvRowPair));
+    reader->carry = sdtv_reserve(reader->carry, &capacities[5], 3 * length * sizeof(int32_t));
+    reader->carry_is_for = -1;
     if (!needs_ring(reader->format))
         return;
     reader->ring = sdtv_reserve(reader->ring, &capacities[2],
@@ -76,6 +77,7 @@ void sdtv_row_source_clear(SdtvRowSource *reader)
     sdtv_free(reader->chroma_pairs);
     sdtv_free(reader->tap_rows);
     sdtv_free(reader->row_pairs);
+    sdtv_free(reader->carry);
     sdtv_free(reader->ring);
     sdtv_free(reader->ring_rows);
     *reader = (SdtvRowSource){0};
@@ -184,29 +186,35 @@ static int16_t weight_of(const SdtvTaps *taps, int index, int row)
     return k >= 0 && k < taps->lengths[index] ? taps->weights[index * taps->stride + k] : 0;
 }
 
-/* Neighbouring outputs share about half of their rows, which are then fetched once. */
-static void read_rgb(SdtvRowSource *reader, const int indices[SDTV_ROWS_AT_ONCE])
+/* `next` is the output that may follow. It is left a carry if all of its first rows are read. */
+static void read_rgb(SdtvRowSource *reader, int index, int next, const SdtvRow *out)
 {
     const SdtvTaps *taps = reader->reading.luma_taps;
-    const int x = reader->reading.begin, second_start = taps->starts[indices[1]];
-    const int start = MIN(taps->starts[indices[0]], second_start);
-    const int first_end = taps->starts[indices[0]] + taps->lengths[indices[0]];
-    const int end = MAX(first_end, second_start + taps->lengths[indices[1]]);
+    const int x = reader->reading.begin, end = taps->starts[index] + taps->lengths[index];
+    const bool takes_carry = reader->carry_is_for == index && reader->carry_end < end;
+    const int start = takes_carry ? reader->carry_end : taps->starts[index];
+    const bool leaves_carry =
+        next < taps->count && taps->starts[next] >= start && taps->starts[next] < end;
     SdtvRowPair *pair = reader->row_pairs;
     for (int row = start; row < end; row += 2, pair++) {
+        const bool is_whole = row + 1 < end;
         pair->upper = row_to_sum(reader, 0, row) + 4 * x;
-        pair->lower = row + 1 < end ? row_to_sum(reader, 0, row + 1) + 4 * x : pair->upper;
-        for (int output = 0; output < 2; output++)
-            for (int i = 0; i < 2; i++)
-                pair->weights[output][i] = pair->swapped[output][!i] =
-                    weight_of(taps, indices[output], row + i);
+        pair->lower = is_whole ? row_to_sum(reader, 0, row + 1) + 4 * x : pair->upper;
+        for (int i = 0; i < 2; i++) {
+            const bool counts = i == 0 || is_whole;
+            pair->weights[0][i] = pair->swapped[0][!i] = weight_of(taps, index, row + i);
+            pair->weights[1][i] = pair->swapped[1][!i] =
+                leaves_carry && counts ? weight_of(taps, next, row + i) : 0;
+        }
     }
-    SdtvRow out[2];
-    for (int i = 0; i < 2; i++)
-        out[i] = (SdtvRow){reader->rows[i].y + x, reader->rows[i].cb + x, reader->rows[i].cr + x};
-    const SdtvPairedTaps paired = {reader->row_pairs, (second_start - start) / 2,
-                                   (first_end - start + 1) / 2, (end - start + 1) / 2};
-    sdtv_dsp()->scan.sum_rgb(out, &paired, reader->reading.rgb_matrix, reader->reading.end - x);
+    if (!takes_carry)
+        reader->skew = (int)((uintptr_t)reader->row_pairs->upper % SDTV_CACHE_LINE_BYTES / 4);
+    reader->carry_is_for = leaves_carry ? next : -1;
+    reader->carry_end = end;
+    const SdtvPairedTaps paired = {reader->row_pairs, end - start,  reader->carry,
+                                   takes_carry,       leaves_carry, reader->skew};
+    sdtv_dsp()->scan.sum_rgb(&(SdtvRow){out->y + x, out->cb + x, out->cr + x}, &paired,
+                             reader->reading.rgb_matrix, reader->reading.end - x);
 }
 
 static void read_ycc(SdtvRowSource *reader, int index, const SdtvRow *out)
@@ -225,11 +233,12 @@ static void read_ycc(SdtvRowSource *reader, int index, const SdtvRow *out)
     }
 }
 
-void sdtv_row_source_sum(SdtvRowSource *reader, const int indices[SDTV_ROWS_AT_ONCE])
+void sdtv_row_source_sum(SdtvRowSource *reader, int first, int step, int count)
 {
-    if (sdtv_format_is_rgb(reader->format))
-        read_rgb(reader, indices);
-    else
-        for (int i = 0; i < SDTV_ROWS_AT_ONCE; i++)
-            read_ycc(reader, indices[i], &reader->rows[i]);
+    for (int i = 0, index = first; i < count; i++, index += step) {
+        if (sdtv_format_is_rgb(reader->format))
+            read_rgb(reader, index, index + step, &reader->rows[i]);
+        else
+            read_ycc(reader, index, &reader->rows[i]);
+    }
 }

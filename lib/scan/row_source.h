@@ -5,7 +5,7 @@
 #include "scan/matrix.h"
 #include "scan/taps.h"
 
-/* Both passes are faster for sharing their work between rows. */
+/* The horizontal pass is faster for sharing its taps between rows. */
 #define SDTV_ROWS_AT_ONCE 2
 
 typedef enum {
@@ -48,21 +48,24 @@ typedef struct {
     const SdtvFormatInfo *format;
     SdtvRow rows[SDTV_ROWS_AT_ONCE];
     int16_t *chroma_pairs;
-    int most_rows; /* of the source, in one call */
+    int most_rows; /* of the source, for one output */
     const uint8_t **tap_rows;
     SdtvRowPair *row_pairs;
+    /* R'G'B' only: the sums, for one output, of the source's rows before `carry_end`. */
+    int32_t *carry;
+    int carry_is_for, carry_end, skew;
     /* Formats that the kernels cannot sum are unpacked into a ring of rows, each just once. */
     uint8_t *ring;
     int *ring_rows;
     int padded_width;
-    size_t capacities[5];
+    size_t capacities[6];
 } SdtvRowSource;
 
 /* Call before each picture. */
 void sdtv_row_source_start(SdtvRowSource *reader, const SdtvReading *reading);
 
-/* Makes `rows` the sums by the taps of these numbers, which are at most two apart and rise. Each
+/* Makes up to SDTV_ROWS_AT_ONCE `rows` the sums by taps `first`, `first + step` and so on. Each
  * column is at its own place, and chroma has the source's horizontal sampling. */
-void sdtv_row_source_sum(SdtvRowSource *reader, const int indices[SDTV_ROWS_AT_ONCE]);
+void sdtv_row_source_sum(SdtvRowSource *reader, int first, int step, int count);
 
 void sdtv_row_source_clear(SdtvRowSource *reader);

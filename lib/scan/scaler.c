@@ -300,8 +300,7 @@ static void finish_row(const Job *job, Slice *slice, RowRoom *room, int row)
 static int draw_rows(const Job *job, Slice *slice, int row, int step, int end)
 {
     const int count = MIN(SDTV_ROWS_AT_ONCE, (end - row + step - 1) / step);
-    const int index = row - job->scaler->first_row;
-    sdtv_row_source_sum(&slice->reader, (const int[]){index, index + (count - 1) * step});
+    sdtv_row_source_sum(&slice->reader, row - job->scaler->first_row, step, count);
     for (int i = 0; i < count; i++)
         sdtv_picture_prefetch_row(job->out, row + i * step);
     scale_across(job->scaler, slice);

@@ -16,12 +16,13 @@
 #define LINE_BYTES (LINE_WORDS / 4 * 5)
 #define SCALED_WIDTH 704
 #define SOURCE_BYTES (1024 * 4)
-#define ROW_PAIRS 4
+#define ROW_PAIRS 2
 
 typedef struct {
     _Alignas(64) int16_t in[4 * SAMPLES], out[SAMPLES], taps[256 * 32], weights[16 * SCALED_WIDTH];
     int16_t places[SDTV_PLACES_AN_OUTPUT * SCALED_WIDTH];
-    int32_t starts[SCALED_WIDTH];
+    int32_t starts[2][SCALED_WIDTH];
+    _Alignas(64) int32_t carry[3 * (SOURCE_BYTES / 4 + SDTV_SCAN_SLACK)];
     SdtvTileBasis basis;
     SdtvCombTable tables[2];
     SdtvPackedBand bands[2 * SDTV_COMB_FIELDS];
@@ -71,19 +72,23 @@ static void scale_down(Bench *b)
     for (int k = 0; k < ROW_PAIRS; k++)
         pairs[k] = (SdtvRowPair){(const uint8_t *)b->in + 2 * k * SOURCE_BYTES,
                                  (const uint8_t *)b->in + (2 * k + 1) * SOURCE_BYTES};
-    SdtvRow out[2];
-    for (int i = 0; i < 2; i++)
-        out[i] = (SdtvRow){b->out + i * SAMPLES / 8, b->out + (i + 2) * SAMPLES / 8,
-                           b->out + (i + 4) * SAMPLES / 8};
-    b->dsp.scan.sum_rgb(out, &(SdtvPairedTaps){pairs, 1, 3, ROW_PAIRS}, &(SdtvRgbMatrix){0},
-                        SOURCE_BYTES / 4);
+    const SdtvRow out = {b->out, b->out + SAMPLES / 4, b->out + SAMPLES / 2};
+    b->dsp.scan.sum_rgb(&out, &(SdtvPairedTaps){pairs, 2 * ROW_PAIRS, b->carry, true, true},
+                        &(SdtvRgbMatrix){0}, SOURCE_BYTES / 4);
 }
 
+/* Luma, and then chroma, of two rows. */
 static void scale_across(Bench *b)
 {
-    b->dsp.scan.resample((int16_t *[]){b->out, b->out + SAMPLES / 2},
-                         (int16_t *[]){b->in, b->in + SAMPLES}, 2,
-                         &(SdtvRowTaps){b->starts, b->weights, b->places, 16, SCALED_WIDTH});
+    int16_t *out[6], *in[6];
+    for (int i = 0; i < 6; i++) {
+        out[i] = b->out + i * (SCALED_WIDTH + SDTV_SCAN_SLACK);
+        in[i] = b->in + i * (SOURCE_BYTES / 4 + SDTV_SCAN_SLACK);
+    }
+    b->dsp.scan.resample(out, in, 2,
+                         &(SdtvRowTaps){b->starts[0], b->weights, b->places, 8, SCALED_WIDTH});
+    b->dsp.scan.resample(out + 2, in + 2, 4,
+                         &(SdtvRowTaps){b->starts[1], b->weights, b->places, 16, SCALED_WIDTH / 2});
 }
 
 static void double_rate(Bench *b)
@@ -136,8 +141,8 @@ static void prepare(Bench *b)
 {
     for (size_t i = 0; i < G_N_ELEMENTS(b->in); i++)
         b->in[i] = (int16_t)g_random_int_range(0, 1024);
-    for (int x = 0; x < SCALED_WIDTH; x++)
-        b->starts[x] = x * 1920 / SCALED_WIDTH;
+    for (int x = 0; x < 2 * SCALED_WIDTH; x++)
+        b->starts[x % 2][x / 2] = x / 2 * (1 + x % 2) * (SOURCE_BYTES / 4) / SCALED_WIDTH;
     for (size_t i = 0; i < sizeof b->bands / (sizeof(int16_t)); i++)
         ((int16_t *)b->bands)[i] =
             (int16_t)g_random_int_range(-SDTV_FIELD_WHITE / 4, SDTV_FIELD_WHITE / 4);

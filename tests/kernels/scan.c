@@ -68,34 +68,51 @@ static void compare_columns(const SdtvDsp *twin, const SdtvDsp *tuned)
     }
 }
 
+/* One output of random rows. Both leave their carries for the next. */
+static void compare_rgb_row(const SdtvDsp *const dsps[2], SdtvPairedTaps taps, int32_t *carries[2],
+                            const SdtvRgbMatrix *matrix, int count)
+{
+    SdtvRowPair pairs[MAX_TAPS];
+    const int n_pairs = (taps.n_rows + 1) / 2;
+    taps.pairs = pairs;
+    for (SdtvRowPair *pair = pairs; pair < pairs + n_pairs; pair++) {
+        *pair = (SdtvRowPair){random_bytes(4 * count), random_bytes(4 * count)};
+        randomise_within(pair->weights[0], 4, -2000 / n_pairs, 7500 / n_pairs);
+        if (taps.n_rows % 2 && pair == pairs + n_pairs - 1)
+            pair->weights[0][1] = pair->weights[1][1] = 0;
+        for (int i = 0; i < 4; i++)
+            pair->swapped[i / 2][i % 2] = pair->weights[i / 2][!(i % 2)];
+    }
+    Output outputs[2] = {0};
+    for (int i = 0; i < 2; i++) {
+        const SdtvRow row = planar(&outputs[i]);
+        taps.carry = carries[i];
+        dsps[i]->scan.sum_rgb(&row, &taps, matrix, count);
+    }
+    assert_same(&outputs[0], &outputs[1], LENGTH, LENGTH);
+    for (int k = 0; k < n_pairs; k++) {
+        g_free((void *)pairs[k].upper);
+        g_free((void *)pairs[k].lower);
+    }
+}
+
 static void compare_rgb(const SdtvDsp *twin, const SdtvDsp *tuned)
 {
     for (int count = 1; count <= MAX_COUNT; count += 1 + count / 60) {
-        SdtvRowPair pairs[MAX_TAPS];
-        const int n_pairs = g_test_rand_int_range(1, 12);
-        const SdtvPairedTaps taps = {pairs, g_test_rand_int_range(0, n_pairs),
-                                     g_test_rand_int_range(1, n_pairs + 1), n_pairs};
-        for (SdtvRowPair *pair = pairs; pair < pairs + n_pairs; pair++) {
-            *pair = (SdtvRowPair){random_bytes(4 * count), random_bytes(4 * count)};
-            randomise_within(pair->weights[0], 4, -4000 / n_pairs, 15000 / n_pairs);
-            for (int i = 0; i < 4; i++)
-                pair->swapped[i / 2][i % 2] = pair->weights[i / 2][!(i % 2)];
-        }
+        _Alignas(64) int32_t carries[2][3 * (MAX_COUNT + SDTV_SCAN_SLACK)];
         SdtvRgbMatrix matrix = {.green_weight = 28000,
                                 .offsets = {8000, -77, 1},
                                 .highest = 9000,
                                 .first_byte = g_test_rand_bit(),
                                 .brightens = g_test_rand_bit()};
         randomise_within(matrix.weights[0], 6, -20000, 20000);
-        Output expected[2] = {0}, got[2] = {0};
-        twin->scan.sum_rgb((SdtvRow[]){planar(expected), planar(expected + 1)}, &taps, &matrix,
-                           count);
-        tuned->scan.sum_rgb((SdtvRow[]){planar(got), planar(got + 1)}, &taps, &matrix, count);
-        for (int i = 0; i < 2; i++)
-            assert_same(&expected[i], &got[i], LENGTH, LENGTH);
-        for (int k = 0; k < n_pairs; k++) {
-            g_free((void *)pairs[k].upper);
-            g_free((void *)pairs[k].lower);
+        SdtvPairedTaps taps = {.skew = g_test_rand_int_range(0, 16)};
+        for (int row = 0; row < 6; row++) {
+            taps.n_rows = g_test_rand_int_range(1, row % 3 ? 7 : 24);
+            taps.takes_carry = taps.leaves_carry;
+            taps.leaves_carry = g_test_rand_int_range(0, 4);
+            compare_rgb_row((const SdtvDsp *const[]){twin, tuned}, taps,
+                            (int32_t *[]){carries[0], carries[1]}, &matrix, count);
         }
     }
 }
