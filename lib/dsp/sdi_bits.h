@@ -13,6 +13,11 @@ VEC_INLINE vu64 vu64_load(const uint8_t *from)
     return v;
 }
 
+VEC_INLINE void vu64_store(uint8_t *to, vu64 v)
+{
+    memcpy(to, &v, sizeof v);
+}
+
 VEC_INLINE uint64_t load_64(const uint8_t *from)
 {
     uint64_t bits;

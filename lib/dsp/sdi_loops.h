@@ -7,10 +7,13 @@
 #include <glib.h>
 #include <string.h>
 
+/* Unless each step is plainly of 16 bits, GCC widens the vectors to 32. */
 static inline uint16_t clip_word(int16_t word)
 {
-    word = MAX(word, 0x004);
-    return (uint16_t)MIN(word, 0x3fb);
+    const int16_t lowest = 0x004, highest = 0x3fb;
+    const int16_t lowered = MIN(word, highest);
+    const int16_t raised = MAX(lowered, lowest);
+    return (uint16_t)raised;
 }
 
 #if defined(__AVX512BW__) && !defined(__clang__)

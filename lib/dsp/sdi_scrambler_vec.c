@@ -50,70 +50,97 @@ VEC_INLINE vu64 expand_from_rest(vu64 bits)
 }
 
 #ifdef __AVX2__
-__attribute__((target("vpclmulqdq"))) VEC_INLINE vnative multiplied_from_rest(const uint8_t *bytes)
+__attribute__((target("vpclmulqdq"))) VEC_INLINE vu64 multiplied_from_rest(const uint8_t *bytes)
 {
     const vnative impulse_answer = (vnative)expand_from_rest((vu64){0} + 1),
                   bits = (vnative)vu64_load(bytes);
-    return VEC_X86(unpacklo_epi64)(VEC_X86(clmulepi64_epi128)(bits, impulse_answer, 0),
-                                   VEC_X86(clmulepi64_epi128)(bits, impulse_answer, 1));
+    return (vu64)VEC_X86(unpacklo_epi64)(VEC_X86(clmulepi64_epi128)(bits, impulse_answer, 0),
+                                         VEC_X86(clmulepi64_epi128)(bits, impulse_answer, 1));
 }
 
-__attribute__((target("vpclmulqdq"))) static void multiply_from_rest(uint8_t *bytes, size_t count)
-{
-#pragma GCC unroll 4
-    for (size_t i = 0; i < count; i += VEC_BYTES) {
-        const vnative answer = multiplied_from_rest(bytes + i);
-        memcpy(bytes + i, &answer, sizeof answer);
-    }
-}
 #endif
-
-VEC_INLINE void answer_from_rest(uint8_t *bytes, size_t count)
-{
-#ifdef __AVX2__
-    /* Many CPUs without AVX-512 have this too. */
-    if (__builtin_cpu_supports("vpclmulqdq")) {
-        multiply_from_rest(bytes, count);
-        return;
-    }
-#endif
-#pragma GCC unroll 4
-    for (size_t i = 0; i < count; i += VEC_BYTES) {
-        const vu64 answer = expand_from_rest(vu64_load(bytes + i));
-        memcpy(bytes + i, &answer, sizeof answer);
-    }
-}
 
 VEC_INLINE uint64_t chain_64(uint8_t *bytes, uint64_t state)
 {
     const uint64_t levels = load_64(bytes) ^ free_run.first_64[state];
     store_64(bytes, levels);
-    return levels >> 54;
+    unsigned shift = 54;
+#ifdef __BMI2__
+    __asm__("" : "+r"(shift)); /* a shift by a variable needs no copy first */
+#endif
+    return levels >> shift;
+}
+
+typedef vu64 (*FromRest)(const uint8_t *bytes);
+
+VEC_INLINE vu64 expanded_from_rest(const uint8_t *bytes)
+{
+    return expand_from_rest(vu64_load(bytes));
+}
+
+VEC_INLINE void answer_streams(uint8_t *bytes, size_t length, FromRest from_rest)
+{
+    UNROLL
+    for (size_t k = 0; k < STREAMS; k++)
+        vu64_store(bytes + k * length, from_rest(bytes + k * length));
+}
+
+/* Each stream from rest. The vector units work one vector ahead of the scalar ones. */
+VEC_INLINE void run_streams(uint8_t *bytes, size_t length, FromRest from_rest)
+{
+    uint64_t states[STREAMS] = {0};
+    answer_streams(bytes, length, from_rest);
+    for (const uint8_t *end = bytes + length; bytes < end; bytes += VEC_BYTES) {
+        if (bytes + VEC_BYTES < end)
+            answer_streams(bytes + VEC_BYTES, length, from_rest);
+        UNROLL
+        for (size_t i = 0; i < VEC_BYTES; i += 8) {
+            UNROLL
+            for (size_t k = STREAMS; k-- > 0;)
+                states[k] = chain_64(bytes + k * length + i, states[k]);
+        }
+    }
+}
+
+#ifdef __AVX2__
+__attribute__((target("vpclmulqdq"))) static void run_streams_multiplying(uint8_t *bytes,
+                                                                          size_t length)
+{
+    run_streams(bytes, length, multiplied_from_rest);
+}
+#endif
+
+static void run_streams_from_rest(uint8_t *bytes, size_t length)
+{
+#ifdef __AVX2__
+    /* Many CPUs without AVX-512 have this too. */
+    if (__builtin_cpu_supports("vpclmulqdq")) {
+        run_streams_multiplying(bytes, length);
+        return;
+    }
+#endif
+    run_streams(bytes, length, expanded_from_rest);
 }
 
 static unsigned scramble_streams(uint8_t *bytes, size_t count, unsigned history)
 {
-    const size_t whole = count / VEC_BYTES * VEC_BYTES;
-    answer_from_rest(bytes, whole);
-
-    const size_t length = whole / VEC_BYTES / STREAMS * VEC_BYTES;
-    uint64_t states[STREAMS] = {0};
-    for (size_t i = 0; i < length; i += 8)
-        for (size_t k = 0; k < STREAMS; k++)
-            states[k] = chain_64(bytes + k * length + i, states[k]);
-
+    const size_t length = count / VEC_BYTES / STREAMS * VEC_BYTES;
+    if (length > 0)
+        run_streams_from_rest(bytes, length);
     for (size_t k = 0; k < STREAMS && length > 0; k++) {
         uint8_t *stream = bytes + k * length;
         const uint8_t *run = free_run.bytes + free_run.start[history];
         history = (unsigned)((load_64(stream + length - 8) ^ load_64(run + length - 8)) >> 54);
-        for (size_t i = 0; i < length; i += VEC_BYTES) {
-            const vu64 levels = vu64_load(stream + i) ^ vu64_load(run + i);
-            memcpy(stream + i, &levels, sizeof levels);
-        }
+#pragma GCC unroll 4
+        for (size_t i = 0; i < length; i += VEC_BYTES)
+            vu64_store(stream + i, vu64_load(stream + i) ^ vu64_load(run + i));
     }
-    for (size_t i = STREAMS * length; i < whole; i += 8)
-        history = (unsigned)chain_64(bytes + i, history);
-    size_t done = whole;
+    size_t done = STREAMS * length;
+    for (; done + VEC_BYTES <= count; done += VEC_BYTES) {
+        vu64_store(bytes + done, expanded_from_rest(bytes + done));
+        for (size_t i = 0; i < VEC_BYTES; i += 8)
+            history = (unsigned)chain_64(bytes + done + i, history);
+    }
     for (; done + 8 <= count; done += 8) {
         store_64(bytes + done, expand_from_rest((vu64){load_64(bytes + done)})[0]);
         history = (unsigned)chain_64(bytes + done, history);
@@ -168,7 +195,7 @@ VEC_INLINE vu16 answer_block(uint8_t *bytes)
     const vnative last_words = (vnative)(4 * lanes + 3);
     vnative answers[4];
     for (int i = 0; i < 4; i++) {
-        answers[i] = multiplied_from_rest(bytes + i * VEC_BYTES);
+        answers[i] = (vnative)multiplied_from_rest(bytes + i * VEC_BYTES);
         _mm512_storeu_si512(bytes + i * VEC_BYTES, answers[i]);
     }
     return (vu16)_mm512_mask_blend_epi16(

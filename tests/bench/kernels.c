@@ -13,7 +13,7 @@
 #define SAMPLES 8192
 #define LINE_SAMPLES 864
 #define LINE_WORDS 1728
-#define LINE_BYTES (LINE_WORDS / 4 * 5)
+#define STAGE_BYTES 5120
 #define SCALED_WIDTH 704
 #define SOURCE_BYTES (1024 * 4)
 #define ROW_PAIRS 2
@@ -104,7 +104,7 @@ static void fold(Bench *b)
 
 static void scramble(Bench *b)
 {
-    b->dsp.sdi.scramble((uint8_t *)b->out, LINE_BYTES, 0);
+    b->dsp.sdi.scramble((uint8_t *)b->out, STAGE_BYTES, 0);
 }
 
 /* A 64-bit multiplication takes three cycles on the x86 cores of the last fifteen years. */
