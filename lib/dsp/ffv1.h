@@ -31,23 +31,26 @@ typedef struct {
 #define SDTV_FFV1_SPELLING_KINDS (SDTV_FFV1_MAX_SPELLING / 2 + 1)
 /* With room for a whole vector after the last. */
 #define SDTV_FFV1_MAX_DECISIONS (SDTV_FFV1_MAX_SLICE_WIDTH * SDTV_FFV1_MAX_SPELLING + 64)
+#define SDTV_FFV1_CODED_AT_ONCE 64
+
+/* A decision is its chance in the upper byte, and this in the lower for a 1. 0 does nothing. */
+#define SDTV_FFV1_ONE 0xff
 
 typedef struct {
     /* By code. */
     _Alignas(64) int8_t turns[SDTV_FFV1_CODES][SDTV_FFV1_STATES]; /* 1 for a 1, -1 for a 0, or 0 */
-    uint8_t bits[SDTV_FFV1_CODES][SDTV_FFV1_STATES];              /* in order; 0xff for a 1 */
+    uint16_t bits[SDTV_FFV1_CODES][SDTV_FFV1_STATES];             /* in order, as decisions */
     uint8_t lengths[SDTV_FFV1_CODES];
 
-    /* By half the length: each decision's state, and that as two shuffles within 16 bytes. */
+    /* By half the length: each decision's state, and that as two shuffles within 16 bytes, which
+     * put the state where a decision has its chance. */
     uint8_t order[SDTV_FFV1_SPELLING_KINDS][SDTV_FFV1_STATES];
-    uint8_t from_same_half[SDTV_FFV1_SPELLING_KINDS][SDTV_FFV1_STATES];
-    uint8_t from_other_half[SDTV_FFV1_SPELLING_KINDS][SDTV_FFV1_STATES];
+    _Alignas(64) uint8_t from_same_half[SDTV_FFV1_SPELLING_KINDS][2 * SDTV_FFV1_STATES];
+    uint8_t from_other_half[SDTV_FFV1_SPELLING_KINDS][2 * SDTV_FFV1_STATES];
 
     /* The chance c of what happened rises by rises[c / 16], to 255 at most. `next` follows. */
     uint8_t rises[16];
     uint8_t next[2][256]; /* by bit and state */
-
-    uint8_t packings[256][16]; /* shuffles that keep the 16-bit words of a mask */
 } SdtvFfv1Tables;
 
 /* One row of one slice. */
@@ -56,18 +59,17 @@ typedef struct {
     uint16_t codes[SDTV_FFV1_MAX_SLICE_WIDTH];
     uint16_t contexts[SDTV_FFV1_MAX_SLICE_WIDTH]; /* as offsets into `states` */
 
-    /* A decision whose chance and bit are both 0 does nothing. */
-    uint8_t chances[SDTV_FFV1_MAX_DECISIONS], bits[SDTV_FFV1_MAX_DECISIONS];
+    uint16_t decisions[SDTV_FFV1_MAX_DECISIONS];
     size_t n_decisions;
+
+    /* For each byte that the coder puts out, what it has added to the range's low end since the
+     * last. Each is a byte below the one before it, so no carry need be followed here. */
+    uint16_t sums[SDTV_FFV1_MAX_DECISIONS];
+    size_t n_sums;
 } SdtvFfv1Lane;
 
-/* A byte that a coder has put out, with its lane, and the carry into the bytes before it. */
-#define SDTV_FFV1_CARRY 0x100
-#define SDTV_FFV1_LANE_SHIFT 9
-
 typedef struct {
-    uint16_t low[SDTV_FFV1_LANES], range[SDTV_FFV1_LANES];
-    uint16_t tags[SDTV_FFV1_LANES]; /* the lane, and a carry that waits for the next byte */
+    uint16_t sum[SDTV_FFV1_LANES], range[SDTV_FFV1_LANES];
 } SdtvFfv1Coders;
 
 typedef struct {
@@ -79,8 +81,6 @@ typedef struct {
     /* Sets the decisions of SDTV_FFV1_LANES_MODELLED lanes, and adapts their states. */
     void (*model)(SdtvFfv1Lane *lanes, const SdtvFfv1Tables *tables, int width);
 
-    /* Codes `count` decisions of every lane, a multiple of 16, and returns how many bytes that put
-     * out. `out` has room for one from each decision. */
-    size_t (*code)(SdtvFfv1Coders *coders, uint16_t *out, const SdtvFfv1Lane *lanes,
-                   const SdtvFfv1Tables *tables, size_t count);
+    /* Codes `count` decisions of every lane, a multiple of SDTV_FFV1_CODED_AT_ONCE, to its sums. */
+    void (*code)(SdtvFfv1Coders *coders, SdtvFfv1Lane *lanes, size_t count);
 } SdtvFfv1Kernels;

@@ -44,13 +44,14 @@ static void model_lane(SdtvFfv1Lane *restrict lane, const SdtvFfv1Tables *restri
         const size_t code = lane->codes[x], length = tables->lengths[code];
         for (size_t i = 0; i < COPIED; i++)
             places[count + i] = (uint16_t)(lane->contexts[x] + tables->order[length / 2][i]);
-        memcpy(lane->bits + count, tables->bits[code], COPIED);
+        memcpy(lane->decisions + count, tables->bits[code], COPIED * sizeof(uint16_t));
         count += length;
     }
     for (size_t i = 0; i < count; i++) {
         const uint8_t chance = lane->states[places[i]];
-        lane->chances[i] = chance;
-        lane->states[places[i]] = tables->next[lane->bits[i] & 1][chance];
+        const uint16_t bit = lane->decisions[i];
+        lane->decisions[i] = (uint16_t)(chance << 8 | bit);
+        lane->states[places[i]] = tables->next[bit & 1][chance];
     }
     lane->n_decisions = count;
 }
@@ -61,27 +62,27 @@ static void model(SdtvFfv1Lane *lanes, const SdtvFfv1Tables *tables, int width)
         model_lane(&lanes[i], tables, width);
 }
 
-static size_t code(SdtvFfv1Coders *restrict coders, uint16_t *restrict out,
-                   const SdtvFfv1Lane *lanes, G_GNUC_UNUSED const SdtvFfv1Tables *tables,
-                   size_t count)
+static void code(SdtvFfv1Coders *coders, SdtvFfv1Lane *lanes, size_t count)
 {
-    size_t n_bytes = 0;
-    for (size_t i = 0; i < count; i++) {
-        for (int lane = 0; lane < SDTV_FFV1_LANES; lane++) {
-            const uint32_t is_one = (uint32_t)(int8_t)lanes[lane].bits[i];
-            const uint32_t of_one = (uint32_t)coders->range[lane] * lanes[lane].chances[i] >> 8;
-            const uint32_t of_zero = coders->range[lane] - of_one;
-            const uint32_t range = (of_one & is_one) | (of_zero & ~is_one);
-            const uint32_t low = coders->low[lane] + (of_zero & is_one), is_narrow = range < 256;
-            const uint32_t byte = coders->tags[lane] | low >> 8;
-            out[n_bytes] = (uint16_t)byte;
-            n_bytes += is_narrow;
-            coders->tags[lane] = (uint16_t)(byte & 0xff00u << is_narrow);
-            coders->low[lane] = (uint16_t)(low << 8 * is_narrow);
-            coders->range[lane] = (uint16_t)(range << 8 * is_narrow);
+    for (int index = 0; index < SDTV_FFV1_LANES; index++) {
+        SdtvFfv1Lane *lane = &lanes[index];
+        uint32_t sum = coders->sum[index], range = coders->range[index];
+        size_t n_sums = 0;
+        for (size_t i = 0; i < count; i++) {
+            const bool is_one = lane->decisions[i] & SDTV_FFV1_ONE;
+            const uint32_t of_one = range * (lane->decisions[i] >> 8) >> 8;
+            sum += is_one ? range - of_one : 0;
+            range = is_one ? of_one : range - of_one;
+            if (range < 256) {
+                lane->sums[n_sums++] = (uint16_t)sum;
+                sum = 0;
+                range <<= 8;
+            }
         }
+        lane->n_sums = n_sums;
+        coders->sum[index] = (uint16_t)sum;
+        coders->range[index] = (uint16_t)range;
     }
-    return n_bytes;
 }
 
 void sdtv_ffv1_kernels_c(SdtvFfv1Kernels *kernels)

@@ -45,15 +45,15 @@ VEC_INLINE void store(void *to, __m256i bytes)
     _mm256_storeu_si256(to, bytes);
 }
 
-VEC_INLINE __m256i in_order(__m256i states, const SdtvFfv1Tables *tables, size_t kind)
+/* Sixteen of a code's decisions, from `first` on. */
+VEC_INLINE void spell(uint16_t *out, __m256i states, const SdtvFfv1Tables *tables, size_t code,
+                      size_t kind, size_t first)
 {
-#ifdef __AVX512VBMI__
-    return _mm256_permutexvar_epi8(load(tables->order[kind]), states);
-#else
-    return _mm256_shuffle_epi8(states, load(tables->from_same_half[kind])) |
-           _mm256_shuffle_epi8(_mm256_permute2x128_si256(states, states, 1),
-                               load(tables->from_other_half[kind]));
-#endif
+    const __m256i swapped = _mm256_permute2x128_si256(states, states, 1);
+    store(out + first,
+          _mm256_shuffle_epi8(states, load(tables->from_same_half[kind] + 2 * first)) |
+              _mm256_shuffle_epi8(swapped, load(tables->from_other_half[kind] + 2 * first)) |
+              load(tables->bits[code] + first));
 }
 
 /* The chance of a 0 is 256 less the state, which in a byte is its negative. */
@@ -77,8 +77,9 @@ static void model(SdtvFfv1Lane *lanes, const SdtvFfv1Tables *tables, int width)
             uint8_t *context = lane->states + lane->contexts[x];
             const __m256i states = load(context);
             store(context, adapt(states, load(tables->turns[code]), rises));
-            store(lane->chances + counts[i], in_order(states, tables, length / 2));
-            store(lane->bits + counts[i], load(tables->bits[code]));
+            spell(lane->decisions + counts[i], states, tables, code, length / 2, 0);
+            if (G_UNLIKELY(length > 16))
+                spell(lane->decisions + counts[i], states, tables, code, length / 2, 16);
             counts[i] += length;
         }
     }
@@ -86,155 +87,150 @@ static void model(SdtvFfv1Lane *lanes, const SdtvFfv1Tables *tables, int width)
         lanes[i].n_decisions = counts[i];
 }
 
-/* Of 16 by 16 bytes, in each half. Interleaving the first eight with the rest four times does it.
- */
-VEC_INLINE void transpose(__m256i rows[16])
+#endif
+
+#define VECTORS (SDTV_FFV1_LANES / VEC_LANES_16)
+#define BLOCK SDTV_FFV1_CODED_AT_ONCE
+#define GROUP 8 /* of steps, which are transposed together */
+
+#if VEC_BYTES == 32
+#define ZIP_LOW 0, 16, 1, 17, 2, 18, 3, 19, 8, 24, 9, 25, 10, 26, 11, 27
+#define ZIP_HIGH 4, 20, 5, 21, 6, 22, 7, 23, 12, 28, 13, 29, 14, 30, 15, 31
+#else
+#define ZIP_LOW 0, 8, 1, 9, 2, 10, 3, 11
+#define ZIP_HIGH 4, 12, 5, 13, 6, 14, 7, 15
+#endif
+
+/* Each step has one decision of each lane. */
+VEC_INLINE void load_steps(vu16 steps[GROUP], const SdtvFfv1Lane *lanes, size_t first)
 {
-#pragma GCC unroll 4
-    for (int round = 0; round < 4; round++) {
-        __m256i mixed[16];
-#pragma GCC unroll 8
-        for (int i = 0; i < 8; i++) {
-            mixed[2 * i] = _mm256_unpacklo_epi8(rows[i], rows[i + 8]);
-            mixed[2 * i + 1] = _mm256_unpackhi_epi8(rows[i], rows[i + 8]);
+    UNROLL
+    for (int i = 0; i < GROUP; i++) {
+#if VEC_BYTES == 32
+        steps[i] = (vu16)_mm256_loadu2_m128i((const void *)(lanes[GROUP + i].decisions + first),
+                                             (const void *)(lanes[i].decisions + first));
+#else
+        steps[i] = vu16_load(lanes[i].decisions + first);
+#endif
+    }
+    UNROLL
+    for (int round = 0; round < 3; round++) {
+        vu16 mixed[GROUP];
+        UNROLL
+        for (int i = 0; i < GROUP / 2; i++) {
+            mixed[2 * i] = __builtin_shufflevector(steps[i], steps[GROUP / 2 + i], ZIP_LOW);
+            mixed[2 * i + 1] = __builtin_shufflevector(steps[i], steps[GROUP / 2 + i], ZIP_HIGH);
         }
-#pragma GCC unroll 16
-        for (int i = 0; i < 16; i++)
-            rows[i] = mixed[i];
+        UNROLL
+        for (int i = 0; i < GROUP; i++)
+            steps[i] = mixed[i];
     }
 }
 
-VEC_INLINE uint16_t *put_chosen(uint16_t *out, __m256i words, __m256i is_chosen,
-                                G_GNUC_UNUSED const SdtvFfv1Tables *tables)
+VEC_INLINE vu16 choose(vu16 mask, vu16 if_set, vu16 if_clear)
 {
-#ifdef __AVX512VBMI2__
-    const __mmask16 mask = _mm256_movepi16_mask(is_chosen);
-    store(out, _mm256_mask_compress_epi16(words, mask, words));
-    return out + __builtin_popcount(mask);
+#if VEC_BYTES == 32
+    return (vu16)_mm256_blendv_epi8((vnative)if_clear, (vnative)if_set, (vnative)mask);
 #else
-    const uint32_t mask = (uint32_t)_mm256_movemask_epi8(_mm256_packs_epi16(is_chosen, is_chosen));
-    const uint32_t first = mask & 255, second = mask >> 24;
-    const __m256i packed =
-        _mm256_shuffle_epi8(words, _mm256_loadu2_m128i((const void *)tables->packings[second],
-                                                       (const void *)tables->packings[first]));
-    _mm_storeu_si128((void *)out, _mm256_castsi256_si128(packed));
-    out += __builtin_popcount(first);
-    _mm_storeu_si128((void *)out, _mm256_extracti128_si256(packed, 1));
-    return out + __builtin_popcount(second);
+    return (if_set & mask) | (if_clear & ~mask);
 #endif
 }
 
-static size_t code(SdtvFfv1Coders *coders, uint16_t *out, const SdtvFfv1Lane *lanes,
-                   const SdtvFfv1Tables *tables, size_t count)
-{
-    const __m256i carry = _mm256_set1_epi16(SDTV_FFV1_CARRY), zero = _mm256_setzero_si256();
-    __m256i low = load(coders->low), range = load(coders->range), tags = load(coders->tags);
-    uint16_t *next = out;
-    for (size_t first = 0; first < count; first += 16) {
-        __m256i steps[16];
-#pragma GCC unroll 16
-        for (int lane = 0; lane < SDTV_FFV1_LANES; lane++)
-            steps[lane] = _mm256_loadu2_m128i((const void *)(lanes[lane].bits + first),
-                                              (const void *)(lanes[lane].chances + first));
-        transpose(steps);
-#pragma GCC unroll 16
-        for (int i = 0; i < 16; i++) {
-            const __m256i step = _mm256_permute4x64_epi64(steps[i], 0xd8);
-            const __m256i is_one = _mm256_unpackhi_epi8(step, step);
-            const __m256i of_one = _mm256_mulhi_epu16(range, _mm256_unpacklo_epi8(zero, step));
-            const __m256i part =
-                _mm256_sub_epi16(_mm256_andnot_si256(is_one, range),
-                                 _mm256_sign_epi16(of_one, is_one | _mm256_set1_epi16(1)));
-            const __m256i skipped = _mm256_sub_epi16(range, of_one) & is_one;
-            const __m256i sum = _mm256_add_epi16(low, skipped);
-            tags |= _mm256_andnot_si256(_mm256_cmpeq_epi16(_mm256_adds_epu16(low, skipped), sum),
-                                        carry);
-
-            const __m256i is_narrow = _mm256_cmpeq_epi16(_mm256_srli_epi16(part, 8), zero);
-            next = put_chosen(next, tags | _mm256_srli_epi16(sum, 8), is_narrow, tables);
-            tags = _mm256_andnot_si256(is_narrow & carry, tags);
-            low = _mm256_blendv_epi8(sum, _mm256_slli_epi16(sum, 8), is_narrow);
-            range = _mm256_blendv_epi8(part, _mm256_slli_epi16(part, 8), is_narrow);
-        }
-    }
-    store(coders->low, low);
-    store(coders->range, range);
-    store(coders->tags, tags);
-    return (size_t)(next - out);
-}
-#else
-typedef uint8_t vu8x8 __attribute__((vector_size(8)));
-
-/* Eight lanes to a vector, whose words each hold a chance above the bit's mask. */
-VEC_INLINE void load_steps(vu16 steps[8], const SdtvFfv1Lane *lanes, size_t first)
-{
-    for (int lane = 0; lane < 8; lane++) {
-        vu8x8 chances, bits;
-        memcpy(&chances, lanes[lane].chances + first, sizeof chances);
-        memcpy(&bits, lanes[lane].bits + first, sizeof bits);
-        steps[lane] =
-            __builtin_convertvector(chances, vu16) << 8 | __builtin_convertvector(bits, vu16);
-    }
-    for (int round = 0; round < 3; round++) {
-        vu16 mixed[8];
-        for (int i = 0; i < 4; i++) {
-            mixed[2 * i] =
-                __builtin_shufflevector(steps[i], steps[i + 4], 0, 8, 1, 9, 2, 10, 3, 11);
-            mixed[2 * i + 1] =
-                __builtin_shufflevector(steps[i], steps[i + 4], 4, 12, 5, 13, 6, 14, 7, 15);
-        }
-        memcpy(steps, mixed, sizeof mixed);
-    }
-}
+/* What a block of steps left. The bits of `narrows` say which sums are put out, first step lowest.
+ */
+typedef struct {
+    _Alignas(64) uint16_t sums[BLOCK + 1][SDTV_FFV1_LANES];
+    uint16_t narrows[BLOCK / 16][SDTV_FFV1_LANES];
+} Block;
 
 typedef struct {
-    vu16 low, range, tags;
+    vu16 sum, range, narrows;
 } Coders;
 
-/* Returns the bytes, and all ones in a lane that has none. */
-VEC_INLINE vu16 code_step(Coders *coders, vu16 step)
+VEC_INLINE void code_step(Coders *coders, vu16 step, uint16_t *sums)
 {
-    const vu16 chance = step >> 8, is_one = (vu16)((vi16)(step << 8) >> 8);
-    const vu16 of_one = (coders->range >> 8) * chance + ((coders->range & 255) * chance >> 8);
-    const vu16 of_zero = coders->range - of_one, part = (of_one & is_one) | (of_zero & ~is_one);
-    const vu16 sum = coders->low + (of_zero & is_one), is_narrow = (vu16)(part >> 8 == 0);
-    const vu16 tags = coders->tags | ((vu16)(sum < coders->low) & SDTV_FFV1_CARRY);
-    const vu16 factor = (is_narrow & 255) + 1;
-    *coders = (Coders){sum * factor, part * factor, tags & ~(is_narrow & SDTV_FFV1_CARRY)};
-    return tags | sum >> 8 | ~is_narrow;
+    const vu16 is_one = (vu16)((vi16)(step << 8) >> 8);
+    const vu16 of_one = vu16_multiply_high(coders->range, step & 0xff00);
+    const vu16 of_zero = coders->range - of_one, part = choose(is_one, of_one, of_zero);
+    const vu16 sum = coders->sum + (of_zero & is_one), is_narrow = (vu16)(part >> 8 == 0);
+    vu16_store(sums, sum);
+    *coders = (Coders){sum & ~is_narrow, choose(is_narrow, part << 8, part),
+                       coders->narrows >> 1 | (is_narrow & 0x8000)};
 }
 
-static size_t code(SdtvFfv1Coders *coders, uint16_t *out, const SdtvFfv1Lane *lanes,
-                   G_GNUC_UNUSED const SdtvFfv1Tables *tables, size_t count)
+/* BLOCK if there is none. */
+VEC_INLINE size_t lowest_bit(uint64_t bits)
 {
-    Coders halves[2];
-    for (int half = 0; half < 2; half++)
-        halves[half] =
-            (Coders){vu16_load(coders->low + 8 * half), vu16_load(coders->range + 8 * half),
-                     vu16_load(coders->tags + 8 * half)};
-    size_t n_bytes = 0;
-    for (size_t first = 0; first < count; first += 8) {
-        vu16 steps[2][8];
-        uint16_t words[8 * SDTV_FFV1_LANES];
-        for (int half = 0; half < 2; half++)
-            load_steps(steps[half], lanes + 8 * half, first);
-        for (int i = 0; i < 8; i++)
-            for (int half = 0; half < 2; half++)
-                vu16_store(words + 16 * i + 8 * half, code_step(&halves[half], steps[half][i]));
-#pragma GCC unroll 16
-        for (size_t i = 0; i < G_N_ELEMENTS(words); i++) {
-            out[n_bytes] = words[i];
-            n_bytes += words[i] < UINT16_MAX;
-        }
-    }
-    for (int half = 0; half < 2; half++) {
-        vu16_store(coders->low + 8 * half, halves[half].low);
-        vu16_store(coders->range + 8 * half, halves[half].range);
-        vu16_store(coders->tags + 8 * half, halves[half].tags);
-    }
-    return n_bytes;
-}
+#ifdef __BMI__
+    return _tzcnt_u64(bits);
+#else
+    return bits ? (size_t)__builtin_ctzll(bits) : BLOCK;
 #endif
+}
+
+/* How many there are is hard to predict, so more are copied than there usually are. */
+VEC_INLINE void gather_sums(SdtvFfv1Lane *lanes, size_t index, const Block *block)
+{
+    enum {
+        AT_ONCE = 8
+    };
+    uint64_t narrows = 0;
+    UNROLL
+    for (int i = 0; i < BLOCK / 16; i++)
+        narrows |= (uint64_t)block->narrows[i][index] << 16 * i;
+    uint16_t *out = lanes[index].sums + lanes[index].n_sums;
+    lanes[index].n_sums += (size_t)__builtin_popcountll(narrows);
+    do {
+        UNROLL
+        for (int i = 0; i < AT_ONCE; i++, narrows &= narrows - 1)
+            *out++ = block->sums[lowest_bit(narrows)][index];
+    } while (narrows);
+}
+
+/* Each step waits long for the one before it, and the last block's sums are gathered meanwhile. */
+static void code(SdtvFfv1Coders *saved, SdtvFfv1Lane *lanes, size_t count)
+{
+    enum {
+        LANES_A_GROUP = SDTV_FFV1_LANES * GROUP / BLOCK
+    };
+    Block blocks[2] = {0}, *block = &blocks[0], *last = &blocks[1];
+    Coders coders[VECTORS];
+    for (int v = 0; v < VECTORS; v++)
+        coders[v] = (Coders){.sum = vu16_load(saved->sum + v * VEC_LANES_16),
+                             .range = vu16_load(saved->range + v * VEC_LANES_16)};
+    for (int index = 0; index < SDTV_FFV1_LANES; index++)
+        lanes[index].n_sums = 0;
+    for (size_t first = 0; first < count; first += BLOCK) {
+#pragma GCC unroll 1
+        for (size_t group = 0; group < BLOCK / GROUP; group++) {
+            vu16 steps[VECTORS][GROUP];
+            UNROLL
+            for (int v = 0; v < VECTORS; v++)
+                load_steps(steps[v], lanes + v * VEC_LANES_16, first + group * GROUP);
+            UNROLL
+            for (size_t i = 0; i < GROUP; i++) {
+                UNROLL
+                for (int v = 0; v < VECTORS; v++)
+                    code_step(&coders[v], steps[v][i],
+                              block->sums[group * GROUP + i] + v * VEC_LANES_16);
+                if (i % (GROUP / LANES_A_GROUP) == GROUP / LANES_A_GROUP - 1)
+                    gather_sums(lanes, (group * GROUP + i) / (GROUP / LANES_A_GROUP), last);
+            }
+            UNROLL
+            for (int v = 0; v < VECTORS; v++)
+                vu16_store(block->narrows[group / 2] + v * VEC_LANES_16, coders[v].narrows);
+        }
+        Block *const spare = last;
+        last = block;
+        block = spare;
+    }
+    for (size_t index = 0; index < SDTV_FFV1_LANES; index++)
+        gather_sums(lanes, index, last);
+    for (int v = 0; v < VECTORS; v++) {
+        vu16_store(saved->sum + v * VEC_LANES_16, coders[v].sum);
+        vu16_store(saved->range + v * VEC_LANES_16, coders[v].range);
+    }
+}
 
 void VEC_NAME(sdtv_ffv1_kernels)(SdtvFfv1Kernels *kernels)
 {

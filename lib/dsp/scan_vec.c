@@ -50,20 +50,6 @@ VEC_INLINE vu16 load_bytes_high(const uint8_t *from)
 #endif
 }
 
-VEC_INLINE vu16 multiply_high(vu16 a, vu16 b)
-{
-#if defined(VEC_X86)
-    return (vu16)VEC_X86(mulhi_epu16)((vnative)a, (vnative)b);
-#elif defined(VEC_NEON)
-    return vuzp2q_u16((vu16)vmull_u16(vget_low_u16(a), vget_low_u16(b)),
-                      (vu16)vmull_high_u16(a, b));
-#else
-    for (int i = 0; i < LANES; i++)
-        a[i] = (uint16_t)((uint32_t)a[i] * b[i] >> 16);
-    return a;
-#endif
-}
-
 typedef enum {
     BYTES,
     BYTE_PAIRS,
@@ -78,10 +64,10 @@ VEC_INLINE void add_row(vu16 *sums, const uint8_t *row, Samples samples, int shi
             samples == BYTES ? load_bytes_high(row + i * LANES) : load_words(row + i * VEC_BYTES);
         if (i * VEC_BYTES % SDTV_CACHE_LINE_BYTES == 0)
             sdtv_prefetch(row, PREFETCH_BYTES + i * VEC_BYTES);
-        const vu16 product = multiply_high(loaded << shift, weight);
+        const vu16 product = vu16_multiply_high(loaded << shift, weight);
         sums[i] = negative ? sums[i] - product : sums[i] + product;
         if (samples == BYTE_PAIRS) {
-            const vu16 both = multiply_high(loaded, weight);
+            const vu16 both = vu16_multiply_high(loaded, weight);
             sums[VECTORS + i] = negative ? sums[VECTORS + i] - both : sums[VECTORS + i] + both;
         }
     }

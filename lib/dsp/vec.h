@@ -274,6 +274,20 @@ VEC_INLINE vi16 vi16_multiply_high(vi16 a, vi16 b)
 #endif
 }
 
+VEC_INLINE vu16 vu16_multiply_high(vu16 a, vu16 b)
+{
+#if defined(VEC_X86)
+    return (vu16)VEC_X86(mulhi_epu16)((vnative)a, (vnative)b);
+#elif defined(VEC_NEON)
+    return vuzp2q_u16((vu16)vmull_u16(vget_low_u16(a), vget_low_u16(b)),
+                      (vu16)vmull_high_u16(a, b));
+#else
+    for (int i = 0; i < VEC_LANES_16; i++)
+        a[i] = (uint16_t)((uint32_t)a[i] * b[i] >> 16);
+    return a;
+#endif
+}
+
 /* value * fraction / 32768, to the nearest. They are not both -32768. */
 VEC_INLINE vi16 vi16_scale(vi16 value, vi16 fraction)
 {

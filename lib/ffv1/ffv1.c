@@ -37,7 +37,6 @@ struct SdtvFfv1 {
     SdtvFfv1Tables tables;
     SdtvFfv1Lane lanes[N_SLICES];
     SdtvFfv1Coders coders;
-    guint16 put_out[N_SLICES * SDTV_FFV1_MAX_DECISIONS];
 
     const SdtvFfv1Kernels *kernels;
     int width, height, picture_structure;
@@ -137,17 +136,14 @@ static void begin_slice(SdtvFfv1 *ffv1, int index)
     if (index == 0)
         code_lone_bit(coder, RANGE_EVEN_CHANCE, true); /* keyframe */
     code_slice_header(coder, ffv1, index % SLICES_ACROSS, index / SLICES_ACROSS);
-    ffv1->coders.low[index] = (guint16)coder->low;
+    ffv1->coders.sum[index] = 0;
     ffv1->coders.range[index] = (guint16)coder->range;
-    ffv1->coders.tags[index] =
-        (guint16)((guint)index << SDTV_FFV1_LANE_SHIFT | (coder->low >> 8 & SDTV_FFV1_CARRY));
 }
 
 static void end_slice(SdtvFfv1 *ffv1, int index)
 {
     RangeCoder *coder = &ffv1->slices[index].coder;
-    coder->low = ffv1->coders.low[index] | (guint32)(ffv1->coders.tags[index] & SDTV_FFV1_CARRY)
-                                               << 8;
+    coder->low += ffv1->coders.sum[index];
     coder->range = ffv1->coders.range[index];
     code_lone_bit(coder, SENTINEL_CHANCE, false);
     range_finish(coder);
@@ -174,43 +170,20 @@ static void model_row(SdtvFfv1 *ffv1, const SdtvPicture *picture, int plane, int
     ffv1->kernels->model(&ffv1->lanes[down * SLICES_ACROSS], &ffv1->tables, width);
 }
 
-/* Gives each slice its own bytes, of which there are `most` at most. Its header is before them. */
-static void sort_bytes(SdtvFfv1 *ffv1, size_t count, size_t most)
-{
-    guint8 *ends[N_SLICES];
-    for (int i = 0; i < N_SLICES; i++) {
-        GByteArray *bytes = ffv1->slices[i].coder.bytes;
-        const guint length = bytes->len;
-        ends[i] = g_byte_array_set_size(bytes, length + (guint)most)->data + length;
-    }
-    for (size_t i = 0; i < count; i++) {
-        const guint word = ffv1->put_out[i];
-        guint8 *end = ends[word >> SDTV_FFV1_LANE_SHIFT]++;
-        const guint carried = end[-1] + (word >> 8 & 1);
-        end[-1] = (guint8)carried;
-        end[0] = (guint8)word;
-        if (G_UNLIKELY(carried > 255))
-            range_carry(end - 1);
-    }
-    for (int i = 0; i < N_SLICES; i++) {
-        GByteArray *bytes = ffv1->slices[i].coder.bytes;
-        g_byte_array_set_size(bytes, (guint)(ends[i] - bytes->data));
-    }
-}
-
 static void code_decisions(SdtvFfv1 *ffv1)
 {
     size_t count = 0;
     for (int i = 0; i < N_SLICES; i++)
-        count = MAX(count, (ffv1->lanes[i].n_decisions + 15) / 16 * 16);
+        count = MAX(count, ffv1->lanes[i].n_decisions);
+    count += -count % SDTV_FFV1_CODED_AT_ONCE;
     for (SdtvFfv1Lane *lane = ffv1->lanes; lane < ffv1->lanes + N_SLICES; lane++) {
-        memset(lane->chances + lane->n_decisions, 0, count - lane->n_decisions);
-        memset(lane->bits + lane->n_decisions, 0, count - lane->n_decisions);
+        memset(lane->decisions + lane->n_decisions, 0,
+               (count - lane->n_decisions) * sizeof *lane->decisions);
         lane->n_decisions = 0;
     }
-    sort_bytes(ffv1,
-               ffv1->kernels->code(&ffv1->coders, ffv1->put_out, ffv1->lanes, &ffv1->tables, count),
-               count);
+    ffv1->kernels->code(&ffv1->coders, ffv1->lanes, count);
+    for (int i = 0; i < N_SLICES; i++)
+        range_put_sums(&ffv1->slices[i].coder, ffv1->lanes[i].sums, ffv1->lanes[i].n_sums);
 }
 
 static void code_plane(SdtvFfv1 *ffv1, const SdtvPicture *picture, int plane)

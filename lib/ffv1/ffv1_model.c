@@ -26,18 +26,20 @@ static void add_spelling(SdtvFfv1Tables *tables, int code)
     tables->lengths[code] = (uint8_t)length;
     for (int i = 0; i < length; i++) {
         const uint8_t state = decisions[i].state;
-        const bool is_in_same_half = state / 16 == i / 16;
+        const bool is_in_same_half = state / 16 == i / 8 % 2;
         tables->turns[code][state] = decisions[i].bit ? 1 : -1;
-        tables->bits[code][i] = decisions[i].bit ? 0xff : 0;
+        tables->bits[code][i] = decisions[i].bit ? SDTV_FFV1_ONE : 0;
         tables->order[length / 2][i] = state;
-        tables->from_same_half[length / 2][i] = is_in_same_half ? state % 16 : NO_BYTE;
-        tables->from_other_half[length / 2][i] = is_in_same_half ? NO_BYTE : state % 16;
+        tables->from_same_half[length / 2][2 * i + 1] = is_in_same_half ? state % 16 : NO_BYTE;
+        tables->from_other_half[length / 2][2 * i + 1] = is_in_same_half ? NO_BYTE : state % 16;
     }
 }
 
 void sdtv_ffv1_tables_init(SdtvFfv1Tables *tables)
 {
     memset(tables, 0, sizeof *tables);
+    memset(tables->from_same_half, NO_BYTE, sizeof tables->from_same_half);
+    memset(tables->from_other_half, NO_BYTE, sizeof tables->from_other_half);
     for (int code = 0; code < SDTV_FFV1_CODES; code++)
         add_spelling(tables, code);
     memcpy(tables->rises, rises, sizeof rises);
@@ -45,8 +47,4 @@ void sdtv_ffv1_tables_init(SdtvFfv1Tables *tables)
         tables->next[1][state] = (uint8_t)MIN(state + rises[state / 16], 255);
         tables->next[0][256 - state] = (uint8_t)(256 - tables->next[1][state]);
     }
-    for (int mask = 0; mask < 256; mask++)
-        for (int byte = 0, count = 0; byte < 16; byte++)
-            if (mask >> byte / 2 & 1)
-                tables->packings[mask][count++] = (uint8_t)byte;
 }

@@ -2,6 +2,7 @@
 #include "ffv1/range_coder.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #define FULL_RANGE 0xff00
 
@@ -52,10 +53,17 @@ void range_start(RangeCoder *coder, const guint8 *transitions, GByteArray *bytes
     *coder = (RangeCoder){transitions, g_byte_array_set_size(bytes, 0), 0, FULL_RANGE};
 }
 
+/* Adds one to the bytes before `end`. They are never all 0xff. */
+static void carry_into(guint8 *end)
+{
+    while (++*--end == 0)
+        ;
+}
+
 static void put_byte(RangeCoder *coder)
 {
     if (coder->low >> 16)
-        range_carry(coder->bytes->data + coder->bytes->len);
+        carry_into(coder->bytes->data + coder->bytes->len);
     g_byte_array_append(coder->bytes, &(guint8){(guint8)(coder->low >> 8)}, 1);
     coder->low = (coder->low & 255) << 8;
     coder->range <<= 8;
@@ -78,6 +86,35 @@ void range_code_number(RangeCoder *coder, guint8 states[SDTV_FFV1_STATES], int v
     const int count = range_spell(decisions, value, is_signed);
     for (int i = 0; i < count; i++)
         range_code_bit(coder, &states[decisions[i].state], decisions[i].bit);
+}
+
+/* From the last to the first, so that the carries run one way. */
+void range_put_sums(RangeCoder *coder, const guint16 *sums, size_t count)
+{
+    if (count == 0)
+        return;
+    coder->low += sums[0];
+    put_byte(coder);
+    if (count == 1)
+        return;
+    /* sums[i] now has its upper byte at out[i], and its lower at the next. */
+    const guint length = coder->bytes->len;
+    guint8 *out = g_byte_array_set_size(coder->bytes, length + (guint)count - 1)->data + length - 1;
+    size_t i = count - 1;
+    guint64 sum = sums[i] >> 8;
+    for (; i > 4; i -= 4, sum >>= 32) {
+        sum += (guint64)sums[i - 4] << 24;
+        sum += ((guint64)sums[i - 3] << 16) + ((guint64)sums[i - 2] << 8) + sums[i - 1];
+        const guint32 four = GUINT32_TO_BE((guint32)sum);
+        memcpy(out + i - 3, &four, sizeof four);
+    }
+    for (; i > 0; i--, sum >>= 8) {
+        sum += i > 1 ? sums[i - 1] : coder->low >> 8;
+        out[i] = (guint8)sum;
+    }
+    if (sum)
+        carry_into(out + 1);
+    coder->low = (sums[count - 1] & 255U) << 8;
 }
 
 void range_finish(RangeCoder *coder)

@@ -42,11 +42,8 @@ void range_start(RangeCoder *coder, const guint8 *transitions, GByteArray *bytes
 void range_code_bit(RangeCoder *coder, guint8 *state, bool bit);
 void range_code_number(RangeCoder *coder, guint8 states[SDTV_FFV1_STATES], int value,
                        bool is_signed);
-void range_finish(RangeCoder *coder);
 
-/* Adds one to the bytes before `end`. They are never all 0xff. */
-static inline void range_carry(guint8 *end)
-{
-    while (++*--end == 0)
-        ;
-}
+/* Puts out a byte for each of an SdtvFfv1Lane's sums. The range is left to the caller. */
+void range_put_sums(RangeCoder *coder, const guint16 *sums, size_t count);
+
+void range_finish(RangeCoder *coder);

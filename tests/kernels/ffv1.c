@@ -8,7 +8,6 @@
 typedef struct {
     SdtvFfv1Tables tables;
     SdtvFfv1Lane lanes[2][SDTV_FFV1_LANES];
-    uint16_t out[2][SDTV_FFV1_LANES * SDTV_FFV1_MAX_DECISIONS];
 } Bench;
 
 static void fill_row(int16_t *row, int bits)
@@ -31,26 +30,22 @@ static void compare_row(Bench *bench, const SdtvDsp *const dsps[2], SdtvFfv1Code
         g_assert_cmpmem(bench->lanes[0][i].contexts, 2 * width, bench->lanes[1][i].contexts,
                         2 * width);
     }
-    const size_t count = (size_t)(width * SDTV_FFV1_MAX_SPELLING + 15) / 16 * 16;
-    size_t n_bytes[2];
+    size_t count = (size_t)width * SDTV_FFV1_MAX_SPELLING;
+    count += -count % SDTV_FFV1_CODED_AT_ONCE;
     for (int k = 0; k < 2; k++) {
         for (int i = 0; i < SDTV_FFV1_LANES; i += SDTV_FFV1_LANES_MODELLED)
             dsps[k]->ffv1.model(&bench->lanes[k][i], &bench->tables, width);
-        for (SdtvFfv1Lane *lane = bench->lanes[k]; lane < bench->lanes[k] + SDTV_FFV1_LANES;
-             lane++) {
-            memset(lane->chances + lane->n_decisions, 0, count - lane->n_decisions);
-            memset(lane->bits + lane->n_decisions, 0, count - lane->n_decisions);
-        }
-        n_bytes[k] =
-            dsps[k]->ffv1.code(&coders[k], bench->out[k], bench->lanes[k], &bench->tables, count);
+        for (SdtvFfv1Lane *lane = bench->lanes[k]; lane < bench->lanes[k] + SDTV_FFV1_LANES; lane++)
+            memset(lane->decisions + lane->n_decisions, 0, 2 * (count - lane->n_decisions));
+        dsps[k]->ffv1.code(&coders[k], bench->lanes[k], count);
     }
     for (int i = 0; i < SDTV_FFV1_LANES; i++) {
         const SdtvFfv1Lane *twin = &bench->lanes[0][i], *tuned = &bench->lanes[1][i];
-        g_assert_cmpmem(twin->chances, twin->n_decisions, tuned->chances, tuned->n_decisions);
-        g_assert_cmpmem(twin->bits, twin->n_decisions, tuned->bits, tuned->n_decisions);
+        g_assert_cmpmem(twin->decisions, 2 * twin->n_decisions, tuned->decisions,
+                        2 * tuned->n_decisions);
+        g_assert_cmpmem(twin->sums, 2 * twin->n_sums, tuned->sums, 2 * tuned->n_sums);
         g_assert_cmpmem(twin->states, sizeof twin->states, tuned->states, sizeof tuned->states);
     }
-    g_assert_cmpmem(bench->out[0], 2 * n_bytes[0], bench->out[1], 2 * n_bytes[1]);
     g_assert_cmpmem(&coders[0], sizeof coders[0], &coders[1], sizeof coders[1]);
 }
 
@@ -63,9 +58,8 @@ static void compare_all(const SdtvDsp *twin, const SdtvDsp *tuned)
         for (size_t state = 0; state < sizeof bench->lanes[0][i].states; state++)
             bench->lanes[0][i].states[state] = bench->lanes[1][i].states[state] =
                 (uint8_t)g_test_rand_int_range(1, 256);
-        coders[0].low[i] = 0;
+        coders[0].sum[i] = 0;
         coders[0].range[i] = 0xff00;
-        coders[0].tags[i] = (uint16_t)(i << SDTV_FFV1_LANE_SHIFT);
     }
     coders[1] = coders[0];
     for (int width = 1; width <= SDTV_FFV1_MAX_SLICE_WIDTH; width += width < 40 ? 1 : 9)
