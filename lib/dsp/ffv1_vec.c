@@ -178,7 +178,8 @@ VEC_INLINE void gather_sums(SdtvFfv1Lane *lanes, size_t index, const Block *bloc
     UNROLL
     for (int i = 0; i < BLOCK / 16; i++)
         narrows |= (uint64_t)block->narrows[i][index] << 16 * i;
-    uint16_t *out = lanes[index].sums + lanes[index].n_sums;
+    /* Volatile, or GCC would build a vector of them, which is slower. */
+    volatile uint16_t *out = lanes[index].sums + lanes[index].n_sums;
     lanes[index].n_sums += (size_t)__builtin_popcountll(narrows);
     do {
         UNROLL
