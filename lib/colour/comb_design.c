@@ -209,8 +209,8 @@ static SdtvCellWeights design_cell(int across, int index, const SdtvCombFit *fit
     const bool flat = ABS(across) <= 1 && fabs(chroma.down) < 1.01 / ROWS &&
                       fabs(chroma.time) < 1.01 / SDTV_COMB_FIELDS;
     return (SdtvCellWeights){
-        .to_chroma = w[0],
-        .to_luma = flat ? 0 : w[1],
+        .to_chroma = {w[0]},
+        .to_luma = {flat ? 0 : w[1]},
         .column_chroma = w[2],
         .tile_chroma = w[3],
         .guide_chroma = w[4],
@@ -247,6 +247,19 @@ static void design_windows(SdtvCombTable *table)
     }
 }
 
+static void copy_mirror_weights(SdtvCombTable *table)
+{
+    for (int bin = 0; bin < table->n_bins; bin++) {
+        for (int cell = 0; cell < table->n_fields * ROWS; cell++) {
+            SdtvCellWeights *own = &table->cells[bin][cell];
+            const SdtvCellWeights *mirror =
+                &table->cells[table->n_bins - 1 - bin][own->mirror / SDTV_CELL_STEP];
+            own->to_chroma[1] = mirror->to_chroma[0];
+            own->to_luma[1] = mirror->to_luma[0];
+        }
+    }
+}
+
 void sdtv_comb_design(SdtvCombTable *table, const SdtvCombSpec *spec)
 {
     const SdtvCombFit *fit = &sdtv_comb_fits[spec->n_fields > 1][spec->alternates];
@@ -256,6 +269,7 @@ void sdtv_comb_design(SdtvCombTable *table, const SdtvCombSpec *spec)
     for (int bin = 0; bin < table->n_bins; bin++)
         for (int cell = 0; cell < spec->n_fields * ROWS; cell++)
             table->cells[bin][cell] = design_cell(bin - table->n_bins / 2, cell, fit, spec);
+    copy_mirror_weights(table);
     table->luma_turn = (int)lround(sin(-TURN * spec->cycles_per_line * spec->lines));
     table->still_change = (float)exp(fit->still[0]);
     table->still_motion = (float)exp(fit->still[1]);

@@ -142,7 +142,7 @@ typedef struct {
  *
  * and a column's chroma and luma are the sums of common * to_chroma and own power * to_luma. */
 typedef struct {
-    float to_chroma, to_luma;
+    float to_chroma[2], to_luma[2]; /* the second is a copy of the mirror image's first */
     float column_chroma, tile_chroma, guide_chroma;
     float own_luma, common_luma, column_luma, tile_luma;
     /* Cells, in the mirrored column and in the guide's, times SDTV_CELL_STEP. */

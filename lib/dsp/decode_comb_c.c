@@ -97,8 +97,8 @@ static void keep_chroma(Tile *tile)
           all_luma = 0;
     for (int bin = 0; bin < table->n_bins; bin++) {
         for (int cell = 0; cell < tile->n_cells; cell++) {
-            chroma[bin] += table->cells[bin][cell].to_chroma * common_power(tile, bin, cell);
-            luma[bin] += table->cells[bin][cell].to_luma * tile->power[bin][cell];
+            chroma[bin] += table->cells[bin][cell].to_chroma[0] * common_power(tile, bin, cell);
+            luma[bin] += table->cells[bin][cell].to_luma[0] * tile->power[bin][cell];
         }
         all_chroma += chroma[bin];
         all_luma += luma[bin];

@@ -33,11 +33,6 @@ typedef struct {
     Power *power, *mirror, *guide;
 } Column;
 
-VEC_INLINE SdtvBinRow *row_of(SdtvBandPair bands, int field, int row)
-{
-    return &(row < SDTV_BAND_ROWS ? bands.upper : bands.lower)[field].rows[row % SDTV_BAND_ROWS];
-}
-
 /* The vertical frequencies of one field's column. */
 VEC_INLINE void transform_down(const Tiles *tiles, const SdtvCombInput *in, int column, int field,
                                int v, bool is_3d)
@@ -48,7 +43,9 @@ VEC_INLINE void transform_down(const Tiles *tiles, const SdtvCombInput *in, int 
                                      SDTV_PACKED_BIN(in->lower[field], 0, place, lane)};
     const SdtvWeightPair *window = table->down[field & 1];
     /* If GCC saw that the window is the same each time, it would copy it to the stack. */
-    __asm__ volatile("" : "+r"(window));
+    vc16 *cells = &tiles->cells[column * ROWS][v];
+    vf32 *power = &tiles->power[column * ROWS][v];
+    __asm__ volatile("" : "+r"(window), "+r"(cells), "+r"(power));
     vc16 middle[ROWS], z[4];
     UNROLL
     for (int part = 0; part < 4; part++) {
@@ -74,8 +71,8 @@ VEC_INLINE void transform_down(const Tiles *tiles, const SdtvCombInput *in, int 
             if (is_3d) {
                 tiles->by_field[field * ROWS + down] = z[i];
             } else {
-                (tiles->cells + column * ROWS)[down][v] = z[i];
-                (tiles->power + column * ROWS)[down][v] = vc16_power(z[i]);
+                cells[down * VECTORS] = z[i];
+                power[down * VECTORS] = vc16_power(z[i]);
             }
         }
     }
@@ -144,13 +141,6 @@ VEC_INLINE Power *powers_of(const Tiles *tiles, int column)
     return powers;
 }
 
-VEC_INLINE vf32 common_power(const Column *column, int cell, int v, bool is_3d)
-{
-    return vf32_min(column->power[cell][v],
-                    is_3d ? power_at(column->mirror, column->weights[cell].mirror)[v]
-                          : column->mirror[(ROWS - cell) % ROWS][v]);
-}
-
 VEC_INLINE Column column_of(const Tiles *tiles, int bin)
 {
     const int n_bins = tiles->table->n_bins, n_cells = tiles->n_cells;
@@ -163,28 +153,30 @@ VEC_INLINE Column column_of(const Tiles *tiles, int bin)
     };
 }
 
-VEC_INLINE Evidence measure_column(const Tiles *tiles, int bin, bool is_3d)
+/* A column and its mirror image, whose cells have their common power in common. */
+VEC_INLINE void measure_columns(Evidence both[2], const Tiles *tiles, int bin, bool is_3d)
 {
     const Column column = column_of(tiles, bin);
-    /* Two sums of each kind, so that an addition need not wait for the last. */
     Evidence sums[2] = {0};
-#pragma GCC unroll 8
-    for (int pair = 0; pair < tiles->n_cells; pair += 2) {
+#pragma GCC unroll 16
+    for (int cell = 0; cell < tiles->n_cells; cell++) {
+        const SdtvCellWeights *w = &column.weights[cell];
+        const vf32 *mirror =
+            is_3d ? power_at(column.mirror, w->mirror) : column.mirror[(ROWS - cell) % ROWS];
         UNROLL
-        for (int i = 0; i < 2 * VECTORS; i++) {
-            const int cell = pair + i / VECTORS, v = i % VECTORS;
-            const SdtvCellWeights *w = &column.weights[cell];
-            Evidence *sum = &sums[i / VECTORS];
-            sum->chroma[v] = vf32_madd(common_power(&column, cell, v, is_3d),
-                                       vf32_splat(w->to_chroma), sum->chroma[v]);
-            sum->luma[v] = vf32_madd(column.power[cell][v], vf32_splat(w->to_luma), sum->luma[v]);
+        for (int v = 0; v < VECTORS; v++) {
+            const vf32 powers[2] = {column.power[cell][v], mirror[v]};
+            const vf32 common = vf32_min(powers[0], powers[1]);
+            UNROLL
+            for (int side = 0; side < 2; side++) {
+                Evidence *sum = &sums[side];
+                sum->chroma[v] = vf32_madd(common, vf32_splat(w->to_chroma[side]), sum->chroma[v]);
+                sum->luma[v] = vf32_madd(powers[side], vf32_splat(w->to_luma[side]), sum->luma[v]);
+            }
         }
     }
-    for (int v = 0; v < VECTORS; v++) {
-        sums[0].chroma[v] += sums[1].chroma[v];
-        sums[0].luma[v] += sums[1].luma[v];
-    }
-    return sums[0];
+    both[0] = sums[0];
+    both[1] = sums[1];
 }
 
 /* Leaves half of each cell's chroma, which gives the inverse transform room. */
@@ -201,7 +193,8 @@ VEC_INLINE void keep_chroma(const Tiles *tiles, int bin, Evidence own, Evidence 
         const SdtvCellWeights w = column.weights[cell];
         UNROLL
         for (int v = 0; v < VECTORS; v++) {
-            const vf32 common = common_power(&column, cell, v, true);
+            const vf32 common =
+                vf32_min(column.power[cell][v], power_at(column.mirror, w.mirror)[v]);
             vf32 c = vf32_madd(own.chroma[v], vf32_splat(w.column_chroma), common);
             c = vf32_madd(all.chroma[v], vf32_splat(w.tile_chroma), c);
             if (is_3d)
@@ -225,7 +218,10 @@ VEC_INLINE void transform_up(const Tiles *tiles, SdtvBandPair out, int bin, int 
                              const vc16 *cells, int step, int v)
 {
     const SdtvWeightPair *window = tiles->table->up[shown];
-    __asm__ volatile("" : "+r"(window));
+    const int lane = tiles->lane + v * LANES;
+    int16_t *bands[2] = {out.upper[shown].rows[0].bins[bin][lane],
+                         out.lower[shown].rows[0].bins[bin][lane]};
+    __asm__ volatile("" : "+r"(window), "+r"(bands[0]), "+r"(bands[1]));
     vc16 middle[ROWS], z[4];
     UNROLL
     for (int part = 0; part < 4; part++) {
@@ -240,7 +236,8 @@ VEC_INLINE void transform_up(const Tiles *tiles, SdtvBandPair out, int bin, int 
         UNROLL
         for (int i = 0; i < 4; i++) {
             const int row = part + 4 * i;
-            int16_t *to = row_of(out, shown, row)->bins[bin][tiles->lane + v * LANES];
+            int16_t *to =
+                bands[row / SDTV_BAND_ROWS] + row % SDTV_BAND_ROWS * SDTV_MAX_BINS * SDTV_TILES * 2;
             const vc16 windowed = vc16_scale(z[i], &window[row]);
             vc16_store(to, row < SDTV_BAND_ROWS ? windowed + vc16_load(to) : windowed);
         }
@@ -298,11 +295,15 @@ VEC_INLINE void comb_tiles(const Tiles *tiles, SdtvBandPair out, const SdtvCombI
             else
                 transform_down(tiles, in, bin, 0, v, false);
         }
-        for (int done = MAX(turn - 1, 0); turn % 2 == 0 && done <= turn; done++) {
-            columns[done] = measure_column(tiles, bin_in_turn(done, n_bins), is_3d);
+        if (turn % 2)
+            continue;
+        Evidence both[2];
+        measure_columns(both, tiles, bin, is_3d);
+        for (int side = 0; side <= (turn > 0); side++) {
+            columns[turn - side] = both[side];
             for (int v = 0; v < VECTORS; v++) {
-                all.chroma[v] += columns[done].chroma[v];
-                all.luma[v] += columns[done].luma[v];
+                all.chroma[v] += both[side].chroma[v];
+                all.luma[v] += both[side].luma[v];
             }
         }
     }

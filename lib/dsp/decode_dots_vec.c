@@ -12,6 +12,11 @@ VEC_INLINE vi16 level_of(vi16 before, vi16 centre, vi16 after, int16_t tap)
            multiply_high(after, tap);
 }
 
+VEC_INLINE vi16 level_across(const int16_t *in, int16_t tap)
+{
+    return level_of(vi16_load(in - 1), vi16_load(in), vi16_load(in + 1), tap);
+}
+
 VEC_INLINE vi16 settle(vi16 chroma, vi16 steady, vi16 doubt, vi16 reach)
 {
     const vi16 error = steady - (chroma >> 2);
@@ -23,9 +28,10 @@ static void undot(int16_t *out, const int16_t *chroma, const int16_t *in, int16_
 {
     _Alignas(64) int16_t room[STEP + SDTV_DECODE_ROW_ROOM + STEP];
     int16_t *levels = room + STEP;
-    for (int x = -2; x < SDTV_PICTURE_WIDTH + STEP; x = (x + STEP) / STEP * STEP)
-        vi16_store(levels + x,
-                   level_of(vi16_load(in + x - 1), vi16_load(in + x), vi16_load(in + x + 1), tap));
+    vi16_store(levels - 2, level_across(in - 2, tap));
+#pragma GCC unroll 2
+    for (int x = 0; x < SDTV_PICTURE_WIDTH + STEP; x += STEP)
+        vi16_store(levels + x, level_across(in + x, tap));
 
     for (int x = 0; x < SDTV_PICTURE_WIDTH; x += STEP) {
         const vi16 level = vi16_load(levels + x), given = vi16_load(chroma + x);
@@ -52,6 +58,7 @@ static bool find_hard_edges(int16_t *out, const int16_t *cb, const int16_t *cr)
 {
     _Alignas(64) int16_t sites[SDTV_SITE_ROOM];
     vi16 steeps = {0};
+    UNROLL
     for (int next = 0; next < SDTV_SITES; next += STEP) {
         const int x = MIN(next, SDTV_SITES - STEP);
         const vi16 steep = step_across(cb + x, cr + x, 1);
@@ -61,6 +68,7 @@ static bool find_hard_edges(int16_t *out, const int16_t *cb, const int16_t *cr)
     const int steepest = range_of(steeps, steeps).high;
     if (steepest <= SDTV_SOFT_EDGE)
         return false;
+    UNROLL
     for (int next = 0; next < SDTV_SITES; next += STEP) {
         const int x = MIN(next, SDTV_SITES - STEP);
         const vi16 steps = vi16_load(sites + next) + step_across(cb + x, cr + x, SDTV_EDGE_REACH);

@@ -62,29 +62,41 @@ VEC_INLINE vi32 filter_lanes(const Walk *walk, uint64_t *position, int taps, boo
     return vi32_sum_parts(fours);
 }
 
-VEC_INLINE void store_batch(int16_t *out, int first, const vi32 sums[VECTORS],
-                            const SdtvResampleSpan *span)
+VEC_INLINE void sum_batch(vi32 sums[VECTORS], const Walk *walk, uint64_t *position, int taps,
+                          bool is_masked)
 {
-    static const float ramp[16] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
-    const vf32 gain = vf32_splat(span->gain / SDTV_RESAMPLE_UNITY), tilt = vf32_splat(span->tilt);
-    vf32 level = vf32_madd(vf32_load(ramp) + (float)first, tilt, vf32_splat(span->offset));
+    UNROLL
+    for (int v = 0; v < VECTORS; v++)
+        sums[v] = filter_lanes(walk, position, taps, is_masked);
+}
+
+typedef struct {
+    vf32 gain, tilt, offset;
+} Scaling;
+
+/* `indices` are those of the batch's first vector of outputs. */
+VEC_INLINE void store_batch(int16_t *out, const vi32 sums[VECTORS], vf32 indices, Scaling scaling)
+{
     vi32 values[VECTORS];
     UNROLL
-    for (int v = 0; v < VECTORS; v++, level += tilt * VEC_LANES_32)
-        values[v] = vi32_round(vf32_madd(vf32_from_i32(sums[v]), gain, level));
+    for (int v = 0; v < VECTORS; v++, indices += VEC_LANES_32)
+        values[v] = vi32_round(vf32_madd(vf32_from_i32(sums[v]), scaling.gain,
+                                         vf32_madd(indices, scaling.tilt, scaling.offset)));
 #if VEC_BYTES == 64
-    _mm256_storeu_si256((__m256i *)(out + first), _mm512_cvtsepi32_epi16((vnative)values[0]));
+    _mm256_storeu_si256((__m256i *)out, _mm512_cvtsepi32_epi16((vnative)values[0]));
 #else
-    vi16_store(out + first, vi16_narrow(values[0], values[1]));
+    vi16_store(out, vi16_narrow(values[0], values[1]));
 #endif
 }
 
-/* A batch is scaled and stored while the next is summed, since it would otherwise hold that up.
- * `span` is a copy, which the stores cannot alias. */
+/* A batch is scaled and stored after the next is summed, since it would otherwise hold that up. */
 VEC_INLINE void resample_taps(int16_t *out, int count, const int16_t *in,
                               const SdtvFilterBank *bank, SdtvResampleSpan span, int taps,
                               bool is_masked)
 {
+    static const float ramp[16] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+    const Scaling scaling = {vf32_splat(span.gain / SDTV_RESAMPLE_UNITY), vf32_splat(span.tilt),
+                             vf32_splat(span.offset)};
     const int row_bits = is_masked ? __builtin_ctz(2 * (unsigned)taps) : 0;
     Walk walk = {in,
                  (const char *)bank->coefficients,
@@ -96,27 +108,27 @@ VEC_INLINE void resample_taps(int16_t *out, int count, const int16_t *in,
     /* With variables for operands, shifting and masking need no copy first. */
     __asm__("" : "+r"(walk.whole_shift), "+r"(walk.within_row));
 #endif
-    vi32 waiting[VECTORS] = {0};
-    int first = 0;
-    for (int next = 0; next < count; next += BATCH) {
-        const int last_first = first;
-        first = MIN(next, count - BATCH);
-        uint64_t position = span.position + (uint64_t)first * span.step;
+    uint64_t position = span.position;
+    vf32 indices = vf32_load(ramp);
+    vi32 waiting[VECTORS], sums[VECTORS];
+    sum_batch(waiting, &walk, &position, taps, is_masked);
+    int16_t *to = out, *const last = out + count - BATCH;
+    for (; to + BATCH <= last; to += BATCH, indices += BATCH) {
         /* Overlapping loads hide the stream from the CPU's own prefetcher. */
         sdtv_prefetch_run(in + (position >> 32), PREFETCH_BYTES, 2 * SDTV_CACHE_LINE_BYTES);
-        sdtv_prefetch(out + first, PREFETCH_BYTES);
-        vi32 sums[VECTORS];
-        UNROLL
-        for (int v = 0; v < VECTORS; v++) {
-            sums[v] = filter_lanes(&walk, &position, taps, is_masked);
-            if (v == 0 && next > 0)
-                store_batch(out, last_first, waiting, &span);
-        }
+        sdtv_prefetch(to, PREFETCH_BYTES);
+        sum_batch(sums, &walk, &position, taps, is_masked);
+        store_batch(to, waiting, indices, scaling);
         UNROLL
         for (int v = 0; v < VECTORS; v++)
             waiting[v] = sums[v];
     }
-    store_batch(out, first, waiting, &span);
+    store_batch(to, waiting, indices, scaling);
+    if (to < last) {
+        position = span.position + (uint64_t)(last - out) * span.step;
+        sum_batch(sums, &walk, &position, taps, is_masked);
+        store_batch(last, sums, vf32_load(ramp) + (float)(last - out), scaling);
+    }
 }
 
 static __attribute__((noinline)) void resample_any(int16_t *out, int count, const int16_t *in,

@@ -114,15 +114,15 @@ void sdtv_resampler_run(const SdtvResampler *resampler, int16_t *out, int count,
                         double position, double step, SdtvResampleLevels levels)
 {
     const SdtvFilterBank *bank = &resampler->bank;
-    const double whole = floor(position);
-    const double half_phase = 0.5 / (1 << bank->phase_bits);
+    /* floor() and llround() would be slow on baseline x86, and most runs are short. */
+    const int64_t whole = (int64_t)position - ((double)(int64_t)position > position);
+    const int64_t half_phase = INT64_C(1) << (31 - bank->phase_bits);
     const SdtvResampleSpan span = {
-        .position = (uint64_t)((position - whole + half_phase) * ONE_SAMPLE),
-        .step = (uint64_t)llround(step * ONE_SAMPLE),
+        .position = (uint64_t)((int64_t)((position - (double)whole) * ONE_SAMPLE) + half_phase),
+        .step = (uint64_t)(int64_t)(step * ONE_SAMPLE + 0.5),
         .gain = bounded(levels.gain, MAX_GAIN),
         .offset = bounded(levels.offset, MAX_GAIN * INT16_MAX),
         .tilt = bounded(levels.tilt, INT16_MAX),
     };
-    resampler->kernels->resample(out, count, in + (ptrdiff_t)whole - (bank->taps / 2 - 1), bank,
-                                 &span);
+    resampler->kernels->resample(out, count, in + whole - (bank->taps / 2 - 1), bank, &span);
 }

@@ -3,6 +3,7 @@
 #include <sdtv/genlock.h>
 
 #include "base/base.h"
+#include "dsp/prefetch.h"
 #include "genlock/black.h"
 #include "genlock/colour_lock.h"
 #include "genlock/crush.h"
@@ -23,6 +24,8 @@
 
 /* Chroma needs this much room below half the sample rate. */
 #define CHROMA_BAND_HZ 0.5e6
+
+#define GATES_AHEAD 3
 
 #define FIELDS_UNTIL_VSYNC_IS_LOST 4
 
@@ -294,6 +297,16 @@ static float standard_sync_fraction(const SdtvGenlock *genlock)
     return (float)(-standard->sync_volts / standard->white_volts);
 }
 
+/* The gates lie too far apart for the CPU to foresee. */
+static void prefetch_gate(const SdtvGenlock *genlock, int plane, int row, const SdtvGate *gate)
+{
+    const double step = genlock->timebase.period / genlock->samples_per_line;
+    const int reach = sdtv_resampler_reach(genlock->resampler);
+    const double first = genlock->timebase.start[row] + gate->first * step - reach;
+    sdtv_prefetch_run(genlock->sync.digitizer->planes[plane], 2 * (ptrdiff_t)first,
+                      2 * ((int)(gate->count * step) + 2 * reach) + SDTV_CACHE_LINE_BYTES);
+}
+
 /* Locks to the bursts, which also settles the standard and with it the gain. */
 static void lock_colour(SdtvGenlock *genlock, const SdtvFieldCut *cut, SdtvFieldInfo *info)
 {
@@ -304,8 +317,10 @@ static void lock_colour(SdtvGenlock *genlock, const SdtvFieldCut *cut, SdtvField
     const bool has_room =
         sdtv_genlock_rate_carries_colour(genlock->sync.rate_hz, standard->standard);
     const bool wanted = has_room && !(info->flags & SDTV_FIELD_NO_SIGNAL);
-    for (int row = 0; wanted && row < cut->raster->field_rows; row++)
+    for (int row = 0; wanted && row < cut->raster->field_rows; row++) {
+        prefetch_gate(genlock, plane, MIN(row + GATES_AHEAD, genlock->n_rows - 1), &gate);
         read_row(genlock, plane, row, gate.first, gate.count, 0, genlock->gates[row]);
+    }
     /* Free-running lines must not be pulled by the bursts either. */
     sdtv_colour_lock_analyse(genlock->colour, wanted ? genlock->gates[0] : NULL,
                              SDTV_GATE_MAX_SAMPLES, info->flags, cut->n_lines,

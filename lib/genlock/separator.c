@@ -124,16 +124,32 @@ static bool find_crossing(const int16_t *points, int centre, int reach, float le
     return false;
 }
 
-static double refine_edge(const SdtvSeparator *separator, double position, float level, float sign)
-{
+/* Close readings about where an edge seems to be. */
+typedef struct {
+    double position;
+    bool was_read;
     int16_t points[FINE_POINTS];
-    const int centre = FINE_POINTS / 2;
-    const double step = FINE_STEP_US * separator->samples_per_us, start = position - centre * step;
+} Edge;
+
+#define FINE_CENTRE (FINE_POINTS / 2)
+
+/* Both of a pulse's edges are read before either is timed, so that the CPU can overlap them. */
+static void read_edge(Edge *edge, const SdtvSeparator *separator, double position)
+{
+    edge->position = position;
+    edge->was_read = sdtv_separator_read(
+        separator, edge->points, FINE_POINTS,
+        position - FINE_CENTRE * (FINE_STEP_US * separator->samples_per_us), FINE_STEP_US);
+}
+
+static double time_edge(const Edge *edge, const SdtvSeparator *separator, float level, float sign)
+{
+    const double step = FINE_STEP_US * separator->samples_per_us;
     double place = 0;
-    if (sdtv_separator_read(separator, points, FINE_POINTS, start, FINE_STEP_US) &&
-        find_crossing(points, centre, centre - 1, level, sign, &place))
-        return start + place * step;
-    return position;
+    if (edge->was_read &&
+        find_crossing(edge->points, FINE_CENTRE, FINE_CENTRE - 1, level, sign, &place))
+        return edge->position - FINE_CENTRE * step + place * step;
+    return edge->position;
 }
 
 /* Reads a profile with a leading edge near its place, which it returns. */
@@ -199,10 +215,13 @@ static bool measure_by_levels(const SdtvSeparator *separator, double position, f
         return false;
 
     const float level = found.tip + found.height / 2;
-    found.position = refine_edge(separator, start + leading * step, level, 1);
+    Edge edges[2];
+    read_edge(&edges[0], separator, start + leading * step);
+    if (is_line_sync)
+        read_edge(&edges[1], separator, start + trailing * step);
+    found.position = time_edge(&edges[0], separator, level, 1);
     if (is_line_sync) {
-        found.width =
-            (float)(refine_edge(separator, start + trailing * step, level, -1) - found.position);
+        found.width = (float)(time_edge(&edges[1], separator, level, -1) - found.position);
         found.unevenness = unevenness(profile, LEADING_EDGE, &found);
     } else if (separator->has_echo && found.back_porch < level + found.height / 4) {
         /* A broad pulse, which has settled by now. */
@@ -251,10 +270,12 @@ static bool measure_by_edges(const SdtvSeparator *separator, double position, fl
     found.height = MIN(rise, MAX(fall, height));
     if (!is_plausible(MIN(fall, rise), ECHOED_STEP * height) || rise < ECHOED_RISE * height)
         return false;
-    found.position = refine_edge(separator, start + leading * step, first_tip + fall / 2, 1);
+    Edge edges[2];
+    read_edge(&edges[0], separator, start + leading * step);
+    read_edge(&edges[1], separator, start + trailing * step);
+    found.position = time_edge(&edges[0], separator, first_tip + fall / 2, 1);
     found.width =
-        (float)(refine_edge(separator, start + trailing * step, found.tip + rise / 2, -1) -
-                found.position);
+        (float)(time_edge(&edges[1], separator, found.tip + rise / 2, -1) - found.position);
     found.unevenness = unevenness(profile, leading, &found);
     *pulse = found;
     return true;

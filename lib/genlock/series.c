@@ -140,23 +140,22 @@ void sdtv_series_smooth(SdtvSeries *series, double stiffness)
 
     /* The normal equations have five diagonals: factor them as L D L' and substitute. */
     double near[SDTV_SERIES_MAX] = {0}, far[SDTV_SERIES_MAX] = {0};
-    double pivot[2] = {0}, near_before = 0, far_before[2] = {0}, solved[2] = {0};
+    /* Each division waits for the last, so what lies between them is kept short: `lower` is the
+     * near diagonal before it is divided. */
+    double inverse = 0, lower = 0, near_before = 0, far_before[2] = {0}, solved[2] = {0};
     for (int i = 0; i < count; i++) {
         const double weight = series->weight[i] + GUESS_WEIGHT;
         const double diagonal = weight + bend[i] + 4 * bend[i + 1] + bend[i + 2] -
-                                near_before * near_before * pivot[0] -
-                                far_before[1] * far_before[1] * pivot[1];
-        const double inverse = 1 / MAX(diagonal, LEAST_PIVOT);
+                                far_before[1] * bend[i] - lower * lower * inverse;
         const double forward =
-            weight * series->value[i] - near_before * solved[0] - far_before[1] * solved[1];
-        near[i] =
-            (-2 * (bend[i + 1] + bend[i + 2]) - near_before * far_before[0] * pivot[0]) * inverse;
+            weight * series->value[i] - far_before[1] * solved[1] - near_before * solved[0];
+        lower = -2 * (bend[i + 1] + bend[i + 2]) - lower * bend[i + 1] * inverse;
+        inverse = 1 / MAX(diagonal, LEAST_PIVOT);
+        near_before = near[i] = lower * inverse;
         far[i] = bend[i + 2] * inverse;
         series->value[i] = forward * inverse;
-        pivot[1] = pivot[0], pivot[0] = diagonal;
         solved[1] = solved[0], solved[0] = forward;
         far_before[1] = far_before[0], far_before[0] = far[i];
-        near_before = near[i];
     }
     double after[2] = {0};
     for (int i = count - 1; i >= 0; i--) {

@@ -157,13 +157,17 @@ static bool read_time_code(SdtvVbi *vbi, const SdtvRaster *raster, const Line *l
     return true;
 }
 
-/* How well the line matches the preamble from `start_us` on, and how many elements disagree. */
-static double match_wss_preamble(const Line *line, double start_us, int *wrong)
+/* The preamble is sought in thirds of an element, this many either side of its place. */
+#define WSS_STEPS 3
+#define WSS_REACH_STEPS 12
+
+/* How well the levels, a step apart, match the preamble, and how many elements disagree. */
+static double match_wss_preamble(const double *levels, int *wrong)
 {
     double match = 0;
     *wrong = 0;
     for (int i = 0; i < WSS_PREAMBLE_ELEMENTS; i++) {
-        const double level = level_at(line, start_us + (i + 0.5) * WSS_ELEMENT_US, 0);
+        const double level = levels[i * WSS_STEPS];
         const double agreement =
             WSS_PREAMBLE >> (WSS_PREAMBLE_ELEMENTS - 1 - i) & 1 ? level : -level;
         match += agreement;
@@ -174,16 +178,20 @@ static double match_wss_preamble(const Line *line, double start_us, int *wrong)
 
 static bool read_wss(bool *widescreen, const Line *line)
 {
+    const double step_us = WSS_ELEMENT_US / WSS_STEPS;
+    const double earliest_us = WSS_START_US - WSS_REACH_STEPS * step_us;
+    double levels[2 * WSS_REACH_STEPS + WSS_PREAMBLE_ELEMENTS * WSS_STEPS];
+    for (int i = 0; i < (int)G_N_ELEMENTS(levels); i++)
+        levels[i] = level_at(line, earliest_us + WSS_ELEMENT_US / 2 + i * step_us, 0);
     double best = 0, start_us = 0;
     int best_wrong = WSS_PREAMBLE_ELEMENTS;
-    for (int step = -12; step <= 12; step++) {
-        const double try_us = WSS_START_US + step * WSS_ELEMENT_US / 3;
+    for (int step = 0; step <= 2 * WSS_REACH_STEPS; step++) {
         int wrong = 0;
-        const double match = match_wss_preamble(line, try_us, &wrong);
+        const double match = match_wss_preamble(levels + step, &wrong);
         if (match > best) {
             best = match;
             best_wrong = wrong;
-            start_us = try_us;
+            start_us = earliest_us + step * step_us;
         }
     }
     if (best_wrong > 4)
