@@ -275,7 +275,8 @@ typedef struct {
     void (*luma_at_sites)(int16_t *out, const int16_t *luma);
 
     /* Sums the product of the two gradients over each pair of columns of a band, and adds up the
-     * sums' sizes. For each next match, `chroma` moves on by `lag_step`, a site or a row. */
+     * sums' sizes. For each next match, `chroma` moves on by `lag_step`, a site or a row. Moving
+     * sideways, it takes the rows two at a time, which halves the work. */
     void (*match_edges)(float *matches, int n_lags, const int16_t *luma, const int16_t *chroma,
                         int lag_step, int gradient_step);
 } SdtvDecodeKernels;

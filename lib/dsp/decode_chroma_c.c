@@ -56,12 +56,25 @@ static void luma_at_sites(int16_t *out, const int16_t *luma)
                            (2 + SDTV_MATCH_LUMA_SHIFT));
 }
 
-static int match_block(const int16_t *luma, const int16_t *chroma, int step)
+static int gradient_at(const int16_t *at, int step)
+{
+    return (int16_t)(at[step] - at[0]);
+}
+
+static int match_block(const int16_t *luma, const int16_t *chroma, int step, int merged)
 {
     int sum = 0;
-    for (int row = 0; row < SDTV_BAND_ROWS; row++)
-        for (int at = row * SDTV_SITE_STRIDE; at < row * SDTV_SITE_STRIDE + 2; at++)
-            sum += (luma[at + step] - luma[at]) * (int16_t)(chroma[at + step] - chroma[at]);
+    for (int row = 0; row < SDTV_BAND_ROWS; row += merged) {
+        for (int x = 0; x < 2; x++) {
+            int of_luma = 0, of_chroma = 0;
+            for (int at = row * SDTV_SITE_STRIDE + x, i = 0; i < merged;
+                 i++, at += SDTV_SITE_STRIDE) {
+                of_luma += gradient_at(luma + at, step);
+                of_chroma += gradient_at(chroma + at, step) >> (merged - 1);
+            }
+            sum += of_luma * of_chroma;
+        }
+    }
     return ABS(sum);
 }
 
@@ -70,8 +83,8 @@ static void match_edges(float *matches, int n_lags, const int16_t *luma, const i
 {
     for (int lag = 0; lag < n_lags; lag++)
         for (int x = SDTV_MATCH_FIRST; x < SDTV_MATCH_END; x += 2)
-            matches[lag] +=
-                (float)match_block(luma + x, chroma + lag * lag_step + x, gradient_step);
+            matches[lag] += (float)match_block(luma + x, chroma + lag * lag_step + x, gradient_step,
+                                               lag_step == 1 ? 2 : 1);
 }
 
 void sdtv_decode_chroma_kernels_c(SdtvDecodeKernels *kernels)

@@ -95,39 +95,55 @@ VEC_INLINE vi16 gradient_at(const int16_t *at, int step)
     return difference(vi16_load(at + step), vi16_load(at));
 }
 
-static void match_edges(float *matches, int n_lags, const int16_t *luma, const int16_t *chroma,
-                        int lag_step, int gradient_step)
+/* Of one row, or the sum of two rows' after a shift. */
+VEC_INLINE vi16 gradients_at(const int16_t *at, int step, int merged, int shift)
+{
+    return merged == 1 ? gradient_at(at, step)
+                       : (gradient_at(at, step) >> shift) +
+                             (gradient_at(at + SDTV_SITE_STRIDE, step) >> shift);
+}
+
+VEC_INLINE void match_rows(vf32 *totals, int n_lags, const int16_t *luma, const int16_t *chroma,
+                           int lag_step, int gradient_step, int merged)
 {
     /* Every lag reads the same gradients, so they are made once. */
     _Alignas(64) int16_t gradients[(SDTV_BAND_ROWS + SDTV_MATCH_MAX_LAGS) * SDTV_SITE_STRIDE];
-    const int reach = (n_lags - 1) * lag_step;
-    for (int row = 0; row < SDTV_BAND_ROWS + reach / SDTV_SITE_STRIDE; row++) {
-        const int16_t *in = chroma + row * SDTV_SITE_STRIDE + SDTV_MATCH_FIRST;
+    const int reach = (n_lags - 1) * lag_step, n_rows = SDTV_BAND_ROWS / merged;
+    for (int row = 0; row < n_rows + reach / SDTV_SITE_STRIDE; row++) {
+        const int16_t *in = chroma + row * merged * SDTV_SITE_STRIDE + SDTV_MATCH_FIRST;
         for (int x = 0; x < SDTV_MATCH_END - SDTV_MATCH_FIRST + reach % SDTV_SITE_STRIDE;
              x += STEP) {
-            prefetch_sites(in + x);
-            vi16_store(gradients + row * SDTV_SITE_STRIDE + x, gradient_at(in + x, gradient_step));
+            for (int i = 0; i < merged; i++)
+                prefetch_sites(in + (merged - 1 + i) * SDTV_SITE_STRIDE + x);
+            vi16_store(gradients + row * SDTV_SITE_STRIDE + x,
+                       gradients_at(in + x, gradient_step, merged, 1));
         }
     }
-    vf32 totals[SDTV_MATCH_MAX_LAGS];
-    for (int lag = 0; lag < n_lags; lag++)
-        totals[lag] = (vf32){0};
     for (int x = 0; x < SDTV_MATCH_END - SDTV_MATCH_FIRST; x += STEP) {
         vi16 edges[SDTV_BAND_ROWS];
         UNROLL
-        for (int row = 0; row < SDTV_BAND_ROWS; row++)
-            edges[row] =
-                gradient_at(luma + row * SDTV_SITE_STRIDE + SDTV_MATCH_FIRST + x, gradient_step);
+        for (int row = 0; row < n_rows; row++)
+            edges[row] = gradients_at(luma + row * merged * SDTV_SITE_STRIDE + SDTV_MATCH_FIRST + x,
+                                      gradient_step, merged, 0);
         for (int lag = 0; lag < n_lags; lag++) {
             const int16_t *at = gradients + lag * lag_step + x;
             vi32 sum = vi16_dot_pairs(edges[0], vi16_load(at));
             UNROLL
-            for (int row = 1; row < SDTV_BAND_ROWS; row++)
+            for (int row = 1; row < n_rows; row++)
                 sum = vi32_add_dot_pairs(sum, edges[row], vi16_load(at + row * SDTV_SITE_STRIDE));
-            const vf32 signed_sum = vf32_from_i32(sum);
-            totals[lag] += vf32_max(signed_sum, -signed_sum);
+            totals[lag] += (vf32)((vi32)vf32_from_i32(sum) & INT32_MAX);
         }
     }
+}
+
+static void match_edges(float *matches, int n_lags, const int16_t *luma, const int16_t *chroma,
+                        int lag_step, int gradient_step)
+{
+    vf32 totals[SDTV_MATCH_MAX_LAGS] = {0};
+    if (lag_step == 1)
+        match_rows(totals, n_lags, luma, chroma, 1, gradient_step, 2);
+    else
+        match_rows(totals, n_lags, luma, chroma, SDTV_SITE_STRIDE, gradient_step, 1);
     for (int lag = 0; lag < n_lags; lag++) {
         float lanes[VEC_LANES_32];
         vf32_store(lanes, totals[lag]);

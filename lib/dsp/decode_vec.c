@@ -12,9 +12,8 @@ static void luma(int16_t *out, const int16_t *in, const int16_t *chroma, float g
     enum {
         SHIFT = 13
     };
-    const int16_t weight = (int16_t)(gain * (1 << SHIFT) + 0.5f);
-    const vi16 of_even = vi16_splat_pair((const int16_t[]){weight, 0});
-    const vi16 of_odd = vi16_splat_pair((const int16_t[]){0, weight});
+    const vi16 weights = vi16_splat((int16_t)(gain * (1 << SHIFT) + 0.5f)), none = {0};
+    const vi16 of_even = vi16_mix_pairs(weights, none), of_odd = vi16_mix_pairs(none, weights);
     const vi32 start = vi32_splat((int32_t)((offset + 0.5f) * (1 << SHIFT)));
 #pragma GCC unroll 3
     for (int x = 0; x < SDTV_PICTURE_WIDTH; x += VEC_LANES_16) {

@@ -107,22 +107,23 @@ int sdtv_resampler_reach(const SdtvResampler *resampler)
 /* NaN gives the lower limit. */
 static float bounded(float value, float limit)
 {
-    return value > -limit ? MIN(value, limit) : -limit;
+    const float raised = value > -limit ? value : -limit;
+    return raised < limit ? raised : limit;
 }
 
 void sdtv_resampler_run(const SdtvResampler *resampler, int16_t *out, int count, const int16_t *in,
                         double position, double step, SdtvResampleLevels levels)
 {
     const SdtvFilterBank *bank = &resampler->bank;
-    /* floor() and llround() would be slow on baseline x86, and most runs are short. */
-    const int64_t whole = (int64_t)position - ((double)(int64_t)position > position);
-    const int64_t half_phase = INT64_C(1) << (31 - bank->phase_bits);
+    const int64_t fixed = (int64_t)(position * ONE_SAMPLE);
+    const uint64_t half_phase = UINT64_C(1) << (31 - bank->phase_bits);
     const SdtvResampleSpan span = {
-        .position = (uint64_t)((int64_t)((position - (double)whole) * ONE_SAMPLE) + half_phase),
+        .position = (uint32_t)fixed + half_phase,
         .step = (uint64_t)(int64_t)(step * ONE_SAMPLE + 0.5),
         .gain = bounded(levels.gain, MAX_GAIN),
         .offset = bounded(levels.offset, MAX_GAIN * INT16_MAX),
         .tilt = bounded(levels.tilt, INT16_MAX),
     };
-    resampler->kernels->resample(out, count, in + whole - (bank->taps / 2 - 1), bank, &span);
+    resampler->kernels->resample(out, count, in + (fixed >> 32) - (bank->taps / 2 - 1), bank,
+                                 &span);
 }

@@ -45,7 +45,9 @@ static void pack_uyvy(uint8_t *out, const SdtvRow *given, int width)
     const __m256i scale = _mm256_set1_epi16(TO_BYTES);
     const __m256i order = _mm256_broadcastsi128_si256(
         _mm_setr_epi8(8, 0, 12, 1, 9, 2, 13, 3, 10, 4, 14, 5, 11, 6, 15, 7));
-    for (int x = 0; x < width; x += 16) {
+    /* Stores that are not aligned are slow, so the first and the last overlap their neighbours. */
+    for (int next = -(int)((uintptr_t)out % 32 / 4 * 2); next < width; next += 16) {
+        const int x = CLAMP(next, 0, width - 16);
         const __m256i chroma = _mm256_permute4x64_epi64(
             _mm256_loadu2_m128i((const void *)(row.cr + x / 2), (const void *)(row.cb + x / 2)),
             0xd8);

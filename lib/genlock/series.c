@@ -159,7 +159,7 @@ void sdtv_series_smooth(SdtvSeries *series, double stiffness)
     }
     double after[2] = {0};
     for (int i = count - 1; i >= 0; i--) {
-        series->value[i] -= near[i] * after[0] + far[i] * after[1];
+        series->value[i] = series->value[i] - far[i] * after[1] - near[i] * after[0];
         after[1] = after[0], after[0] = series->value[i];
     }
 }

@@ -1,6 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "genlock/tone.h"
 
+/* So that no sum of products can pass 32 bits. */
+#define UNITY 16384
+
 /* A Hann window, made blind to the level that the tone rides on. */
 void sdtv_tone_filter_init(SdtvToneFilter *filter, double rate_hz, double hertz)
 {
@@ -11,31 +14,22 @@ void sdtv_tone_filter_init(SdtvToneFilter *filter, double rate_hz, double hertz)
         window[i] = (1 - crealf(sdtv_phasor((i + 0.5) / length))) / (float)length;
         leak += window[i] * sdtv_phasor(-i * hertz / rate_hz);
     }
+    /* Rounding the running sum keeps it blind. */
+    double complex sum = 0;
     for (int i = 0; i < length; i++) {
-        const float complex tap = 2 * window[i] * (sdtv_phasor(-i * hertz / rate_hz) - leak);
-        filter->cosine[i] = crealf(tap);
-        filter->sine[i] = cimagf(tap);
+        const double complex before = sum;
+        sum += 2 * UNITY * window[i] * (sdtv_phasor(-i * hertz / rate_hz) - leak);
+        filter->cosine[i] = (int16_t)(lround(creal(sum)) - lround(creal(before)));
+        filter->sine[i] = (int16_t)(lround(cimag(sum)) - lround(cimag(before)));
     }
 }
 
 float complex sdtv_tone_measure(const SdtvToneFilter *filter, const int16_t *samples)
 {
-    /* Separate sums, which the compiler can keep in one vector. */
-    enum {
-        LANES = 4
-    };
-    float real[LANES] = {0}, imaginary[LANES] = {0};
-    int i = 0;
-    for (; i + LANES <= filter->length; i += LANES) {
-        for (int k = 0; k < LANES; k++) {
-            real[k] += filter->cosine[i + k] * (float)samples[i + k];
-            imaginary[k] += filter->sine[i + k] * (float)samples[i + k];
-        }
+    int32_t real = 0, imaginary = 0;
+    for (int i = 0; i < filter->length; i++) {
+        real += filter->cosine[i] * samples[i];
+        imaginary += filter->sine[i] * samples[i];
     }
-    for (; i < filter->length; i++) {
-        real[0] += filter->cosine[i] * (float)samples[i];
-        imaginary[0] += filter->sine[i] * (float)samples[i];
-    }
-    return real[0] + real[1] + real[2] + real[3] +
-           (imaginary[0] + imaginary[1] + imaginary[2] + imaginary[3]) * I;
+    return (float)real / UNITY + (float)imaginary / UNITY * I;
 }

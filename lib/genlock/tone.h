@@ -12,7 +12,7 @@
 
 typedef struct {
     int length;
-    float sine[SDTV_TONE_MAX_SAMPLES], cosine[SDTV_TONE_MAX_SAMPLES];
+    int16_t sine[SDTV_TONE_MAX_SAMPLES], cosine[SDTV_TONE_MAX_SAMPLES];
 } SdtvToneFilter;
 
 void sdtv_tone_filter_init(SdtvToneFilter *filter, double rate_hz, double hertz);
