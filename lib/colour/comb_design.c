@@ -226,7 +226,7 @@ static SdtvCellWeights design_cell(int across, int index, const SdtvCombFit *fit
 
 /* Each transform halves what it is given, or quarters it across the fields. On the way back each
  * halves it too, and `up` makes all of that good. */
-static void design_windows(SdtvCombTable *table)
+static void design_windows(SdtvCombTable *table, double room)
 {
     const bool is_3d = table->n_fields > 1;
     for (int field = 0; field < table->n_fields; field++) {
@@ -235,9 +235,10 @@ static void design_windows(SdtvCombTable *table)
         set_fraction(&table->in_time[field], span / 4);
         for (int row = 0; row < ROWS; row++) {
             const double at = (row + (is_3d && field % 2 == 0 ? 0.75 : 0.25)) / ROWS;
-            set_fraction(&table->down[field % 2][row], hann(at) / 2);
+            set_fraction(&table->down[field % 2][row], hann(at) / (2 * room));
             if (shown == 0 || shown == 1)
-                set_fraction(&table->up[shown][row], 4 * synthesis_window(at) / (span * ROWS));
+                set_fraction(&table->up[shown][row],
+                             4 * room * synthesis_window(at) / (span * ROWS));
         }
     }
     for (int down = 0; down < ROWS; down++) {
@@ -265,7 +266,7 @@ void sdtv_comb_design(SdtvCombTable *table, const SdtvCombSpec *spec)
     const SdtvCombFit *fit = &sdtv_comb_fits[spec->n_fields > 1][spec->alternates];
     table->n_fields = spec->n_fields;
     table->n_bins = spec->n_fields > 1 ? SDTV_MAX_BINS : SDTV_COMB_2D_BINS;
-    design_windows(table);
+    design_windows(table, spec->is_roomy ? 2 : 1);
     for (int bin = 0; bin < table->n_bins; bin++)
         for (int cell = 0; cell < spec->n_fields * ROWS; cell++)
             table->cells[bin][cell] = design_cell(bin - table->n_bins / 2, cell, fit, spec);

@@ -25,6 +25,7 @@ typedef struct {
     bool alternates;
     double cycles_per_line; /* in 2D only the fraction matters */
     int lines;
+    bool is_roomy; /* for a carrier up to twice as strong as white, with twice the rounding */
 } SdtvCombSpec;
 
 void sdtv_comb_design(SdtvCombTable *table, const SdtvCombSpec *spec);

@@ -17,7 +17,8 @@ struct SdtvRowWorker {
     SdtvBand *out[2];     /* likewise; each has a band for every field shown */
     SdtvCombScratch *scratch;
     _Alignas(64) int16_t chroma[SDTV_DECODE_READ_BEFORE + WIDTH + SDTV_DECODE_READ_AFTER];
-    _Alignas(64) int16_t undotted[SDTV_DECODE_ROW_ROOM], edges[SDTV_DECODE_ROW_ROOM];
+    _Alignas(64) int16_t undotted[SDTV_DECODE_ROW_ROOM];
+    SdtvHardEdges edges;
 };
 
 typedef struct {
@@ -128,11 +129,13 @@ static void undot_hard_edges(const Run *run, int shown, int row, int16_t *chroma
     const SdtvFieldPlan *plan = &run->job->plans[shown];
     const SdtvHeldField *field = plan->field;
     const int reach = 2 * plan->undot_down_rows;
-    int16_t *edges = run->worker->edges;
+    SdtvHardEdges *edges = &run->worker->edges;
+    /* A frame comb is exact, and so gains a little far from the edges too. */
+    const bool is_3d = run->job->n_sources > 1;
     if (!run->kernels->find_hard_edges(edges, sdtv_plane_row(plan->planes, SDTV_PLANE_CB, row),
-                                       sdtv_plane_row(plan->planes, SDTV_PLANE_CR, row)))
+                                       sdtv_plane_row(plan->planes, SDTV_PLANE_CR, row), is_3d))
         return;
-    if (run->job->n_sources > 1) {
+    if (is_3d) {
         const SdtvStillRows rows = still_rows(run->job, shown, row);
         run->kernels->undot_still(chroma, &rows, edges);
     } else if (plan->undot_down_tap && sdtv_held_row_is_picture(field, row - reach) &&

@@ -13,6 +13,8 @@
 #define MAX_CHROMA_GAIN 6.0
 /* Encoders set the burst less exactly than the chroma, so so small an error is left alone. */
 #define BURST_TOLERANCE 0.02
+/* From here on, a 100 % colour with some overshoot would be stronger than white. */
+#define HOT_CHROMA 1.35
 /* PAL-M's sources disagree: its burst may be NTSC's, or in proportion to a larger sync. */
 #define PAL_M_BURST_MIN 0.2
 #define PAL_M_BURST_MAX 0.226
@@ -92,7 +94,7 @@ static const SdtvCombTable *table_for(SdtvFilterCache *cache, SdtvCombSpec spec)
 {
     const SdtvCombSpec *held = &cache->table_spec;
     if (held->n_fields != spec.n_fields || held->alternates != spec.alternates ||
-        held->cycles_per_line != spec.cycles_per_line)
+        held->cycles_per_line != spec.cycles_per_line || held->is_roomy != spec.is_roomy)
         sdtv_comb_design(&cache->table, &spec);
     cache->table_spec = spec;
     return &cache->table;
@@ -121,9 +123,10 @@ void sdtv_qam_choose_filters(SdtvFieldPlan *plan, SdtvComb comb, SdtvFilterCache
     if (comb != SDTV_COMB_NOTCH) {
         choose_undot_down(plan);
         const double advance = round(field->advance * ADVANCE_STEPS) / ADVANCE_STEPS;
-        plan->table = table_for(
-            cache, (SdtvCombSpec){is_3d ? SDTV_COMB_FIELDS : 1, field->standard->alternates,
-                                  is_3d ? nominal : advance, field->raster->lines});
+        plan->table =
+            table_for(cache, (SdtvCombSpec){is_3d ? SDTV_COMB_FIELDS : 1,
+                                            field->standard->alternates, is_3d ? nominal : advance,
+                                            field->raster->lines, burst_share(field) > HOT_CHROMA});
     } else if (!field->has_chroma_plane) {
         plan->trap = sdtv_plan_trap(cache, carrier, NOTCH_HALF_WIDTH_HZ);
     }

@@ -9,6 +9,7 @@
 
 #include "dsp/levels.h"
 
+#include <sdtv/picture.h>
 #include <sdtv/signal.h>
 
 #define SDTV_TILES 48       /* tile t is centred on pixel 16 t; the last two are spare */
@@ -47,10 +48,11 @@
 #define SDTV_MATCH_LUMA_SHIFT 5
 
 /* A step of colour is hard above 24 8-bit codes in four pixels; its dots reach this many sites,
- * and a small part of them rings on beyond. */
+ * and a small part of them rings on through the tiles around it. */
 #define SDTV_SOFT_EDGE (24 * 4)
 #define SDTV_EDGE_REACH 7
 #define SDTV_RINGING_SHIFT 3
+#define SDTV_RINGING_PIXELS 32
 #define SDTV_MOST_REACH (INT16_MAX >> 2)
 
 /* The chroma bins, demodulated: real and then imaginary, on the scale of a field's samples. A
@@ -195,6 +197,20 @@ typedef struct {
     float middle_cosine, middle_sine; /* of the step in two pixels that counts as 0 */
 } SdtvDiscriminator;
 
+/* Chroma may change by reach[x], in quarters of its scale, from pixel `first` to `end`. */
+typedef struct {
+    _Alignas(64) int16_t reach[SDTV_DECODE_ROW_ROOM];
+    int first, end; /* multiples of SDTV_RINGING_PIXELS */
+} SdtvHardEdges;
+
+static inline void sdtv_hard_edges_span(SdtvHardEdges *edges, int first_site, int last_site)
+{
+    const int last_block = (SDTV_PICTURE_WIDTH - 1) / SDTV_RINGING_PIXELS;
+    edges->first = MAX(2 * first_site / SDTV_RINGING_PIXELS - 1, 0) * SDTV_RINGING_PIXELS;
+    edges->end =
+        (MIN(2 * last_site / SDTV_RINGING_PIXELS + 1, last_block) + 1) * SDTV_RINGING_PIXELS;
+}
+
 /* One row in four frames: its own, the next either way, and one that is two away. */
 typedef struct {
     const int16_t *own, *before, *after, *far;
@@ -230,16 +246,17 @@ typedef struct {
     void (*undot)(int16_t *out, const int16_t *chroma, const int16_t *in, int16_t tap);
 
     /* A hard edge of colour has sidebands beyond the comb's bins, which stay in luma as dots. This
-     * gives, for each pixel, how far the next two kernels may change chroma; but only if it returns
-     * true, for a row that has such an edge. */
-    bool (*find_hard_edges)(int16_t *out, const int16_t *cb, const int16_t *cr);
+     * finds how far the next two kernels may change chroma, near such edges or `in_whole_row`, and
+     * returns whether the row has any. */
+    bool (*find_hard_edges)(SdtvHardEdges *out, const int16_t *cb, const int16_t *cr,
+                            bool in_whole_row);
 
     /* As `undot`, but down five rows that are `step` apart, and with a `tap` of up to 2/3. */
     void (*undot_down)(int16_t *chroma, const int16_t *in, int step, int16_t tap,
-                       const int16_t *edges);
+                       const SdtvHardEdges *edges);
 
     /* Keeps `chroma` as near to a frame comb's as the four frames agree. */
-    void (*undot_still)(int16_t *chroma, const SdtvStillRows *rows, const int16_t *edges);
+    void (*undot_still)(int16_t *chroma, const SdtvStillRows *rows, const SdtvHardEdges *edges);
 
     /* (in - chroma) * gain + offset, for 720 pixels. The gain is under 4. */
     void (*luma)(int16_t *out, const int16_t *in, const int16_t *chroma, float gain, float offset);

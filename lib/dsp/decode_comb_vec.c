@@ -354,9 +354,9 @@ VEC_INLINE vc16 still_chroma(const vc16 z[4], int shown, int luma_turn, vf32 *mo
         return (vc16)vi16_scale(opposite, vi16_splat(SDTV_FRACTION_UNITY / 2));
     }
     *motion += vc16_power(a) + vc16_power(b);
-    const vi16 all =
-        vi16_add_saturated(opposite, vi16_add_saturated((vi16)z[shown], (vi16)z[2 + shown]));
-    return (vc16)vi16_scale(all, vi16_splat(SDTV_FRACTION_UNITY / 4));
+    const vi16 quarter = vi16_splat(SDTV_FRACTION_UNITY / 4);
+    const vi16 own = vi16_add_saturated((vi16)z[shown], (vi16)z[2 + shown]);
+    return (vc16)(vi16_scale(opposite, quarter) + vi16_scale(own, quarter));
 }
 
 VEC_INLINE void hold_tiles_still(SdtvBand *out, const SdtvCombInput *in, int row, int lane,

@@ -47,16 +47,22 @@ static int step_across(const int16_t *cb, const int16_t *cr, int distance)
            3;
 }
 
-static bool find_hard_edges(int16_t *out, const int16_t *cb, const int16_t *cr)
+static bool find_hard_edges(SdtvHardEdges *out, const int16_t *cb, const int16_t *cr,
+                            bool in_whole_row)
 {
-    int steepest = 0;
-    for (int x = 0; x < SDTV_SITES; x++)
-        steepest = MAX(steepest, step_across(cb + x, cr + x, 1));
+    int steepest = 0, first = SDTV_SITES, last = 0;
+    for (int x = 0; x < SDTV_SITES; x++) {
+        const int steep = step_across(cb + x, cr + x, 1);
+        steepest = MAX(steepest, steep);
+        first = steep > SDTV_SOFT_EDGE ? MIN(first, x) : first;
+        last = steep > SDTV_SOFT_EDGE ? x : last;
+    }
+    sdtv_hard_edges_span(out, in_whole_row ? 0 : first, in_whole_row ? SDTV_SITES - 1 : last);
     for (int x = 0; x < SDTV_SITES; x++) {
         const int steps =
             step_across(cb + x, cr + x, 1) + step_across(cb + x, cr + x, SDTV_EDGE_REACH);
         const int reach = MAX(steps - 2 * SDTV_SOFT_EDGE, 0) + (steepest >> SDTV_RINGING_SHIFT);
-        out[2 * x] = out[2 * x + 1] = (int16_t)MIN(reach, SDTV_MOST_REACH);
+        out->reach[2 * x] = out->reach[2 * x + 1] = (int16_t)MIN(reach, SDTV_MOST_REACH);
     }
     return steepest > SDTV_SOFT_EDGE;
 }
@@ -69,14 +75,14 @@ static int slope_at(const int16_t *in, int step, int tap)
 }
 
 static void undot_down(int16_t *chroma, const int16_t *in, int step, int16_t tap,
-                       const int16_t *edges)
+                       const SdtvHardEdges *edges)
 {
-    for (int x = 0; x < SDTV_PICTURE_WIDTH; x++) {
+    for (int x = edges->first; x < MIN(edges->end, SDTV_PICTURE_WIDTH); x++) {
         int slope = 0;
         for (int n = -1; n <= 1; n++)
             slope = MAX(slope, slope_at(in + x + n, step, tap));
-        chroma[x] =
-            settle(chroma[x], (in[x] >> 2) - level_at(in + x, step, tap), 2 * slope, edges[x]);
+        chroma[x] = settle(chroma[x], (in[x] >> 2) - level_at(in + x, step, tap), 2 * slope,
+                           edges->reach[x]);
     }
 }
 
@@ -88,16 +94,16 @@ static int motion_at(const SdtvStillRows *rows, int x)
                                    : ABS(own - far) + ABS(before - after);
 }
 
-static void undot_still(int16_t *chroma, const SdtvStillRows *rows, const int16_t *edges)
+static void undot_still(int16_t *chroma, const SdtvStillRows *rows, const SdtvHardEdges *edges)
 {
-    for (int x = 0; x < SDTV_PICTURE_WIDTH; x++) {
+    for (int x = edges->first; x < MIN(edges->end, SDTV_PICTURE_WIDTH); x++) {
         const int opposite = rows->turns_by_quarters
                                  ? 2 * (rows->far[x] >> 4)
                                  : (rows->before[x] >> 4) + (rows->after[x] >> 4);
         int motion = 0;
         for (int n = -1; n <= 1; n++)
             motion = MAX(motion, motion_at(rows, x + n));
-        chroma[x] = settle(chroma[x], (rows->own[x] >> 3) - opposite, 2 * motion, edges[x]);
+        chroma[x] = settle(chroma[x], (rows->own[x] >> 3) - opposite, 2 * motion, edges->reach[x]);
     }
 }
 

@@ -54,28 +54,47 @@ VEC_INLINE vi16 step_across(const int16_t *cb, const int16_t *cr, int distance)
     return (vi16)((vu16)mean_size(magnitude(blue), magnitude(red)) >> 3);
 }
 
-static bool find_hard_edges(int16_t *out, const int16_t *cb, const int16_t *cr)
+static const int16_t counting[32] = {0,  1,  2,  3,  4,  5,  6,  7,  8,  9,  10,
+                                     11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21,
+                                     22, 23, 24, 25, 26, 27, 28, 29, 30, 31};
+
+/* The first and the last. The first is counted from the row's end, so that 0 can stand for none. */
+VEC_INLINE SdtvLevelRange hard_sites(const int16_t *steeps)
+{
+    vi16 firsts = {0}, lasts = {0}, places = vi16_load(counting);
+    for (int x = 0; x < SDTV_SITES; x += STEP, places += STEP) {
+        const vi16 is_hard = vi16_load(steeps + x) > SDTV_SOFT_EDGE;
+        firsts = vi16_min(firsts, is_hard & (places - SDTV_SITES));
+        lasts = vi16_max(lasts, is_hard & places);
+    }
+    return range_of(firsts + SDTV_SITES, lasts);
+}
+
+static bool find_hard_edges(SdtvHardEdges *out, const int16_t *cb, const int16_t *cr,
+                            bool in_whole_row)
 {
     _Alignas(64) int16_t sites[SDTV_SITE_ROOM];
     vi16 steeps = {0};
     UNROLL
-    for (int next = 0; next < SDTV_SITES; next += STEP) {
-        const int x = MIN(next, SDTV_SITES - STEP);
-        const vi16 steep = step_across(cb + x, cr + x, 1);
-        vi16_store(sites + next, steep);
+    for (int x = 0; x < SDTV_SITES; x += STEP) {
+        vi16 steep = step_across(cb + x, cr + x, 1);
+        if (x + STEP > SDTV_SITES)
+            steep &= vi16_load(counting) < (int16_t)(SDTV_SITES - x);
+        vi16_store(sites + x, steep);
         steeps = vi16_max(steeps, steep);
     }
     const int steepest = range_of(steeps, steeps).high;
     if (steepest <= SDTV_SOFT_EDGE)
         return false;
-    UNROLL
-    for (int next = 0; next < SDTV_SITES; next += STEP) {
-        const int x = MIN(next, SDTV_SITES - STEP);
-        const vi16 steps = vi16_load(sites + next) + step_across(cb + x, cr + x, SDTV_EDGE_REACH);
+    const SdtvLevelRange hard =
+        in_whole_row ? (SdtvLevelRange){0, SDTV_SITES - 1} : hard_sites(sites);
+    sdtv_hard_edges_span(out, hard.low, hard.high);
+    for (int x = out->first / 2 / STEP * STEP, end = out->end / 2; x < end; x += STEP) {
+        const vi16 steps = vi16_load(sites + x) + step_across(cb + x, cr + x, SDTV_EDGE_REACH);
         const vi16 reach = vi16_min(excess_of(steps, vi16_splat(2 * SDTV_SOFT_EDGE)) +
                                         (int16_t)(steepest >> SDTV_RINGING_SHIFT),
                                     vi16_splat(SDTV_MOST_REACH));
-        vi16_store_interleaved(out + 2 * x, reach, reach);
+        vi16_store_interleaved(out->reach + 2 * x, reach, reach);
     }
     return true;
 }
@@ -88,11 +107,12 @@ VEC_INLINE vi16 doubt_around(const int16_t *doubts)
 }
 
 static void undot_down(int16_t *chroma, const int16_t *in, int step, int16_t tap,
-                       const int16_t *edges)
+                       const SdtvHardEdges *edges)
 {
     _Alignas(64) int16_t room[2][STEP + SDTV_DECODE_ROW_ROOM + STEP];
     int16_t *steadies = room[0] + STEP, *slopes = room[1] + STEP;
-    for (int x = -STEP; x <= SDTV_PICTURE_WIDTH; x += STEP) {
+    const int first = edges->first, end = MIN(edges->end, SDTV_PICTURE_WIDTH);
+    for (int x = first - STEP; x < end + STEP; x += STEP) {
         vi16 rows[5], levels[3];
         UNROLL
         for (int i = 0; i < 5; i++)
@@ -104,10 +124,9 @@ static void undot_down(int16_t *chroma, const int16_t *in, int step, int16_t tap
         vi16_store(slopes + x,
                    vi16_max(magnitude(levels[0] - levels[1]), magnitude(levels[2] - levels[1])));
     }
-    vi16_store(slopes + (SDTV_PICTURE_WIDTH / STEP + 1) * STEP, (vi16){0});
-    for (int x = 0; x < SDTV_PICTURE_WIDTH; x += STEP)
+    for (int x = first; x < end; x += STEP)
         vi16_store(chroma + x, settle(vi16_load(chroma + x), vi16_load(steadies + x),
-                                      doubt_around(slopes + x), vi16_load(edges + x)));
+                                      doubt_around(slopes + x), vi16_load(edges->reach + x)));
 }
 
 VEC_INLINE vi16 motion_at(const SdtvStillRows *rows, int x)
@@ -122,21 +141,22 @@ VEC_INLINE vi16 motion_at(const SdtvStillRows *rows, int x)
                                    : magnitude(own - far) + magnitude(before - after);
 }
 
-static void undot_still(int16_t *chroma, const SdtvStillRows *given, const int16_t *edges)
+static void undot_still(int16_t *chroma, const SdtvStillRows *given, const SdtvHardEdges *edges)
 {
     const SdtvStillRows rows = *given;
     _Alignas(64) int16_t room[STEP + SDTV_DECODE_ROW_ROOM + STEP];
     int16_t *motions = room + STEP;
-    for (int x = -1; x < SDTV_PICTURE_WIDTH + STEP; x = (x + STEP) / STEP * STEP)
+    const int begin = edges->first, end = MIN(edges->end, SDTV_PICTURE_WIDTH);
+    for (int x = begin - STEP; x < end + STEP; x += STEP)
         vi16_store(motions + x, motion_at(&rows, x));
 
     const int16_t *first = rows.turns_by_quarters ? rows.far : rows.before;
     const int16_t *second = rows.turns_by_quarters ? rows.far : rows.after;
-    for (int x = 0; x < SDTV_PICTURE_WIDTH; x += STEP) {
+    for (int x = begin; x < end; x += STEP) {
         const vi16 opposite = (vi16_load(first + x) >> 4) + (vi16_load(second + x) >> 4);
         vi16_store(chroma + x,
                    settle(vi16_load(chroma + x), (vi16_load(rows.own + x) >> 3) - opposite,
-                          doubt_around(motions + x), vi16_load(edges + x)));
+                          doubt_around(motions + x), vi16_load(edges->reach + x)));
     }
 }
 

@@ -1,5 +1,6 @@
 fuzz_deps = [support_dep]
-fuzz_targets = ['caption_text', 'chip_buses', 'demod', 'detect', 'genlock', 'sdi', 'st2022', 'teletext']
+fuzz_targets = ['caption_text', 'chip_buses', 'decoder', 'demod', 'detect', 'genlock', 'sdi',
+  'st2022', 'teletext']
 if have_plugin
   fuzz_deps += plugin_code_dep
   fuzz_targets += ['capture_file', 'matroska', 'sdi_ancillary', 'tbc_sidecar', 'vbi', 'video_file']

@@ -68,7 +68,8 @@ static void compare_discriminator(const SdtvDsp *twin, const SdtvDsp *tuned)
 
 typedef struct {
     int16_t rough[SDTV_SITE_ROOM], cored[SDTV_SITE_ROOM], mixed[SDTV_SITE_ROOM];
-    int16_t sites[SDTV_SITE_ROOM], edges[SDTV_DECODE_ROW_ROOM];
+    int16_t sites[SDTV_SITE_ROOM];
+    SdtvHardEdges edges;
     int16_t down[SDTV_DECODE_ROW_ROOM], still[SDTV_DECODE_ROW_ROOM];
     float matches[SDTV_MATCH_MAX_LAGS];
     bool is_hard;
@@ -87,14 +88,14 @@ static void run_on_plane(const SdtvDecodeKernels *kernels, PlaneResults *out, co
     kernels->luma_at_sites(out->sites, plane);
     kernels->match_edges(out->matches, round % 2 ? 3 : SDTV_MATCH_MAX_LAGS, small, plane,
                          round % 2 ? SDTV_SITE_STRIDE : 1, step);
-    out->is_hard = kernels->find_hard_edges(out->edges, rows[0], rows[2]);
+    out->is_hard = kernels->find_hard_edges(&out->edges, rows[0], rows[2], round % 4 == 1);
     if (!out->is_hard)
         return;
     memcpy(out->down, rows[3], sizeof out->down);
     memcpy(out->still, rows[3], sizeof out->still);
-    kernels->undot_down(out->down, rows[2], 800, (int16_t)(10922 - 400 * round), out->edges);
+    kernels->undot_down(out->down, rows[2], 800, (int16_t)(10922 - 400 * round), &out->edges);
     kernels->undot_still(out->still, &(SdtvStillRows){rows[0], rows[1], rows[2], small, round % 2},
-                         out->edges);
+                         &out->edges);
 }
 
 static void compare_planes(const SdtvDsp *twin, const SdtvDsp *tuned)
@@ -107,6 +108,11 @@ static void compare_planes(const SdtvDsp *twin, const SdtvDsp *tuned)
             plane[i] = (int16_t)(plane[i] >> round / 2);
             small[i] = (int16_t)(small[i] >> SDTV_MATCH_LUMA_SHIFT);
         }
+        /* Hard edges then lie in only a part of the row. */
+        for (int x = 0, kept = g_test_rand_int_range(0, SDTV_SITES);
+             x < SDTV_SITE_ROOM && round % 3; x++)
+            if (ABS(x - kept) > 40)
+                plane[2 * SDTV_SITE_STRIDE + x] = plane[2 * SDTV_SITE_STRIDE + 900 + x] = 0;
         PlaneResults expected, got;
         run_on_plane(&twin->decode, &expected, plane + 2 * SDTV_SITE_STRIDE, small + 32, round);
         run_on_plane(&tuned->decode, &got, plane + 2 * SDTV_SITE_STRIDE, small + 32, round);
@@ -117,7 +123,13 @@ static void compare_planes(const SdtvDsp *twin, const SdtvDsp *tuned)
         checkasm_assert_close_f32(expected.matches, got.matches, SDTV_MATCH_MAX_LAGS,
                                   expected.matches[0] * 1e-5f);
         g_assert_cmpint(expected.is_hard, ==, got.is_hard);
-        checkasm_assert_close_i16(expected.edges, got.edges, got.is_hard * WIDTH, 0);
+        if (!got.is_hard)
+            continue;
+        const int first = got.edges.first;
+        g_assert_cmpint(expected.edges.first, ==, first);
+        g_assert_cmpint(expected.edges.end, ==, got.edges.end);
+        checkasm_assert_close_i16(expected.edges.reach + first, got.edges.reach + first,
+                                  MIN(got.edges.end, WIDTH) - first, 0);
         checkasm_assert_close_i16(expected.down, got.down, WIDTH, 0);
         checkasm_assert_close_i16(expected.still, got.still, WIDTH, 0);
     }

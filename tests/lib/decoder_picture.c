@@ -46,6 +46,20 @@ static void flat_colour_is_exact(void)
     }
 }
 
+static SceneColour full_cyan(double x, double y, int field)
+{
+    return (SceneColour){0.5, 0.169, -0.5};
+}
+
+/* The carrier then swings by more than white either way. */
+static void chroma_of_twice_its_level_is_exact(void)
+{
+    for (size_t i = 0; i < G_N_ELEMENTS(main_standards); i++)
+        for (SdtvComb comb = SDTV_COMB_2D; comb <= SDTV_COMB_NOTCH; comb++)
+            assert_exact(error_of(
+                (DecodeParams){{main_standards[i], full_cyan, .chroma_loss = -1}, comb}, comb));
+}
+
 /* 1 to 5.5 MHz in steps of a half, each in a band of its own. */
 static SceneColour multiburst(double x, double y, int field)
 {
@@ -232,6 +246,7 @@ int main(int argc, char **argv)
 {
     g_test_init(&argc, &argv, NULL);
     g_test_add_func("/picture/flat-colour", flat_colour_is_exact);
+    g_test_add_func("/picture/hot-chroma", chroma_of_twice_its_level_is_exact);
     g_test_add_func("/picture/multiburst", luma_is_flat_through_the_chroma_band);
     g_test_add_func("/picture/zone-plate", a_moving_zone_plate_stays_grey);
     g_test_add_func("/picture/3d-gains", the_3d_comb_gains_on_stills_and_pans);
