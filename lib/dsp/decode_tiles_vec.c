@@ -2,11 +2,6 @@
 /* Rows to bins and back. */
 #define VEC_WIDE
 
-/* Moving each product to its use would make one long chain of the sums. */
-#ifndef __clang__
-#pragma GCC optimize("no-tree-ter")
-#endif
-
 #include "dsp/decode_complex.h"
 #include "dsp/decode_samples.h"
 #include "dsp/dsp.h"

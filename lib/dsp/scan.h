@@ -80,6 +80,9 @@ typedef struct {
 
 #define SDTV_PLACES_AN_OUTPUT 4
 
+/* Rows share the work of fetching the taps. */
+#define SDTV_ROWS_AT_ONCE 4
+
 typedef struct {
     /* The vertical pass. It reads exactly `count` bytes, pairs of bytes or 16-bit words of each
      * row. A word that is shifted left by `shift` has its sample in the top bits. */
@@ -102,8 +105,8 @@ typedef struct {
 
     /* Puts taps in the order that this level's `resample` reads them in. */
     void (*arrange)(const SdtvRowTaps *taps);
-    /* On 2 or 4 rows at once, which share the work of fetching the taps. */
-    void (*resample)(int16_t *const *out, int16_t *const *in, int n_rows, const SdtvRowTaps *taps);
+    void (*resample)(int16_t *const out[SDTV_ROWS_AT_ONCE], int16_t *const in[SDTV_ROWS_AT_ONCE],
+                     const SdtvRowTaps *taps);
 } SdtvScanKernels;
 
 SDTV_DECLARE_LEVELS(scan_rgb, SdtvScanKernels)

@@ -5,13 +5,12 @@
 #include "dsp/vec.h"
 
 #define LANES VEC_LANES_16
-#define MAX_ROWS 4
+#define ROWS SDTV_ROWS_AT_ONCE
 #define ROUNDING (1 << (SDTV_TAP_SHIFT - 1))
 
 typedef struct {
-    int16_t *out[MAX_ROWS];
-    const int16_t *in[MAX_ROWS];
-    int count;
+    int16_t *out[ROWS];
+    const int16_t *in[ROWS];
 } Rows;
 
 #if VEC_BYTES == 64
@@ -46,13 +45,13 @@ static void arrange(const SdtvRowTaps *taps)
 }
 
 /* All that 16 taps need is in two registers, from which each step picks its samples. */
-VEC_INLINE void sum_steps(vi32 sums[MAX_ROWS], const Rows *rows, const SdtvRowTaps *taps, int x,
+VEC_INLINE void sum_steps(vi32 sums[ROWS], const Rows *rows, const SdtvRowTaps *taps, int x,
                           int n_taps)
 {
     const int step_taps = 2 * lanes_an_output(n_taps), start = taps->starts[x];
     const vi16 firsts = vi16_load(taps->places + x * step_taps);
-    vnative lows[MAX_ROWS], highs[MAX_ROWS];
-    for (int row = 0; row < rows->count; row++)
+    vnative lows[ROWS], highs[ROWS];
+    for (int row = 0; row < ROWS; row++)
         sums[row] = vi32_splat(ROUNDING / lanes_an_output(n_taps));
 #pragma GCC unroll 8
     for (int k = 0; k < n_taps; k += step_taps) {
@@ -60,7 +59,7 @@ VEC_INLINE void sum_steps(vi32 sums[MAX_ROWS], const Rows *rows, const SdtvRowTa
         const vi16 weights =
             vi16_in_register(vi16_load(taps->weights + x * n_taps + k / step_taps * LANES));
 #pragma GCC unroll 4
-        for (int row = 0; row < rows->count; row++) {
+        for (int row = 0; row < ROWS; row++) {
             if (k % 16 == 0) {
                 const int16_t *in = rows->in[row] + start + k;
                 lows[row] = (vnative)vi16_in_register(vi16_load(in));
@@ -75,15 +74,15 @@ VEC_INLINE void sum_steps(vi32 sums[MAX_ROWS], const Rows *rows, const SdtvRowTa
     }
 }
 
-VEC_INLINE void resample_short(vi32 sums[MAX_ROWS], const Rows *rows, const SdtvRowTaps *taps,
-                               int x, int n_taps)
+VEC_INLINE void resample_short(vi32 sums[ROWS], const Rows *rows, const SdtvRowTaps *taps, int x,
+                               int n_taps)
 {
     sum_steps(sums, rows, taps, x, n_taps);
     if (lanes_an_output(n_taps) == 1)
         return;
-    vi32 later[MAX_ROWS];
+    vi32 later[ROWS];
     sum_steps(later, rows, taps, x + 8, n_taps);
-    for (int row = 0; row < rows->count; row++)
+    for (int row = 0; row < ROWS; row++)
         sums[row] = __builtin_shufflevector(sums[row], later[row], EVEN_LANES) +
                     __builtin_shufflevector(sums[row], later[row], ODD_LANES);
 }
@@ -102,7 +101,7 @@ static void arrange(const SdtvRowTaps *taps)
 
 /* Four outputs, whose sums are still in parts; or eight, if a vector has room for the taps of two.
  */
-VEC_INLINE void sum_fours(vi32 sums[MAX_ROWS], const Rows *rows, const SdtvRowTaps *taps, int x,
+VEC_INLINE void sum_fours(vi32 sums[ROWS], const Rows *rows, const SdtvRowTaps *taps, int x,
                           int n_taps)
 {
     const int16_t *weights = taps->weights + x * n_taps;
@@ -115,7 +114,7 @@ VEC_INLINE void sum_fours(vi32 sums[MAX_ROWS], const Rows *rows, const SdtvRowTa
         firsts[i] = vi16_in_register(vi16_load(weights + i * MAX(n_taps, LANES)));
     }
     UNROLL
-    for (int row = 0; row < rows->count; row++) {
+    for (int row = 0; row < ROWS; row++) {
         const int16_t *in = rows->in[row];
         vi32 products[4];
         UNROLL
@@ -141,16 +140,16 @@ VEC_INLINE void sum_fours(vi32 sums[MAX_ROWS], const Rows *rows, const SdtvRowTa
 }
 
 /* A vector of outputs, each summed along the lanes. */
-VEC_INLINE void resample_along(vi32 sums[MAX_ROWS], const Rows *rows, const SdtvRowTaps *taps,
-                               int x, int n_taps)
+VEC_INLINE void resample_along(vi32 sums[ROWS], const Rows *rows, const SdtvRowTaps *taps, int x,
+                               int n_taps)
 {
     const int n_parts = n_taps < LANES ? 1 : VEC_LANES_32 / 4;
-    vi32 fours[VEC_LANES_32 / 4][MAX_ROWS];
+    vi32 fours[VEC_LANES_32 / 4][ROWS];
     UNROLL
     for (int part = 0; part < n_parts; part++)
         sum_fours(fours[part], rows, taps, x + 4 * part, n_taps);
     UNROLL
-    for (int row = 0; row < rows->count; row++) {
+    for (int row = 0; row < ROWS; row++) {
         vi32 parts[VEC_LANES_32 / 4];
         UNROLL
         for (int part = 0; part < n_parts; part++)
@@ -159,8 +158,8 @@ VEC_INLINE void resample_along(vi32 sums[MAX_ROWS], const Rows *rows, const Sdtv
     }
 }
 
-VEC_INLINE void resample_vector(vi32 sums[MAX_ROWS], const Rows *rows, const SdtvRowTaps *taps,
-                                int x, int n_taps)
+VEC_INLINE void resample_vector(vi32 sums[ROWS], const Rows *rows, const SdtvRowTaps *taps, int x,
+                                int n_taps)
 {
 #if VEC_BYTES == 64
     if (n_taps <= MAX_SHORT_TAPS) {
@@ -175,22 +174,29 @@ VEC_INLINE void resample_vector(vi32 sums[MAX_ROWS], const Rows *rows, const Sdt
 VEC_INLINE void resample_taps(const Rows *rows, SdtvRowTaps taps, int n_taps)
 {
     for (int x = 0; x < taps.count; x += LANES) {
-        vi32 low[MAX_ROWS], high[MAX_ROWS];
+        vi32 low[ROWS], high[ROWS];
         resample_vector(low, rows, &taps, x, n_taps);
         resample_vector(high, rows, &taps, x + VEC_LANES_32, n_taps);
         UNROLL
-        for (int row = 0; row < rows->count; row++)
+        for (int row = 0; row < ROWS; row++)
             vi16_store(rows->out[row] + x,
                        vi16_narrow(low[row] >> SDTV_TAP_SHIFT, high[row] >> SDTV_TAP_SHIFT));
     }
 }
 
 /* The common lengths get unrolled loops of their own. */
-VEC_INLINE void resample_rows(int16_t *const *out, int16_t *const *in, int n_rows,
-                              const SdtvRowTaps *taps)
+static void resample(int16_t *const out[ROWS], int16_t *const in[ROWS], const SdtvRowTaps *taps)
 {
-    Rows rows = {.count = n_rows};
-    for (int row = 0; row < n_rows; row++) {
+#if VEC_BYTES == 64
+    if (taps->n_taps > MAX_SHORT_TAPS && taps->n_taps % LANES) {
+        SdtvScanKernels narrower;
+        sdtv_scan_across_kernels_avx2(&narrower);
+        narrower.resample(out, in, taps);
+        return;
+    }
+#endif
+    Rows rows;
+    for (int row = 0; row < ROWS; row++) {
         rows.out[row] = out[row];
         rows.in[row] = in[row];
     }
@@ -202,24 +208,6 @@ VEC_INLINE void resample_rows(int16_t *const *out, int16_t *const *in, int n_row
         resample_taps(&rows, *taps, 32);
     else if (taps->n_taps > 32)
         resample_taps(&rows, *taps, taps->n_taps);
-}
-
-static void resample(int16_t *const *out, int16_t *const *in, int n_rows, const SdtvRowTaps *taps)
-{
-#if VEC_BYTES == 64
-    if (taps->n_taps > MAX_SHORT_TAPS && taps->n_taps % LANES) {
-        SdtvScanKernels narrower;
-        sdtv_scan_across_kernels_avx2(&narrower);
-        narrower.resample(out, in, n_rows, taps);
-        return;
-    }
-#endif
-    if (n_rows == MAX_ROWS) {
-        resample_rows(out, in, MAX_ROWS, taps);
-        return;
-    }
-    for (int row = 0; row < n_rows; row += 2)
-        resample_rows(out + row, in + row, 2, taps);
 }
 
 void VEC_NAME(sdtv_scan_across_kernels)(SdtvScanKernels *kernels)

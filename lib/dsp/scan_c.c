@@ -155,9 +155,10 @@ static void resample_row(int16_t *out, const int16_t *in, const SdtvRowTaps *tap
     }
 }
 
-static void resample(int16_t *const *out, int16_t *const *in, int n_rows, const SdtvRowTaps *taps)
+static void resample(int16_t *const out[SDTV_ROWS_AT_ONCE], int16_t *const in[SDTV_ROWS_AT_ONCE],
+                     const SdtvRowTaps *taps)
 {
-    for (int row = 0; row < n_rows; row++)
+    for (int row = 0; row < SDTV_ROWS_AT_ONCE; row++)
         resample_row(out[row], in[row], taps);
 }
 

@@ -64,11 +64,12 @@ typedef struct {
     bool takes_carry, leaves_carry, brightens;
 } Shape;
 
-VEC_INLINE void add_pair(Sums sums, const SdtvRowPair *pair, size_t offset, bool prefetches,
-                         Shape shape, bool is_first, bool is_single)
+VEC_INLINE void add_pair(Sums sums, const SdtvRowPair *pair, size_t offset, Shape shape,
+                         bool is_first, bool is_single)
 {
     const uint8_t *upper = pair->upper + offset, *lower = pair->lower + offset;
-    if (prefetches) {
+    /* Narrower vectors leave the CPU time to fetch the rows by itself. */
+    if (VEC_BYTES == SDTV_CACHE_LINE_BYTES) {
         sdtv_prefetch(upper, PREFETCH_BYTES);
         if (!is_single)
             sdtv_prefetch(lower, PREFETCH_BYTES);
@@ -88,18 +89,18 @@ VEC_INLINE void add_pair(Sums sums, const SdtvRowPair *pair, size_t offset, bool
 }
 
 VEC_INLINE void sum_vector(vi32 out[3], const SdtvRowPair *pairs, vi32 carry[3], size_t offset,
-                           bool prefetches, Shape shape)
+                           Shape shape)
 {
     Sums sums = {0};
     UNROLL
     for (int k = 0; k < 3; k++)
         sums[0][k] = shape.takes_carry ? carry[k] : sums[0][k];
-    add_pair(sums, pairs, offset, prefetches, shape, true, false);
+    add_pair(sums, pairs, offset, shape, true, false);
 #pragma GCC unroll 2
     for (int i = 1; i < shape.n_rows / 2; i++)
-        add_pair(sums, pairs + i, offset, prefetches, shape, false, false);
+        add_pair(sums, pairs + i, offset, shape, false, false);
     if (shape.n_rows % 2 && shape.n_rows > 1)
-        add_pair(sums, pairs + shape.n_rows / 2, offset, prefetches, shape, false, true);
+        add_pair(sums, pairs + shape.n_rows / 2, offset, shape, false, true);
     UNROLL
     for (int k = 0; k < 3; k++) {
         out[k] = sums[0][k];
@@ -146,8 +147,7 @@ VEC_INLINE void convert(const SdtvRow *out, int x, vi32 sums[2][3], const SdtvRg
 }
 
 /* `matrix` is a copy, which the stores cannot alias. The second block overlaps the first so that
- * loads are aligned from there on, and the last overlaps the one before it. A block is converted
- * while the next is summed, since it would otherwise hold that up. */
+ * loads are aligned from there on, and the last overlaps the one before it. */
 VEC_INLINE void sum_blocks(SdtvRow out, const SdtvPairedTaps *taps, const SdtvRowPair *pairs,
                            SdtvRgbMatrix matrix, int count, Shape shape)
 {
@@ -157,8 +157,7 @@ VEC_INLINE void sum_blocks(SdtvRow out, const SdtvPairedTaps *taps, const SdtvRo
         vi32 sums[VECTORS][3];
         UNROLL
         for (int v = 0; v < VECTORS; v++, carry += 3)
-            sum_vector(sums[v], pairs, carry, 4 * (size_t)(x + v * PIXELS),
-                       v * VEC_BYTES % SDTV_CACHE_LINE_BYTES == 0, shape);
+            sum_vector(sums[v], pairs, carry, 4 * (size_t)(x + v * PIXELS), shape);
         convert(&out, x, sums, &matrix, shape.brightens);
     }
 }

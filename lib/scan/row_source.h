@@ -5,9 +5,6 @@
 #include "scan/matrix.h"
 #include "scan/taps.h"
 
-/* The horizontal pass is faster for sharing its taps between rows. */
-#define SDTV_ROWS_AT_ONCE 2
-
 typedef enum {
     SDTV_PACKING_PLANAR,
     SDTV_PACKING_CHROMA_PAIRS, /* a luma plane, and one of Cb and Cr */

@@ -226,24 +226,17 @@ static void mix(RowRoom *upper, const RowRoom *lower, int width, double opacity)
 /* The horizontal pass, from the reader's rows to the slice's. */
 static void scale_across(const SdtvScaler *scaler, Slice *slice)
 {
-    const SdtvScanKernels *kernels = &sdtv_dsp()->scan;
-    const int n = SDTV_ROWS_AT_ONCE;
-    int16_t *out[3 * SDTV_ROWS_AT_ONCE], *in[3 * SDTV_ROWS_AT_ONCE];
-    for (int i = 0; i < n; i++) {
+    int16_t *out[3][SDTV_ROWS_AT_ONCE], *in[3][SDTV_ROWS_AT_ONCE];
+    for (int i = 0; i < SDTV_ROWS_AT_ONCE; i++) {
         const SdtvRow to = row_in(&slice->scaled[i], scaler->geometry.x.begin),
                       from = slice->reader.rows[i];
-        out[i] = to.y;
-        out[n + i] = to.cb;
-        out[2 * n + i] = to.cr;
-        in[i] = from.y;
-        in[n + i] = from.cb;
-        in[2 * n + i] = from.cr;
+        out[0][i] = to.y, out[1][i] = to.cb, out[2][i] = to.cr;
+        in[0][i] = from.y, in[1][i] = from.cb, in[2][i] = from.cr;
     }
     const bool has_cr_taps = scaler->params.controls.chroma_site == SDTV_CHROMA_ALTERNATING;
-    kernels->resample(out, in, n, &scaler->horizontal[0].across);
-    kernels->resample(out + n, in + n, has_cr_taps ? n : 2 * n, &scaler->horizontal[1].across);
-    if (has_cr_taps)
-        kernels->resample(out + 2 * n, in + 2 * n, n, &scaler->horizontal[2].across);
+    for (int plane = 0; plane < 3; plane++)
+        sdtv_dsp()->scan.resample(out[plane], in[plane],
+                                  &scaler->horizontal[has_cr_taps ? plane : plane > 0].across);
 }
 
 /* How much of a row is picture, once the flicker filter has spread its edges. */
@@ -290,9 +283,8 @@ static void finish_row(const Job *job, Slice *slice, RowRoom *room, int row)
     }
     blacken(room, 0, x->begin);
     blacken(room, x->end, width);
-    if (coverage(scaler, row) < 1) {
+    if (coverage(scaler, row) < 1)
         mix(room, &slice->black, width, coverage(scaler, row));
-    }
     write_row(job, slice, room, row);
 }
 

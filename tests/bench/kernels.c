@@ -14,6 +14,7 @@
 #define LINE_SAMPLES 864
 #define LINE_WORDS 1728
 #define STAGE_BYTES 5120
+#define HD_WIDTH 1920
 #define SCALED_WIDTH 704
 #define SOURCE_BYTES (1024 * 4)
 #define ROW_PAIRS 2
@@ -21,7 +22,7 @@
 typedef struct {
     _Alignas(64) int16_t in[4 * SAMPLES], out[SAMPLES], taps[256 * 32], weights[16 * SCALED_WIDTH];
     int16_t places[SDTV_PLACES_AN_OUTPUT * SCALED_WIDTH];
-    int32_t starts[2][SCALED_WIDTH];
+    int32_t starts[SCALED_WIDTH];
     _Alignas(64) int32_t carry[3 * (SOURCE_BYTES / 4 + SDTV_SCAN_SLACK)];
     SdtvTileBasis basis;
     SdtvCombTable tables[2];
@@ -77,18 +78,15 @@ static void scale_down(Bench *b)
                         &(SdtvRgbMatrix){0}, SOURCE_BYTES / 4);
 }
 
-/* Luma, and then chroma, of two rows. */
 static void scale_across(Bench *b)
 {
-    int16_t *out[6], *in[6];
-    for (int i = 0; i < 6; i++) {
+    int16_t *out[SDTV_ROWS_AT_ONCE], *in[SDTV_ROWS_AT_ONCE];
+    for (int i = 0; i < SDTV_ROWS_AT_ONCE; i++) {
         out[i] = b->out + i * (SCALED_WIDTH + SDTV_SCAN_SLACK);
-        in[i] = b->in + i * (SOURCE_BYTES / 4 + SDTV_SCAN_SLACK);
+        in[i] = b->in + i * (HD_WIDTH + SDTV_SCAN_SLACK);
     }
-    b->dsp.scan.resample(out, in, 2,
-                         &(SdtvRowTaps){b->starts[0], b->weights, b->places, 8, SCALED_WIDTH});
-    b->dsp.scan.resample(out + 2, in + 2, 4,
-                         &(SdtvRowTaps){b->starts[1], b->weights, b->places, 16, SCALED_WIDTH / 2});
+    b->dsp.scan.resample(out, in,
+                         &(SdtvRowTaps){b->starts, b->weights, b->places, 16, SCALED_WIDTH});
 }
 
 static void double_rate(Bench *b)
@@ -141,8 +139,8 @@ static void prepare(Bench *b)
 {
     for (size_t i = 0; i < G_N_ELEMENTS(b->in); i++)
         b->in[i] = (int16_t)g_random_int_range(0, 1024);
-    for (int x = 0; x < 2 * SCALED_WIDTH; x++)
-        b->starts[x % 2][x / 2] = x / 2 * (1 + x % 2) * (SOURCE_BYTES / 4) / SCALED_WIDTH;
+    for (int x = 0; x < SCALED_WIDTH; x++)
+        b->starts[x] = x * HD_WIDTH / SCALED_WIDTH;
     for (size_t i = 0; i < sizeof b->bands / (sizeof(int16_t)); i++)
         ((int16_t *)b->bands)[i] =
             (int16_t)g_random_int_range(-SDTV_FIELD_WHITE / 4, SDTV_FIELD_WHITE / 4);

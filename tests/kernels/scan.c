@@ -162,7 +162,7 @@ static void resample(const SdtvScanKernels *kernels, Output *output, Output *inp
         in[row] = input->planes[row % 3] + row / 3;
     }
     kernels->arrange(taps);
-    kernels->resample(out, in, taps->count % 64 ? 2 : 4, taps);
+    kernels->resample(out, in, taps);
 }
 
 static void compare_resampling(const SdtvDsp *twin, const SdtvDsp *tuned)
