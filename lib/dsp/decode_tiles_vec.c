@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Rows to bins and back. */
 #define VEC_WIDE
+#include "dsp/keep_order.h"
 
 #include "dsp/decode_complex.h"
 #include "dsp/decode_samples.h"

@@ -7,7 +7,27 @@
 
 #define LANES VEC_LANES_32
 
-static void luma(int16_t *out, const int16_t *in, const int16_t *chroma, float gain, float offset)
+VEC_INLINE vi16 level_at(const int16_t *in, const int16_t *chroma, int x)
+{
+    return vi16_subtract_saturated(vi16_load(in + x), vi16_load(chroma + x));
+}
+
+/* Unless a control raises the contrast, the gain is a fraction and all fits 16 bits. */
+static void reduce_luma(int16_t *out, const int16_t *in, const int16_t *chroma, float gain,
+                        float offset)
+{
+    const vi16 fraction = vi16_splat((int16_t)(gain * SDTV_FRACTION_UNITY + 0.5f));
+    const vi16 lift = vi16_splat((int16_t)vi32_round(vf32_splat(offset))[0]);
+#pragma GCC unroll 3
+    for (int x = 0; x < SDTV_PICTURE_WIDTH; x += VEC_LANES_16) {
+        prefetch_pixels(out + x);
+        vi16_store(out + x,
+                   vi16_add_saturated(vi16_scale(level_at(in, chroma, x), fraction), lift));
+    }
+}
+
+static void amplify_luma(int16_t *out, const int16_t *in, const int16_t *chroma, float gain,
+                         float offset)
 {
     enum {
         SHIFT = 13
@@ -17,11 +37,19 @@ static void luma(int16_t *out, const int16_t *in, const int16_t *chroma, float g
     const vi32 start = vi32_splat((int32_t)((offset + 0.5f) * (1 << SHIFT)));
 #pragma GCC unroll 3
     for (int x = 0; x < SDTV_PICTURE_WIDTH; x += VEC_LANES_16) {
-        const vi16 level = vi16_subtract_saturated(vi16_load(in + x), vi16_load(chroma + x));
+        const vi16 level = level_at(in, chroma, x);
         prefetch_pixels(out + x);
         vi16_store(out + x, vi16_pair_up(vi32_add_dot_pairs(start, level, of_even) >> SHIFT,
                                          vi32_add_dot_pairs(start, level, of_odd) >> SHIFT));
     }
+}
+
+static void luma(int16_t *out, const int16_t *in, const int16_t *chroma, float gain, float offset)
+{
+    if (gain < 0.999f && ABS(offset) < INT16_MAX)
+        reduce_luma(out, in, chroma, gain, offset);
+    else
+        amplify_luma(out, in, chroma, gain, offset);
 }
 
 static void band_pass(int16_t *out, const int16_t *in, const float taps[SDTV_BAND_PASS_REACH + 1])

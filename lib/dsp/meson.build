@@ -24,8 +24,6 @@ endif
 
 # Whatever a packager's flags, the kernels need the vectoriser.
 tuning = get_option('b_sanitize') == 'none' ? ['-O3'] : ['-DSDTV_SANITIZED', '-fno-unroll-loops']
-# GCC would move each product to its use, and make one long chain of sums that were interleaved.
-tuning += cc.get_supported_arguments('-fno-tree-ter')
 
 dsp_archives = []
 foreach level, flags : levels

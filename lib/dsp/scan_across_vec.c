@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The scaler's horizontal pass. */
 #define VEC_WIDE
+#include "dsp/keep_order.h"
+
 #include "dsp/dsp.h"
 #include "dsp/vec.h"
 

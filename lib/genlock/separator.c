@@ -105,7 +105,7 @@ static inline float mean(const int16_t *profile, int edge, Window window)
     int sum = 0;
     for (int i = window.first; i <= window.last; i++)
         sum += profile[edge + i];
-    return (float)sum / (float)(window.last - window.first + 1);
+    return (float)sum * (1 / (float)(window.last - window.first + 1));
 }
 
 /* Where the points pass `level`, falling if `sign` is 1 and rising if -1, nearest to `centre`. */

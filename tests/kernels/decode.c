@@ -19,7 +19,7 @@ static void run_on_samples(const SdtvDecodeKernels *kernels, SampleResults *out,
 {
     float taps[SDTV_BAND_PASS_REACH + 1];
     sdtv_band_pass_design(taps, 0.3, 0.08);
-    kernels->luma(out->luma, rows[0], rows[1], 1.7f, 300);
+    kernels->luma(out->luma, rows[0], rows[1], tap % 2 ? 1.7f : 0.92f, 300.4f);
     kernels->undot(out->undotted, rows[0], rows[1], tap);
     kernels->band_pass(out->band, rows[0], taps);
     kernels->average_rows(out->average, rows);
