@@ -86,8 +86,9 @@ void sdtv_tile_basis_design(SdtvTileBasis *basis, double cycles_per_pixel, bool 
                                                SDTV_SYNTHESIS_UNITY / SDTV_FRACTION_UNITY);
 }
 
-SdtvChromaMatrix sdtv_chroma_matrix(const float per_white[2][2], bool v_is_inverted)
+SdtvChromaMatrix sdtv_chroma_matrix(const float to_cb[2], const float to_cr[2], bool v_is_inverted)
 {
+    const float *const per_white[] = {to_cb, to_cr};
     const float white = (float)SDTV_FIELD_WHITE * SDTV_SYNTHESIS_UNITY / SDTV_FRACTION_UNITY;
     float largest = 0;
     for (int i = 0; i < 4; i++)
@@ -224,8 +225,8 @@ static SdtvCellWeights design_cell(int across, int index, const SdtvCombFit *fit
     };
 }
 
-/* Each transform halves what it is given, or quarters it across the fields. On the way back each
- * halves it too, and `up` makes all of that good. */
+/* The windows halve the bins down the rows, and quarter them across the fields. The comb halves
+ * them again for each transform back, and `up` makes all of that good. */
 static void design_windows(SdtvCombTable *table, double room)
 {
     const bool is_3d = table->n_fields > 1;

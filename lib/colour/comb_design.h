@@ -32,8 +32,8 @@ void sdtv_comb_design(SdtvCombTable *table, const SdtvCombSpec *spec);
 
 void sdtv_tile_basis_design(SdtvTileBasis *basis, double cycles_per_pixel, bool is_3d);
 
-/* From the Cb and Cr, in a planar row, that a U and a V as large as white give. */
-SdtvChromaMatrix sdtv_chroma_matrix(const float per_white[2][2], bool v_is_inverted);
+/* From what a U, and a V, as large as white add to a planar row. */
+SdtvChromaMatrix sdtv_chroma_matrix(const float to_cb[2], const float to_cr[2], bool v_is_inverted);
 
 /* Passes the carrier whole and nothing of 0 Hz, and half of what is `half_width` from the carrier.
  * Both are in cycles a pixel. */

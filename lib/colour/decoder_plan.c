@@ -55,7 +55,7 @@ static void choose_levels(SdtvFieldPlan *plan, const SdtvDecoderControls *contro
     plan->matrix[1][1] = (float)(cosine / SDTV_CR_TO_V);
     for (int inverted = 0; inverted < 2; inverted++)
         plan->tile_matrices[inverted] =
-            sdtv_chroma_matrix(((const SdtvFieldPlan *)plan)->matrix, inverted);
+            sdtv_chroma_matrix(plan->matrix[0], plan->matrix[1], inverted);
 }
 
 SdtvFieldPlan sdtv_plan_field(const SdtvHeldField *field, SdtvComb comb,

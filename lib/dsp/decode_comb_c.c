@@ -125,6 +125,7 @@ static void keep_chroma(Tile *tile)
 static void transform_back(const Tile *tile, SdtvBandPair out, int bin, int shown)
 {
     const int field = tile->table->n_fields > 1 ? SDTV_COMB_SHOWN + shown : 0;
+    /* The vector comb halves the cells for each transform back. */
     const float scale = tile->table->n_fields > 1 ? 0.25f : 0.5f;
     float complex in_field[ROWS] = {0};
     for (int cell = 0; cell < tile->n_cells; cell++)

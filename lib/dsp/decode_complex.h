@@ -3,7 +3,7 @@
  */
 #pragma once
 
-#include "dsp/decode.h"
+#include "dsp/decode_tiles.h"
 #include "dsp/vec.h"
 
 /* Real and imaginary parts in turn. They are signed, but the type is not, so that sums may wrap. */

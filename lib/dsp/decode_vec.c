@@ -147,6 +147,7 @@ void VEC_NAME(sdtv_decode_kernels)(SdtvDecodeKernels *kernels)
     kernels->extremes = extremes;
     VEC_NAME(sdtv_decode_tile_kernels)(kernels);
     VEC_NAME(sdtv_decode_comb_kernels)(kernels);
+    VEC_NAME(sdtv_decode_still_kernels)(kernels);
     VEC_NAME(sdtv_decode_dot_kernels)(kernels);
     VEC_NAME(sdtv_decode_chroma_kernels)(kernels);
 }

@@ -29,7 +29,7 @@ typedef struct {
 /* A difference takes an odd number of decisions up to this, and no state twice. */
 #define SDTV_FFV1_MAX_SPELLING 21
 #define SDTV_FFV1_SPELLING_KINDS (SDTV_FFV1_MAX_SPELLING / 2 + 1)
-/* With room for a whole vector after the last. */
+/* With room for what is written past the last. */
 #define SDTV_FFV1_MAX_DECISIONS (SDTV_FFV1_MAX_SLICE_WIDTH * SDTV_FFV1_MAX_SPELLING + 64)
 #define SDTV_FFV1_CODED_AT_ONCE 64
 

@@ -101,8 +101,7 @@ static void arrange(const SdtvRowTaps *taps)
 }
 #endif
 
-/* Four outputs, whose sums are still in parts; or eight, if a vector has room for the taps of two.
- */
+/* Four outputs, whose sums are still in parts; or eight, if two share a vector. */
 VEC_INLINE void sum_fours(vi32 sums[ROWS], const Rows *rows, const SdtvRowTaps *taps, int x,
                           int n_taps)
 {

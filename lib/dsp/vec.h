@@ -6,6 +6,7 @@
 #include "dsp/prefetch.h"
 
 #include <glib.h>
+#include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
 
@@ -396,14 +397,4 @@ VEC_INLINE vi32 vi32_sum_parts(const vi32 v[VEC_LANES_32 / 4])
 #else
     return v[0];
 #endif
-}
-
-/* Lane i is the sum of the lanes of v[i]. */
-VEC_INLINE vi32 vi32_sum_each(const vi32 v[VEC_LANES_32])
-{
-    vi32 fours[VEC_LANES_32 / 4];
-#pragma GCC unroll 4
-    for (int i = 0; i < VEC_LANES_32 / 4; i++)
-        fours[i] = vi32_sum_fours(v + 4 * i);
-    return vi32_sum_parts(fours);
 }
