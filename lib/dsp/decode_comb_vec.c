@@ -155,30 +155,44 @@ VEC_INLINE Column column_of(const Tiles *tiles, int bin)
     };
 }
 
+/* Of one vector. With arrays here, GCC would keep the sums in memory. */
+typedef struct {
+    vf32 chroma, luma, mirror_chroma, mirror_luma;
+} Sums;
+
+VEC_INLINE Sums with_cell(Sums sums, vf32 own, vf32 mirror, const SdtvCellWeights *w)
+{
+    const vf32 common = vf32_min(own, mirror);
+    return (Sums){vf32_madd(common, vf32_splat(w->to_chroma[0]), sums.chroma),
+                  vf32_madd(own, vf32_splat(w->to_luma[0]), sums.luma),
+                  vf32_madd(common, vf32_splat(w->to_chroma[1]), sums.mirror_chroma),
+                  vf32_madd(mirror, vf32_splat(w->to_luma[1]), sums.mirror_luma)};
+}
+
+VEC_INLINE void set_evidence(Evidence both[2], int v, Sums sums)
+{
+    both[0].chroma[v] = sums.chroma;
+    both[0].luma[v] = sums.luma;
+    both[1].chroma[v] = sums.mirror_chroma;
+    both[1].luma[v] = sums.mirror_luma;
+}
+
 /* A column and its mirror image, whose cells have their common power in common. */
 VEC_INLINE void measure_columns(Evidence both[2], const Tiles *tiles, int bin, bool is_3d)
 {
     const Column column = column_of(tiles, bin);
-    Evidence sums[2] = {0};
+    Sums first = {0}, last = {0};
 #pragma GCC unroll 16
     for (int cell = 0; cell < tiles->n_cells; cell++) {
         const SdtvCellWeights *w = &column.weights[cell];
+        const vf32 *own = column.power[cell];
         const vf32 *mirror =
             is_3d ? power_at(column.mirror, w->mirror) : column.mirror[(ROWS - cell) % ROWS];
-        UNROLL
-        for (int v = 0; v < VECTORS; v++) {
-            const vf32 powers[2] = {column.power[cell][v], mirror[v]};
-            const vf32 common = vf32_min(powers[0], powers[1]);
-            UNROLL
-            for (int side = 0; side < 2; side++) {
-                Evidence *sum = &sums[side];
-                sum->chroma[v] = vf32_madd(common, vf32_splat(w->to_chroma[side]), sum->chroma[v]);
-                sum->luma[v] = vf32_madd(powers[side], vf32_splat(w->to_luma[side]), sum->luma[v]);
-            }
-        }
+        first = with_cell(first, own[0], mirror[0], w);
+        last = with_cell(last, own[VECTORS - 1], mirror[VECTORS - 1], w);
     }
-    both[0] = sums[0];
-    both[1] = sums[1];
+    set_evidence(both, 0, first);
+    set_evidence(both, VECTORS - 1, last);
 }
 
 /* Leaves half of each cell's chroma, which gives the inverse transform room. */

@@ -25,7 +25,7 @@ VEC_INLINE void hold_tiles_still(SdtvBand *out, const SdtvCombInput *in, int row
 {
     vc16 change[SDTV_MAX_BINS][2];
     vf32 power[SDTV_MAX_BINS][2], motion[SDTV_MAX_BINS], all_motion = {0}, all_change[2] = {{0}};
-    UNROLL
+#pragma GCC unroll 1
     for (int bin = 0; bin < SDTV_MAX_BINS; bin++) {
         const int place = sdtv_packed_place(bin, SDTV_MAX_BINS);
         vf32 moved = vf32_splat(-SDTV_ROUNDING_MOTION);
