@@ -1,8 +1,6 @@
 lib_includes = include_directories('include', '.')
 lib_deps = [glib_dep, math_dep]
 lib_args = strict_args + ['-DG_LOG_DOMAIN="sdtv"']
-# GCC's inline string instructions are slower than libc for the few kilobytes that we copy.
-lib_args += cc.get_supported_arguments('-mstringop-strategy=libcall')
 
 subdir('dsp')
 

@@ -35,7 +35,8 @@ static const Window tip_start = {3, 6}, tip_end = {20, 23};
 /* As close to either edge as the filter allows. */
 static const Window just_before = {-4, -2}, just_after = {2, 4};
 
-#define FINE_POINTS 16
+#define FINE_CENTRE 8
+#define FINE_POINTS (2 * FINE_CENTRE)
 #define FINE_STEP_US 0.04
 
 /* A line and a sync's width. The darkest stretch begins a little after the edge. */
@@ -130,8 +131,6 @@ typedef struct {
     bool was_read;
     int16_t points[FINE_POINTS];
 } Edge;
-
-#define FINE_CENTRE (FINE_POINTS / 2)
 
 /* Both of a pulse's edges are read before either is timed, so that the CPU can overlap them. */
 static void read_edge(Edge *edge, const SdtvSeparator *separator, double position)
