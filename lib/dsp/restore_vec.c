@@ -18,17 +18,6 @@ static int block_distance(const uint8_t *block, const uint8_t *a, const uint8_t 
 }
 #endif
 
-VEC_INLINE vi16 load_bytes(const uint8_t *from)
-{
-#if defined(__AVX2__)
-    return (vi16)_mm256_cvtepu8_epi16(_mm_loadu_si128((const __m128i *)from));
-#else
-    uint8_t bytes __attribute__((vector_size(VEC_LANES_16)));
-    memcpy(&bytes, from, sizeof bytes);
-    return __builtin_convertvector(bytes, vi16);
-#endif
-}
-
 VEC_INLINE int32_t sum_lanes(vi32 v)
 {
     int32_t sum = 0;
@@ -43,11 +32,11 @@ static SdtvSlopes block_slopes(const uint8_t *block, const uint8_t *other, ptrdi
     for (int y = 0; y < SDTV_BLOCK_ROWS; y++) {
         for (int x = 0; x < SDTV_BLOCK_WIDTH; x += VEC_LANES_16) {
             const uint8_t *a = block + y * stride + x, *b = other + y * stride + x;
-            const vi16 across =
-                load_bytes(a + 1) + load_bytes(b + 1) - load_bytes(a - 1) - load_bytes(b - 1);
-            const vi16 down = load_bytes(a + stride) + load_bytes(b + stride) -
-                              load_bytes(a - stride) - load_bytes(b - stride);
-            const vi16 difference = load_bytes(a) - load_bytes(b);
+            const vi16 across = vi16_load_u8(a + 1) + vi16_load_u8(b + 1) - vi16_load_u8(a - 1) -
+                                vi16_load_u8(b - 1);
+            const vi16 down = vi16_load_u8(a + stride) + vi16_load_u8(b + stride) -
+                              vi16_load_u8(a - stride) - vi16_load_u8(b - stride);
+            const vi16 difference = vi16_load_u8(a) - vi16_load_u8(b);
             xx += vi16_dot_pairs(across, across);
             xy += vi16_dot_pairs(across, down);
             yy += vi16_dot_pairs(down, down);

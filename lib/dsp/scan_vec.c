@@ -37,16 +37,10 @@ VEC_INLINE vu16 load_words(const uint8_t *from)
 /* A byte in the top half of each lane. */
 VEC_INLINE vu16 load_bytes_high(const uint8_t *from)
 {
-#if VEC_BYTES == 64
-    return (vu16)_mm512_cvtepu8_epi16(_mm256_loadu_si256((const __m256i *)from)) << 8;
-#elif defined(__AVX2__)
-    return (vu16)_mm256_cvtepu8_epi16(_mm_loadu_si128((const __m128i *)from)) << 8;
-#elif defined(VEC_X86)
+#if VEC_BYTES == 16 && defined(VEC_X86)
     return (vu16)_mm_unpacklo_epi8(_mm_setzero_si128(), _mm_loadl_epi64((const __m128i *)from));
 #else
-    uint8_t bytes __attribute__((vector_size(LANES)));
-    memcpy(&bytes, from, sizeof bytes);
-    return __builtin_convertvector(bytes, vu16) << 8;
+    return (vu16)vi16_load_u8(from) << 8;
 #endif
 }
 

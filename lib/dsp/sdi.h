@@ -19,6 +19,11 @@
 /* How far before and after its bits `deserialize` may read. */
 #define SDTV_SDI_READ_MARGIN_BYTES 16
 
+/* A quotient's words from those distances back. */
+typedef struct {
+    const uint16_t *near, *middle, *far;
+} SdtvSdiFoldTaps;
+
 typedef struct {
     bool scrambled, nrzi;
 } SdtvSdiLineCode;
@@ -40,8 +45,9 @@ typedef struct {
     /* How many words come before the first that is below 004 or above 3FB. */
     size_t (*count_plain)(const uint16_t *words, size_t count);
 
-    /* Extends a quotient, of which SDTV_SDI_FOLD_FAR words lie before `quotient`. */
-    void (*fold)(uint16_t *quotient, const uint16_t *words, size_t count);
+    /* Extends a quotient. The taps may run on into what is written. */
+    void (*fold)(uint16_t *quotient, const SdtvSdiFoldTaps *earlier, const uint16_t *words,
+                 size_t count);
 
     /* Four words to five bytes; `count` is a multiple of 4. */
     void (*pack)(uint8_t *out, const uint16_t *words, size_t count);
@@ -60,10 +66,11 @@ static inline bool sdtv_sdi_is_reserved(unsigned word)
     return word < 0x004 || word > 0x3fb;
 }
 
-/* RP 165 reads 3FC to 3FF alike, so that the CRC survives 8-bit equipment. */
+/* RP 165 reads 3FC to 3FF alike, so that the CRC survives 8-bit equipment. Only the low ten bits
+ * of the result count. */
 static inline uint16_t sdtv_sdi_crc_word(uint16_t word)
 {
-    return word >= 0x3fc ? 0x3ff : word;
+    return word >= 0x3fc ? UINT16_MAX : word;
 }
 
 /* The levels for up to ten bits of data, of which the caller keeps as many. SMPTE 259M writes the

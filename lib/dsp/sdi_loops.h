@@ -20,12 +20,6 @@ static inline uint16_t clip_word(int16_t word)
 #pragma GCC target("prefer-vector-width=512")
 #endif
 
-static void from_uyvy(uint16_t *restrict words, const uint8_t *restrict in, size_t count)
-{
-    for (size_t i = 0; i < count; i++)
-        words[i] = clip_word((int16_t)(in[i] << 2));
-}
-
 static void from_v210(uint16_t *restrict words, const uint8_t *restrict in, size_t count)
 {
     for (size_t i = 0; i < count / 3; i++) {
@@ -76,15 +70,6 @@ static void to_planes(uint16_t *restrict y, uint16_t *restrict cb, uint16_t *res
     }
 }
 
-static void from_words(uint16_t *restrict words, const uint8_t *restrict in, size_t count)
-{
-    for (size_t i = 0; i < count; i++) {
-        uint16_t word;
-        memcpy(&word, in + 2 * i, sizeof word);
-        words[i] = GUINT16_FROM_LE(word) & 0x3ff;
-    }
-}
-
 static void from_bytes(uint16_t *restrict words, const uint8_t *restrict in, size_t count)
 {
     for (size_t i = 0; i < count; i++)
@@ -93,17 +78,30 @@ static void from_bytes(uint16_t *restrict words, const uint8_t *restrict in, siz
 
 static inline void use_loops(SdtvSdiKernels *kernels)
 {
-    kernels->from_uyvy = from_uyvy;
     kernels->from_v210 = from_v210;
     kernels->from_planes = from_planes;
     kernels->to_uyvy = to_uyvy;
     kernels->to_v210 = to_v210;
     kernels->to_planes = to_planes;
-    kernels->from_words = from_words;
     kernels->from_bytes = from_bytes;
 }
 
 /* The rest are the twins of hand-written kernels, which leave their last few words to them. */
+static inline void from_uyvy_c(uint16_t *restrict words, const uint8_t *restrict in, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        words[i] = clip_word((int16_t)(in[i] << 2));
+}
+
+static inline void from_words_c(uint16_t *restrict words, const uint8_t *restrict in, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        uint16_t word;
+        memcpy(&word, in + 2 * i, sizeof word);
+        words[i] = GUINT16_FROM_LE(word) & 0x3ff;
+    }
+}
+
 static inline size_t count_plain_c(const uint16_t *words, size_t count)
 {
     size_t i = 0;
@@ -112,11 +110,12 @@ static inline size_t count_plain_c(const uint16_t *words, size_t count)
     return i;
 }
 
-static inline void fold_c(uint16_t *quotient, const uint16_t *words, size_t count)
+static inline void fold_c(uint16_t *quotient, const SdtvSdiFoldTaps *earlier, const uint16_t *words,
+                          size_t count)
 {
-    for (const uint16_t *end = words + count; words < end; words++, quotient++)
-        *quotient = sdtv_sdi_crc_word(*words) ^ quotient[-SDTV_SDI_FOLD_NEAR] ^
-                    quotient[-SDTV_SDI_FOLD_MIDDLE] ^ quotient[-SDTV_SDI_FOLD_FAR];
+    for (size_t i = 0; i < count; i++)
+        quotient[i] =
+            sdtv_sdi_crc_word(words[i]) ^ earlier->near[i] ^ earlier->middle[i] ^ earlier->far[i];
 }
 
 static inline void pack_c(uint8_t *out, const uint16_t *words, size_t count)

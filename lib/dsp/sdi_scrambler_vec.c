@@ -85,10 +85,11 @@ VEC_INLINE void answer_streams(uint8_t *bytes, size_t length, FromRest from_rest
         vu64_store(bytes + k * length, from_rest(bytes + k * length));
 }
 
-/* Each stream from rest. The vector units work one vector ahead of the scalar ones. */
-VEC_INLINE void run_streams(uint8_t *bytes, size_t length, FromRest from_rest)
+/* The first stream from `history`, and the others from rest. The vector units work one vector ahead
+ * of the scalar ones. */
+VEC_INLINE void run_streams(uint8_t *bytes, size_t length, unsigned history, FromRest from_rest)
 {
-    uint64_t states[STREAMS] = {0};
+    uint64_t states[STREAMS] = {history};
     answer_streams(bytes, length, from_rest);
     for (const uint8_t *end = bytes + length; bytes < end; bytes += VEC_BYTES) {
         if (bytes + VEC_BYTES < end)
@@ -103,31 +104,33 @@ VEC_INLINE void run_streams(uint8_t *bytes, size_t length, FromRest from_rest)
 }
 
 #ifdef __AVX2__
-__attribute__((target("vpclmulqdq"))) static void run_streams_multiplying(uint8_t *bytes,
-                                                                          size_t length)
+__attribute__((target("vpclmulqdq"))) static void
+run_streams_multiplying(uint8_t *bytes, size_t length, unsigned history)
 {
-    run_streams(bytes, length, multiplied_from_rest);
+    run_streams(bytes, length, history, multiplied_from_rest);
 }
 #endif
 
-static void run_streams_from_rest(uint8_t *bytes, size_t length)
+static void start_streams(uint8_t *bytes, size_t length, unsigned history)
 {
 #ifdef __AVX2__
     /* Many CPUs without AVX-512 have this too. */
     if (__builtin_cpu_supports("vpclmulqdq")) {
-        run_streams_multiplying(bytes, length);
+        run_streams_multiplying(bytes, length, history);
         return;
     }
 #endif
-    run_streams(bytes, length, expanded_from_rest);
+    run_streams(bytes, length, history, expanded_from_rest);
 }
 
 static unsigned scramble_streams(uint8_t *bytes, size_t count, unsigned history)
 {
     const size_t length = count / VEC_BYTES / STREAMS * VEC_BYTES;
-    if (length > 0)
-        run_streams_from_rest(bytes, length);
-    for (size_t k = 0; k < STREAMS && length > 0; k++) {
+    if (length > 0) {
+        start_streams(bytes, length, history);
+        history = (unsigned)(load_64(bytes + length - 8) >> 54);
+    }
+    for (size_t k = 1; k < STREAMS && length > 0; k++) {
         uint8_t *stream = bytes + k * length;
         const uint8_t *run = free_run.bytes + free_run.start[history];
         history = (unsigned)((load_64(stream + length - 8) ^ load_64(run + length - 8)) >> 54);

@@ -1,26 +1,59 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #define VEC_WIDE
 #include "dsp/dsp.h"
+#include "dsp/prefetch.h"
 #include "dsp/sdi_bits.h"
 #include "dsp/sdi_loops.h"
 
 #define LANES_64 (VEC_BYTES / 8)
 #define PACKED_BYTES (LANES_64 * 5)
+#define PLAIN_RUN_VECTORS 8
 
-/* Adding 4 takes the reserved codes, and only those, to 0 to 7 in the low ten bits. */
+/* A frame of words does not fit the nearer caches. */
+#define RUN_WORDS 64
+#define PREFETCH_BYTES 1024
+
+static void from_uyvy(uint16_t *words, const uint8_t *in, size_t count)
+{
+    size_t i = 0;
+    for (; i + RUN_WORDS <= count; i += RUN_WORDS) {
+        sdtv_prefetch(in + i, 2 * (ptrdiff_t)count); /* the field's next row */
+        sdtv_prefetch_run(words + i, PREFETCH_BYTES, 2 * RUN_WORDS);
+        UNROLL
+        for (size_t k = 0; k < RUN_WORDS; k += VEC_LANES_16)
+            vu16_store(words + i + k,
+                       (vu16)vi16_max(vi16_min(vi16_load_u8(in + i + k) << 2, vi16_splat(0x3fb)),
+                                      vi16_splat(0x004)));
+    }
+    from_uyvy_c(words + i, in + i, count - i);
+}
+
+static void from_words(uint16_t *words, const uint8_t *in, size_t count)
+{
+    size_t i = 0;
+    for (; i + RUN_WORDS <= count; i += RUN_WORDS) {
+        sdtv_prefetch_run(in + 2 * i, PREFETCH_BYTES, 2 * RUN_WORDS);
+        from_words_c(words + i, in + 2 * i, RUN_WORDS);
+    }
+    from_words_c(words + i, in + 2 * i, count - i);
+}
+
+/* Ranked from 004 up and round to 003, the plain codes come first. */
+#define RANK_OF_LAST_PLAIN (INT16_MIN + 0x3fb - 0x004)
+
 VEC_INLINE vi16 rank(const uint16_t *words)
 {
-    return (vi16)((vu16_load(words) + 4) & 0x3ff);
+    return (vi16)(vu16_load(words) + (0x8000 - 0x004));
 }
 
 VEC_INLINE bool any_reserved(vi16 ranks)
 {
 #if VEC_BYTES == 64
-    return _mm512_cmplt_epi16_mask((vnative)ranks, _mm512_set1_epi16(8)) != 0;
+    return _mm512_cmpgt_epi16_mask((vnative)ranks, _mm512_set1_epi16(RANK_OF_LAST_PLAIN)) != 0;
 #elif defined(VEC_X86)
-    return VEC_X86(movemask_epi8)((vnative)(ranks < 8)) != 0;
+    return VEC_X86(movemask_epi8)((vnative)(ranks > RANK_OF_LAST_PLAIN)) != 0;
 #else
-    const vu64 hits = (vu64)(ranks < 8);
+    const vu64 hits = (vu64)(ranks > RANK_OF_LAST_PLAIN);
     return (hits[0] | hits[1]) != 0;
 #endif
 }
@@ -29,46 +62,44 @@ static size_t count_plain(const uint16_t *words, size_t count)
 {
     const size_t lanes = VEC_LANES_16;
     size_t i = 0;
-    for (; i + 4 * lanes <= count; i += 4 * lanes) {
-        const uint16_t *at = words + i;
-        if (any_reserved(vi16_min(vi16_min(rank(at), rank(at + lanes)),
-                                  vi16_min(rank(at + 2 * lanes), rank(at + 3 * lanes)))))
+    for (; i + PLAIN_RUN_VECTORS * lanes <= count; i += PLAIN_RUN_VECTORS * lanes) {
+        vi16 highest = rank(words + i);
+        UNROLL
+        for (size_t k = 1; k < PLAIN_RUN_VECTORS; k++)
+            highest = vi16_max(highest, rank(words + i + k * lanes));
+        if (any_reserved(highest))
             break;
     }
     while (i + lanes <= count && !any_reserved(rank(words + i)))
         i += lanes;
-#if VEC_BYTES == 64
-    const __mmask32 there = _bzhi_u32(UINT32_MAX, (unsigned)MIN(count - i, lanes));
-    const vu16 last = (vu16)_mm512_maskz_loadu_epi16(there, words + i);
-    return i + _tzcnt_u32(~_mm512_mask_cmpge_epi16_mask(there, (vnative)((last + 4) & 0x3ff),
-                                                        _mm512_set1_epi16(8)));
-#else
+    if (count >= lanes && count - i < lanes && !any_reserved(rank(words + count - lanes)))
+        return count;
     return i + count_plain_c(words + i, count - i);
-#endif
 }
 
-VEC_INLINE void fold_vector(uint16_t *quotient, const uint16_t *words)
+VEC_INLINE void fold_vector(uint16_t *quotient, SdtvSdiFoldTaps taps, const uint16_t *words,
+                            size_t i)
 {
-    const vi16 in = (vi16)vu16_load(words);
-    vu16_store(quotient, (vu16)(in | ((in > 0x3fb) & 3)) ^
-                             vu16_load(quotient - SDTV_SDI_FOLD_NEAR) ^
-                             vu16_load(quotient - SDTV_SDI_FOLD_MIDDLE) ^
-                             vu16_load(quotient - SDTV_SDI_FOLD_FAR));
+    const vi16 in = (vi16)vu16_load(words + i);
+    vu16_store(quotient + i, (vu16)(in | (in > 0x3fb)) ^ vu16_load(taps.near + i) ^
+                                 vu16_load(taps.middle + i) ^ vu16_load(taps.far + i));
 }
 
 /* The first and last vectors overlap their neighbours, so that those between are aligned. */
-static void fold(uint16_t *quotient, const uint16_t *words, size_t count)
+static void fold(uint16_t *quotient, const SdtvSdiFoldTaps *earlier, const uint16_t *words,
+                 size_t count)
 {
     if (count < VEC_LANES_16) {
-        fold_c(quotient, words, count);
+        fold_c(quotient, earlier, words, count);
         return;
     }
-    fold_vector(quotient, words);
+    const SdtvSdiFoldTaps taps = *earlier;
+    fold_vector(quotient, taps, words, 0);
     const size_t last = count - VEC_LANES_16;
 #pragma GCC unroll 4
     for (size_t i = (VEC_BYTES - (uintptr_t)quotient % VEC_BYTES) / 2; i < last; i += VEC_LANES_16)
-        fold_vector(quotient + i, words + i);
-    fold_vector(quotient + last, words + last);
+        fold_vector(quotient, taps, words, i);
+    fold_vector(quotient, taps, words, last);
 }
 
 #if VEC_BYTES == 64
@@ -82,7 +113,8 @@ typedef uint8_t vu8 __attribute__((vector_size(VEC_BYTES)));
 static void pack(uint8_t *out, const uint16_t *words, size_t count)
 {
     size_t i = 0;
-    for (; i + VEC_LANES_16 + (VEC_BYTES == 64 ? 0 : 8) <= count;
+#pragma GCC unroll 4
+    for (; i + VEC_LANES_16 + (VEC_BYTES == 64 ? 0 : 12) <= count;
          i += VEC_LANES_16, out += PACKED_BYTES) {
 #if VEC_BYTES == 64
         const vu64 pairs =
@@ -98,13 +130,17 @@ static void pack(uint8_t *out, const uint16_t *words, size_t count)
         const vi16 weights = {1, 1024, 16, 16384, 1, 1024, 16, 16384,
                               1, 1024, 16, 16384, 1, 1024, 16, 16384};
         const vnative pairs = (vnative)vi16_dot_pairs((vi16)vu16_load(words + i), weights);
-        const vnative even = _mm256_broadcastsi128_si256(
+        const vnative even = _mm256_setr_m128i(
+            _mm_setr_epi8(-1, -1, -1, -1, -1, -1, 0, 1, 2, -1, -1, 8, 9, 10, -1, -1),
             _mm_setr_epi8(0, 1, 2, -1, -1, 8, 9, 10, -1, -1, -1, -1, -1, -1, -1, -1));
-        const vnative odd = _mm256_broadcastsi128_si256(
+        const vnative odd = _mm256_setr_m128i(
+            _mm_setr_epi8(-1, -1, -1, -1, -1, -1, -1, -1, 4, 5, 6, -1, -1, 12, 13, 14),
             _mm_setr_epi8(-1, -1, 4, 5, 6, -1, -1, 12, 13, 14, -1, -1, -1, -1, -1, -1));
+        /* The halves' bytes meet in the middle, and then move to the start. */
         const vnative bits = _mm256_shuffle_epi8(pairs, even) | _mm256_shuffle_epi8(pairs, odd);
-        _mm_storeu_si128((__m128i *)out, _mm256_castsi256_si128(bits));
-        _mm_storeu_si128((__m128i *)(out + 10), _mm256_extracti128_si256(bits, 1));
+        _mm256_storeu_si256(
+            (__m256i *)out,
+            _mm256_alignr_epi8(_mm256_zextsi128_si256(_mm256_extracti128_si256(bits, 1)), bits, 6));
 #else
         const vi16 weights = {1, 1024, 1, 1024, 1, 1024, 1, 1024};
         const vu64 pairs = (vu64)vi16_dot_pairs((vi16)vu16_load(words + i), weights);
@@ -170,6 +206,8 @@ static void deserialize(uint16_t *words, const uint8_t *in, int bit, size_t coun
 void VEC_NAME(sdtv_sdi_kernels)(SdtvSdiKernels *kernels)
 {
     use_loops(kernels);
+    kernels->from_uyvy = from_uyvy;
+    kernels->from_words = from_words;
     kernels->count_plain = count_plain;
     kernels->fold = fold;
     kernels->pack = pack;

@@ -330,6 +330,22 @@ VEC_INLINE vi16 vi16_subtract_saturated(vi16 a, vi16 b)
     return a;
 }
 
+/* VEC_LANES_16 bytes, widened. */
+VEC_INLINE vi16 vi16_load_u8(const uint8_t *from)
+{
+#if VEC_BYTES == 64
+    return (vi16)_mm512_cvtepu8_epi16(_mm256_loadu_si256((const __m256i *)from));
+#elif defined(__AVX2__)
+    return (vi16)_mm256_cvtepu8_epi16(_mm_loadu_si128((const __m128i *)from));
+#elif defined(VEC_X86)
+    return (vi16)_mm_unpacklo_epi8(_mm_loadl_epi64((const __m128i *)from), _mm_setzero_si128());
+#else
+    uint8_t narrow __attribute__((vector_size(VEC_BYTES / 2)));
+    memcpy(&narrow, from, sizeof narrow);
+    return __builtin_convertvector(narrow, vi16);
+#endif
+}
+
 /* VEC_LANES_32 values, widened. */
 VEC_INLINE vi32 vi32_load_i16(const int16_t *from)
 {

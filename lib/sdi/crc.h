@@ -4,13 +4,15 @@
 
 #include "dsp/sdi.h"
 
-#define SDTV_SDI_CRC_WINDOW_WORDS 4800
+/* A longer ring would crowd the nearest cache, and a shorter one be fed in more pieces. */
+#define SDTV_SDI_CRC_RING_WORDS 4320
 
 typedef struct {
-    size_t fill;
-    uint16_t quotient[SDTV_SDI_CRC_WINDOW_WORDS];
+    uint16_t quotient[SDTV_SDI_CRC_RING_WORDS];
+    size_t next;
 } SdtvSdiCrc;
 
-void sdtv_sdi_crc_start(SdtvSdiCrc *crc);
+/* `first_word` is where the first word to be fed lies. It is not read. */
+void sdtv_sdi_crc_start(SdtvSdiCrc *crc, const uint16_t *first_word);
 void sdtv_sdi_crc_feed(SdtvSdiCrc *crc, const uint16_t *words, size_t count);
 uint16_t sdtv_sdi_crc_value(const SdtvSdiCrc *crc);

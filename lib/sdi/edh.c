@@ -22,7 +22,7 @@ static void feed_from(SdtvSdiCrc *crc, bool *whole, bool begins, int start, int 
     if (skip >= count)
         return;
     if (begins && offset <= start) {
-        sdtv_sdi_crc_start(crc);
+        sdtv_sdi_crc_start(crc, words + skip);
         *whole = true;
     }
     if (*whole)

@@ -122,7 +122,7 @@ void sdtv_sdi_flywheel_advance(SdtvSdiFlywheel *flywheel, int count)
         return;
     flywheel->offset = 0;
     if (flywheel->line)
-        flywheel->line = flywheel->line % raster->lines + 1;
+        flywheel->line = flywheel->line == raster->lines ? 1 : flywheel->line + 1;
     if (flywheel->position - flywheel->last_trs_position >
         COAST_LINES * (uint64_t)raster->line_words)
         *flywheel = (SdtvSdiFlywheel){.position = flywheel->position};

@@ -80,6 +80,8 @@ uint16_t sdtv_sdi_xyz(int mark, bool eav)
 
 uint16_t sdtv_sdi_xyz_correct(unsigned word)
 {
+    if (word == xyz_words[word >> 6 & 7])
+        return (uint16_t)word;
     for (size_t i = 0; i < G_N_ELEMENTS(xyz_words); i++) {
         const unsigned wrong = (word ^ xyz_words[i]) & 0x3fc;
         if ((wrong & (wrong - 1)) == 0)

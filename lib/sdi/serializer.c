@@ -22,6 +22,7 @@ struct SdtvSdiSerializer {
     uint8_t partial[5]; /* input that does not make a word, or a group of four, yet */
     size_t n_partial;
 
+    const SdtvSdiKernels *kernels;
     SdtvSdiSerializerParams params;
     SdtvSdiSerializerStatus status;
     uint64_t flag_end_position;
@@ -92,6 +93,7 @@ SdtvSdiSerializer *sdtv_sdi_serializer_new(const SdtvSdiSerializerParams *params
         return NULL;
     }
     SdtvSdiSerializer *self = sdtv_alloc(1, sizeof *self);
+    self->kernels = &sdtv_dsp()->sdi;
     self->params = *params;
     self->writer.coding.packing = params->output;
     sdtv_sdi_serializer_set_modes(self, params);
@@ -118,7 +120,7 @@ static int words_left_in_line(const SdtvSdiFlywheel *flywheel)
 }
 
 /* Moves past words that will not change any more. */
-static void pass(SdtvSdiSerializer *self, int count)
+static inline void pass(SdtvSdiSerializer *self, int count)
 {
     SdtvSdiFlywheel *flywheel = &self->flywheel;
     while (count > 0) {
@@ -279,7 +281,7 @@ static bool take_some(SdtvSdiSerializer *self)
         const int span = MIN(available, to_edh > 0 ? to_edh : words_left_in_line(&self->flywheel));
         if (sdtv_sdi_is_reserved(words[0]))
             return take_reserved(self, words, available);
-        plain = (int)sdtv_dsp()->sdi.count_plain(words, (size_t)span);
+        plain = (int)self->kernels->count_plain(words, (size_t)span);
     }
     pass(self, plain);
     return true;

@@ -97,7 +97,10 @@ static void double_rate(Bench *b)
 
 static void fold(Bench *b)
 {
-    b->dsp.sdi.fold((uint16_t *)b->out + SAMPLES / 2, (const uint16_t *)b->in, LINE_WORDS);
+    uint16_t *quotient = (uint16_t *)b->out + SAMPLES / 2;
+    const SdtvSdiFoldTaps earlier = {quotient - SDTV_SDI_FOLD_NEAR, quotient - SDTV_SDI_FOLD_MIDDLE,
+                                     quotient - SDTV_SDI_FOLD_FAR};
+    b->dsp.sdi.fold(quotient, &earlier, (const uint16_t *)b->in, LINE_WORDS);
 }
 
 static void scramble(Bench *b)

@@ -13,6 +13,14 @@ typedef struct {
     size_t result;
 } Memory;
 
+static void fold(const SdtvSdiKernels *kernels, uint16_t *quotient, const uint16_t *words,
+                 size_t count)
+{
+    const SdtvSdiFoldTaps earlier = {quotient - SDTV_SDI_FOLD_NEAR, quotient - SDTV_SDI_FOLD_MIDDLE,
+                                     quotient - SDTV_SDI_FOLD_FAR};
+    kernels->fold(quotient, &earlier, words, count);
+}
+
 /* `odd` is a small random number, for offsets and modes. */
 static void run(const SdtvSdiKernels *kernels, int operation, Memory *m, size_t count, unsigned odd)
 {
@@ -38,10 +46,11 @@ static void run(const SdtvSdiKernels *kernels, int operation, Memory *m, size_t 
     case 4:
         for (size_t i = 0; i < count * (odd % 64) / 60 && i < count; i++)
             m->words[i] = CLAMP(m->words[i], 4, 1019);
+        m->words[odd] |= odd % 3 ? 0 : 0x400 << odd % 6; /* as in a frame that a caller made */
         m->result = kernels->count_plain(m->words, count);
         break;
     case 5:
-        kernels->fold(m->other + SDTV_SDI_FOLD_FAR + odd % 32, m->words, count);
+        fold(kernels, m->other + SDTV_SDI_FOLD_FAR + odd % 32, m->words, count);
         kernels->pack(bytes, m->words, count / 4 * 4);
         break;
     case 6:

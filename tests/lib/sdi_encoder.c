@@ -8,7 +8,7 @@
 static uint16_t crc_of(const uint16_t *words, size_t count)
 {
     static SdtvSdiCrc crc;
-    sdtv_sdi_crc_start(&crc);
+    sdtv_sdi_crc_start(&crc, words);
     sdtv_sdi_crc_feed(&crc, words, count);
     g_assert_cmphex(sdtv_sdi_crc_value(&crc), ==, model_crc(0, words, count));
     return sdtv_sdi_crc_value(&crc);
@@ -27,6 +27,28 @@ static void crc(void)
     for (int i = 0; i < 1440; i++)
         words[i] = i % 2 ? 0x040 : 0x200;
     g_assert_cmphex(crc_of(words, 1440), ==, 0xd6d3);
+}
+
+/* At every alignment, in pieces that end all round the ring. */
+static void crc_in_pieces(void)
+{
+    static SdtvSdiCrc crc;
+    static uint16_t words[3 * SDTV_SDI_CRC_RING_WORDS];
+    g_autoptr(GRand) rand = g_rand_new_with_seed(165);
+    for (size_t i = 0; i < G_N_ELEMENTS(words); i++)
+        words[i] = (uint16_t)g_rand_int_range(rand, 0, 1024);
+    for (size_t first = 0; first < 32; first++) {
+        uint16_t expected = 0;
+        sdtv_sdi_crc_start(&crc, words + first);
+        for (size_t at = first; at < G_N_ELEMENTS(words);) {
+            const size_t wanted = (size_t)g_rand_int_range(rand, 1, first % 2 ? 40 : 3000);
+            const size_t count = MIN(wanted, G_N_ELEMENTS(words) - at);
+            sdtv_sdi_crc_feed(&crc, words + at, count);
+            expected = model_crc(expected, words + at, count);
+            g_assert_cmphex(sdtv_sdi_crc_value(&crc), ==, expected);
+            at += count;
+        }
+    }
 }
 
 static GArray *render(SdtvSdiFormat format, SdtvSdiPattern pattern)
@@ -198,6 +220,7 @@ int main(int argc, char **argv)
 {
     g_test_init(&argc, &argv, NULL);
     g_test_add_func("/sdi/crc", crc);
+    g_test_add_func("/sdi/crc-in-pieces", crc_in_pieces);
     g_test_add_func("/sdi/check-words-of-patterns", check_words_of_patterns);
     g_test_add_func("/sdi/packet-of-black", packet_of_black);
     g_test_add_func("/sdi/rows-go-to-their-lines", rows_go_to_their_lines);
