@@ -235,9 +235,11 @@ static GstFlowReturn pull_once(GstSdtvParser *parser)
     if (!self->is_open)
         return open_stream(parser);
     move_if_due(parser);
-    GstBuffer *buffer = NULL;
-    GstFlowReturn flow =
-        gst_pad_pull_range(self->sink_pad, self->offset, CLASS(parser)->pull_bytes, &buffer);
+    /* Zen 3 takes five times as long to read a file to 16 bytes past a page, where malloc() may
+     * put a source's own buffer. */
+    const guint size = CLASS(parser)->pull_bytes;
+    GstBuffer *buffer = gst_buffer_new_allocate(NULL, size, &(GstAllocationParams){.align = 63});
+    GstFlowReturn flow = gst_pad_pull_range(self->sink_pad, self->offset, size, &buffer);
     if (flow == GST_FLOW_OK && gst_buffer_get_size(buffer) > 0) {
         self->offset += gst_buffer_get_size(buffer);
         flow = CLASS(parser)->feed(parser, buffer);
