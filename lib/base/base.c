@@ -3,8 +3,12 @@
 
 #include <math.h>
 #include <string.h>
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
 
 #define CACHE_LINE_BYTES 64
+#define HUGE_PAGE_BYTES ((size_t)2 << 20)
 #define MAX_SLICES 64
 
 const char *sdtv_version(void)
@@ -56,19 +60,37 @@ void sdtv_runner_run(const SdtvRunner *runner, SdtvSliceFunc func, void *job, in
 
 /* Room that is kept for the worst case costs nothing until it is used, as calloc() leaves large
  * blocks untouched. The block's own address is kept before the slack. */
-void *sdtv_alloc(size_t count, size_t size)
+/* Before `memory` lie its slack and a pointer to the block that holds it. */
+static void *allocate_aligned(size_t bytes, size_t alignment)
 {
     const size_t before = sizeof(void *) + SDTV_ALLOC_SLACK_BYTES;
+    uint8_t *block = g_malloc0(before + alignment + bytes + SDTV_ALLOC_SLACK_BYTES);
+    uint8_t *memory = block + before + -(uintptr_t)(block + before) % alignment;
+    memcpy(memory - before, &block, sizeof block);
+    return memory;
+}
+
+/* A block of several fields is read all over for each frame. Small pages would not fit the CPU's
+ * table of them, and each costs a fault. A system that refuses loses only speed. */
+static void *allocate_huge_pages(size_t bytes)
+{
+    const size_t whole_pages = (bytes + HUGE_PAGE_BYTES / 2) / HUGE_PAGE_BYTES * HUGE_PAGE_BYTES;
+    void *memory = allocate_aligned(MAX(bytes, whole_pages), HUGE_PAGE_BYTES);
+#ifdef MADV_HUGEPAGE
+    madvise(memory, whole_pages, MADV_HUGEPAGE);
+#endif
+    return memory;
+}
+
+void *sdtv_alloc(size_t count, size_t size)
+{
     size_t bytes = 0;
-    if (!g_size_checked_mul(&bytes, count, size) ||
-        !g_size_checked_add(&bytes, bytes, before + CACHE_LINE_BYTES + SDTV_ALLOC_SLACK_BYTES)) {
+    if (!g_size_checked_mul(&bytes, count, size) || bytes > G_MAXSIZE / 2) {
         g_error("cannot allocate %zu items of %zu bytes", count, size);
         return NULL;
     }
-    uint8_t *block = g_malloc0(bytes);
-    uint8_t *memory = block + before + -(uintptr_t)(block + before) % CACHE_LINE_BYTES;
-    memcpy(memory - before, &block, sizeof block);
-    return memory;
+    return bytes < HUGE_PAGE_BYTES ? allocate_aligned(bytes, CACHE_LINE_BYTES)
+                                   : allocate_huge_pages(bytes);
 }
 
 void sdtv_free(void *memory)

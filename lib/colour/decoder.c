@@ -56,10 +56,25 @@ int sdtv_decoder_lookahead(const SdtvDecoderParams *params)
     return params->comb == SDTV_COMB_3D ? LOOKAHEAD_3D : 0;
 }
 
-static int16_t *new_plane(const SdtvRaster *raster)
+static size_t plane_samples(const SdtvRaster *raster)
 {
     const int count = raster->pixels_per_line * (raster->field_rows + SDTV_HELD_SPARE_ROWS);
-    return sdtv_alloc((size_t)count, sizeof(int16_t));
+    return (size_t)count;
+}
+
+/* The fields share two blocks, which for the 3D comb are large enough for huge pages. */
+static void allocate_fields(SdtvDecoder *decoder, bool is_3d)
+{
+    const SdtvRaster *raster = decoder->raster;
+    const size_t n_fields = is_3d ? SDTV_COMB_FIELDS : 2;
+    const size_t n_samples = plane_samples(raster), n_bands = (size_t)sdtv_count_bands(raster);
+    int16_t *samples = sdtv_alloc(n_fields * n_samples, sizeof *samples);
+    SdtvPackedBand *bands = is_3d ? sdtv_alloc(n_fields * n_bands, sizeof *bands) : NULL;
+    decoder->n_held = (int)n_fields;
+    for (size_t i = 0; i < n_fields; i++)
+        decoder->fields[i] = (SdtvHeldField){.raster = raster,
+                                             .samples = samples + i * n_samples,
+                                             .bands = is_3d ? bands + i * n_bands : NULL};
 }
 
 static void allocate_planes(SdtvPlanes *planes, const SdtvRaster *raster)
@@ -92,11 +107,7 @@ SdtvDecoder *sdtv_decoder_new(const SdtvDecoderParams *params, GError **error)
     decoder->n_slices = MIN(sdtv_runner_slices(&params->runner), MAX_SLICES);
     for (int i = 0; i < decoder->n_slices; i++)
         decoder->workers[i] = sdtv_row_worker_new(is_3d ? SDTV_COMB_FIELDS : 1);
-    decoder->n_held = is_3d ? SDTV_COMB_FIELDS : 2;
-    for (int i = 0; i < decoder->n_held; i++)
-        decoder->fields[i] = (SdtvHeldField){.raster = raster,
-                                             .samples = new_plane(raster),
-                                             .bands = is_3d ? sdtv_field_bands_new(raster) : NULL};
+    allocate_fields(decoder, is_3d);
     for (int i = 0; i < MIN(decoder->n_slices, 2); i++)
         decoder->finishers[i] = sdtv_finisher_new(raster);
     for (int i = 0; i < N_DECODED; i++)
@@ -111,11 +122,10 @@ void sdtv_decoder_free(SdtvDecoder *decoder)
         return;
     for (int i = 0; i < decoder->n_slices; i++)
         sdtv_row_worker_free(decoder->workers[i]);
-    for (int i = 0; i < decoder->n_held; i++) {
-        sdtv_free(decoder->fields[i].samples);
+    sdtv_free(decoder->fields[0].samples);
+    sdtv_free(decoder->fields[0].bands);
+    for (int i = 0; i < decoder->n_held; i++)
         sdtv_free(decoder->fields[i].chroma);
-        sdtv_free(decoder->fields[i].bands);
-    }
     for (int i = 0; i < 2; i++)
         sdtv_finisher_free(decoder->finishers[i]);
     for (int i = 0; i < N_DECODED; i++)
@@ -192,7 +202,7 @@ static void take_samples(SdtvDecoder *decoder, SdtvHeldField *to, const SdtvFiel
     }
     to->has_chroma_plane = from->chroma != NULL;
     if (to->has_chroma_plane && !to->chroma)
-        to->chroma = new_plane(decoder->raster);
+        to->chroma = sdtv_alloc(plane_samples(decoder->raster), sizeof *to->chroma);
 
     /* A plain copy is over before another thread could wake. */
     Intake intake = {decoder, to, from};

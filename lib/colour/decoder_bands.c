@@ -30,14 +30,9 @@ void sdtv_analyse_band(SdtvPackedBand *out, const SdtvHeldField *field, int band
     }
 }
 
-static int count_bands(const SdtvRaster *raster)
+int sdtv_count_bands(const SdtvRaster *raster)
 {
     return sdtv_band_of_row(raster->field_rows - 1) + 2 - SDTV_FIRST_BAND;
-}
-
-SdtvPackedBand *sdtv_field_bands_new(const SdtvRaster *raster)
-{
-    return sdtv_alloc((size_t)count_bands(raster), sizeof(SdtvPackedBand));
 }
 
 typedef struct {
@@ -49,7 +44,7 @@ typedef struct {
 static void analyse_slice(void *data, int slice)
 {
     const Job *job = data;
-    const int count = count_bands(job->field->raster);
+    const int count = sdtv_count_bands(job->field->raster);
     for (int i = count * slice / job->n_slices; i < count * (slice + 1) / job->n_slices; i++)
         sdtv_analyse_band(&job->field->bands[i], job->field, SDTV_FIRST_BAND + i, job->basis);
 }

@@ -21,5 +21,5 @@ void sdtv_analyse_band(SdtvPackedBand *out, const SdtvHeldField *field, int band
 /* Gives the field its own `bands`, from the first on, unless it has them. */
 void sdtv_analyse_field(SdtvHeldField *field, const SdtvTileBasis *basis, const SdtvRunner *runner);
 
-/* Room for them. */
-SdtvPackedBand *sdtv_field_bands_new(const SdtvRaster *raster);
+/* How many a field has. */
+int sdtv_count_bands(const SdtvRaster *raster);
