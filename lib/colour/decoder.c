@@ -58,8 +58,7 @@ int sdtv_decoder_lookahead(const SdtvDecoderParams *params)
 
 static size_t plane_samples(const SdtvRaster *raster)
 {
-    const int count = raster->pixels_per_line * (raster->field_rows + SDTV_HELD_SPARE_ROWS);
-    return (size_t)count;
+    return SDTV_HELD_STRIDE * (size_t)(raster->field_rows + SDTV_HELD_SPARE_ROWS);
 }
 
 /* The fields share two blocks, which for the 3D comb are large enough for huge pages. */
@@ -166,18 +165,17 @@ typedef struct {
 static void take_rows(const Intake *intake, int16_t *to, const int16_t *from, int first, int end)
 {
     const SdtvResampler *resampler = intake->decoder->resampler;
-    const int width = intake->to->raster->pixels_per_line, given = intake->from->samples_per_line;
-    if (given == width) {
-        memcpy(to + first * width, from + first * width,
-               (size_t)((end - first) * width) * sizeof *to);
-        return;
-    }
+    const SdtvRaster *raster = intake->to->raster;
+    const int width = raster->pixels_per_line, given = intake->from->samples_per_line;
     /* Each row is read by itself: what lies beyond its ends reaches only its sync. */
     int16_t padded[SDTV_MAX_SAMPLES_PER_LINE + 2 * MAX_REACH] = {0};
     for (int row = first; row < end; row++) {
-        memcpy(padded + MAX_REACH, from + row * given, (size_t)given * sizeof *from);
-        sdtv_resampler_run(resampler, to + row * width, width, padded + MAX_REACH, 0,
-                           (double)given / width, SDTV_RESAMPLE_UNCHANGED);
+        int16_t *line = sdtv_held_row(to, row) - raster->first_pixel;
+        memcpy(given == width ? line : padded + MAX_REACH, from + row * given,
+               (size_t)given * sizeof *from);
+        if (given != width)
+            sdtv_resampler_run(resampler, line, width, padded + MAX_REACH, 0, (double)given / width,
+                               SDTV_RESAMPLE_UNCHANGED);
     }
 }
 

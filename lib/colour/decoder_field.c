@@ -83,7 +83,7 @@ static void measure_row(float blocks[SDTV_THUMBNAIL_SIZE][3], const SdtvHeldFiel
     const float complex step = phasor(per_pixel * BLOCK_WIDTH);
     float complex turn = phasor(line->carrier_phase + per_pixel * field->raster->first_pixel) *
                          (2 * scale / CARRIER_UNITY);
-    const int16_t *in = sdtv_held_row(field, field->samples, row);
+    const int16_t *in = sdtv_held_row(field->samples, row);
     for (int block = 0; block < SDTV_THUMBNAIL_SIZE; block++, in += BLOCK_WIDTH, turn *= step) {
         int level = 0, by_cosine = 0, by_sine = 0;
         for (int x = 0; x < BLOCK_WIDTH; x++) {

@@ -7,6 +7,9 @@
 #include <sdtv/decoder.h>
 
 #define SDTV_THUMBNAIL_SIZE 15
+/* A row's 720 pixels start on a cache line, since a vector takes longer to load across one. */
+#define SDTV_HELD_STRIDE 864
+#define SDTV_HELD_FIRST_PIXEL 160
 /* Blank rows after a plane's last, which may be read. */
 #define SDTV_HELD_SPARE_ROWS 4
 
@@ -46,9 +49,9 @@ typedef struct {
 } SdtvHeldField;
 
 /* The first of a row's 720 pixels. */
-static inline int16_t *sdtv_held_row(const SdtvHeldField *field, int16_t *plane, int row)
+static inline int16_t *sdtv_held_row(int16_t *plane, int row)
 {
-    return plane + row * field->raster->pixels_per_line + field->raster->first_pixel;
+    return plane + row * SDTV_HELD_STRIDE + SDTV_HELD_FIRST_PIXEL;
 }
 
 static inline bool sdtv_held_row_is_picture(const SdtvHeldField *field, int row)

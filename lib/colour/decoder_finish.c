@@ -140,7 +140,7 @@ static void write_rows(SdtvFinisher *finisher, const SdtvFinishJob *job,
         if (row < planes->first_row || row >= planes->end_row) {
             /* These carry data, which no control or setup may change. */
             out.y = finisher->y;
-            sdtv_dsp()->decode.luma(out.y, sdtv_held_row(plan->field, plan->field->samples, row),
+            sdtv_dsp()->decode.luma(out.y, sdtv_held_row(plan->field->samples, row),
                                     finisher->no_chroma, (float)LUMA_RANGE / SDTV_FIELD_WHITE,
                                     SDTV_ROW_BLACK);
         } else if (planes->has_colour) {

@@ -54,8 +54,8 @@ void sdtv_row_worker_free(SdtvRowWorker *worker)
 static void write_luma(const Run *run, const SdtvFieldPlan *plan, int row, const int16_t *chroma)
 {
     run->kernels->luma(sdtv_plane_row(plan->planes, SDTV_PLANE_Y, row),
-                       sdtv_held_row(plan->field, plan->field->samples, row), chroma,
-                       plan->luma_gain, plan->luma_offset);
+                       sdtv_held_row(plan->field->samples, row), chroma, plan->luma_gain,
+                       plan->luma_offset);
 }
 
 int sdtv_row_job_pieces(const SdtvRaster *raster)
@@ -90,12 +90,11 @@ static void decode_by_lines(Run *run, int first)
     for (int row = first; row < claim_rows(run, row + 1); row++) {
         if (plan->trap)
             run->kernels->band_pass(trapped - SDTV_TILE_HOP,
-                                    sdtv_held_row(field, field->samples, row) - SDTV_TILE_HOP,
-                                    plan->trap);
+                                    sdtv_held_row(field->samples, row) - SDTV_TILE_HOP, plan->trap);
         write_luma(run, plan, row, plan->trap ? trapped : no_chroma);
         if (plan->has_colour)
-            field->system->demodulate(
-                plan, row, plan->trap ? trapped : sdtv_held_row(field, field->chroma, row));
+            field->system->demodulate(plan, row,
+                                      plan->trap ? trapped : sdtv_held_row(field->chroma, row));
     }
 }
 
@@ -118,7 +117,7 @@ static SdtvStillRows still_rows(const SdtvRowJob *job, int shown, int row)
     const int16_t *frames[4];
     for (int i = 0; i < 4; i++) {
         const SdtvHeldField *field = job->sources[2 * i + !shown];
-        frames[i] = sdtv_held_row(field, field->samples, row);
+        frames[i] = sdtv_held_row(field->samples, row);
     }
     return (SdtvStillRows){frames[1 + shown], frames[shown], frames[2 + shown],
                            frames[shown ? 0 : 3], job->plans->table->luma_turn != 0};
@@ -140,9 +139,9 @@ static void undot_hard_edges(const Run *run, int shown, int row, int16_t *chroma
         run->kernels->undot_still(chroma, &rows, edges);
     } else if (plan->undot_down_tap && sdtv_held_row_is_picture(field, row - reach) &&
                sdtv_held_row_is_picture(field, row + reach)) {
-        run->kernels->undot_down(chroma, sdtv_held_row(field, field->samples, row),
-                                 plan->undot_down_rows * field->raster->pixels_per_line,
-                                 plan->undot_down_tap, edges);
+        run->kernels->undot_down(chroma, sdtv_held_row(field->samples, row),
+                                 plan->undot_down_rows * SDTV_HELD_STRIDE, plan->undot_down_tap,
+                                 edges);
     }
 }
 
@@ -152,8 +151,8 @@ static void finish_row(const Run *run, int shown, int row, const SdtvBinRow *bin
     int16_t *chroma = run->worker->chroma + SDTV_DECODE_READ_BEFORE;
     sdtv_qam_write_chroma(plan, row, bins, chroma);
     if (plan->undot_tap) {
-        run->kernels->undot(run->worker->undotted, chroma,
-                            sdtv_held_row(plan->field, plan->field->samples, row), plan->undot_tap);
+        run->kernels->undot(run->worker->undotted, chroma, sdtv_held_row(plan->field->samples, row),
+                            plan->undot_tap);
         chroma = run->worker->undotted;
     }
     undot_hard_edges(run, shown, row, chroma);

@@ -114,11 +114,11 @@ static void find(const SdtvHeldField *field, SdtvDamage damage[SDTV_FIELD_MAX_RO
     const Limits legal = {range_beyond(swing, swing),
                           range_beyond(MOST_BELOW_BLACK + MEAN_NOISE_PEAKS * noise,
                                        MOST_ABOVE_WHITE + MEAN_NOISE_PEAKS * noise)};
-    const int stride = field->raster->pixels_per_line * (field->standard->alternates ? 4 : 2);
+    const int stride = SDTV_HELD_STRIDE * (field->standard->alternates ? 4 : 2);
     /* The last row may hold an equalising pulse. */
     int n_rows = 0;
     for (int row = field->first_row; row < field->end_row - 1; row++) {
-        const int16_t *in = sdtv_held_row(field, field->samples, row);
+        const int16_t *in = sdtv_held_row(field->samples, row);
         const SdtvLevelRange found = sdtv_dsp()->decode.extremes(in);
         if (exceeds(legal.samples, found.low, found.high) ||
             exceeds(legal.means, found.low - MEAN_ROUNDING, found.high))
@@ -191,9 +191,9 @@ static void patch_block(const SdtvHeldField *field, int16_t *plane, const SdtvDa
         below = above;
     if (above.row < 0)
         return;
-    const int16_t *a = sdtv_held_row(field, plane, above.row);
-    const int16_t *b = sdtv_held_row(field, plane, below.row);
-    int16_t *out = sdtv_held_row(field, plane, row);
+    const int16_t *a = sdtv_held_row(plane, above.row);
+    const int16_t *b = sdtv_held_row(plane, below.row);
+    int16_t *out = sdtv_held_row(plane, row);
     for (int x = block * BLOCK; x < (block + 1) * BLOCK; x++)
         out[x] = (int16_t)((a[x] + b[x]) / 2);
 }

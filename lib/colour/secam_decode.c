@@ -89,7 +89,7 @@ static float complex sum_gains(const float complex *gains, int first, int end)
 
 static const int16_t *carrier_row(const SdtvHeldField *field, int row)
 {
-    return sdtv_held_row(field, field->has_chroma_plane ? field->chroma : field->samples, row);
+    return sdtv_held_row(field->has_chroma_plane ? field->chroma : field->samples, row);
 }
 
 void sdtv_secam_judge(SdtvHeldField *field, bool had_colour)
