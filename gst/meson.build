@@ -17,9 +17,9 @@ endif
 
 common_sources = files(
   'common/dropouts.c', 'common/element.c', 'common/late_caps.c', 'common/locked.c',
-  'common/parser.c', 'common/pictures.c', 'common/runner.c', 'common/samples.c',
-  'common/sound_queue.c', 'common/teletext_meta.c', 'common/transform.c', 'common/trick_play.c',
-  'common/windows.c')
+  'common/messages.c', 'common/parser.c', 'common/pictures.c', 'common/runner.c',
+  'common/samples.c', 'common/sound_queue.c', 'common/teletext_meta.c', 'common/transform.c',
+  'common/trick_play.c', 'common/windows.c')
 
 # The element tests use these too.
 gst_common = static_library('gstsdtv-common', common_sources,

@@ -3,15 +3,8 @@
  * holds one lock over all of these. Times are running times. */
 #pragma once
 
+#include "archive/archive_settings.h"
 #include "archive/interleaver.h"
-
-typedef struct {
-    char *location, *title, *language, *job, *report;
-    int fd;
-    bool overwrite, append, is_interrupted;
-    guint part, n_parts;
-    GstClockTime time_offset;
-} ArchiveSettings;
 
 /* Opens the file that the settings name. */
 ArchiveWriter *archive_open(const ArchiveSettings *settings, GError **error);

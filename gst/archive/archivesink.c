@@ -19,6 +19,7 @@
 #include "archive/elements.h"
 #include "archive/inspect.h"
 #include "common/element.h"
+#include "common/messages.h"
 
 #include <pthread.h>
 
@@ -57,22 +58,6 @@ G_DEFINE_TYPE_WITH_CODE(GstSdtvArchiveSink, gst_sdtv_archive_sink, GST_TYPE_ELEM
                         G_IMPLEMENT_INTERFACE(GST_TYPE_TOC_SETTER, NULL))
 GST_ELEMENT_REGISTER_DEFINE(sdtvarchivesink, "sdtvarchivesink", GST_RANK_NONE,
                             GST_TYPE_SDTV_ARCHIVE_SINK)
-
-enum {
-    PROP_LOCATION = 1,
-    PROP_FD,
-    PROP_OVERWRITE,
-    PROP_APPEND,
-    PROP_TITLE,
-    PROP_LANGUAGE,
-    PROP_JOB,
-    PROP_PART,
-    PROP_PARTS,
-    PROP_TIME_OFFSET,
-    PROP_REPORT,
-    PROP_INTERRUPTED,
-    PROP_STATS,
-};
 
 static GstStaticPadTemplate video_template = GST_STATIC_PAD_TEMPLATE(
     "video", GST_PAD_SINK, GST_PAD_ALWAYS, GST_STATIC_CAPS("video/x-ffv, ffvversion = (int) 1"));
@@ -116,8 +101,7 @@ static bool unlock(GstSdtvArchiveSink *self, GError *error)
     pthread_cond_broadcast(&self->changed);
     pthread_mutex_unlock(&self->lock);
     if (is_new_failure) {
-        gst_element_message_full(GST_ELEMENT(self), GST_MESSAGE_ERROR, owned->domain, owned->code,
-                                 g_strdup(owned->message), NULL, __FILE__, GST_FUNCTION, __LINE__);
+        gst_sdtv_post_error(GST_ELEMENT(self), g_error_copy(owned));
         g_atomic_int_set(&self->has_said_why, TRUE);
     }
     return !error;
@@ -418,43 +402,13 @@ static char *join(GstSdtvArchiveSink *self, const char *const *paths)
     return error ? g_strdup(error->message) : NULL;
 }
 
-static char **text_setting(ArchiveSettings *settings, guint id)
-{
-    char **const texts[PROP_STATS + 1] = {[PROP_LOCATION] = &settings->location,
-                                          [PROP_TITLE] = &settings->title,
-                                          [PROP_LANGUAGE] = &settings->language,
-                                          [PROP_JOB] = &settings->job,
-                                          [PROP_REPORT] = &settings->report};
-    return texts[id];
-}
-
-static bool *flag_setting(ArchiveSettings *settings, guint id)
-{
-    bool *const flags[PROP_STATS + 1] = {[PROP_OVERWRITE] = &settings->overwrite,
-                                         [PROP_APPEND] = &settings->append,
-                                         [PROP_INTERRUPTED] = &settings->is_interrupted};
-    return flags[id];
-}
-
 static void set_property(GObject *object, guint id, const GValue *value,
                          G_GNUC_UNUSED GParamSpec *spec)
 {
     GstSdtvArchiveSink *self = GST_SDTV_ARCHIVE_SINK(object);
-    ArchiveSettings *settings = &self->settings;
     pthread_mutex_lock(&self->lock);
-    if (text_setting(settings, id)) {
-        g_free(*text_setting(settings, id));
-        *text_setting(settings, id) = g_value_dup_string(value);
-    } else if (flag_setting(settings, id)) {
-        *flag_setting(settings, id) = g_value_get_boolean(value);
-    } else if (id == PROP_FD) {
-        settings->fd = g_value_get_int(value);
-    } else if (id == PROP_TIME_OFFSET) {
-        settings->time_offset = g_value_get_uint64(value);
-    } else {
-        *(id == PROP_PART ? &settings->part : &settings->n_parts) = g_value_get_uint(value);
-    }
-    self->is_finished &= id != PROP_REPORT && id != PROP_INTERRUPTED;
+    archive_settings_set(&self->settings, id, value);
+    self->is_finished &= id != ARCHIVE_PROP_REPORT && id != ARCHIVE_PROP_INTERRUPTED;
     pthread_mutex_unlock(&self->lock);
 }
 
@@ -471,73 +425,19 @@ static GstStructure *make_stats(GstSdtvArchiveSink *self)
 static void get_property(GObject *object, guint id, GValue *value, G_GNUC_UNUSED GParamSpec *spec)
 {
     GstSdtvArchiveSink *self = GST_SDTV_ARCHIVE_SINK(object);
-    ArchiveSettings *settings = &self->settings;
-    if (id == PROP_STATS)
+    if (id == ARCHIVE_PROP_STATS)
         g_value_take_boxed(value, make_stats(self));
-    else if (text_setting(settings, id))
-        g_value_set_string(value, *text_setting(settings, id));
-    else if (flag_setting(settings, id))
-        g_value_set_boolean(value, *flag_setting(settings, id));
-    else if (id == PROP_FD)
-        g_value_set_int(value, settings->fd);
-    else if (id == PROP_TIME_OFFSET)
-        g_value_set_uint64(value, settings->time_offset);
     else
-        g_value_set_uint(value, id == PROP_PART ? settings->part : settings->n_parts);
+        archive_settings_get(&self->settings, id, value);
 }
 
 static void finalize(GObject *object)
 {
     GstSdtvArchiveSink *self = GST_SDTV_ARCHIVE_SINK(object);
-    for (guint id = 0; id < PROP_STATS; id++)
-        if (text_setting(&self->settings, id))
-            g_free(*text_setting(&self->settings, id));
+    archive_settings_clear(&self->settings);
     pthread_cond_destroy(&self->changed);
     pthread_mutex_destroy(&self->lock);
     G_OBJECT_CLASS(gst_sdtv_archive_sink_parent_class)->finalize(object);
-}
-
-static void install_properties(GObjectClass *object)
-{
-    const GParamFlags ready = GST_SDTV_PARAM_READY, playing = GST_SDTV_PARAM_PLAYING;
-    GParamSpec *specs[] = {
-        [PROP_LOCATION] = g_param_spec_string("location", "Location",
-                                              "The file, FIFO or device to write", NULL, ready),
-        [PROP_FD] = g_param_spec_int("fd", "Descriptor",
-                                     "Written from its position, if there is no location", -1,
-                                     G_MAXINT, -1, ready),
-        [PROP_OVERWRITE] = g_param_spec_boolean(
-            "overwrite", "Overwrite", "Replace a file that exists, once there is a frame to write",
-            FALSE, ready),
-        [PROP_APPEND] = g_param_spec_boolean(
-            "append", "Append", "Carry on the file of the same job, dropping what it holds already",
-            FALSE, ready),
-        [PROP_TITLE] = g_param_spec_string(
-            "title", "Title", "Of the file; otherwise that in the pictures' tags", NULL, ready),
-        [PROP_LANGUAGE] = g_param_spec_string(
-            "language", "Language", "Of sound and text whose tags name none, such as eng or en-GB",
-            NULL, ready),
-        [PROP_JOB] = g_param_spec_string(
-            "job", "Job", "Names the input and the settings; needed to append or join", NULL,
-            ready),
-        [PROP_PART] = g_param_spec_uint("part", "Part",
-                                        "Which part of the job this is, from 1; 0 for all of it", 0,
-                                        G_MAXUINT, 0, ready),
-        [PROP_PARTS] = g_param_spec_uint("parts", "Parts", "How many parts the job has", 0,
-                                         G_MAXUINT, 0, ready),
-        [PROP_TIME_OFFSET] = g_param_spec_uint64("time-offset", "Time offset",
-                                                 "Where in the job the running time starts (ns)", 0,
-                                                 ARCHIVE_MAX_TIME, 0, ready),
-        [PROP_REPORT] = g_param_spec_string(
-            "report", "Report", "JSON to attach; a file takes it even after the end of the stream",
-            NULL, playing),
-        [PROP_INTERRUPTED] = g_param_spec_boolean(
-            "interrupted", "Interrupted",
-            "The stream ends before the job does, so the file is marked unfinished", FALSE,
-            playing),
-        [PROP_STATS] = gst_sdtv_param_spec_stats(),
-    };
-    g_object_class_install_properties(object, G_N_ELEMENTS(specs), specs);
 }
 
 static void gst_sdtv_archive_sink_class_init(GstSdtvArchiveSinkClass *klass)
@@ -548,7 +448,7 @@ static void gst_sdtv_archive_sink_class_init(GstSdtvArchiveSinkClass *klass)
     object->set_property = set_property;
     object->get_property = get_property;
     object->finalize = finalize;
-    install_properties(object);
+    archive_settings_install(object);
 
     const GSignalFlags action = G_SIGNAL_RUN_LAST | G_SIGNAL_ACTION;
     g_signal_new_class_handler("inspect", G_TYPE_FROM_CLASS(klass), action, G_CALLBACK(inspect),

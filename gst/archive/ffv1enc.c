@@ -11,6 +11,7 @@
  */
 #include "archive/elements.h"
 #include "common/element.h"
+#include "common/messages.h"
 #include "common/pictures.h"
 
 #include <sdtv/ffv1.h>

@@ -3,6 +3,7 @@ plugin_sources += files(
   'archive_head.c',
   'archive_join.c',
   'archive_session.c',
+  'archive_settings.c',
   'archive_tracks.c',
   'archive_writer.c',
   'archivesink.c',

@@ -2,7 +2,7 @@
 #include "bins/end_check.h"
 
 #include "archive/inspect.h"
-#include "bins/damage.h"
+#include "common/messages.h"
 
 #define LENGTH_TOLERANCE GST_MSECOND
 

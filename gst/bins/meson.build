@@ -8,7 +8,6 @@ plugin_sources += files(
   'chain_ends.c',
   'chains.c',
   'container_facts.c',
-  'damage.c',
   'decode_bin.c',
   'early_start.c',
   'end_check.c',

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "bins/pcap_parse.h"
 
-#include "bins/damage.h"
 #include "bins/udp_frame.h"
 #include "common/element.h"
+#include "common/messages.h"
 #include "sdi/rtp.h"
 
 #include <gst/base/gstbaseparse.h>

@@ -2,10 +2,10 @@
 #include "bins/run_log.h"
 
 #include "bins/ancillary_census.h"
-#include "bins/damage.h"
 #include "bins/figure_series.h"
 #include "bins/passages.h"
 #include "common/locked.h"
+#include "common/messages.h"
 #include "cvbs/lock_report.h"
 
 #include <math.h>

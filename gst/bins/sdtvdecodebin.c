@@ -13,13 +13,13 @@
  * Since: 0.2
  */
 #include "bins/chains.h"
-#include "bins/damage.h"
 #include "bins/elements.h"
 #include "bins/merged_stats.h"
 #include "bins/outlets.h"
 #include "bins/overrides.h"
 #include "bins/path_source.h"
 #include "common/element.h"
+#include "common/messages.h"
 
 #include <gio/gio.h>
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "bins/sound_file_src.h"
 
-#include "bins/damage.h"
+#include "common/messages.h"
 
 #include <gst/audio/audio.h>
 #include <gst/base/gstbasesrc.h>

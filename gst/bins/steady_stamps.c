@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "bins/steady_stamps.h"
 
-#include "bins/damage.h"
+#include "common/messages.h"
 
 #include <gst/video/video.h>
 

@@ -2,7 +2,7 @@
 #include "bins/stream_watch.h"
 
 #include "bins/branch.h"
-#include "bins/damage.h"
+#include "common/messages.h"
 
 #include <gst/audio/audio.h>
 #include <gst/video/video.h>

@@ -2,7 +2,6 @@
 #include "bins/video_file.h"
 
 #include "bins/chain_ends.h"
-#include "bins/damage.h"
 #include "bins/early_start.h"
 #include "bins/end_check.h"
 #include "bins/file_raster.h"
@@ -13,6 +12,7 @@
 #include "bins/steady_stamps.h"
 #include "bins/stream_watch.h"
 #include "bins/y4m_parse.h"
+#include "common/messages.h"
 
 /* When it cannot seek, avidemux reads one part of its header for each buffer, however large. */
 #define DEMUXER_BUFFER_BYTES 4096

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "bins/y4m_parse.h"
 
-#include "bins/damage.h"
 #include "common/element.h"
+#include "common/messages.h"
 
 #include <gst/base/gstbaseparse.h>
 #include <string.h>

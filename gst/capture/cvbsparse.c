@@ -16,14 +16,14 @@
  *
  * Since: 0.1
  */
+#include "capture/cvbsparse_findings.h"
 #include "capture/cvbsparse_settings.h"
 #include "capture/elements.h"
 #include "capture/radio_files.h"
-#include "capture/sample_cutter.h"
 #include "capture/stream_search.h"
 #include "capture/survey.h"
 #include "common/element.h"
-#include "common/no_signal.h"
+#include "common/messages.h"
 #include "common/parser.h"
 
 #include <sdtv/demod.h>
@@ -42,24 +42,12 @@ GST_DEBUG_CATEGORY_STATIC(debug_category);
 
 G_DECLARE_FINAL_TYPE(GstSdtvParse, gst_sdtv_parse, GST_SDTV, PARSE, GstSdtvParser)
 
-/* What queries, seeks and `stats` need. */
-typedef struct {
-    const char *key, *name; /* NULL until the container is open */
-    guint64 payload_start;
-    gint64 payload_bytes;
-    bool payload_is_run; /* of the file's own bytes */
-    int audio_rate_hz;   /* 0 unless the input is audio/x-raw */
-    bool is_known;
-    GstSdtvSampleScale scale;
-    guint64 n_faults;
-} Findings;
-
 struct _GstSdtvParse {
     GstSdtvParser parent;
 
     /* Under the object lock; the findings are written under the stream lock too. */
     GstSdtvParseSettings settings;
-    Findings findings;
+    GstSdtvFindings findings;
 
     /* Under the stream lock. */
     GstSdtvFile file;
@@ -90,15 +78,15 @@ static GstSdtvParseSettings read_settings(GstSdtvParse *self)
     return settings;
 }
 
-static Findings read_findings(GstSdtvParse *self)
+static GstSdtvFindings read_findings(GstSdtvParse *self)
 {
     GST_OBJECT_LOCK(self);
-    const Findings findings = self->findings;
+    const GstSdtvFindings findings = self->findings;
     GST_OBJECT_UNLOCK(self);
     return findings;
 }
 
-static void publish(GstSdtvParse *self, const Findings *findings)
+static void publish(GstSdtvParse *self, const GstSdtvFindings *findings)
 {
     GST_OBJECT_LOCK(self);
     self->findings = *findings;
@@ -107,32 +95,18 @@ static void publish(GstSdtvParse *self, const Findings *findings)
 
 static GstFlowReturn fail_with(GstSdtvParse *self, GError *error)
 {
-    gst_element_post_message(GST_ELEMENT(self),
-                             gst_message_new_error(GST_OBJECT(self), error, NULL));
-    g_error_free(error);
+    gst_sdtv_post_error(GST_ELEMENT(self), error);
     self->has_failed = true;
     return GST_FLOW_ERROR;
 }
 
-static void warn(GstSdtvParse *self, GstStreamError code, char *text, GstStructure *details)
-{
-    gst_element_message_full_with_details(GST_ELEMENT(self), GST_MESSAGE_WARNING, GST_STREAM_ERROR,
-                                          (gint)code, text, NULL, __FILE__, GST_FUNCTION, __LINE__,
-                                          details);
-}
-
 static void tell_fault(GstSdtvParse *self, const GstSdtvFault *fault)
 {
-    Findings findings = self->findings;
-    const GstClockTime time = gst_sdtv_sample_scale_time(&findings.scale, fault->offset);
-    const guint ms = (guint)GST_TIME_AS_MSECONDS(time);
+    GstSdtvFindings findings = self->findings;
     if (findings.n_faults++ < MAX_FAULTS_TOLD)
-        warn(self, GST_STREAM_ERROR_DECODE,
-             g_strdup_printf(
-                 "The file is damaged: %s at %u:%02u:%02u.%03u (sample %" G_GUINT64_FORMAT ").",
-                 fault->what, ms / 3600000, ms / 60000 % 60, ms / 1000 % 60, ms % 1000,
-                 gst_sdtv_sample_scale_sample(&findings.scale, fault->offset)),
-             gst_structure_new("sdtv-damage", "timestamp", G_TYPE_UINT64, time, NULL));
+        gst_sdtv_tell_damaged_sample(
+            GST_ELEMENT(self), gst_sdtv_sample_scale_time(&findings.scale, fault->offset),
+            gst_sdtv_sample_scale_sample(&findings.scale, fault->offset), fault->what);
     publish(self, &findings);
 }
 
@@ -174,7 +148,7 @@ static GstFlowReturn refuse(GstSdtvParse *self, SdtvCaptureVerdict verdict)
 static GstFlowReturn announce(GstSdtvParse *self, const SdtvCapture *capture)
 {
     GstPad *pad = gst_sdtv_parser_source_pad(&self->parent);
-    Findings findings = self->findings;
+    GstSdtvFindings findings = self->findings;
     findings.scale = gst_sdtv_sample_scale(capture);
     findings.is_known = true;
     g_autoptr(GstCaps) caps = gst_sdtv_samples_info_to_caps(&findings.scale.info);
@@ -185,12 +159,11 @@ static GstFlowReturn announce(GstSdtvParse *self, const SdtvCapture *capture)
         return refuse(self, SDTV_CAPTURE_FOREIGN_RF);
     publish(self, &findings);
     if (capture->leaves_out_signal)
-        warn(self, GST_STREAM_ERROR_FORMAT,
-             g_strdup_printf("The picture is taken from channel %d%s; the rest of the %d channels "
-                             "is left out.",
-                             capture->used[0] + 1, capture->n_used == 2 ? " and its chroma" : "",
-                             capture->channels),
-             gst_structure_new_empty("sdtv-advice"));
+        gst_sdtv_advise(GST_ELEMENT(self),
+                        "The picture is taken from channel %d%s; the rest of the %d channels is "
+                        "left out.",
+                        capture->used[0] + 1, capture->n_used == 2 ? " and its chroma" : "",
+                        capture->channels);
     gst_pad_set_caps(pad, caps);
     gst_element_post_message(GST_ELEMENT(self), gst_message_new_duration_changed(GST_OBJECT(self)));
     return GST_FLOW_OK;
@@ -217,9 +190,9 @@ static bool take_header(GstSdtvParse *self, SdtvCapture *stated)
     const GstSdtvParseSettings settings = read_settings(self);
     GST_DEBUG_OBJECT(self, "reads %s, labelled %g Hz", container->name,
                      container->stored.header_rate_hz);
-    publish(self, &(Findings){container->key, container->name, container->payload_start,
-                              container->payload_bytes, !container->kind->locate,
-                              .audio_rate_hz = self->findings.audio_rate_hz});
+    publish(self, &(GstSdtvFindings){container->key, container->name, container->payload_start,
+                                     container->payload_bytes, !container->kind->locate,
+                                     .audio_rate_hz = self->findings.audio_rate_hz});
     *stated = container->stored;
     return gst_sdtv_parse_settings_apply(&settings, stated);
 }
@@ -234,7 +207,7 @@ static void renew(GstSdtvParse *self, const GstSdtvFile *file)
     self->told_until = 0;
     self->has_failed = self->caps_are_samples = self->offset_from_stamp = false;
     self->stamp = GST_CLOCK_TIME_NONE;
-    publish(self, &(Findings){0});
+    publish(self, &(GstSdtvFindings){0});
 }
 
 static GstBuffer *read_file(gpointer data, guint64 offset, guint size)
@@ -414,7 +387,7 @@ static bool set_caps(GstSdtvParser *parser, GstCaps *caps)
     self->container->stored = described;
     self->caps_are_samples = true;
     self->offset_from_stamp = audio_rate_hz > 0;
-    publish(self, &(Findings){.audio_rate_hz = audio_rate_hz});
+    publish(self, &(GstSdtvFindings){.audio_rate_hz = audio_rate_hz});
     gst_sdtv_parser_set_upstream_format(parser, audio_rate_hz ? GST_FORMAT_TIME : GST_FORMAT_BYTES);
     return true;
 }
@@ -435,41 +408,23 @@ static bool take_time(GstSdtvParser *parser)
 static bool locate(GstSdtvParser *parser, GstClockTime time, gint64 *position)
 {
     GstSdtvParse *self = GST_SDTV_PARSE(parser);
-    const Findings findings = read_findings(self);
+    const GstSdtvFindings findings = read_findings(self);
     if (!findings.is_known)
         return false;
     const guint64 offset = gst_sdtv_sample_scale_offset(&findings.scale, time);
-    if (findings.audio_rate_hz)
-        *position =
-            (gint64)gst_util_uint64_scale(gst_sdtv_sample_scale_sample(&findings.scale, offset),
-                                          GST_SECOND, (guint64)findings.audio_rate_hz);
-    else if (findings.payload_is_run)
-        *position = (gint64)(findings.payload_start + offset);
-    else if (gst_sdtv_parser_is_pulling(parser))
-        *position =
-            self->container->file ? (gint64)gst_sdtv_container_locate(self->container, offset) : 0;
-    else
+    if (gst_sdtv_findings_locate(&findings, offset, position))
+        return true;
+    if (!gst_sdtv_parser_is_pulling(parser))
         return false;
+    *position =
+        self->container->file ? (gint64)gst_sdtv_container_locate(self->container, offset) : 0;
     return true;
 }
 
 static GstClockTime duration(GstSdtvParser *parser)
 {
-    const Findings findings = read_findings(GST_SDTV_PARSE(parser));
-    gint64 length = -1;
-    if (findings.is_known && findings.payload_bytes >= 0)
-        return gst_sdtv_sample_scale_time(&findings.scale, (guint64)findings.payload_bytes);
-    if (!findings.is_known || !findings.payload_is_run ||
-        !gst_pad_peer_query_duration(gst_sdtv_parser_sink_pad(parser),
-                                     findings.audio_rate_hz ? GST_FORMAT_TIME : GST_FORMAT_BYTES,
-                                     &length) ||
-        length < (gint64)findings.payload_start)
-        return GST_CLOCK_TIME_NONE;
-    if (findings.audio_rate_hz)
-        return gst_sdtv_samples_info_time(
-            &findings.scale.info,
-            gst_util_uint64_scale_int_round((guint64)length, findings.audio_rate_hz, GST_SECOND));
-    return gst_sdtv_sample_scale_time(&findings.scale, (guint64)length - findings.payload_start);
+    const GstSdtvFindings findings = read_findings(GST_SDTV_PARSE(parser));
+    return gst_sdtv_findings_duration(&findings, gst_sdtv_parser_sink_pad(parser));
 }
 
 static gboolean sink_query(GstPad *pad, GstObject *parent, GstQuery *query)
@@ -516,23 +471,6 @@ static void stop(GstSdtvParser *parser)
     gst_sdtv_bytes_move(&self->cutter.payload, 0);
 }
 
-static GstStructure *make_stats(const Findings *findings)
-{
-    const SdtvCapture *capture = &findings->scale.capture;
-    GstStructure *stats =
-        gst_structure_new("cvbsparse-stats", "damaged", G_TYPE_UINT64, findings->n_faults, NULL);
-    if (findings->key)
-        gst_structure_set(stats, "container", G_TYPE_STRING, findings->key, "container-name",
-                          G_TYPE_STRING, findings->name, NULL);
-    if (findings->is_known)
-        gst_structure_set(stats, "sample-format", G_TYPE_STRING,
-                          gst_sdtv_coding_name(capture->coding), "channels", G_TYPE_INT,
-                          capture->channels, "sample-rate", G_TYPE_DOUBLE, capture->rate_hz, NULL);
-    if (capture->header_rate_hz > 0)
-        gst_structure_set(stats, "header-rate", G_TYPE_DOUBLE, capture->header_rate_hz, NULL);
-    return stats;
-}
-
 static void set_property(GObject *object, guint id, const GValue *value,
                          G_GNUC_UNUSED GParamSpec *spec)
 {
@@ -546,7 +484,7 @@ static void get_property(GObject *object, guint id, GValue *value, G_GNUC_UNUSED
     GstSdtvParse *self = GST_SDTV_PARSE(object);
     GST_OBJECT_LOCK(self);
     if (id == GST_SDTV_PARSE_PROP_STATS)
-        g_value_take_boxed(value, make_stats(&self->findings));
+        g_value_take_boxed(value, gst_sdtv_findings_stats(&self->findings));
     else
         gst_sdtv_parse_settings_get(&self->settings, id, value);
     GST_OBJECT_UNLOCK(self);

@@ -10,6 +10,7 @@ plugin_sources += files(
   'csv_table.c',
   'cvbsflacenc.c',
   'cvbsparse.c',
+  'cvbsparse_findings.c',
   'cvbsparse_settings.c',
   'flac_file.c',
   'flac_frame.c',

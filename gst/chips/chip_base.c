@@ -2,6 +2,7 @@
 #include "chips/chip_base.h"
 
 #include "common/element.h"
+#include "common/messages.h"
 
 enum {
     PROP_DEVICE = 1,
@@ -24,7 +25,7 @@ bool gst_sdtv_chip_unlock(GstSdtvChip *chip)
     g_mutex_unlock(&chip->lock);
     if (!error)
         return true;
-    gst_sdtv_wires_post_error(GST_ELEMENT(chip), error);
+    gst_sdtv_post_error(GST_ELEMENT(chip), error);
     return false;
 }
 

@@ -12,6 +12,7 @@
 #include "chips/second_output.h"
 #include "chips/wires.h"
 #include "common/element.h"
+#include "common/messages.h"
 #include "common/transform.h"
 #include "sdi/caps.h"
 
@@ -94,7 +95,7 @@ static bool unlock(GstSdtvClc021 *self)
     g_mutex_unlock(&self->lock);
     if (!error)
         return true;
-    gst_sdtv_wires_post_error(GST_ELEMENT(self), error);
+    gst_sdtv_post_error(GST_ELEMENT(self), error);
     return false;
 }
 

@@ -3,6 +3,8 @@
  * whose samples are then replaced by silence. The others are dropped as its time passes them. */
 #include "chips/digitizer_base.h"
 
+#include "common/messages.h"
+
 #include <sdtv/genlock.h>
 
 #define NO_INPUT (-1)
@@ -168,7 +170,7 @@ static bool start_core(GstSdtvDigitizer *self, const GstSdtvDigitizerPad *pad, g
         sdtv_chip_digitizer_new(self->parent.model, pad->info.format, pad->info.rate_hz, &error);
     gst_sdtv_chip_unlock(&self->parent);
     if (error)
-        gst_sdtv_wires_post_error(GST_ELEMENT(self), error);
+        gst_sdtv_post_error(GST_ELEMENT(self), error);
     return self->core != NULL;
 }
 

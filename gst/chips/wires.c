@@ -30,16 +30,6 @@ bool gst_sdtv_wires_are_named(const char *device)
     return device && strcmp(device, "none") != 0 && strcmp(device, "auto") != 0;
 }
 
-void gst_sdtv_wires_post_error(GstElement *element, GError *error)
-{
-    if (error->domain == SDTV_ERROR) {
-        gst_sdtv_post_error(element, error);
-        return;
-    }
-    gst_element_post_message(element, gst_message_new_error(GST_OBJECT(element), error, NULL));
-    g_error_free(error);
-}
-
 #ifdef SDTV_HAVE_DEVICES
 
 #define NO_LINE (-1)

@@ -34,6 +34,3 @@ void gst_sdtv_wires_read(GstSdtvWires *wires, uint8_t pointer, uint8_t *bytes, s
 bool gst_sdtv_wires_has_pin(const GstSdtvWires *wires, int pin);
 void gst_sdtv_wires_set(GstSdtvWires *wires, int pin, bool high, GError **error);
 bool gst_sdtv_wires_get(GstSdtvWires *wires, int pin, GError **error);
-
-/* Posts an error of any domain on the bus, and frees it. */
-void gst_sdtv_wires_post_error(GstElement *element, GError *error);

@@ -34,12 +34,3 @@ GParamSpec *gst_sdtv_param_spec_n_threads(void)
                              "Threads to work on, 0 for every core; the output is the same", 0,
                              MAX_THREADS, 1, GST_SDTV_PARAM_READY);
 }
-
-void gst_sdtv_post_error(GstElement *element, GError *error)
-{
-    if (g_error_matches(error, SDTV_ERROR, SDTV_ERROR_PARAMETER))
-        GST_ELEMENT_ERROR(element, LIBRARY, SETTINGS, ("%s", error->message), (NULL));
-    else
-        GST_ELEMENT_ERROR(element, STREAM, FORMAT, ("%s", error->message), (NULL));
-    g_error_free(error);
-}

@@ -37,6 +37,3 @@ GParamSpec *gst_sdtv_param_spec_n_threads(void);
 /* Starts the threads for an `n-threads` value. `runner` is zeroed, or was started before. */
 void gst_sdtv_runner_start(SdtvRunner *runner, guint n_threads);
 void gst_sdtv_runner_stop(SdtvRunner *runner);
-
-/* Posts an error from the library on the bus, and frees it. */
-void gst_sdtv_post_error(GstElement *element, GError *error);

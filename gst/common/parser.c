@@ -23,7 +23,7 @@ typedef struct {
     /* Under the stream lock. */
     guint64 offset; /* of the next byte to pull */
     guint32 seqnum;
-    bool is_open, was_sought, was_fed;
+    bool is_open, was_sought, was_fed, states_offsets;
     bool needs_move, needs_segment, needs_discont;
     GList *waiting_events; /* for the caps */
 } GstSdtvParserPrivate;
@@ -229,17 +229,34 @@ static bool begin_next_window(GstSdtvParser *parser)
     return true;
 }
 
+/* Zen 3 takes five times as long to read a file to 16 bytes past a page, where malloc() may put a
+ * source's own buffer, so an aligned one is lent. GstBaseSrc leaves that too long at the end of a
+ * file, and only a source that states its offsets shows by how much. */
+static GstFlowReturn pull_next(GstSdtvParser *parser, GstBuffer **buffer)
+{
+    GstSdtvParserPrivate *self = PRIVATE(parser);
+    const guint size = CLASS(parser)->pull_bytes;
+    if (self->states_offsets)
+        *buffer = gst_buffer_new_allocate(NULL, size, &(GstAllocationParams){.align = 63});
+    const GstFlowReturn flow = gst_pad_pull_range(self->sink_pad, self->offset, size, buffer);
+    if (flow != GST_FLOW_OK)
+        return flow;
+    const guint64 stated = GST_BUFFER_OFFSET_END(*buffer) - GST_BUFFER_OFFSET(*buffer);
+    if (self->states_offsets && GST_BUFFER_OFFSET_END_IS_VALID(*buffer) &&
+        stated < gst_buffer_get_size(*buffer))
+        gst_buffer_set_size(*buffer, (gssize)stated);
+    self->states_offsets = stated == gst_buffer_get_size(*buffer);
+    return GST_FLOW_OK;
+}
+
 static GstFlowReturn pull_once(GstSdtvParser *parser)
 {
     GstSdtvParserPrivate *self = PRIVATE(parser);
     if (!self->is_open)
         return open_stream(parser);
     move_if_due(parser);
-    /* Zen 3 takes five times as long to read a file to 16 bytes past a page, where malloc() may
-     * put a source's own buffer. */
-    const guint size = CLASS(parser)->pull_bytes;
-    GstBuffer *buffer = gst_buffer_new_allocate(NULL, size, &(GstAllocationParams){.align = 63});
-    GstFlowReturn flow = gst_pad_pull_range(self->sink_pad, self->offset, size, &buffer);
+    GstBuffer *buffer = NULL;
+    GstFlowReturn flow = pull_next(parser, &buffer);
     if (flow == GST_FLOW_OK && gst_buffer_get_size(buffer) > 0) {
         self->offset += gst_buffer_get_size(buffer);
         flow = CLASS(parser)->feed(parser, buffer);
@@ -536,6 +553,7 @@ static void reset(GstSdtvParser *parser)
     self->seqnum = gst_util_seqnum_next();
     self->offset = 0;
     self->is_open = self->was_sought = self->was_fed = self->needs_move = false;
+    self->states_offsets = false;
     self->needs_segment = self->needs_discont = true;
 }
 

@@ -15,6 +15,7 @@
  */
 #include "common/element.h"
 #include "common/locked.h"
+#include "common/messages.h"
 #include "common/pictures.h"
 #include "common/trick_play.h"
 #include "cvbs/cvbsdec_controls.h"

@@ -14,6 +14,7 @@
  * Since: 0.1
  */
 #include "common/element.h"
+#include "common/messages.h"
 #include "common/samples.h"
 #include "common/transform.h"
 #include "cvbs/elements.h"

@@ -17,7 +17,7 @@
 #include "common/element.h"
 #include "common/late_caps.h"
 #include "common/locked.h"
-#include "common/no_signal.h"
+#include "common/messages.h"
 #include "cvbs/cvbsgenlock_settings.h"
 #include "cvbs/elements.h"
 #include "cvbs/lock_report.h"

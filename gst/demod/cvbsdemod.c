@@ -18,9 +18,11 @@
 #include "common/dropouts.h"
 #include "common/element.h"
 #include "common/late_caps.h"
+#include "common/messages.h"
 #include "common/own_latency.h"
 #include "demod/disc_index.h"
 #include "demod/elements.h"
+#include "demod/rf_messages.h"
 #include "demod/rf_stats.h"
 
 #include <gst/audio/audio.h>
@@ -120,14 +122,6 @@ static void add_sound_pad(GstSdtvDemod *self)
     gst_element_add_pad(GST_ELEMENT(self), pad);
 }
 
-static void advise(GstSdtvDemod *self, const char *text)
-{
-    gst_element_message_full_with_details(GST_ELEMENT(self), GST_MESSAGE_WARNING, GST_STREAM_ERROR,
-                                          GST_STREAM_ERROR_FORMAT, g_strdup(text), NULL, __FILE__,
-                                          GST_FUNCTION, __LINE__,
-                                          gst_structure_new_empty("sdtv-advice"));
-}
-
 static void announce(GstSdtvDemod *self, const SdtvDemodStatus *status)
 {
     GST_INFO_OBJECT(self, "found %s, %s", sdtv_source_name(status->identity.source),
@@ -138,16 +132,7 @@ static void announce(GstSdtvDemod *self, const SdtvDemodStatus *status)
     if (status->has_sound)
         add_sound_pad(self);
     gst_element_no_more_pads(GST_ELEMENT(self));
-    if (status->has_digital_sound)
-        advise(self,
-               status->has_sound
-                   ? "The disc has digital sound, which is not decoded; its analogue sound is."
-                   : "The disc has digital sound, which is not decoded, and no analogue sound.");
-    if (status->lacks_colour_band)
-        advise(self,
-               "The capture is too narrow to hold the colour subcarrier, so the picture is "
-               "monochrome. Capture at 10 MS/s or more, tuned about 2 MHz above an AM picture's "
-               "carrier.");
+    gst_sdtv_rf_advise(GST_ELEMENT(self), status);
 }
 
 static void negotiate(GstSdtvDemod *self, const SdtvDemodOutput *made)
@@ -268,22 +253,7 @@ static GstFlowReturn drain(GstSdtvDemod *self)
 static void refuse(GstSdtvDemod *self)
 {
     self->failed = true;
-    if (self->params.source != SDTV_SOURCE_AUTO)
-        GST_ELEMENT_ERROR(
-            self, STREAM, WRONG_TYPE,
-            ("No %s RF was found. If a standard or a sample rate was stated, check it.",
-             sdtv_source_name(self->params.source)),
-            (NULL));
-    else if (self->status.identity.verdict == SDTV_RF_UNKNOWN)
-        GST_ELEMENT_ERROR(
-            self, STREAM, WRONG_TYPE,
-            ("This is RF, but of no tape or disc format that is known here. If a standard or a "
-             "sample rate was stated, check it; a recording far from its format's carrier needs "
-             "its source named."),
-            (NULL));
-    else
-        GST_ELEMENT_ERROR(self, STREAM, WRONG_TYPE,
-                          ("No RF carrier with a picture or sound was found."), (NULL));
+    gst_sdtv_rf_refuse(GST_ELEMENT(self), self->params.source, &self->status);
 }
 
 /* Samples are numbered from their stamps, so that a seek gives the same ones as a whole run. */

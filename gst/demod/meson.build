@@ -1,1 +1,1 @@
-plugin_sources += files('cvbsdemod.c', 'disc_index.c', 'rf_stats.c')
+plugin_sources += files('cvbsdemod.c', 'disc_index.c', 'rf_messages.c', 'rf_stats.c')

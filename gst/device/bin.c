@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "device/bin.h"
 
+#include "common/messages.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <sys/stat.h>
@@ -219,7 +221,7 @@ static GstStateChangeReturn change_state(GstElement *element, GstStateChange tra
     GError *error = NULL;
     GstStateChangeReturn result = GST_STATE_CHANGE_FAILURE;
     if (opening && !build(self, &error))
-        gst_sdtv_node_post_error(element, error);
+        gst_sdtv_post_error(element, error);
     else
         result =
             GST_ELEMENT_CLASS(gst_sdtv_device_bin_parent_class)->change_state(element, transition);

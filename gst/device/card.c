@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "device/card.h"
 
+#include "common/messages.h"
 #include "device/bin.h"
 
 #include <errno.h>
@@ -102,7 +103,7 @@ static GstFlowReturn read_block(GstSdtvCard *self, const GstMapInfo *map, size_t
         GError *error = NULL;
         const ssize_t n_bytes = read_once(self, map, &error);
         if (n_bytes < 0) {
-            gst_sdtv_node_post_error(GST_ELEMENT(self), error);
+            gst_sdtv_post_error(GST_ELEMENT(self), error);
             return GST_FLOW_ERROR;
         }
         if (n_bytes > 0 && !self->discarding) {
@@ -160,7 +161,7 @@ static gboolean start(GstBaseSrc *source)
     if (CLASS(self)->open(self, &error))
         return TRUE;
     stop(source);
-    gst_sdtv_node_post_error(GST_ELEMENT(self), error);
+    gst_sdtv_post_error(GST_ELEMENT(self), error);
     return FALSE;
 }
 

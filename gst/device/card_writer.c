@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "device/card_writer.h"
 
+#include "common/messages.h"
 #include "device/bin.h"
 #include "device/linsys.h"
 
@@ -35,7 +36,7 @@ static GstFlowReturn fail(GstSdtvWriter *self, const char *action, int errnum)
 {
     GError *error = NULL;
     gst_sdtv_node_fail(&error, action, self->path, errnum);
-    gst_sdtv_node_post_error(GST_ELEMENT(self), error);
+    gst_sdtv_post_error(GST_ELEMENT(self), error);
     return GST_FLOW_ERROR;
 }
 
@@ -84,7 +85,7 @@ static gboolean start(GstBaseSink *sink)
     self->is_card = gst_sdtv_linsys_is_node(self->path);
     if (self->is_card ? open_card(self, &error) : open_stream(self, &error))
         return TRUE;
-    gst_sdtv_node_post_error(GST_ELEMENT(self), error);
+    gst_sdtv_post_error(GST_ELEMENT(self), error);
     return FALSE;
 }
 
@@ -114,7 +115,7 @@ static GstFlowReturn await_reader(GstSdtvWriter *self)
     while (self->node.fd < 0 && flow == GST_FLOW_OK) {
         GError *error = NULL;
         if (!open_stream(self, &error)) {
-            gst_sdtv_node_post_error(GST_ELEMENT(self), error);
+            gst_sdtv_post_error(GST_ELEMENT(self), error);
             return GST_FLOW_ERROR;
         }
         flow = wait_for(self, READER_POLL);

@@ -1,9 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Lines of a GPIO chip, by their offsets. Only the lines named are touched, one at a time, so their
  * edges come in the order of the calls. Errors name the node and the cause; post them with
- * gst_sdtv_node_post_error(). */
+ * gst_sdtv_post_error(). */
 #pragma once
 
+#include "common/messages.h"
 #include "device/node.h"
 
 typedef struct GstSdtvGpio GstSdtvGpio;

@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* One chip behind an i2c-dev node. Nothing goes on the bus but the transfers asked for. Errors name
- * the node and the cause; post them with gst_sdtv_node_post_error(). */
+ * the node and the cause; post them with gst_sdtv_post_error(). */
 #pragma once
 
+#include "common/messages.h"
 #include "device/node.h"
 
 #include <stdint.h>

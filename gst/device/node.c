@@ -47,13 +47,6 @@ bool gst_sdtv_node_refuse(GError **error, const char *path, const char *format, 
     return false;
 }
 
-void gst_sdtv_node_post_error(GstElement *element, GError *error)
-{
-    gst_element_message_full(element, GST_MESSAGE_ERROR, error->domain, error->code,
-                             g_strdup(error->message), NULL, __FILE__, GST_FUNCTION, __LINE__);
-    g_error_free(error);
-}
-
 /* NULL, with errno set, unless the path leads to a character device. */
 static char *sysfs_path(const char *path, const char *name)
 {

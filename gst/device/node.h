@@ -12,9 +12,6 @@ bool gst_sdtv_node_fail(GError **error, const char *action, const char *path, in
 bool gst_sdtv_node_refuse(GError **error, const char *path, const char *format, ...)
     G_GNUC_PRINTF(3, 4);
 
-/* Posts the error on the bus as it is, and frees it. */
-void gst_sdtv_node_post_error(GstElement *element, GError *error);
-
 /* Whether the path leads to a character device of that kernel subsystem, such as "i2c-dev". It is
  * not opened: that can have effects, and some drivers answer every ioctl with success. */
 bool gst_sdtv_node_is(const char *path, const char *subsystem);

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "device/tvrows.h"
 
+#include "common/messages.h"
 #include "common/pictures.h"
 #include "device/node.h"
 
@@ -96,7 +97,7 @@ static bool negotiate(GstSdtvTvRows *self)
     GError *error = NULL;
     gst_pad_check_reconfigure(self->source);
     if (self->params.prepare && !self->params.prepare(GST_ELEMENT_PARENT(self), lines, &error)) {
-        gst_sdtv_node_post_error(GST_ELEMENT(self), error);
+        gst_sdtv_post_error(GST_ELEMENT(self), error);
         return false;
     }
     g_autoptr(GstCaps) size =

@@ -14,6 +14,7 @@
  * ]|
  */
 #include "common/element.h"
+#include "common/messages.h"
 #include "common/own_latency.h"
 #include "common/samples.h"
 #include "common/transform.h"

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "restore/temporal_filter.h"
 
+#include "common/messages.h"
 #include "common/own_latency.h"
 #include "common/transform.h"
 #include "restore/held_frames.h"

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "scan/scaling.h"
 
+#include "common/messages.h"
+
 static bool same_source(const SdtvScalerSource *a, const SdtvScalerSource *b)
 {
     return a->format == b->format && a->width == b->width && a->height == b->height &&

@@ -13,6 +13,7 @@
  * Since: 0.1
  */
 #include "common/element.h"
+#include "common/messages.h"
 #include "common/transform.h"
 #include "sdi/caps.h"
 #include "sdi/elements.h"

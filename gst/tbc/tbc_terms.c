@@ -52,11 +52,3 @@ bool gst_sdtv_tbc_add_dropout(GArray *dropouts, double line, double start, doubl
     }
     return true;
 }
-
-void gst_sdtv_tbc_post_error(GstElement *element, GError *error)
-{
-    gst_element_message_full(element, GST_MESSAGE_ERROR, error->domain, error->code,
-                             g_utf8_make_valid(error->message, -1), NULL, __FILE__, GST_FUNCTION,
-                             __LINE__);
-    g_error_free(error);
-}

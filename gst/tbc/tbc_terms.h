@@ -42,6 +42,3 @@ bool gst_sdtv_tbc_add_dropout(GArray *dropouts, double line, double start, doubl
 
 /* Sets the error, and returns false. */
 bool gst_sdtv_tbc_fault(GError **error, const char *format, ...) G_GNUC_PRINTF(2, 3);
-
-/* Posts the error on the bus, and frees it. */
-void gst_sdtv_tbc_post_error(GstElement *element, GError *error);

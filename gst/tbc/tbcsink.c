@@ -13,6 +13,7 @@
  */
 #include "common/element.h"
 #include "common/locked.h"
+#include "common/messages.h"
 #include "tbc/elements.h"
 #include "tbc/tbc_output.h"
 
@@ -80,7 +81,7 @@ static gboolean start(GstBaseSink *base)
         g_set_error(&error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NOT_FOUND, "No location is set");
     else if (gst_sdtv_tbc_output_check(self->path, self->may_overwrite, &error))
         return TRUE;
-    gst_sdtv_tbc_post_error(GST_ELEMENT(self), error);
+    gst_sdtv_post_error(GST_ELEMENT(self), error);
     stop(base);
     return FALSE;
 }
@@ -167,7 +168,7 @@ static GstFlowReturn render(GstBaseSink *base, GstBuffer *buffer)
     } else {
         gst_sdtv_tbc_fault(&error, "A buffer is not a field from cvbsgenlock or tbcsrc");
     }
-    gst_sdtv_tbc_post_error(GST_ELEMENT(self), error);
+    gst_sdtv_post_error(GST_ELEMENT(self), error);
     return GST_FLOW_ERROR;
 }
 
@@ -184,7 +185,7 @@ static gboolean event(GstBaseSink *base, GstEvent *received)
     }
     if (!error)
         return GST_BASE_SINK_CLASS(gst_sdtv_tbc_sink_parent_class)->event(base, received);
-    gst_sdtv_tbc_post_error(GST_ELEMENT(self), error);
+    gst_sdtv_post_error(GST_ELEMENT(self), error);
     gst_event_unref(received);
     return FALSE;
 }

@@ -14,6 +14,7 @@
  */
 #include "common/element.h"
 #include "common/locked.h"
+#include "common/messages.h"
 #include "common/windows.h"
 #include "tbc/elements.h"
 #include "tbc/tbc_input.h"
@@ -133,7 +134,7 @@ static gboolean start(GstBaseSrc *base)
     }
     GST_OBJECT_UNLOCK(self);
     if (error) {
-        gst_sdtv_tbc_post_error(GST_ELEMENT(self), error);
+        gst_sdtv_post_error(GST_ELEMENT(self), error);
         stop(base);
         return FALSE;
     }
@@ -379,7 +380,7 @@ static GstFlowReturn fill(GstPushSrc *base, GstBuffer *buffer)
         g_queue_push_tail(&self->input->notes, g_steal_pointer(&self->input->shortfall));
     post_notes(self);
     if (error)
-        gst_sdtv_tbc_post_error(GST_ELEMENT(self), error);
+        gst_sdtv_post_error(GST_ELEMENT(self), error);
     return flow;
 }
 

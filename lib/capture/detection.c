@@ -106,6 +106,12 @@ static bool is_in_range(const SdtvCapture *capture)
                                       capture->rate_hz <= SDTV_DEMOD_MAX_RATE_HZ));
 }
 
+/* A capture may begin with much of it, and trying every reading of it would be slow. */
+static bool is_silence(const uint8_t *data, size_t size)
+{
+    return size > 0 && memcmp(data, data + 1, size - 1) == 0;
+}
+
 SdtvCaptureVerdict sdtv_capture_detect(SdtvCapture *capture, const uint8_t *data, size_t size,
                                        bool is_all, size_t *wanted)
 {
@@ -114,6 +120,8 @@ SdtvCaptureVerdict sdtv_capture_detect(SdtvCapture *capture, const uint8_t *data
         *wanted = LOOK_BYTES;
         return SDTV_CAPTURE_NEED_MORE;
     }
+    if (is_silence(data, size))
+        return SDTV_CAPTURE_NOTHING;
     g_autofree Look *look = g_new(Look, 1);
     look->stated = (SdtvReading){*capture, data, MIN(size, LOOK_BYTES)};
     look->is_all = is_all;
