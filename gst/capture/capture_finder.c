@@ -67,7 +67,7 @@ static gboolean register_finders(GstPlugin *plugin)
                                   "flac,ldf,oga,ogg,wav,rf64,w64,aif,aiff,aifc,caf,au,snd,sigmf",
                                   caps, GINT_TO_POINTER(TRUE), NULL) &&
            gst_type_find_register(plugin, GST_SDTV_CAPTURE_TYPE "-raw", GST_RANK_NONE + 1, suggest,
-                                  "u8,s8,u16,s16,r8,r16,lds", caps, NULL, NULL);
+                                  "u8,s8,u16,s16,r8,r16,lds,raw,rf", caps, NULL, NULL);
 }
 
 GST_TYPE_FIND_REGISTER_DEFINE_CUSTOM(capture, register_finders)

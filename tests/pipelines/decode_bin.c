@@ -217,11 +217,8 @@ static void count_frame(GstElement *sink, GstBuffer *buffer, GstPad *pad, int *c
     g_atomic_int_inc(count);
 }
 
-GST_START_TEST(players_show_captures)
+static void play(const char *path)
 {
-    with_captions = __i__ == 0;
-    g_autofree char *path = make_input(__i__);
-    with_captions = false;
     g_autofree char *uri = gst_filename_to_uri(path, NULL);
     for (int i = 0; i < 2; i++) {
         int n_frames = 0;
@@ -233,6 +230,27 @@ GST_START_TEST(players_show_captures)
         fail_if(error, "%s", error);
         fail_unless(n_frames >= FRAMES - 1, "%d frames", n_frames);
     }
+}
+
+GST_START_TEST(players_show_captures)
+{
+    with_captions = __i__ == 0;
+    g_autofree char *path = make_input(__i__);
+    with_captions = false;
+    play(path);
+}
+GST_END_TEST
+
+/* GStreamer's finder of lyrics is certain of these bytes, so the extension must put ours first. */
+GST_START_TEST(players_show_a_capture_that_begins_like_text)
+{
+    g_autofree char *made = make_input(0), *path = run_scratch_path("tape.raw"), *bytes = NULL;
+    gsize size = 0;
+    fail_unless(g_file_get_contents(made, &bytes, &size, NULL));
+    static const char lyrics[] = {'[', 'I', 'D', 'x'};
+    memcpy(bytes, lyrics, sizeof lyrics);
+    fail_unless(g_file_set_contents(path, bytes, (gssize)size, NULL));
+    play(path);
 }
 GST_END_TEST
 
@@ -279,6 +297,7 @@ static Suite *decode_bin_suite(void)
     tcase_add_loop_test(cases, the_sink_pad_gives_the_same_pictures, 0, G_N_ELEMENTS(inputs));
     tcase_add_test(cases, captions_and_fields_have_pads_of_their_own);
     tcase_add_loop_test(cases, players_show_captures, 0, 2);
+    tcase_add_test(cases, players_show_a_capture_that_begins_like_text);
     tcase_add_test(cases, it_stops_when_asked);
     tcase_add_test(cases, what_cannot_be_opened_is_named);
     return suite;
