@@ -125,8 +125,10 @@ VEC_INLINE void match_rows(vf32 *totals, int n_lags, const int16_t *luma, const 
         for (int row = 0; row < n_rows; row++)
             edges[row] = gradients_at(luma + row * merged * SDTV_SITE_STRIDE + SDTV_MATCH_FIRST + x,
                                       gradient_step, merged, 0);
+#pragma GCC unroll 1
         for (int lag = 0; lag < n_lags; lag++) {
             const int16_t *at = gradients + lag * lag_step + x;
+            __asm__("" : "+r"(at)); /* or GCC passes rows from lag to lag through the stack */
             vi32 sum = vi16_dot_pairs(edges[0], vi16_load(at));
             UNROLL
             for (int row = 1; row < n_rows; row++)

@@ -27,11 +27,6 @@ VEC_INLINE void transform_down(const Tiles *tiles, const SdtvCombInput *in, int 
             const int16_t *bins =
                 bands[row / SDTV_BAND_ROWS] + row % SDTV_BAND_ROWS * 2 * SDTV_TILE_GROUP;
             z[i] = vc16_scale(vc16_load(bins), &window[row]);
-            /* A 3D comb's bands were made for earlier frames, and have left the nearer caches. The
-             * vectors take turns to ask for the next column's rows. */
-            if (is_3d && row % VECTORS == 0)
-                sdtv_prefetch(bins + v * 2 * (SDTV_TILE_GROUP - LANES),
-                              sizeof in->upper[0]->bins[0][0]);
         }
         vc16_fft16_first(middle, z, part, FORWARD);
     }
@@ -73,6 +68,15 @@ VEC_INLINE void transform_in_time(vc16 z[FIELDS], const vc16 *cells, const SdtvC
                        vc16_twiddle(firsts[i], 2 * i, FORWARD), true);
 }
 
+/* A 3D comb's bands were made for earlier frames, and have left the nearer caches. Each vector asks
+ * for its share of the rows, while it has no other need of memory. */
+VEC_INLINE void prefetch_next_column(const SdtvPackedBand *band, int column, int lane, int v)
+{
+    const int place = sdtv_packed_place(column, SDTV_MAX_BINS), bytes = sizeof band->bins[0][0];
+    sdtv_prefetch_run(SDTV_PACKED_BIN(band, v * SDTV_BAND_ROWS / VECTORS, place, lane), bytes,
+                      bytes / VECTORS);
+}
+
 /* Returns the sum of the powers, for a guide, whose cells are not kept. */
 VEC_INLINE vf32 transform_3d(const Tiles *tiles, const SdtvCombInput *in, int column, int v,
                              bool is_guide)
@@ -87,6 +91,8 @@ VEC_INLINE vf32 transform_3d(const Tiles *tiles, const SdtvCombInput *in, int co
     for (int down = 0; down < ROWS; down++) {
         vc16 z[FIELDS];
         vf32 part = {0};
+        prefetch_next_column(down % 2 ? in->lower[down / 2] : in->upper[down / 2], column,
+                             tiles->lane, v);
         transform_in_time(z, tiles->by_field, tiles->table, down);
         UNROLL
         for (int i = 0; i < FIELDS; i++) {

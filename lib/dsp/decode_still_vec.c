@@ -33,9 +33,11 @@ VEC_INLINE void hold_tiles_still(SdtvBand *out, const SdtvCombInput *in, int row
         for (int shown = 0; shown < 2; shown++) {
             vc16 z[4];
             UNROLL
-            for (int frame = 0; frame < 4; frame++)
-                z[frame] =
-                    vc16_load(SDTV_PACKED_BIN(in->upper[2 * frame + !shown], row, place, lane));
+            for (int frame = 0; frame < 4; frame++) {
+                const SdtvPackedBand *band = in->upper[2 * frame + !shown];
+                z[frame] = vc16_load(SDTV_PACKED_BIN(band, row, place, lane));
+                sdtv_prefetch(SDTV_PACKED_BIN(band, row, place, lane), sizeof band->bins[0][0][0]);
+            }
             change[bin][shown] = still_chroma(z, shown, luma_turn, &moved) -
                                  vc16_load(out[shown].rows[row].bins[bin][lane]);
             all_change[shown] += power[bin][shown] = vc16_power(change[bin][shown]);
