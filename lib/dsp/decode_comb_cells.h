@@ -29,7 +29,7 @@ typedef vf32 Power[VECTORS];
 typedef struct {
     const SdtvCombTable *table;
     int lane;
-    vc16 *by_field; /* one column of one vector, half transformed */
+    Cell *by_field; /* one column, half transformed */
     Cell *cells;
     Power *power;
 } Tiles;

@@ -37,7 +37,7 @@ VEC_INLINE void transform_down(const Tiles *tiles, const SdtvCombInput *in, int 
         for (int i = 0; i < 4; i++) {
             const int down = part + 4 * i;
             if (is_3d) {
-                tiles->by_field[field * ROWS + down] = z[i];
+                tiles->by_field[field * ROWS + down][v] = z[i];
             } else {
                 cells[down * VECTORS] = z[i];
                 power[down * VECTORS] = vc16_power(z[i]);
@@ -53,13 +53,14 @@ VEC_INLINE Turn half_row_turn(const SdtvCombTable *table, int down)
 }
 
 /* Across the fields. The second fields, which are the even ones, are moved by half a row. */
-VEC_INLINE void transform_in_time(vc16 z[FIELDS], const vc16 *cells, const SdtvCombTable *table,
-                                  int down)
+VEC_INLINE void transform_in_time(vc16 z[FIELDS], const Tiles *tiles, int down, int v)
 {
+    const SdtvCombTable *table = tiles->table;
     vc16 windowed[FIELDS], seconds[4], firsts[4];
     UNROLL
     for (int field = 0; field < FIELDS; field++)
-        windowed[field] = vc16_scale(cells[field * ROWS + down], &table->in_time[field]);
+        windowed[field] =
+            vc16_scale(tiles->by_field[field * ROWS + down][v], &table->in_time[field]);
     vc16_fft4(seconds, windowed, 2, FORWARD, false);
     vc16_fft4(firsts, windowed + 1, 2, FORWARD, false);
     UNROLL
@@ -77,34 +78,37 @@ VEC_INLINE void prefetch_next_column(const SdtvPackedBand *band, int column, int
                       bytes / VECTORS);
 }
 
-/* Returns the sum of the powers, for a guide, whose cells are not kept. */
-VEC_INLINE vf32 transform_3d(const Tiles *tiles, const SdtvCombInput *in, int column, int v,
-                             bool is_guide)
+/* A guide's cells are not kept: their powers are added to `guide_sums`. The vectors take turns,
+ * since they share each line of the cache. */
+VEC_INLINE void transform_3d(const Tiles *tiles, const SdtvCombInput *in, int column,
+                             vf32 *guide_sums, bool is_guide)
 {
     Cell *cells = tiles->cells + column * count_cells(true);
     Power *power = tiles->power + column * count_cells(true);
-    vf32 sum = vf32_splat(SDTV_COMB_FLOOR);
 #pragma GCC unroll 1
-    for (int field = 0; field < FIELDS; field++)
-        transform_down(tiles, in, column, field, v, true);
+    for (int turn = 0; turn < FIELDS * VECTORS; turn++)
+        transform_down(tiles, in, column, turn / VECTORS, turn % VECTORS, true);
 #pragma GCC unroll 1
     for (int down = 0; down < ROWS; down++) {
-        vc16 z[FIELDS];
-        vf32 part = {0};
-        prefetch_next_column(down % 2 ? in->lower[down / 2] : in->upper[down / 2], column,
-                             tiles->lane, v);
-        transform_in_time(z, tiles->by_field, tiles->table, down);
-        UNROLL
-        for (int i = 0; i < FIELDS; i++) {
-            const vf32 own = power[down * FIELDS + i][v] = vc16_power(z[i]);
+#pragma GCC unroll 1
+        for (int v = 0; v < VECTORS; v++) {
+            vc16 z[FIELDS];
+            vf32 part = {0};
+            prefetch_next_column(down % 2 ? in->lower[down / 2] : in->upper[down / 2], column,
+                                 tiles->lane, v);
+            transform_in_time(z, tiles, down, v);
+            UNROLL
+            for (int i = 0; i < FIELDS; i++) {
+                const vf32 own = power[down * FIELDS + i][v] = vc16_power(z[i]);
+                if (is_guide)
+                    part = i ? part + own : own;
+                else
+                    cells[down * FIELDS + i][v] = z[i];
+            }
             if (is_guide)
-                part = i ? part + own : own;
-            else
-                cells[down * FIELDS + i][v] = z[i];
+                guide_sums[v] += part;
         }
-        sum += part;
     }
-    return sum;
 }
 
 /* Back to rows. */
@@ -189,13 +193,12 @@ VEC_INLINE void comb_tiles_3d(const Tiles *tiles, SdtvBandPair out, const SdtvCo
 #pragma GCC unroll 1
     for (int turn = 0; turn < SDTV_MAX_BINS; turn++) {
         const int distance = (turn + 1) / 2;
-        const int n_guide_vectors = turn == 0 || turn % 2 ? VECTORS : 0;
-#pragma GCC unroll 1
-        for (int v = 0; v < n_guide_vectors; v++)
-            survey.guides[distance][v] = transform_3d(tiles, in, SDTV_MAX_BINS + distance, v, true);
-#pragma GCC unroll 1
-        for (int v = 0; v < VECTORS; v++)
-            transform_3d(tiles, in, bin_in_turn(turn, SDTV_MAX_BINS), v, false);
+        if (turn == 0 || turn % 2) {
+            for (int v = 0; v < VECTORS; v++)
+                survey.guides[distance][v] = vf32_splat(SDTV_COMB_FLOOR);
+            transform_3d(tiles, in, SDTV_MAX_BINS + distance, survey.guides[distance], true);
+        }
+        transform_3d(tiles, in, bin_in_turn(turn, SDTV_MAX_BINS), NULL, false);
         if (turn % 2 == 0)
             VEC_NAME(sdtv_comb_survey_3d)(&survey, tiles, distance);
     }
@@ -213,8 +216,7 @@ VEC_INLINE void comb_row(SdtvBandPair out, const SdtvCombInput *in, const SdtvCo
                          SdtvCombScratch *scratch, bool is_3d)
 {
     const int n_cells = count_cells(is_3d);
-    vc16 *by_field = (vc16 *)scratch;
-    Cell *cells = (Cell *)(by_field + n_cells);
+    Cell *by_field = (Cell *)scratch, *cells = by_field + n_cells;
     for (int lane = 0; lane < SDTV_TILES; lane += VECTORS * LANES) {
         const Tiles tiles = {table, lane, by_field, cells,
                              (Power *)(cells + SDTV_MAX_BINS * n_cells)};
