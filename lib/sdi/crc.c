@@ -24,7 +24,7 @@ void sdtv_sdi_crc_start(SdtvSdiCrc *crc, const uint16_t *first_word)
 
 static const uint16_t *words_back(const SdtvSdiCrc *crc, size_t distance)
 {
-    return crc->quotient + (crc->next < distance ? crc->next + RING_WORDS : crc->next) - distance;
+    return &crc->quotient[crc->next + (crc->next < distance ? RING_WORDS : 0) - distance];
 }
 
 void sdtv_sdi_crc_feed(SdtvSdiCrc *crc, const uint16_t *words, size_t count)
