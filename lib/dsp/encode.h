@@ -23,7 +23,8 @@ typedef struct {
     int16_t offset;
 } SdtvMix;
 
-/* Counts are multiples of 32, but for `store`. Input levels stay within 14 bits and a sign. */
+/* Counts are multiples of 32, but for `store`. Input levels stay within 14 bits and a sign. The
+ * filters read up to 16 samples before their input. */
 typedef struct {
     /* The weighted sum of two planar rows, each taken about SDTV_ROW_NO_CHROMA. */
     void (*mix)(int16_t *out, const int16_t *first, const int16_t *second, SdtvMix mix, int count);

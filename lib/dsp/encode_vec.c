@@ -16,6 +16,31 @@ static void mix(int16_t *out, const int16_t *first, const int16_t *second, SdtvM
     }
 }
 
+/* The vector that starts `back` samples before `in`. Loads that are not aligned limit AVX2, so
+ * where `back` is a constant it shifts two that start at multiples of eight. */
+VEC_INLINE vi16 load_earlier(const int16_t *in, int back)
+{
+#if VEC_BYTES == 32
+#define SHIFTED(samples)                                                                           \
+    case samples:                                                                                  \
+        return (vi16)_mm256_alignr_epi8((vnative)vi16_load(in - back + (samples)),                 \
+                                        (vnative)vi16_load(in - back + (samples)-8),               \
+                                        16 - 2 * (samples))
+    switch (__builtin_constant_p(back) ? back % 8 : 0) {
+        SHIFTED(1);
+        SHIFTED(2);
+        SHIFTED(3);
+        SHIFTED(4);
+        SHIFTED(5);
+        SHIFTED(6);
+        SHIFTED(7);
+    default:
+        break;
+    }
+#endif
+    return vi16_load(in - back);
+}
+
 VEC_INLINE void run_pairs(int16_t *out, const int16_t *in, const SdtvSymmetricFilter *shape,
                           int count, int pairs, bool doubling)
 {
@@ -24,8 +49,9 @@ VEC_INLINE void run_pairs(int16_t *out, const int16_t *in, const SdtvSymmetricFi
         taps[k] = vi16_splat(shape->taps[k]);
     for (int i = 0; i < count; i += VEC_LANES_16) {
         vi16 sum = {0};
+        UNROLL
         for (int k = 0; k < pairs; k++)
-            sum += vi16_scale(vi16_load(in + i - k) + vi16_load(in + i + doubling + k), taps[k]);
+            sum += vi16_scale(load_earlier(in + i, k) + vi16_load(in + i + doubling + k), taps[k]);
         if (doubling)
             vi16_store_interleaved(out + 2 * i, vi16_load(in + i), sum);
         else
