@@ -54,7 +54,7 @@ VEC_INLINE void start_survey(Survey *survey)
 /* Weighing leaves half of each cell's chroma, which gives the inverse transform room. */
 void VEC_NAME(sdtv_comb_weigh_2d)(const Tiles *tiles);
 
-/* A 3D tile does not fit the nearest cache, so each column is taken while it is there. The first
- * adds the two columns at `distance` from the middle to the survey. */
+/* A 3D tile does not fit the nearest cache, so its columns are surveyed and weighed between their
+ * transforms. Surveying takes the two at `distance` from the middle. */
 void VEC_NAME(sdtv_comb_survey_3d)(Survey *survey, const Tiles *tiles, int distance);
 void VEC_NAME(sdtv_comb_weigh_3d)(const Tiles *tiles, const Survey *survey, int bin);

@@ -20,7 +20,7 @@ VEC_INLINE const vf32 *power_at(Power *powers, size_t steps)
 }
 
 /* GCC would otherwise add the column's offset to every cell's. */
-VEC_INLINE Power *apart(Power *powers)
+VEC_INLINE Power *in_register(Power *powers)
 {
     __asm__("" : "+r"(powers));
     return powers;
@@ -32,9 +32,10 @@ VEC_INLINE Column column_of(const Tiles *tiles, int bin, bool is_3d)
     return (Column){
         .weights = tiles->table->cells[bin],
         .cells = tiles->cells + bin * n_cells,
-        .power = apart(tiles->power + bin * n_cells),
-        .mirror = apart(tiles->power + (n_bins - 1 - bin) * n_cells),
-        .guide = is_3d ? apart(tiles->power + (n_bins + ABS(bin - n_bins / 2)) * n_cells) : NULL,
+        .power = in_register(tiles->power + bin * n_cells),
+        .mirror = in_register(tiles->power + (n_bins - 1 - bin) * n_cells),
+        .guide =
+            is_3d ? in_register(tiles->power + (n_bins + ABS(bin - n_bins / 2)) * n_cells) : NULL,
     };
 }
 
