@@ -34,6 +34,12 @@ GType gst_sdtv_standard_get_type(void);
 GParamSpec *gst_sdtv_param_spec_stats(void);
 GParamSpec *gst_sdtv_param_spec_n_threads(void);
 
+/* Shutting a pad clears its flag, even if it was never given caps. */
+static inline bool gst_sdtv_pad_needs_caps(GstPad *pad)
+{
+    return gst_pad_needs_reconfigure(pad) || !gst_pad_has_current_caps(pad);
+}
+
 /* Starts the threads for an `n-threads` value. `runner` is zeroed, or was started before. */
 void gst_sdtv_runner_start(SdtvRunner *runner, guint n_threads);
 void gst_sdtv_runner_stop(SdtvRunner *runner);

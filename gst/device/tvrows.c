@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "device/tvrows.h"
 
+#include "common/element.h"
 #include "common/messages.h"
 #include "common/pictures.h"
 #include "device/node.h"
@@ -154,7 +155,7 @@ static GstFlowReturn chain(GstPad *pad, GstObject *parent, GstBuffer *buffer)
     GstSdtvTvRows *self = (GstSdtvTvRows *)parent;
     g_autoptr(GstBuffer) in = buffer;
     if (!gst_pad_has_current_caps(pad) ||
-        (gst_pad_needs_reconfigure(self->source) && !negotiate(self)))
+        (gst_sdtv_pad_needs_caps(self->source) && !negotiate(self)))
         return GST_PAD_IS_FLUSHING(self->source) ? GST_FLOW_FLUSHING : GST_FLOW_NOT_NEGOTIATED;
     GstVideoFrame frame;
     if (!gst_video_frame_map(&frame, &self->in, in, GST_MAP_READ)) {

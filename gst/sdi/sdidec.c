@@ -199,7 +199,7 @@ static GstFlowReturn decode(GstSdtvSdiDec *self, GstVideoCodecFrame *frame, cons
 
 static GstFlowReturn allocate_output(GstVideoDecoder *base, GstVideoCodecFrame *frame)
 {
-    if (gst_pad_needs_reconfigure(base->srcpad) && !gst_video_decoder_negotiate(base))
+    if (gst_sdtv_pad_needs_caps(base->srcpad) && !gst_video_decoder_negotiate(base))
         return GST_PAD_IS_FLUSHING(base->srcpad) ? GST_FLOW_FLUSHING : GST_FLOW_NOT_NEGOTIATED;
     return gst_video_decoder_allocate_output_frame(base, frame);
 }

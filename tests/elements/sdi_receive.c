@@ -250,6 +250,19 @@ GST_START_TEST(decoder_raises_no_alarm_at_a_flush)
 }
 GST_END_TEST
 
+/* A state change shuts the source pad first, while a frame may be on its way. */
+GST_START_TEST(decoder_stops_before_its_first_frame)
+{
+    g_autoptr(GArray) words = model_frames(SDTV_SDI_525, 1, 1);
+    GstHarness *h = sdi_harness("sdidec", SDI_FRAMES("525"));
+    g_autoptr(GstPad) source = gst_pad_get_peer(h->sinkpad);
+    gst_pad_set_active(source, FALSE);
+    fail_unless_equals_int(gst_harness_push(h, sdi_frame(words, SDTV_SDI_525, 0)),
+                           GST_FLOW_FLUSHING);
+    sdi_harness_free(h);
+}
+GST_END_TEST
+
 /* The packets come from GStreamer's own encoder. */
 GST_START_TEST(packets_become_metas)
 {
@@ -339,6 +352,7 @@ static Suite *sdi_receive_suite(void)
     tcase_add_test(tests, decoder_gives_what_downstream_asks_for);
     tcase_add_test(tests, decoder_counts_errors_by_field_and_second);
     tcase_add_test(tests, decoder_raises_no_alarm_at_a_flush);
+    tcase_add_test(tests, decoder_stops_before_its_first_frame);
     tcase_add_test(tests, packets_become_metas);
     tcase_add_test(tests, parser_seeks_while_its_source_is_stalled);
     return suite;
