@@ -5,7 +5,8 @@
 #include <gst/app/app.h>
 #include <stdio.h>
 
-#define PATIENCE (100 * GST_SECOND)
+/* Under TSan the search for a carrier takes minutes. */
+#define PATIENCE ((g_getenv("SDTV_SANITIZED") ? 400 : 100) * GST_SECOND)
 
 GstElement *run_parse(const char *description)
 {
