@@ -171,11 +171,13 @@ static void take_rows(const Intake *intake, int16_t *to, const int16_t *from, in
     int16_t padded[SDTV_MAX_SAMPLES_PER_LINE + 2 * MAX_REACH] = {0};
     for (int row = first; row < end; row++) {
         int16_t *line = sdtv_held_row(to, row) - raster->first_pixel;
-        memcpy(given == width ? line : padded + MAX_REACH, from + row * given,
-               (size_t)given * sizeof *from);
-        if (given != width)
-            sdtv_resampler_run(resampler, line, width, padded + MAX_REACH, 0, (double)given / width,
-                               SDTV_RESAMPLE_UNCHANGED);
+        if (given == width) {
+            memcpy(line, from + row * given, (size_t)given * sizeof *from);
+            continue;
+        }
+        memcpy(padded + MAX_REACH, from + row * given, (size_t)given * sizeof *from);
+        sdtv_resampler_run(resampler, line, width, padded + MAX_REACH, 0, (double)given / width,
+                           SDTV_RESAMPLE_UNCHANGED);
     }
 }
 
