@@ -5,8 +5,8 @@ library_tests = {
     'deinterlacer', 'demod_formats', 'demod_radio', 'demod_sound', 'demod_streams', 'detect',
     'encoder', 'film_finder', 'genlock_controls', 'genlock_events', 'genlock_figures',
     'genlock_levels', 'genlock_parts', 'genlock_rules', 'genlock_signals', 'genlock_time',
-    'overlay', 'restorer', 'scaler', 'sdi_audio', 'sdi_encoder', 'sdi_property', 'sdi_receiver',
-    'sdi_serializer', 'standards_table', 'teletext', 'vbi'],
+    'overlay', 'resampler', 'restorer', 'scaler', 'sdi_audio', 'sdi_encoder', 'sdi_property',
+    'sdi_receiver', 'sdi_serializer', 'standards_table', 'teletext', 'vbi'],
   'kernels': [
     'decode', 'demod', 'encode', 'ffv1', 'genlock', 'overlay', 'restore', 'rows', 'scan', 'sdi',
     'teletext']}

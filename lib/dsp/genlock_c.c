@@ -24,6 +24,32 @@ static void resample(int16_t *out, int count, const int16_t *in, const SdtvFilte
     }
 }
 
+static void resample_pairs(int16_t *out, int count, const int16_t *in, const SdtvFilterBank *bank,
+                           const SdtvResampleSpan *span)
+{
+    for (int i = 0; i < count; i++) {
+        const uint64_t position = span->position + (uint64_t)(i & ~1) * span->step;
+        const int phase = (int)((uint32_t)position >> (32 - bank->phase_bits));
+        const int16_t *samples = in + (position >> 32);
+        int64_t sum = 0;
+        for (int k = 0; k < bank->taps; k++)
+            sum += (int64_t)samples[k] * *sdtv_pair_tap(bank, phase, i % 2, k);
+        out[i] = saturate((float)(int32_t)sum * (span->gain / SDTV_PAIR_UNITY) +
+                          ((float)i * span->tilt + span->offset));
+    }
+}
+
+static void halve(int16_t *out, int count, const int16_t *in, const int16_t taps[SDTV_HALVER_TAPS],
+                  SdtvHalverLevels levels)
+{
+    for (int i = 0; i < count; i++) {
+        int32_t sum = sdtv_halver_start(levels);
+        for (int k = 0; k < SDTV_HALVER_TAPS; k++)
+            sum += in[2 * i + k] * taps[k];
+        out[i] = (int16_t)CLAMP(sum >> (SDTV_RESAMPLE_BITS - levels.bits), INT16_MIN, INT16_MAX);
+    }
+}
+
 static void widen(int16_t *out, const uint8_t *in, size_t count, uint8_t flip)
 {
     for (size_t i = 0; i < count; i++)
@@ -46,6 +72,8 @@ static void from_float(int16_t *out, const float *in, size_t count, int stride, 
 void sdtv_genlock_kernels_c(SdtvGenlockKernels *kernels)
 {
     kernels->resample = resample;
+    kernels->resample_pairs = resample_pairs;
+    kernels->halve = halve;
     kernels->widen = widen;
     kernels->copy = copy;
     kernels->from_float = from_float;

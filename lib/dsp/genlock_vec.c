@@ -213,4 +213,5 @@ void VEC_NAME(sdtv_genlock_kernels)(SdtvGenlockKernels *kernels)
     kernels->widen = widen;
     kernels->copy = copy;
     kernels->from_float = from_float;
+    VEC_NAME(sdtv_resample_pair_kernels)(kernels);
 }

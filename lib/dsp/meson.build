@@ -1,4 +1,6 @@
-dsp_sources = files('dsp.c', 'filter.c', 'resampler.c', 'rows.c')
+dsp_sources = files(
+  'dsp.c', 'filter.c', 'least_squares.c', 'pair_design.c', 'pair_resampler.c', 'resampler.c',
+  'rows.c')
 dsp_sources += files(
   'decode_c.c', 'decode_chroma_c.c', 'decode_comb_c.c', 'decode_dots_c.c', 'demod_c.c',
   'encode_c.c', 'ffv1_c.c', 'genlock_c.c', 'overlay_c.c', 'restore_c.c', 'rows_c.c', 'scan_c.c',
@@ -8,9 +10,9 @@ dsp_sources += files(
 vector_sources = files(
   'decode_chroma_vec.c', 'decode_comb_vec.c', 'decode_comb_weigh_vec.c', 'decode_dots_vec.c',
   'decode_still_vec.c', 'decode_tiles_vec.c', 'decode_vec.c', 'demod_vec.c', 'encode_vec.c',
-  'ffv1_vec.c', 'genlock_vec.c', 'overlay_vec.c', 'restore_tiles_vec.c', 'restore_vec.c',
-  'rows_vec.c', 'scan_across_vec.c', 'scan_rgb_vec.c', 'scan_vec.c', 'sdi_scrambler_vec.c',
-  'sdi_vec.c', 'teletext_vec.c')
+  'ffv1_vec.c', 'genlock_vec.c', 'overlay_vec.c', 'resample_pairs_vec.c', 'restore_tiles_vec.c',
+  'restore_vec.c', 'rows_vec.c', 'scan_across_vec.c', 'scan_rgb_vec.c', 'scan_vec.c',
+  'sdi_scrambler_vec.c', 'sdi_vec.c', 'teletext_vec.c')
 
 dsp_args = []
 levels = {}

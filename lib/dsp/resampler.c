@@ -4,11 +4,11 @@
 #include "base/base.h"
 #include "dsp/dsp.h"
 #include "dsp/filter.h"
+#include "dsp/pair_resampler.h"
 
 #include <math.h>
 
 #define MAX_TAPS 2560
-#define ONE_SAMPLE 4294967296.0
 #define MAX_GAIN 8192 /* so that no result passes 32 bits */
 #define KAISER_BETA 5.4
 
@@ -17,6 +17,8 @@
 
 struct SdtvResampler {
     SdtvFilterBank bank;
+    int reach;
+    SdtvPairResampler *pairs; /* or NULL */
     const SdtvGenlockKernels *kernels;
 };
 
@@ -35,6 +37,7 @@ static SdtvResampler *design(Shape shape, double parameter, int taps, int phase_
     resampler->kernels = &sdtv_dsp()->genlock;
     resampler->bank = (SdtvFilterBank){sdtv_alloc((size_t)phases * (size_t)taps, sizeof(int16_t)),
                                        taps, phase_bits};
+    resampler->reach = taps / 2 + 1;
     for (int phase = 0; phase < phases; phase++) {
         double row[MAX_TAPS];
         for (int k = 0; k < taps; k++)
@@ -72,6 +75,15 @@ SdtvResampler *sdtv_resampler_new(double input_rate_hz, double output_rate_hz)
     return design(windowed_sinc, cutoff, taps, ratio < 1.5 ? 9 : ratio < 4 ? 8 : 7);
 }
 
+SdtvResampler *sdtv_resampler_new_steady(double input_rate_hz, double output_rate_hz)
+{
+    SdtvResampler *resampler = sdtv_resampler_new(input_rate_hz, output_rate_hz);
+    resampler->pairs = sdtv_pair_resampler_new(input_rate_hz / output_rate_hz, &resampler->bank);
+    if (resampler->pairs)
+        resampler->reach = MAX(resampler->reach, sdtv_pair_resampler_reach(resampler->pairs));
+    return resampler;
+}
+
 SdtvResampler *sdtv_resampler_new_low_pass(double input_rate_hz, double pass_hz, double stop_hz)
 {
     const int taps = whole_groups(TRANSITION_CYCLES * input_rate_hz / (stop_hz - pass_hz));
@@ -96,12 +108,13 @@ void sdtv_resampler_free(SdtvResampler *resampler)
     if (!resampler)
         return;
     sdtv_free(resampler->bank.coefficients);
+    sdtv_pair_resampler_free(resampler->pairs);
     g_free(resampler);
 }
 
 int sdtv_resampler_reach(const SdtvResampler *resampler)
 {
-    return resampler->bank.taps / 2 + 1;
+    return resampler->reach;
 }
 
 /* NaN gives the lower limit. */
@@ -114,16 +127,14 @@ static float bounded(float value, float limit)
 void sdtv_resampler_run(const SdtvResampler *resampler, int16_t *out, int count, const int16_t *in,
                         double position, double step, SdtvResampleLevels levels)
 {
-    const SdtvFilterBank *bank = &resampler->bank;
-    const int64_t fixed = (int64_t)(position * ONE_SAMPLE);
-    const uint64_t half_phase = UINT64_C(1) << (31 - bank->phase_bits);
-    const SdtvResampleSpan span = {
-        .position = (uint32_t)fixed + half_phase,
-        .step = (uint64_t)(int64_t)(step * ONE_SAMPLE + 0.5),
-        .gain = bounded(levels.gain, MAX_GAIN),
-        .offset = bounded(levels.offset, MAX_GAIN * INT16_MAX),
-        .tilt = bounded(levels.tilt, INT16_MAX),
-    };
-    resampler->kernels->resample(out, count, in + (fixed >> 32) - (bank->taps / 2 - 1), bank,
-                                 &span);
+    levels = (SdtvResampleLevels){bounded(levels.gain, MAX_GAIN),
+                                  bounded(levels.offset, MAX_GAIN * INT16_MAX),
+                                  bounded(levels.tilt, INT16_MAX)};
+    if (resampler->pairs && sdtv_pair_resampler_suits(resampler->pairs, count, step)) {
+        sdtv_pair_resampler_run(resampler->pairs, out, count, in, position, step, levels);
+        return;
+    }
+    SdtvResampleSpan span;
+    const int64_t first = sdtv_resample_span(&span, &resampler->bank, position, step, levels);
+    resampler->kernels->resample(out, count, in + first, &resampler->bank, &span);
 }

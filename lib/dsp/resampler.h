@@ -10,6 +10,9 @@ typedef struct SdtvResampler SdtvResampler;
 /* Passes the video band, as far as the two rates allow. */
 SdtvResampler *sdtv_resampler_new(double input_rate_hz, double output_rate_hz);
 
+/* The same, for steps that are mostly the ratio of the two rates. Going down it is then faster. */
+SdtvResampler *sdtv_resampler_new_steady(double input_rate_hz, double output_rate_hz);
+
 /* Passes up to one frequency, and is 50 dB down from the other. It is long, and slow. */
 SdtvResampler *sdtv_resampler_new_low_pass(double input_rate_hz, double pass_hz, double stop_hz);
 
@@ -22,11 +25,6 @@ void sdtv_resampler_free(SdtvResampler *resampler);
 
 /* Input must be readable for this many samples either side of every position. */
 int sdtv_resampler_reach(const SdtvResampler *resampler);
-
-typedef struct {
-    float gain, offset;
-    float tilt; /* added to the offset with each output */
-} SdtvResampleLevels;
 
 #define SDTV_RESAMPLE_UNCHANGED ((SdtvResampleLevels){.gain = 1})
 

@@ -363,7 +363,7 @@ VEC_INLINE vi32 vi32_load_i16(const int16_t *from)
 #endif
 }
 
-/* Within each 128 bits, lane i is the sum of the four lanes of v[i]. */
+/* Within each 128 bits, lane i is the sum of the four lanes of v[i], which may wrap. */
 VEC_INLINE vi32 vi32_sum_fours(const vi32 v[4])
 {
 #if VEC_BYTES == 32
@@ -372,23 +372,23 @@ VEC_INLINE vi32 vi32_sum_fours(const vi32 v[4])
     for (int i = 0; i < 2; i++) {
         const vnative a = (vnative)v[2 * i], b = (vnative)v[2 * i + 1];
         pairs[i] =
-            (__m256)((vi32)_mm256_blend_epi32(a, b, 0xcc) + (vi32)_mm256_alignr_epi8(b, a, 8));
+            (__m256)((vu32)_mm256_blend_epi32(a, b, 0xcc) + (vu32)_mm256_alignr_epi8(b, a, 8));
     }
-    return (vi32)_mm256_shuffle_ps(pairs[0], pairs[1], 0x88) +
-           (vi32)_mm256_shuffle_ps(pairs[0], pairs[1], 0xdd);
+    return (vi32)((vu32)_mm256_shuffle_ps(pairs[0], pairs[1], 0x88) +
+                  (vu32)_mm256_shuffle_ps(pairs[0], pairs[1], 0xdd));
 #elif defined(VEC_X86)
     /* Faster than the horizontal adds. */
-    const vnative a = (vnative)((vi32)VEC_X86(unpacklo_epi32)((vnative)v[0], (vnative)v[1]) +
-                                (vi32)VEC_X86(unpackhi_epi32)((vnative)v[0], (vnative)v[1]));
-    const vnative b = (vnative)((vi32)VEC_X86(unpacklo_epi32)((vnative)v[2], (vnative)v[3]) +
-                                (vi32)VEC_X86(unpackhi_epi32)((vnative)v[2], (vnative)v[3]));
-    return (vi32)VEC_X86(unpacklo_epi64)(a, b) + (vi32)VEC_X86(unpackhi_epi64)(a, b);
+    const vnative a = (vnative)((vu32)VEC_X86(unpacklo_epi32)((vnative)v[0], (vnative)v[1]) +
+                                (vu32)VEC_X86(unpackhi_epi32)((vnative)v[0], (vnative)v[1]));
+    const vnative b = (vnative)((vu32)VEC_X86(unpacklo_epi32)((vnative)v[2], (vnative)v[3]) +
+                                (vu32)VEC_X86(unpackhi_epi32)((vnative)v[2], (vnative)v[3]));
+    return (vi32)((vu32)VEC_X86(unpacklo_epi64)(a, b) + (vu32)VEC_X86(unpackhi_epi64)(a, b));
 #elif defined(VEC_NEON)
     return vpaddq_s32(vpaddq_s32(v[0], v[1]), vpaddq_s32(v[2], v[3]));
 #else
     vi32 sums;
     for (int i = 0; i < 4; i++)
-        sums[i] = v[i][0] + v[i][1] + v[i][2] + v[i][3];
+        sums[i] = (int32_t)((int64_t)v[i][0] + v[i][1] + v[i][2] + v[i][3]);
     return sums;
 #endif
 }

@@ -95,7 +95,7 @@ SdtvResampler *sdtv_sound_carrier_new_resampler(const SdtvSoundCarrier *sound, d
                                                 double output_rate_hz)
 {
     if (sound->hertz == 0)
-        return sdtv_resampler_new(input_rate_hz, output_rate_hz);
+        return sdtv_resampler_new_steady(input_rate_hz, output_rate_hz);
     const double hertz = MIN(sound->hertz, output_rate_hz / 2 + GUARD_HZ);
     return sdtv_resampler_new_low_pass(input_rate_hz, hertz - GUARD_HZ, hertz - DEVIATION_HZ);
 }

@@ -1,6 +1,5 @@
 lib_sources += files(
   'caption_text.c',
-  'least_squares.c',
   'teletext_channel.c',
   'teletext_line.c',
   'teletext_reader.c',

@@ -144,17 +144,17 @@ void sdtv_teletext_channel_align(const SdtvTeletextChannel *self, const SdtvBitS
         white[i] = whitened(self, bits, i);
     for (int k = 0; k < SDTV_CHANNEL_MEMORY; k++)
         of_one -= self->weights[PAST + k];
-    SdtvFit fit = {.n_terms = 4};
+    SdtvLeastSquares fit = {.n_terms = 4};
     for (int i = FIRST_BIT; i < TELETEXT_BITS; i++) {
         const float slope = 0.9f * (white[i + 1] - white[i - 1]) -
                             0.32f * (white[i + 2] - white[i - 2]) +
                             0.11f * (white[i + 3] - white[i - 3]);
         const float along = (float)i / TELETEXT_BITS - 0.5f;
-        sdtv_fit_add(
+        sdtv_least_squares_add(
             &fit, (const float[]){of_one, white[i] - errors[i], slope, slope * along, errors[i]});
     }
     float excess[4];
-    sdtv_fit_solve(&fit, DAMPING, excess);
+    sdtv_least_squares_solve(&fit, DAMPING, excess);
     const double early = CLAMP(excess[2], -MAX_SHIFT, MAX_SHIFT);
     const double stretch = CLAMP(excess[3], -MAX_SHIFT, MAX_SHIFT);
     line->middle += line->swing * CLAMP(excess[0], -0.5f, 0.5f);
@@ -175,7 +175,7 @@ void sdtv_teletext_channel_learn(SdtvTeletextChannel *self, const SdtvBitSamples
             terms[k] = pattern >> k & 1 ? 1 : -1;
         for (int k = 0; k < SDTV_CHANNEL_MEMORY; k++)
             terms[PAST + k] = sdtv_bit_sample(bits, i - 1 - k);
-        sdtv_fit_add(&self->fit, terms);
+        sdtv_least_squares_add(&self->fit, terms);
         for (int k = 0; k <= SDTV_CHANNEL_MEMORY; k++)
             self->sums[pattern][k] += terms[PAST + k];
         self->seen[pattern]++;
@@ -184,8 +184,8 @@ void sdtv_teletext_channel_learn(SdtvTeletextChannel *self, const SdtvBitSamples
 
 void sdtv_teletext_channel_update(SdtvTeletextChannel *self, float memory)
 {
-    sdtv_fit_solve(&self->fit, DAMPING, self->weights);
-    sdtv_fit_fade(&self->fit, memory);
+    sdtv_least_squares_solve(&self->fit, DAMPING, self->weights);
+    sdtv_least_squares_fade(&self->fit, memory);
     set_levels(self);
     for (int pattern = 0; pattern < SDTV_TRELLIS_PATTERNS; pattern++) {
         /* A pattern that is no longer seen is cleared before it becomes denormal, and slow. */

@@ -7,14 +7,14 @@
 #pragma once
 
 #include "dsp/dsp.h"
-#include "vbi/least_squares.h"
+#include "dsp/least_squares.h"
 #include "vbi/teletext_line.h"
 
 #define SDTV_CHANNEL_MEMORY 4 /* samples */
 #define SDTV_CHANNEL_TERMS (SDTV_TRELLIS_BITS + 1 + SDTV_CHANNEL_MEMORY)
 
 typedef struct {
-    SdtvFit fit;
+    SdtvLeastSquares fit;
     float weights[SDTV_CHANNEL_TERMS]; /* of the bits, of 1, and of the samples before */
     /* For each pattern: how often it came, and sums of the samples before and of its own. */
     float seen[SDTV_TRELLIS_PATTERNS], sums[SDTV_TRELLIS_PATTERNS][SDTV_CHANNEL_MEMORY + 1];

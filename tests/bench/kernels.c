@@ -20,7 +20,7 @@
 #define ROW_PAIRS 2
 
 typedef struct {
-    _Alignas(64) int16_t in[4 * SAMPLES], out[SAMPLES], taps[256 * 32], weights[16 * SCALED_WIDTH];
+    _Alignas(64) int16_t in[4 * SAMPLES], out[SAMPLES], taps[256 * 48], weights[16 * SCALED_WIDTH];
     int16_t places[SDTV_PLACES_AN_OUTPUT * SCALED_WIDTH];
     int32_t starts[SCALED_WIDTH];
     _Alignas(64) int32_t carry[3 * (SOURCE_BYTES / 4 + SDTV_SCAN_SLACK)];
@@ -39,6 +39,13 @@ static void resample(Bench *b)
 {
     const SdtvResampleSpan span = {.step = (uint64_t)(1820.0 / 858 * 0x1p32), .gain = 1};
     b->dsp.genlock.resample(b->out, LINE_SAMPLES, b->in, &(SdtvFilterBank){b->taps, 32, 8}, &span);
+}
+
+static void resample_pairs(Bench *b)
+{
+    const SdtvResampleSpan span = {.step = (uint64_t)(1820.0 / 858 * 0x1p32), .gain = 1};
+    b->dsp.genlock.resample_pairs(b->out, LINE_SAMPLES, b->in, &(SdtvFilterBank){b->taps, 24, 8},
+                                  &span);
 }
 
 static void analyse(Bench *b)
@@ -161,15 +168,11 @@ int main(void)
     static const struct {
         const char *name;
         void (*run)(Bench *);
-    } kernels[] = {{"genlock resample", resample},
-                   {"decode analyse", analyse},
-                   {"decode comb, 2D", comb_2d},
-                   {"decode comb, 3D", comb_3d},
-                   {"decode synthesise", synthesise},
-                   {"scan sum_rgb", scale_down},
-                   {"scan resample", scale_across},
-                   {"encode double_rate", double_rate},
-                   {"sdi fold", fold},
+    } kernels[] = {{"genlock resample", resample},      {"genlock pairs", resample_pairs},
+                   {"decode analyse", analyse},         {"decode comb, 2D", comb_2d},
+                   {"decode comb, 3D", comb_3d},        {"decode synthesise", synthesise},
+                   {"scan sum_rgb", scale_down},        {"scan resample", scale_across},
+                   {"encode double_rate", double_rate}, {"sdi fold", fold},
                    {"sdi scramble", scramble}};
     Bench *bench = sdtv_alloc(1, sizeof *bench);
     prepare(bench);

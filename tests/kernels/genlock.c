@@ -7,6 +7,14 @@
 #define INPUT_SAMPLES 4096
 #define OUTPUT_SAMPLES 320
 
+static SdtvResampleSpan random_span(void)
+{
+    return (SdtvResampleSpan){
+        (uint64_t)g_test_rand_double_range(0, 0x1p36),
+        (uint64_t)g_test_rand_double_range(0x1p30, 0x1p35), (float)g_test_rand_double_range(-9, 9),
+        (float)g_test_rand_double_range(-2e4, 2e4), (float)g_test_rand_double_range(-9, 9)};
+}
+
 static void compare_resample(const SdtvDsp *twin, const SdtvDsp *tuned)
 {
     int16_t in[INPUT_SAMPLES], expected[OUTPUT_SAMPLES], got[OUTPUT_SAMPLES];
@@ -17,11 +25,7 @@ static void compare_resample(const SdtvDsp *twin, const SdtvDsp *tuned)
                 coefficients[i] = (int16_t)g_test_rand_int_range(-800, 800);
             const SdtvFilterBank bank = {coefficients, taps, phase_bits};
             for (int count = 16; count < 300; count += 1 + count / 8) {
-                const SdtvResampleSpan span = {(uint64_t)g_test_rand_double_range(0, 0x1p36),
-                                               (uint64_t)g_test_rand_double_range(0x1p30, 0x1p35),
-                                               (float)g_test_rand_double_range(-9, 9),
-                                               (float)g_test_rand_double_range(-2e4, 2e4),
-                                               (float)g_test_rand_double_range(-9, 9)};
+                const SdtvResampleSpan span = random_span();
                 checkasm_randomise(in, sizeof in);
                 checkasm_randomise(expected, sizeof expected);
                 memcpy(got, expected, sizeof got);
@@ -30,6 +34,45 @@ static void compare_resample(const SdtvDsp *twin, const SdtvDsp *tuned)
                 checkasm_assert_close_i16(expected, got, OUTPUT_SAMPLES, 1);
             }
         }
+    }
+}
+
+static void compare_pairs(const SdtvDsp *twin, const SdtvDsp *tuned)
+{
+    int16_t in[INPUT_SAMPLES], expected[OUTPUT_SAMPLES], got[OUTPUT_SAMPLES];
+    for (int window = 16; window <= SDTV_PAIR_MAX_WINDOW; window += SDTV_PAIR_GROUP) {
+        for (int phase_bits = 8; phase_bits <= 10; phase_bits++) {
+            g_autofree int16_t *coefficients = g_new(int16_t, 2 * window << phase_bits);
+            for (int i = 0; i < 2 * window << phase_bits; i++)
+                coefficients[i] = (int16_t)g_test_rand_int_range(-800, 800);
+            const SdtvFilterBank bank = {coefficients, window, phase_bits};
+            for (int count = 16; count < 300; count += count / 16 * 2) {
+                const SdtvResampleSpan span = random_span();
+                checkasm_randomise(in, sizeof in);
+                checkasm_randomise(expected, sizeof expected);
+                memcpy(got, expected, sizeof got);
+                twin->genlock.resample_pairs(expected, count, in, &bank, &span);
+                tuned->genlock.resample_pairs(got, count, in, &bank, &span);
+                checkasm_assert_close_i16(expected, got, OUTPUT_SAMPLES, 1);
+            }
+        }
+    }
+}
+
+static void compare_halve(const SdtvDsp *twin, const SdtvDsp *tuned)
+{
+    int16_t in[INPUT_SAMPLES], expected[OUTPUT_SAMPLES], got[OUTPUT_SAMPLES];
+    for (int count = 16; count < 300; count++) {
+        int16_t taps[SDTV_HALVER_TAPS];
+        for (int k = 0; k < SDTV_HALVER_TAPS; k++)
+            taps[k] = (int16_t)g_test_rand_int_range(0, SDTV_RESAMPLE_UNITY / SDTV_HALVER_TAPS);
+        const SdtvHalverLevels levels = {(int16_t)g_test_rand_int(), count % 9};
+        checkasm_randomise(in, sizeof in);
+        checkasm_randomise(expected, sizeof expected);
+        memcpy(got, expected, sizeof got);
+        twin->genlock.halve(expected, count, in + count % 5, taps, levels);
+        tuned->genlock.halve(got, count, in + count % 5, taps, levels);
+        g_assert_cmpmem(expected, sizeof expected, got, sizeof got);
     }
 }
 
@@ -63,6 +106,8 @@ int main(int argc, char **argv)
 {
     g_test_init(&argc, &argv, NULL);
     checkasm_add("resample", compare_resample);
+    checkasm_add("pairs", compare_pairs);
+    checkasm_add("halve", compare_halve);
     checkasm_add("conversions", compare_conversions);
     return g_test_run();
 }

@@ -1,9 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The standards' table, exact time and the resampler, against published figures. */
+/* The standards' table and exact time, against published figures; and the sharing of work. */
 #include "base/base.h"
 #include "base/layout.h"
 #include "base/share.h"
-#include "dsp/resampler.h"
 
 #include <math.h>
 
@@ -37,39 +36,6 @@ static void exact_time(void)
     g_assert_cmpint(sdtv_scale(year_s / 11 * 315000000, 11 * SDTV_NS_PER_SECOND, 315000000), ==,
                     year_s * SDTV_NS_PER_SECOND);
     g_assert_cmpint(sdtv_scale(-1, 1, 3), ==, -1);
-}
-
-/* The worst error in resampling a tone, as a share of it; `passed` is what should come through. */
-static double tone_error(double input_hz, double output_hz, double tone_hz, double passed)
-{
-    enum {
-        COUNT = 200,
-        AMPLITUDE = 20000
-    };
-    int16_t in[4096], out[COUNT];
-    for (size_t i = 0; i < G_N_ELEMENTS(in); i++)
-        in[i] = (int16_t)lround(AMPLITUDE * sin(2 * G_PI * tone_hz / input_hz * (double)i));
-    SdtvResampler *resampler = sdtv_resampler_new(input_hz, output_hz);
-    const double step = input_hz / output_hz;
-    sdtv_resampler_run(resampler, out, COUNT, in, 300.37, step, SDTV_RESAMPLE_UNCHANGED);
-    sdtv_resampler_free(resampler);
-    double worst = 0;
-    for (int i = 0; i < COUNT; i++)
-        worst =
-            fmax(worst, fabs((double)out[i] / AMPLITUDE -
-                             passed * sin(2 * G_PI * tone_hz / input_hz * (300.37 + i * step))));
-    return worst;
-}
-
-static void resampler_response(void)
-{
-    static const double rates_hz[] = {14.318e6, 20e6, 28.636e6, 40e6, 54e6, 100e6};
-    for (size_t i = 0; i < G_N_ELEMENTS(rates_hz); i++) {
-        for (int mhz = 0; mhz <= 5; mhz++)
-            g_assert_cmpfloat(tone_error(rates_hz[i], 13.5e6, mhz * 1e6, 1), <, 0.008);
-        for (int mhz = 11; mhz * 2e6 < rates_hz[i]; mhz++)
-            g_assert_cmpfloat(tone_error(rates_hz[i], 13.5e6, mhz * 1e6, 0), <, 0.004);
-    }
 }
 
 enum {
@@ -122,7 +88,6 @@ int main(int argc, char **argv)
     g_test_add_func("/base/subcarriers", subcarriers);
     g_test_add_func("/base/rows-and-lines", rows_and_lines);
     g_test_add_func("/base/exact-time", exact_time);
-    g_test_add_func("/base/resampler-response", resampler_response);
     g_test_add_func("/base/later-half-is-taken-over", later_half_is_taken_over);
     g_test_add_func("/base/shared-pieces-are-done-once", shared_pieces_are_done_once);
     return g_test_run();

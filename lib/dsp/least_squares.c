@@ -1,14 +1,14 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "vbi/least_squares.h"
+#include "dsp/least_squares.h"
 
-void sdtv_fit_add(SdtvFit *fit, const float *terms)
+void sdtv_least_squares_add(SdtvLeastSquares *fit, const float *terms)
 {
     for (int i = 0; i < fit->n_terms; i++)
         for (int k = i; k <= fit->n_terms; k++)
             fit->products[i][k] += (double)terms[i] * terms[k];
 }
 
-void sdtv_fit_fade(SdtvFit *fit, double factor)
+void sdtv_least_squares_fade(SdtvLeastSquares *fit, double factor)
 {
     for (int i = 0; i < fit->n_terms; i++)
         for (int k = i; k <= fit->n_terms; k++)
@@ -16,9 +16,9 @@ void sdtv_fit_fade(SdtvFit *fit, double factor)
 }
 
 /* The matrix is symmetric and positive, so its upper half will do, without pivoting. */
-void sdtv_fit_solve(const SdtvFit *fit, double damping, float *weights)
+void sdtv_least_squares_solve(const SdtvLeastSquares *fit, double damping, float *weights)
 {
-    SdtvFit work = *fit;
+    SdtvLeastSquares work = *fit;
     const int n = fit->n_terms;
     for (int i = 0; i < n; i++) {
         work.products[i][i] += damping;
