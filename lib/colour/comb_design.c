@@ -80,7 +80,7 @@ void sdtv_tile_basis_design(SdtvTileBasis *basis, double cycles_per_pixel, bool 
     for (int k = 0; k < basis->n_columns; k++)
         design_analysis(basis, k,
                         k < n_bins ? cycles_per_pixel + (k - middle) * spacing
-                                   : (k - n_bins) * spacing);
+                                   : (k - n_bins + 1) * spacing);
     for (int n = 0; n < HOP; n++)
         set_fraction(&basis->synthesis[n], synthesis_window(0.5 + n * spacing) *
                                                SDTV_SYNTHESIS_UNITY / SDTV_FRACTION_UNITY);

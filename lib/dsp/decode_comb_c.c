@@ -104,15 +104,15 @@ static void keep_chroma(Tile *tile)
         all_luma += luma[bin];
     }
     for (int bin = 0; bin < table->n_bins; bin++) {
-        const float *guide = tile->power[table->n_bins + ABS(bin - table->n_bins / 2)];
+        const float *guide = tile->power[sdtv_guide_column(ABS(bin - table->n_bins / 2))];
+        const bool is_guided = table->n_fields > 1 && bin != table->n_bins / 2;
         float all_guide = SDTV_COMB_FLOOR;
-        for (int cell = 0; cell < tile->n_cells && table->n_fields > 1; cell++)
+        for (int cell = 0; cell < tile->n_cells && is_guided; cell++)
             all_guide += guide[cell];
         for (int cell = 0; cell < tile->n_cells; cell++) {
             const SdtvCellWeights *w = &table->cells[bin][cell];
             const float common = common_power(tile, bin, cell);
-            const float share =
-                table->n_fields > 1 ? guide[w->guide / SDTV_CELL_STEP] / all_guide : 0;
+            const float share = is_guided ? guide[w->guide / SDTV_CELL_STEP] / all_guide : 0;
             const float c = common + chroma[bin] * (w->column_chroma + w->guide_chroma * share) +
                             all_chroma * w->tile_chroma;
             const float l = tile->power[bin][cell] * w->own_luma + common * w->common_luma +

@@ -40,7 +40,7 @@ typedef struct {
 
 typedef struct {
     Evidence columns[SDTV_MAX_BINS], all;
-    Power guides[SDTV_GUIDE_BINS]; /* the sum of each one's powers */
+    Power guides[1 + SDTV_GUIDE_BINS]; /* by distance, the sum of each one's powers */
 } Survey;
 
 VEC_INLINE void start_survey(Survey *survey)

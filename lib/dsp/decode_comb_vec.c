@@ -193,10 +193,10 @@ VEC_INLINE void comb_tiles_3d(const Tiles *tiles, SdtvBandPair out, const SdtvCo
 #pragma GCC unroll 1
     for (int turn = 0; turn < SDTV_MAX_BINS; turn++) {
         const int distance = (turn + 1) / 2;
-        if (turn == 0 || turn % 2) {
+        if (turn % 2) {
             for (int v = 0; v < VECTORS; v++)
                 survey.guides[distance][v] = vf32_splat(SDTV_COMB_FLOOR);
-            transform_3d(tiles, in, SDTV_MAX_BINS + distance, survey.guides[distance], true);
+            transform_3d(tiles, in, sdtv_guide_column(distance), survey.guides[distance], true);
         }
         transform_3d(tiles, in, bin_in_turn(turn, SDTV_MAX_BINS), NULL, false);
         if (turn % 2 == 0)

@@ -35,7 +35,8 @@ VEC_INLINE Column column_of(const Tiles *tiles, int bin, bool is_3d)
         .power = in_register(tiles->power + bin * n_cells),
         .mirror = in_register(tiles->power + (n_bins - 1 - bin) * n_cells),
         .guide =
-            is_3d ? in_register(tiles->power + (n_bins + ABS(bin - n_bins / 2)) * n_cells) : NULL,
+            is_3d ? in_register(tiles->power + sdtv_guide_column(ABS(bin - n_bins / 2)) * n_cells)
+                  : NULL,
     };
 }
 
@@ -93,7 +94,7 @@ typedef struct {
 } Share;
 
 VEC_INLINE void weigh_cell(Share *share, const Column *column, int cell, const Surroundings *around,
-                           bool is_3d)
+                           bool is_guided)
 {
     const SdtvCellWeights w = column->weights[cell];
     UNROLL
@@ -102,7 +103,7 @@ VEC_INLINE void weigh_cell(Share *share, const Column *column, int cell, const S
         const vf32 common = vf32_min(power, power_at(column->mirror, w.mirror)[v]);
         vf32 c = vf32_madd(around->own.chroma[v], vf32_splat(w.column_chroma), common);
         c = vf32_madd(around->all.chroma[v], vf32_splat(w.tile_chroma), c);
-        if (is_3d)
+        if (is_guided)
             c = vf32_madd(around->chroma_per_guide[v] * power_at(column->guide, w.guide)[v],
                           vf32_splat(w.guide_chroma), c);
         vf32 l = vf32_madd(around->own.luma[v], vf32_splat(w.column_luma),
@@ -123,24 +124,24 @@ VEC_INLINE void keep_share(Cell cell, const Share *share)
 
 /* The last LAG cells are left waiting. Those of the column before are finished, if `follows`. */
 VEC_INLINE void weigh_column(Share waiting[LAG], const Tiles *tiles, const Survey *survey, int bin,
-                             bool follows, bool is_3d)
+                             bool follows, bool is_3d, bool is_guided)
 {
     const Column column = column_of(tiles, bin, is_3d);
     const int n_cells = count_cells(is_3d), first = follows ? 0 : LAG;
     Surroundings around;
     around.own = survey->columns[bin];
     around.all = survey->all;
-    for (int v = 0; v < VECTORS && is_3d; v++)
+    for (int v = 0; v < VECTORS && is_guided; v++)
         around.chroma_per_guide[v] =
             around.own.chroma[v] / survey->guides[ABS(bin - SDTV_MAX_BINS / 2)][v];
 #pragma GCC unroll 1
     for (int cell = 0; cell < first; cell++)
-        weigh_cell(&waiting[cell], &column, cell, &around, is_3d);
+        weigh_cell(&waiting[cell], &column, cell, &around, is_guided);
 #pragma GCC unroll 1
     for (int cell = first; cell < n_cells; cell++) {
         Share *share = &waiting[(unsigned)cell % LAG];
         keep_share(column.cells[cell - LAG], share);
-        weigh_cell(share, &column, cell, &around, is_3d);
+        weigh_cell(share, &column, cell, &around, is_guided);
     }
 }
 
@@ -159,10 +160,10 @@ void VEC_NAME(sdtv_comb_weigh_2d)(const Tiles *tiles)
 #pragma GCC unroll 1
     for (int distance = 0; distance <= SDTV_COMB_2D_BINS / 2; distance++)
         survey_columns(&survey, tiles, distance, false);
-    weigh_column(waiting, tiles, &survey, 0, false, false);
+    weigh_column(waiting, tiles, &survey, 0, false, false, false);
 #pragma GCC unroll 1
     for (int bin = 1; bin < SDTV_COMB_2D_BINS; bin++)
-        weigh_column(waiting, tiles, &survey, bin, true, false);
+        weigh_column(waiting, tiles, &survey, bin, true, false, false);
     keep_waiting(tiles->cells + SDTV_COMB_2D_BINS * ROWS, waiting);
 }
 
@@ -174,6 +175,9 @@ void VEC_NAME(sdtv_comb_survey_3d)(Survey *survey, const Tiles *tiles, int dista
 void VEC_NAME(sdtv_comb_weigh_3d)(const Tiles *tiles, const Survey *survey, int bin)
 {
     Share waiting[LAG];
-    weigh_column(waiting, tiles, survey, bin, false, true);
+    if (bin == SDTV_MAX_BINS / 2)
+        weigh_column(waiting, tiles, survey, bin, false, true, false);
+    else
+        weigh_column(waiting, tiles, survey, bin, false, true, true);
     keep_waiting(tiles->cells + (bin + 1) * count_cells(true), waiting);
 }

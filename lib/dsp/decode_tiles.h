@@ -15,7 +15,8 @@
 #define SDTV_COMB_SHOWN 3   /* this field and the next are the frame that comes out */
 #define SDTV_MAX_BINS 11    /* 422 kHz apart, the middle one on the subcarrier */
 #define SDTV_COMB_2D_BINS 9 /* the only other number of them */
-#define SDTV_GUIDE_BINS 6   /* from 0 Hz up: the shape of the luma, which chroma tends to share */
+#define SDTV_GUIDE_BINS 5   /* from 422 kHz up: the shape of the luma, which chroma tends to share \
+                             */
 #define SDTV_MAX_COLUMNS (SDTV_MAX_BINS + SDTV_GUIDE_BINS)
 
 /* Added to a sum of the powers of bins, so that it can divide. */
@@ -37,16 +38,23 @@ typedef struct {
 typedef struct {
     _Alignas(64) int16_t
         bins[SDTV_TILES / SDTV_TILE_GROUP][SDTV_MAX_COLUMNS][SDTV_BAND_ROWS][SDTV_TILE_GROUP][2];
+    uint8_t stagger[64]; /* or all eight fields would compete for one set of the cache */
 } SdtvPackedBand;
 
-/* The comb reads from the middle outwards: a guide, and then the two bins at that distance. So a
- * bin is still in the cache for its mirror image. */
+/* The comb reads from the middle outwards: at each distance a guide, and then the two bins. So a
+ * bin is still in the cache for its mirror image. The middle bin has no guide. */
 static inline int sdtv_packed_place(int column, int n_bins)
 {
     const int offset = column - n_bins / 2;
     if (column >= n_bins)
-        return MAX(3 * (column - n_bins) - 1, 0);
-    return offset < 0 ? -3 * offset : 3 * offset + 1;
+        return 3 * (column - n_bins) + 1;
+    return offset < 0 ? -3 * offset - 1 : 3 * offset;
+}
+
+/* The column of the guide to the bins that lie `distance` from the middle. */
+static inline int sdtv_guide_column(int distance)
+{
+    return SDTV_MAX_BINS + distance - 1;
 }
 
 #define SDTV_PACKED_BIN(band, row, place, tile)                                                    \
