@@ -185,9 +185,13 @@ VEC_INLINE void analyse_to(SdtvBinRow *out, SdtvPackedBand *packed, int row, con
         for (int k = 0; k < n_columns; k++) {
             const vc16 bin = (vc16)vi16_mix_pairs(
                 (vi16)(cosines[k] >> 16), (vi16)weigh(rounding, folded, basis->analysis[k][1]));
-            vc16_store(out ? out->bins[k][lane]
-                           : SDTV_PACKED_BIN(packed, row, sdtv_packed_place(k, n_bins), lane),
-                       k < n_bins ? vc16_turn(bin, turn, FORWARD) : bin);
+            int16_t *to = out ? out->bins[k][lane]
+                              : SDTV_PACKED_BIN(packed, row, sdtv_packed_place(k, n_bins), lane);
+            /* A 3D comb's bands were last used four frames ago. This is the same bin of the next
+             * band. */
+            if (n_columns > n_bins)
+                sdtv_prefetch(to, sizeof *packed);
+            vc16_store(to, k < n_bins ? vc16_turn(bin, turn, FORWARD) : bin);
         }
     }
 }
