@@ -10,7 +10,7 @@
 #include <sdtv/signal.h>
 
 #define SDTV_BAND_PASS_REACH 16
-#define SDTV_UNDOT_SLACK 6     /* the rounding of that kernel's quarter-scale sums */
+#define SDTV_UNDOT_SLACK 4     /* the rounding of that kernel's quarter-scale sums */
 #define SDTV_UNDOT_REACH 24576 /* 3/8, over 65536 */
 
 /* Kernels read this far before and after a row's 720 pixels, and write that far after them. */

@@ -15,8 +15,9 @@
 #define SDTV_COMB_SHOWN 3   /* this field and the next are the frame that comes out */
 #define SDTV_MAX_BINS 11    /* 422 kHz apart, the middle one on the subcarrier */
 #define SDTV_COMB_2D_BINS 9 /* the only other number of them */
-#define SDTV_GUIDE_BINS 5   /* from 422 kHz up: the shape of the luma, which chroma tends to share \
-                             */
+#define SDTV_GUIDE_BINS                                                                            \
+    5 /* from 422 kHz up: the shape of the luma, which chroma tends to share                       \
+       */
 #define SDTV_MAX_COLUMNS (SDTV_MAX_BINS + SDTV_GUIDE_BINS)
 
 /* Added to a sum of the powers of bins, so that it can divide. */
@@ -60,9 +61,10 @@ static inline int sdtv_guide_column(int distance)
 #define SDTV_PACKED_BIN(band, row, place, tile)                                                    \
     (band)->bins[(unsigned)(tile) / SDTV_TILE_GROUP][place][row][(unsigned)(tile) % SDTV_TILE_GROUP]
 
-/* The power up to which a bin's motion is only the rounding of eight fields. That averages 4, and
- * PAL's frame comb is wary enough to back off from it. */
-#define SDTV_ROUNDING_MOTION 8
+/* The power up to which a bin's motion is only rounding: of eight fields' bins, and of the phases
+ * at which they were resampled. PAL's frame comb is wary enough to back off from that. As a change
+ * in chroma it is a fifth of an 8-bit code. */
+#define SDTV_ROUNDING_MOTION 64
 
 /* The phase of U, in cycles, is `phase + t * per_tile` at the centre of tile t. */
 typedef struct {

@@ -10,10 +10,10 @@
 
 #define MAX_TAPS 2560
 #define MAX_GAIN 8192 /* so that no result passes 32 bits */
-#define KAISER_BETA 5.4
+#define KAISER_BETA 5.6
 
 /* That window's length, times the width of the transition that it gives. */
-#define TRANSITION_CYCLES 3.4
+#define TRANSITION_CYCLES 3.5
 
 struct SdtvResampler {
     SdtvFilterBank bank;
@@ -71,7 +71,7 @@ SdtvResampler *sdtv_resampler_new(double input_rate_hz, double output_rate_hz)
 
     /* The transition band lies a little above the output's Nyquist frequency: what folds back
      * lands above the video band, and the video band stays flat. */
-    const double cutoff = fmin(0.5, (0.5 + fmin(0.08, 0.9 * ratio / taps)) / ratio);
+    const double cutoff = fmin(0.5, (0.5 + fmin(0.08, ratio / taps)) / ratio);
     return design(windowed_sinc, cutoff, taps, ratio < 1.5 ? 9 : ratio < 4 ? 8 : 7);
 }
 
