@@ -61,9 +61,10 @@ static float excess_brightness(const SdtvCrushField *field)
     float peaks[SDTV_SERIES_MAX];
     int count = 0;
     for (int row = SDTV_FIRST_GAIN_ROW; row < end_row(field); row++) {
-        const SdtvLine *line = sdtv_line_lock_line(field->lines, field->cut->first_line + row);
-        if (line->found && line->body.peak > TOO_BRIGHT * white)
-            peaks[count++] = line->body.peak / white;
+        const int64_t index = field->cut->first_line + row;
+        const float peak = sdtv_line_lock_body(field->lines, index)->peak;
+        if (sdtv_line_lock_line(field->lines, index)->found && peak > TOO_BRIGHT * white)
+            peaks[count++] = peak / white;
     }
     return count >= MIN_BRIGHT_LINES ? upper_mean(peaks, count) : 1;
 }

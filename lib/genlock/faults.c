@@ -29,7 +29,7 @@ static int count_cropped(const SdtvLineLock *lines, const SdtvFieldCut *cut)
     for (int row = cut->raster->field_rows; row < cut->n_lines; row++) {
         const SdtvLine *line = sdtv_line_lock_line(lines, cut->first_line + row);
         cropped += cut->first_line + row < lines->count && line->found &&
-                   line->body.peak > PICTURE_HEIGHTS;
+                   sdtv_line_lock_body(lines, cut->first_line + row)->peak > PICTURE_HEIGHTS;
     }
     return cropped;
 }

@@ -230,9 +230,11 @@ void sdtv_levels_check_porch(SdtvLevels *levels, const SdtvLineLock *lines, cons
     }
     int n_ink = 0, n_above = 0;
     for (int row = SDTV_FIRST_GAIN_ROW; row < MIN(cut->n_lines, cut->raster->field_rows); row++) {
-        const SdtvLine *line = sdtv_line_lock_line(lines, cut->first_line + row);
-        n_ink += line->found && line->body.floor > DARKEST_INK && line->body.floor < LIGHTEST_INK;
-        n_above += line->found && line->body.peak > ABOVE_PAPER;
+        if (!sdtv_line_lock_line(lines, cut->first_line + row)->found)
+            continue;
+        const SdtvLineBody *body = sdtv_line_lock_body(lines, cut->first_line + row);
+        n_ink += body->floor > DARKEST_INK && body->floor < LIGHTEST_INK;
+        n_above += body->peak > ABOVE_PAPER;
     }
     /* A blank page keeps what the last one showed. */
     levels->porch_is_white =

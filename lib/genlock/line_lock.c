@@ -42,6 +42,7 @@
 SdtvLineLock *sdtv_line_lock_new(double rate_hz, SdtvPolarity polarity)
 {
     SdtvLineLock *lock = g_new0(SdtvLineLock, 1);
+    lock->bodies = g_new0(SdtvProbedBody, SDTV_LINE_HISTORY);
     sdtv_separator_init(&lock->separator, rate_hz);
     lock->separator.polarity = polarity == SDTV_POLARITY_INVERTED ? -1 : 1;
     lock->auto_polarity = polarity == SDTV_POLARITY_AUTO;
@@ -50,8 +51,10 @@ SdtvLineLock *sdtv_line_lock_new(double rate_hz, SdtvPolarity polarity)
 
 void sdtv_line_lock_free(SdtvLineLock *lock)
 {
-    if (lock)
-        sdtv_separator_clear(&lock->separator);
+    if (!lock)
+        return;
+    sdtv_separator_clear(&lock->separator);
+    g_free(lock->bodies);
     g_free(lock);
 }
 
@@ -116,8 +119,14 @@ static void reacquire(SdtvLineLock *lock)
         found.position - round((found.position - lock->next) / found.period) * found.period;
 }
 
+static SdtvProbedBody *body_of(const SdtvLineLock *lock, int64_t index)
+{
+    return &lock->bodies[index & (SDTV_LINE_HISTORY - 1)];
+}
+
 static SdtvLine *add_line(SdtvLineLock *lock)
 {
+    body_of(lock, lock->count)->is_known = false;
     SdtvLine *line = &lock->lines[lock->count++ & (SDTV_LINE_HISTORY - 1)];
     *line =
         (SdtvLine){.pulse.position = floor(lock->next * PREDICTION_STEPS + 0.5) / PREDICTION_STEPS,
@@ -174,20 +183,34 @@ void sdtv_line_lock_track(SdtvLineLock *lock)
         lock->missing++;
         lock->period += (lock->steady_period - lock->period) / RETURN_LINES;
     }
-    line->body =
-        sdtv_separator_probe(&lock->separator, line->pulse.position, lock->tip, lock->height);
+    line->tip = lock->tip;
+    line->height = lock->height;
     lock->next += lock->period;
 }
 
 void sdtv_line_lock_run_free(SdtvLineLock *lock, double period)
 {
     add_line(lock);
+    sdtv_line_lock_blank_last(lock);
     lock->next += period;
 }
 
 void sdtv_line_lock_blank_last(SdtvLineLock *lock)
 {
-    lock->lines[(lock->count - 1) & (SDTV_LINE_HISTORY - 1)].body = (SdtvLineBody){0};
+    *body_of(lock, lock->count - 1) = (SdtvProbedBody){.is_known = true};
+}
+
+const SdtvLineBody *sdtv_line_lock_body(const SdtvLineLock *lock, int64_t index)
+{
+    SdtvProbedBody *probed = body_of(lock, index);
+    if (!probed->is_known) {
+        const SdtvLine *line = sdtv_line_lock_line(lock, index);
+        SdtvSeparator separator = lock->separator;
+        separator.polarity = line->polarity;
+        *probed = (SdtvProbedBody){
+            true, sdtv_separator_probe(&separator, line->pulse.position, line->tip, line->height)};
+    }
+    return &probed->body;
 }
 
 void sdtv_line_lock_shift(SdtvLineLock *lock, int64_t first, double samples)

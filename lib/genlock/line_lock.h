@@ -12,13 +12,20 @@
 #define SDTV_LINE_LOOKAHEAD (SDTV_ACQUIRE_LINES + 2)
 
 typedef struct {
-    SdtvPulse pulse; /* only the position, a prediction, unless `found` */
-    SdtvLineBody body;
+    SdtvPulse pulse;   /* only the position, a prediction, unless `found` */
+    float tip, height; /* as they were known then */
     int8_t polarity;
     bool found;
     bool is_step; /* the timing jumped since the line before: a head switch or an edit */
     bool is_jump; /* and by more than flutter or a dropout can account for */
 } SdtvLine;
+
+/* A steady signal needs only the bodies around its vertical sync, so each is probed when asked for.
+ */
+typedef struct {
+    bool is_known;
+    SdtvLineBody body;
+} SdtvProbedBody;
 
 typedef struct {
     SdtvSeparator separator;
@@ -30,6 +37,7 @@ typedef struct {
     float tip, height;
     int64_t missing; /* lines since a sync was last accepted */
     SdtvLine lines[SDTV_LINE_HISTORY];
+    SdtvProbedBody *bodies; /* one for each of those */
 } SdtvLineLock;
 
 SdtvLineLock *sdtv_line_lock_new(double rate_hz, SdtvPolarity polarity);
@@ -44,6 +52,9 @@ void sdtv_line_lock_run_free(SdtvLineLock *lock, double period);
 
 /* Says that the last line added holds nothing. */
 void sdtv_line_lock_blank_last(SdtvLineLock *lock);
+
+/* The line's samples must not have been dropped. */
+const SdtvLineBody *sdtv_line_lock_body(const SdtvLineLock *lock, int64_t index);
 
 /* Moves every position down, after samples were dropped. Lines before `first` are done with. */
 void sdtv_line_lock_shift(SdtvLineLock *lock, int64_t first, double samples);

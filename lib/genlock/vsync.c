@@ -22,7 +22,7 @@ static float lowness(SdtvVsyncs vsyncs, int64_t half)
 {
     return half < 0 || half / 2 >= vsyncs.lines->count
                ? 0
-               : sdtv_line_lock_line(vsyncs.lines, half / 2)->body.lowness[half % 2];
+               : sdtv_line_lock_body(vsyncs.lines, half / 2)->lowness[half % 2];
 }
 
 static bool is_allowed(SdtvVsyncs vsyncs, int64_t half)
