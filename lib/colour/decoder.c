@@ -5,6 +5,8 @@
 #include "colour/decoder_finish.h"
 #include "colour/decoder_rows.h"
 #include "colour/dropout_fill.h"
+#include "dsp/dsp.h"
+#include "dsp/prefetch.h"
 #include "dsp/resampler.h"
 
 #include <math.h>
@@ -162,33 +164,42 @@ typedef struct {
     const SdtvField *from;
 } Intake;
 
-static void take_rows(const Intake *intake, int16_t *to, const int16_t *from, int first, int end)
+/* Each row is read by itself: what lies beyond its ends reaches only its sync. */
+static void resample_row(const SdtvResampler *resampler, int16_t *to, int width,
+                         const int16_t *from, int given)
 {
-    const SdtvResampler *resampler = intake->decoder->resampler;
+    int16_t padded[SDTV_MAX_SAMPLES_PER_LINE + 2 * MAX_REACH];
+    memset(padded, 0, MAX_REACH * sizeof *padded);
+    memcpy(padded + MAX_REACH, from, (size_t)given * sizeof *from);
+    memset(padded + MAX_REACH + given, 0, MAX_REACH * sizeof *padded);
+    sdtv_resampler_run(resampler, to, width, padded + MAX_REACH, 0, (double)given / width,
+                       SDTV_RESAMPLE_UNCHANGED);
+}
+
+static void take_row(const Intake *intake, int16_t *to, const int16_t *from, int row)
+{
     const SdtvRaster *raster = intake->to->raster;
     const int width = raster->pixels_per_line, given = intake->from->samples_per_line;
-    /* Each row is read by itself: what lies beyond its ends reaches only its sync. */
-    int16_t padded[SDTV_MAX_SAMPLES_PER_LINE + 2 * MAX_REACH] = {0};
-    for (int row = first; row < end; row++) {
-        int16_t *line = sdtv_held_row(to, row) - raster->first_pixel;
-        if (given == width) {
-            memcpy(line, from + row * given, (size_t)given * sizeof *from);
-            continue;
-        }
-        memcpy(padded + MAX_REACH, from + row * given, (size_t)given * sizeof *from);
-        sdtv_resampler_run(resampler, line, width, padded + MAX_REACH, 0, (double)given / width,
-                           SDTV_RESAMPLE_UNCHANGED);
-    }
+    const int row_bytes = SDTV_HELD_STRIDE * sizeof *to;
+    int16_t *line = sdtv_held_row(to, row) - raster->first_pixel;
+    sdtv_prefetch_run(line, 2 * row_bytes, row_bytes);
+    if (given == width)
+        memcpy(line, from + row * given, (size_t)given * sizeof *from);
+    else
+        resample_row(intake->decoder->resampler, line, width, from + row * given, given);
 }
 
 static void take_slice(void *job, int slice)
 {
     const Intake *intake = job;
     const int rows = intake->to->raster->field_rows, n_slices = intake->decoder->n_slices;
-    const int first = rows * slice / n_slices, end = rows * (slice + 1) / n_slices;
-    take_rows(intake, intake->to->samples, intake->from->samples, first, end);
-    if (intake->from->chroma)
-        take_rows(intake, intake->to->chroma, intake->from->chroma, first, end);
+    SdtvHeldField *to = intake->to;
+    for (int row = rows * slice / n_slices; row < rows * (slice + 1) / n_slices; row++) {
+        take_row(intake, to->samples, intake->from->samples, row);
+        to->extremes[row] = sdtv_dsp()->decode.extremes(sdtv_held_row(to->samples, row));
+        if (intake->from->chroma)
+            take_row(intake, to->chroma, intake->from->chroma, row);
+    }
 }
 
 static void take_samples(SdtvDecoder *decoder, SdtvHeldField *to, const SdtvField *from)

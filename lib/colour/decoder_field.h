@@ -27,7 +27,8 @@ typedef struct {
     SdtvFieldInfo info;        /* with every number finite and in range */
     int16_t *samples, *chroma; /* `chroma` is made when a field first needs it */
     bool has_chroma_plane;
-    int first_row, end_row; /* of the picture */
+    int first_row, end_row;                       /* of the picture */
+    SdtvLevelRange extremes[SDTV_FIELD_MAX_ROWS]; /* of each row's `samples`, before any patching */
     int n_dropouts;
     SdtvDamage damage[SDTV_FIELD_MAX_ROWS]; /* what was patched, and is still to be filled */
 

@@ -5,7 +5,6 @@
 
 #include "base/base.h"
 #include "colour/colour_system.h"
-#include "dsp/dsp.h"
 
 #include <math.h>
 #include <string.h>
@@ -119,7 +118,7 @@ static void find(const SdtvHeldField *field, SdtvDamage damage[SDTV_FIELD_MAX_RO
     int n_rows = 0;
     for (int row = field->first_row; row < field->end_row - 1; row++) {
         const int16_t *in = sdtv_held_row(field->samples, row);
-        const SdtvLevelRange found = sdtv_dsp()->decode.extremes(in);
+        const SdtvLevelRange found = field->extremes[row];
         if (exceeds(legal.samples, found.low, found.high) ||
             exceeds(legal.means, found.low - MEAN_ROUNDING, found.high))
             damage[row] = find_in_row(in, stride, legal);
