@@ -90,4 +90,5 @@ typedef struct {
                        float scale);
 } SdtvGenlockKernels;
 
+SDTV_DECLARE_LEVELS(resample, SdtvGenlockKernels)
 SDTV_DECLARE_LEVELS(resample_pair, SdtvGenlockKernels)

@@ -11,13 +11,14 @@
 #include <complex.h>
 #include <math.h>
 
+/* Nearer to 1 the band's edge is too close for so short a filter. */
 #define LEAST_RATIO 1.9
 /* At a lower ratio the halver would fold too much into the video band. */
 #define LEAST_RATIO_TO_HALVE 2.9
 #define WINDOW_OUTPUTS 10.5
 
 /* An error counts for less above the video band, and for little from half the output's rate up to
- * what would fold back to 2.7 MHz. */
+ * what would fold back to 2.9 MHz. */
 static const struct {
     double end, weight;
 } bands[] = {{5.5 / 13.5, 1}, {0.5, 0.1}, {10.6 / 13.5, 0.012}, {INFINITY, 0.8}};
@@ -27,7 +28,8 @@ static const struct {
 
 #define N_FREQUENCIES 96
 #define DAMPING 1e-9
-/* Rounding the phase is noise, which the 3D comb takes for motion. */
+/* Rounding the phase is noise, which the 3D comb takes for motion. The shortest window has the
+ * fewest samples to an output, and so needs the most phases. */
 #define PHASE_BITS 8
 #define SHORT_WINDOW_PHASE_BITS 10
 /* The taps change so smoothly with the phase that a polynomial through this many gives the rest. */

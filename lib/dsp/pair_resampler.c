@@ -8,7 +8,7 @@
 #include <math.h>
 
 /* A pair's middle is placed truly, and its outputs lie the designed step apart. This far off, each
- * is 0.07 ns out at 13.5 MHz, which is as much as the phases are rounded by. */
+ * is 0.07 ns out at 13.5 MHz, about as much as phases are rounded by at 28.6 MS/s. */
 #define MOST_STEP_ERROR 0.002
 
 #define MAX_HALVED (SDTV_MAX_SAMPLES_PER_LINE * SDTV_PAIR_MAX_STEP + 2 * SDTV_PAIR_MAX_WINDOW)
@@ -50,18 +50,24 @@ bool sdtv_pair_resampler_suits(const SdtvPairResampler *resampler, int count, do
            count <= SDTV_MAX_SAMPLES_PER_LINE;
 }
 
-static void run_pairs(const SdtvPairResampler *resampler, int16_t *out, int count,
-                      const int16_t *in, double position, double step, SdtvResampleLevels levels)
+static void run_evenly(const SdtvPairResampler *resampler, int16_t *out, int count,
+                       const int16_t *in, double position, double step, SdtvResampleLevels levels)
 {
     const SdtvFilterBank *bank = &resampler->design.bank;
     SdtvResampleSpan span;
     const int16_t *window = in + sdtv_resample_span(&span, bank, position + step / 2, step, levels);
-    resampler->kernels->resample_pairs(out, count & ~1, window, bank, &span);
+    resampler->kernels->resample_pairs(out, count, window, bank, &span);
+}
+
+static void run_pairs(const SdtvPairResampler *resampler, int16_t *out, int count,
+                      const int16_t *in, double position, double step, SdtvResampleLevels levels)
+{
+    run_evenly(resampler, out, count & ~1, in, position, step, levels);
     if (count % 2) {
         const int first = count - SDTV_RESAMPLE_LEAST_COUNT;
         levels.offset += (float)first * levels.tilt;
-        run_pairs(resampler, out + first, SDTV_RESAMPLE_LEAST_COUNT, in, position + first * step,
-                  step, levels);
+        run_evenly(resampler, out + first, SDTV_RESAMPLE_LEAST_COUNT, in, position + first * step,
+                   step, levels);
     }
 }
 
@@ -89,6 +95,7 @@ void sdtv_pair_resampler_run(const SdtvPairResampler *resampler, int16_t *out, i
     }
     _Alignas(64) int16_t halved[MAX_HALVED];
     const int window = resampler->design.bank.taps;
+    /* The first window then starts at the first halved sample, or the one after it. */
     const int64_t first = (int64_t)position - window - SDTV_HALVER_TAPS / 2 + 2;
     const double start = (position - (double)first - (SDTV_HALVER_TAPS - 1) / 2.0) / 2;
     const int n_halved = (int)(start + (count - 1) * step / 2) + window / 2 + 1;

@@ -32,23 +32,27 @@ static double tone_error(const SdtvResampler *resampler, double cycles, double s
     return worst;
 }
 
-static void response(const void *maker)
+static void check_response(Maker maker, double rate_hz)
 {
     /* A tape's lines are longer and shorter than they should be. */
     static const double speeds[] = {1, 0.9981, 1.0019, 0.97, 1.03};
-    for (size_t i = 0; i < G_N_ELEMENTS(rates_hz); i++) {
-        SdtvResampler *resampler = (*(const Maker *)maker)(rates_hz[i], OUTPUT_HZ);
-        for (size_t s = 0; s < G_N_ELEMENTS(speeds); s++) {
-            const double step = speeds[s] * rates_hz[i] / OUTPUT_HZ;
-            for (int mhz = 0; mhz <= 5; mhz++)
-                g_assert_cmpfloat(tone_error(resampler, mhz * 1e6 / rates_hz[i], step, 1), <,
-                                  0.008);
-            for (int mhz = 11; mhz * 2e6 < rates_hz[i]; mhz++)
-                g_assert_cmpfloat(tone_error(resampler, mhz * 1e6 / rates_hz[i], step, 0), <,
-                                  0.004);
-        }
-        sdtv_resampler_free(resampler);
+    SdtvResampler *resampler = maker(rate_hz, OUTPUT_HZ);
+    for (size_t s = 0; s < G_N_ELEMENTS(speeds); s++) {
+        const double step = speeds[s] * rate_hz / OUTPUT_HZ;
+        for (int mhz = 0; mhz <= 5; mhz++)
+            g_assert_cmpfloat(tone_error(resampler, mhz * 1e6 / rate_hz, step, 1), <, 0.008);
+        for (int mhz = 11; mhz * 2e6 < rate_hz; mhz++)
+            g_assert_cmpfloat(tone_error(resampler, mhz * 1e6 / rate_hz, step, 0), <, 0.004);
     }
+    sdtv_resampler_free(resampler);
+}
+
+static void response(const void *maker)
+{
+    for (size_t i = 0; i < G_N_ELEMENTS(rates_hz); i++)
+        check_response(*(const Maker *)maker, rates_hz[i]);
+    for (int mhz = 14; mhz <= 100; mhz++)
+        check_response(*(const Maker *)maker, mhz * 1e6);
 }
 
 static void levels_are_applied(void)
