@@ -130,7 +130,7 @@ static SdtvLine *add_line(SdtvLineLock *lock)
     SdtvLine *line = &lock->lines[lock->count++ & (SDTV_LINE_HISTORY - 1)];
     *line =
         (SdtvLine){.pulse.position = floor(lock->next * PREDICTION_STEPS + 0.5) / PREDICTION_STEPS,
-                   .polarity = (int8_t)lock->separator.polarity};
+                   .polarity = lock->separator.polarity};
     return line;
 }
 

@@ -14,7 +14,7 @@
 typedef struct {
     SdtvPulse pulse;   /* only the position, a prediction, unless `found` */
     float tip, height; /* as they were known then */
-    int8_t polarity;
+    int polarity;
     bool found;
     bool is_step; /* the timing jumped since the line before: a head switch or an edit */
     bool is_jump; /* and by more than flutter or a dropout can account for */
