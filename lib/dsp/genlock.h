@@ -78,7 +78,7 @@ typedef struct {
      * is of two, three or four groups. */
     void (*resample_pairs)(int16_t *out, int count, const int16_t *in, const SdtvFilterBank *bank,
                            const SdtvResampleSpan *span);
-    /* Output i has the taps from input 2 i on. None is negative. */
+    /* Output i has the taps from input 2 i on. None is negative, and `count` is at least 32. */
     void (*halve)(int16_t *out, int count, const int16_t *in, const int16_t taps[SDTV_HALVER_TAPS],
                   SdtvHalverLevels levels);
     /* Bytes to the top of 16 bits, after an exclusive-or with `flip`. */
@@ -92,3 +92,4 @@ typedef struct {
 
 SDTV_DECLARE_LEVELS(resample, SdtvGenlockKernels)
 SDTV_DECLARE_LEVELS(resample_pair, SdtvGenlockKernels)
+SDTV_DECLARE_LEVELS(resample_halve, SdtvGenlockKernels)

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The pair resampler's kernels. AVX2 holds a pair's outputs in the two halves of a vector, so they
+/* The pair resampler's kernel. AVX2 holds a pair's outputs in the two halves of a vector, so they
  * share each load, and no sum crosses between the halves. */
 #include "dsp/resample_batches.h"
 
@@ -47,38 +47,7 @@ static void resample_pairs(int16_t *out, int count, const int16_t *in, const Sdt
         resample_batches(out, count, in, bank, *span, of_32, filter_lanes);
 }
 
-VEC_INLINE void halve_batch(int16_t *out, const int16_t *in, const vi16 *taps, vi32 start,
-                            vi32 shift)
-{
-    vi32 sums[2] = {start, start};
-    UNROLL
-    for (int i = 0; i < SDTV_HALVER_TAPS; i++)
-        sums[i % 2] = vi32_add_dot_pairs(
-            sums[i % 2], vi16_load(in + i % 2 * VEC_LANES_16 + i / 2 * 2), taps[i / 2]);
-#ifdef __AVX2__
-    vi16_store(out, vi16_narrow(sums[0] >> shift, sums[1] >> shift));
-#else
-    vi16_store(out, vi16_narrow(sums[0] >> shift[0], sums[1] >> shift[0]));
-#endif
-}
-
-static void halve(int16_t *out, int count, const int16_t *in, const int16_t taps[SDTV_HALVER_TAPS],
-                  SdtvHalverLevels levels)
-{
-    vi16 pairs[SDTV_HALVER_TAPS / 2];
-    for (int i = 0; i < SDTV_HALVER_TAPS / 2; i++)
-        pairs[i] = vi16_splat_pair(taps + 2 * i);
-    const vi32 start = vi32_splat(sdtv_halver_start(levels));
-    const vi32 shift = (vi32)vi16_in_register((vi16)vi32_splat(SDTV_RESAMPLE_BITS - levels.bits));
-    for (int i = 0; i < count - BATCH; i += BATCH) {
-        sdtv_prefetch(in + 2 * i, 2 * PREFETCH_BYTES);
-        halve_batch(out + i, in + 2 * i, pairs, start, shift);
-    }
-    halve_batch(out + count - BATCH, in + 2 * (count - BATCH), pairs, start, shift);
-}
-
 void VEC_NAME(sdtv_resample_pair_kernels)(SdtvGenlockKernels *kernels)
 {
     kernels->resample_pairs = resample_pairs;
-    kernels->halve = halve;
 }

@@ -62,7 +62,7 @@ static void compare_pairs(const SdtvDsp *twin, const SdtvDsp *tuned)
 static void compare_halve(const SdtvDsp *twin, const SdtvDsp *tuned)
 {
     int16_t in[INPUT_SAMPLES], expected[OUTPUT_SAMPLES], got[OUTPUT_SAMPLES];
-    for (int count = 16; count < 300; count++) {
+    for (int count = 32; count < 300; count++) {
         int16_t taps[SDTV_HALVER_TAPS];
         for (int k = 0; k < SDTV_HALVER_TAPS; k++)
             taps[k] = (int16_t)g_test_rand_int_range(0, SDTV_RESAMPLE_UNITY / SDTV_HALVER_TAPS);
