@@ -128,6 +128,11 @@ static void rounding_is_not_taken_for_motion(void)
 {
     const DecodeError error = error_with(SDTV_STANDARD_PAL, faint_detail, SDTV_COMB_3D);
     g_assert_cmpfloat(error.luma_rms, <, 0.17);
+
+    /* As much noise as rounding the resampler's phases makes of a strong colour. */
+    const DecodeParams resampled = {{SDTV_STANDARD_PAL, faint_detail, .noise = 0.0002},
+                                    SDTV_COMB_3D};
+    g_assert_cmpfloat(error_of(resampled, SDTV_COMB_3D).luma_rms, <, 0.12);
 }
 
 /* Opposite hues meet along horizontal edges, whose colour also changes from left to right. */
