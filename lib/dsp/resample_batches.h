@@ -29,6 +29,12 @@ typedef struct {
  * earlier outputs in the lower half. */
 typedef vi32 (*FilterLanes)(Walk *walk, Shape shape);
 
+VEC_INLINE void walk_on(Walk *walk)
+{
+    walk->position += walk->step;
+    __asm__("" : "+r"(walk->position)); /* or GCC keeps each multiple of the step on the stack */
+}
+
 VEC_INLINE const int16_t *samples_at(const Walk *walk)
 {
     return walk->in + (walk->position >> walk->whole_shift);

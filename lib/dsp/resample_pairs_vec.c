@@ -19,7 +19,7 @@ VEC_INLINE vi32 filter_lanes(Walk *walk, Shape shape)
 {
     vu32 sums[4] = {{0}};
     UNROLL
-    for (int first = 0; first < 4; first += VECTORS_A_PAIR, walk->position += walk->step) {
+    for (int first = 0; first < 4; first += VECTORS_A_PAIR, walk_on(walk)) {
         const int16_t *samples = samples_at(walk), *row = row_at(walk, shape);
         UNROLL
         for (int k = 0; k < shape.taps; k += GROUP) {

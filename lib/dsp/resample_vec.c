@@ -23,7 +23,7 @@ VEC_INLINE vi32 filter_lanes(Walk *walk, Shape shape)
     for (int group = 0; group < VEC_LANES_32 / 4; group++) {
         vi32 sums[4];
         UNROLL
-        for (int i = 0; i < 4; i++, walk->position += walk->step) {
+        for (int i = 0; i < 4; i++, walk_on(walk)) {
             const int16_t *samples = samples_at(walk), *row = row_at(walk, shape);
             sums[i] = dot(samples, row, shape.taps);
             for (int k = VEC_LANES_16; k < shape.taps; k += VEC_LANES_16)
