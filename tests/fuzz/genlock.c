@@ -92,7 +92,13 @@ static void check(GPtrArray *fields, Decoders decoders)
     g_ptr_array_set_size(fields, 0);
 }
 
-/* Returns the samples that it played. */
+/* Each sample is sent this many times, so as to reach the resamplers of 30 and 40 MS/s. */
+static size_t repeats_of(const uint8_t *script)
+{
+    return script[0] & 128 ? 3 + script[1] / 2 % 2 : 1;
+}
+
+/* Returns the samples that it played, before any were repeated. */
 static size_t play(SdtvGenlock *genlock, SdtvSampleFormat format, const uint8_t *step,
                    const uint8_t *script, size_t script_size, int width, GPtrArray *fields)
 {
@@ -100,26 +106,28 @@ static size_t play(SdtvGenlock *genlock, SdtvSampleFormat format, const uint8_t 
     size_t available = 0;
     const float *volts = good_signal(step[0] / N_STEPS % N_SIGNALS, &available);
     const size_t start = (size_t)(step[1] << 8 | step[2]) * available >> 16;
-    const size_t count = MIN((size_t)(step[3] << 8 | step[4]) * 12 + 1, available - start);
+    const size_t played = MIN((size_t)(step[3] << 8 | step[4]) * 12 + 1, available - start);
+    const size_t repeats = repeats_of(script), count = played * repeats;
     const float gain = kind == PLAY_SCALED ? ldexpf(step[5] & 1 ? -1.3f : 1, step[5] / 16 - 8) : 1;
     const size_t period = kind == STUTTER ? 400 + 3 * (size_t)step[5] : count;
     g_autofree float *samples = g_new(float, count);
     for (size_t i = 0; i < count; i++)
-        samples[i] = gain * volts[start + i % period];
+        samples[i] = gain * volts[start + i / repeats % period];
     for (size_t done = 0; kind == LITERAL && done < 4 * count; done += script_size)
         memcpy((uint8_t *)samples + done, script, MIN(script_size, 4 * count - done));
     g_autoptr(GBytes) codes = kind == LITERAL || format == SDTV_SAMPLE_F32LE
                                   ? g_bytes_new_static(samples, count * sdtv_sample_bytes(format))
                                   : generator_quantise(samples, count, format, 1);
     locked_send(genlock, g_bytes_get_data(codes, NULL), g_bytes_get_size(codes), width, fields);
-    return count;
+    return played;
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     if (size < HEADER_BYTES)
         return 0;
-    SdtvGenlockParams params = locked_params(RATE_HZ * (data[1] & 1 ? 0.95 + data[1] / 2560.0 : 1),
+    const double rate_hz = RATE_HZ * (double)repeats_of(data);
+    SdtvGenlockParams params = locked_params(rate_hz * (data[1] & 1 ? 0.95 + data[1] / 2560.0 : 1),
                                              data[2] % 8 % (SDTV_SAMPLE_F32LE + 1));
     params.controls.low_latency = data[2] & 8;
     /* Pairs of samples then pass for luma and chroma, at half the rate. */
@@ -174,8 +182,10 @@ void fuzz_make_seeds(GPtrArray *seeds)
         const uint8_t steps[3][STEP_BYTES] = {{signal, 0, 0, 170, 0, 0},
                                               {(uint8_t)(N_STEPS + kind), 40, 9, 70, 1, 150},
                                               {0, 99, 0, 200, 0, 0}};
-        uint8_t script[HEADER_BYTES + sizeof steps] = {kind < 4 ? 32 : 0, (uint8_t)(2 * kind),
-                                                       (uint8_t)(30 * i)};
+        uint8_t script[HEADER_BYTES + sizeof steps] = {kind < 4   ? 32
+                                                       : kind < 6 ? 128
+                                                                  : 0,
+                                                       (uint8_t)(2 * kind), (uint8_t)(30 * i)};
         memcpy(script + HEADER_BYTES, steps, sizeof steps);
         g_ptr_array_add(seeds, g_bytes_new(script, sizeof script));
     }
