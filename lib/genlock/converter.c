@@ -31,9 +31,11 @@ void sdtv_converter_reset(SdtvConverter *converter)
     set_limits(converter, FULL_LOW, FULL_HIGH, 1);
 }
 
+/* Floats that have been flat so far have no scale, and so no limits. */
 static void fit_floats(SdtvConverter *converter, const SdtvDigitizer *digitizer)
 {
-    if (converter->lowest > -FLOAT_REACH && converter->highest < FLOAT_REACH)
+    if (digitizer->counts_per_unit > 0 && converter->lowest > -FLOAT_REACH &&
+        converter->highest < FLOAT_REACH)
         set_limits(converter, (FLOAT_LOW - digitizer->centre) * digitizer->counts_per_unit,
                    (FLOAT_HIGH - digitizer->centre) * digitizer->counts_per_unit, 1);
 }

@@ -110,6 +110,6 @@ void sdtv_survey_field(SdtvSurvey *survey, const SdtvDigitizer *digitizer,
         survey->chroma_centre = mean_of(&fixed, 1);
         survey->clipped += share_at_limit(converter, &moving, 1, 0, moving.length, false) +
                            share_at_limit(converter, &moving, 1, 0, moving.length, true);
-        survey->clipped = MIN(survey->clipped, 1);
     }
+    survey->clipped = MIN(survey->clipped, 1);
 }

@@ -215,6 +215,21 @@ static void places(void)
     sdtv_genlock_free(genlock);
 }
 
+static void silent_floats_are_not_clipped(void)
+{
+    const size_t count = (size_t)(0.1 * RATE_HZ);
+    g_autofree uint8_t *silence = g_malloc0(count * sizeof(float));
+    SdtvGenlockParams params = locked_params(RATE_HZ, SDTV_SAMPLE_F32LE);
+    params.start_at_once = true;
+    SdtvGenlock *genlock = sdtv_genlock_new(&params, NULL);
+    g_autoptr(GPtrArray) fields = locked_array_new();
+    locked_send(genlock, silence, count * sizeof(float), 858, fields);
+    sdtv_genlock_free(genlock);
+    g_assert_cmpuint(fields->len, >, 2);
+    for (guint i = 0; i < fields->len; i++)
+        g_assert_cmpfloat(((const LockedField *)fields->pdata[i])->field.info->clipped, ==, 0);
+}
+
 int main(int argc, char **argv)
 {
     g_test_init(&argc, &argv, NULL);
@@ -226,5 +241,6 @@ int main(int argc, char **argv)
     g_test_add_func("/genlock/figures/cropped-lines", cropped_lines);
     g_test_add_func("/genlock/dropouts", dropouts);
     g_test_add_func("/genlock/places", places);
+    g_test_add_func("/genlock/silent-floats-are-not-clipped", silent_floats_are_not_clipped);
     return g_test_run();
 }
