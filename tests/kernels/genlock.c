@@ -15,48 +15,42 @@ static SdtvResampleSpan random_span(void)
         (float)g_test_rand_double_range(-2e4, 2e4), (float)g_test_rand_double_range(-9, 9)};
 }
 
+/* With a random bank of one shape. Pairs have two rows of taps a phase, and an even count. */
+static void compare_bank(const SdtvDsp *twin, const SdtvDsp *tuned, int taps, int phase_bits,
+                         bool in_pairs)
+{
+    int16_t in[INPUT_SAMPLES], out[2][OUTPUT_SAMPLES];
+    const int n_coefficients = (in_pairs ? 2 * taps : taps) << phase_bits;
+    g_autofree int16_t *coefficients = g_new(int16_t, n_coefficients);
+    for (int i = 0; i < n_coefficients; i++)
+        coefficients[i] = (int16_t)g_test_rand_int_range(-800, 800);
+    const SdtvFilterBank bank = {coefficients, taps, phase_bits};
+    for (int count = 16; count < 300; count += in_pairs ? count / 16 * 2 : 1 + count / 8) {
+        const SdtvResampleSpan span = random_span();
+        checkasm_randomise(in, sizeof in);
+        checkasm_randomise(out[0], sizeof out[0]);
+        memcpy(out[1], out[0], sizeof out[0]);
+        for (int i = 0; i < 2; i++) {
+            const SdtvGenlockKernels *kernels = i ? &tuned->genlock : &twin->genlock;
+            (in_pairs ? kernels->resample_pairs : kernels->resample)(out[i], count, in, &bank,
+                                                                     &span);
+        }
+        checkasm_assert_close_i16(out[0], out[1], OUTPUT_SAMPLES, 1);
+    }
+}
+
 static void compare_resample(const SdtvDsp *twin, const SdtvDsp *tuned)
 {
-    int16_t in[INPUT_SAMPLES], expected[OUTPUT_SAMPLES], got[OUTPUT_SAMPLES];
-    for (int taps = 16; taps <= 80; taps += 16) {
-        for (int phase_bits = 5; phase_bits <= 9; phase_bits++) {
-            g_autofree int16_t *coefficients = g_new(int16_t, taps << phase_bits);
-            for (int i = 0; i < taps << phase_bits; i++)
-                coefficients[i] = (int16_t)g_test_rand_int_range(-800, 800);
-            const SdtvFilterBank bank = {coefficients, taps, phase_bits};
-            for (int count = 16; count < 300; count += 1 + count / 8) {
-                const SdtvResampleSpan span = random_span();
-                checkasm_randomise(in, sizeof in);
-                checkasm_randomise(expected, sizeof expected);
-                memcpy(got, expected, sizeof got);
-                twin->genlock.resample(expected, count, in, &bank, &span);
-                tuned->genlock.resample(got, count, in, &bank, &span);
-                checkasm_assert_close_i16(expected, got, OUTPUT_SAMPLES, 1);
-            }
-        }
-    }
+    for (int taps = 16; taps <= 80; taps += 16)
+        for (int phase_bits = 5; phase_bits <= 9; phase_bits++)
+            compare_bank(twin, tuned, taps, phase_bits, false);
 }
 
 static void compare_pairs(const SdtvDsp *twin, const SdtvDsp *tuned)
 {
-    int16_t in[INPUT_SAMPLES], expected[OUTPUT_SAMPLES], got[OUTPUT_SAMPLES];
-    for (int window = 16; window <= SDTV_PAIR_MAX_WINDOW; window += SDTV_PAIR_GROUP) {
-        for (int phase_bits = 8; phase_bits <= 10; phase_bits++) {
-            g_autofree int16_t *coefficients = g_new(int16_t, 2 * window << phase_bits);
-            for (int i = 0; i < 2 * window << phase_bits; i++)
-                coefficients[i] = (int16_t)g_test_rand_int_range(-800, 800);
-            const SdtvFilterBank bank = {coefficients, window, phase_bits};
-            for (int count = 16; count < 300; count += count / 16 * 2) {
-                const SdtvResampleSpan span = random_span();
-                checkasm_randomise(in, sizeof in);
-                checkasm_randomise(expected, sizeof expected);
-                memcpy(got, expected, sizeof got);
-                twin->genlock.resample_pairs(expected, count, in, &bank, &span);
-                tuned->genlock.resample_pairs(got, count, in, &bank, &span);
-                checkasm_assert_close_i16(expected, got, OUTPUT_SAMPLES, 1);
-            }
-        }
-    }
+    for (int window = 16; window <= SDTV_PAIR_MAX_WINDOW; window += SDTV_PAIR_GROUP)
+        for (int phase_bits = 8; phase_bits <= 10; phase_bits++)
+            compare_bank(twin, tuned, window, phase_bits, true);
 }
 
 static void compare_halve(const SdtvDsp *twin, const SdtvDsp *tuned)
