@@ -15,9 +15,8 @@
 #define SDTV_COMB_SHOWN 3   /* this field and the next are the frame that comes out */
 #define SDTV_MAX_BINS 11    /* 422 kHz apart, the middle one on the subcarrier */
 #define SDTV_COMB_2D_BINS 9 /* the only other number of them */
-#define SDTV_GUIDE_BINS                                                                            \
-    5 /* from 422 kHz up: the shape of the luma, which chroma tends to share                       \
-       */
+/* From 422 kHz up: the shape of the luma, which chroma tends to share. */
+#define SDTV_GUIDE_BINS 5
 #define SDTV_MAX_COLUMNS (SDTV_MAX_BINS + SDTV_GUIDE_BINS)
 
 /* Added to a sum of the powers of bins, so that it can divide. */

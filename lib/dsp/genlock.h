@@ -18,10 +18,11 @@
 #define SDTV_PAIR_UNITY 8192
 #define SDTV_HALVER_TAPS 10
 
-/* A polyphase filter: 2^phase_bits rows of `taps`, each of which sums to SDTV_RESAMPLE_UNITY. */
+/* A polyphase filter: 2^phase_bits rows of `taps`, each of which sums to SDTV_RESAMPLE_UNITY.
+ * For pairs, each output's sum to SDTV_PAIR_UNITY. */
 typedef struct {
     int16_t *coefficients;
-    int taps; /* a multiple of SDTV_RESAMPLE_TAP_GROUP */
+    int taps; /* a multiple of SDTV_RESAMPLE_TAP_GROUP, or for pairs of SDTV_PAIR_GROUP */
     int phase_bits;
 } SdtvFilterBank;
 
