@@ -10,6 +10,7 @@
 #define SDTV_RESAMPLE_BITS 14
 #define SDTV_RESAMPLE_UNITY (1 << SDTV_RESAMPLE_BITS)
 #define SDTV_RESAMPLE_LEAST_COUNT 16
+#define SDTV_RESAMPLE_FEW 4
 
 /* A bank of pairs has both outputs' taps in each row, by turns a group of each. They make good the
  * halver's droop, so they are large, and a sum may wrap on noise that has saturated it. */
@@ -82,6 +83,8 @@ typedef struct {
     /* Output i has the taps from input 2 i on. None is negative, and `count` is at least 32. */
     void (*halve)(int16_t *out, int count, const int16_t *in, const int16_t taps[SDTV_HALVER_TAPS],
                   SdtvHalverLevels levels);
+    void (*resample_few)(int16_t out[SDTV_RESAMPLE_FEW], const int16_t *in,
+                         const SdtvFilterBank *bank, const SdtvResampleSpan *span);
     /* Bytes to the top of 16 bits, after an exclusive-or with `flip`. */
     void (*widen)(int16_t *out, const uint8_t *in, size_t count, uint8_t flip);
     /* The same for little-endian words. */
@@ -92,5 +95,6 @@ typedef struct {
 } SdtvGenlockKernels;
 
 SDTV_DECLARE_LEVELS(resample, SdtvGenlockKernels)
+SDTV_DECLARE_LEVELS(resample_few, SdtvGenlockKernels)
 SDTV_DECLARE_LEVELS(resample_pair, SdtvGenlockKernels)
 SDTV_DECLARE_LEVELS(resample_halve, SdtvGenlockKernels)

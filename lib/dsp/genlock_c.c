@@ -24,6 +24,12 @@ static void resample(int16_t *out, int count, const int16_t *in, const SdtvFilte
     }
 }
 
+static void resample_few(int16_t out[SDTV_RESAMPLE_FEW], const int16_t *in,
+                         const SdtvFilterBank *bank, const SdtvResampleSpan *span)
+{
+    resample(out, SDTV_RESAMPLE_FEW, in, bank, span);
+}
+
 static void resample_pairs(int16_t *out, int count, const int16_t *in, const SdtvFilterBank *bank,
                            const SdtvResampleSpan *span)
 {
@@ -72,6 +78,7 @@ static void from_float(int16_t *out, const float *in, size_t count, int stride, 
 void sdtv_genlock_kernels_c(SdtvGenlockKernels *kernels)
 {
     kernels->resample = resample;
+    kernels->resample_few = resample_few;
     kernels->resample_pairs = resample_pairs;
     kernels->halve = halve;
     kernels->widen = widen;

@@ -75,6 +75,7 @@ void VEC_NAME(sdtv_genlock_kernels)(SdtvGenlockKernels *kernels)
     kernels->copy = copy;
     kernels->from_float = from_float;
     VEC_NAME(sdtv_resample_kernels)(kernels);
+    VEC_NAME(sdtv_resample_few_kernels)(kernels);
     VEC_NAME(sdtv_resample_pair_kernels)(kernels);
     VEC_NAME(sdtv_resample_halve_kernels)(kernels);
 }

@@ -12,8 +12,8 @@ VEC_INLINE void halve_batch(int16_t *out, const int16_t *in, const vi16 *taps, v
     vi32 sums[2] = {start, start};
     UNROLL
     for (int i = 0; i < SDTV_HALVER_TAPS; i++)
-        sums[i % 2] = vi32_add_dot_pairs(
-            sums[i % 2], vi16_load(in + i % 2 * VEC_LANES_16 + i / 2 * 2), taps[i / 2]);
+        sums[i % 2] = (vi32)vi16_in_register((vi16)vi32_add_dot_pairs(
+            sums[i % 2], vi16_load(in + i % 2 * VEC_LANES_16 + i / 2 * 2), taps[i / 2]));
 #ifdef __AVX2__ /* a count for each lane is the cheaper shift */
     vi16_store(out, vi16_narrow(sums[0] >> shift, sums[1] >> shift));
 #else

@@ -138,3 +138,15 @@ void sdtv_resampler_run(const SdtvResampler *resampler, int16_t *out, int count,
     const int64_t first = sdtv_resample_span(&span, &resampler->bank, position, step, levels);
     resampler->kernels->resample(out, count, in + first, &resampler->bank, &span);
 }
+
+void sdtv_resampler_probe(const SdtvResampler *resampler, int16_t *out, int count,
+                          const int16_t *in, double position, double step, int sign)
+{
+    SdtvResampleSpan span;
+    in += sdtv_resample_span(&span, &resampler->bank, position, step,
+                             (SdtvResampleLevels){.gain = (float)sign});
+    if (count == SDTV_RESAMPLE_FEW)
+        resampler->kernels->resample_few(out, in, &resampler->bank, &span);
+    else
+        resampler->kernels->resample(out, count, in, &resampler->bank, &span);
+}

@@ -31,3 +31,8 @@ int sdtv_resampler_reach(const SdtvResampler *resampler);
 /* out[i] is the input at `position + i * step`, in samples from `in`. `count` is at least 16. */
 void sdtv_resampler_run(const SdtvResampler *resampler, int16_t *out, int count, const int16_t *in,
                         double position, double step, SdtvResampleLevels levels);
+
+/* The same with only a gain, of 1 or -1, and less to do for a short run. `count` may also be
+ * SDTV_RESAMPLE_FEW. */
+void sdtv_resampler_probe(const SdtvResampler *resampler, int16_t *out, int count,
+                          const int16_t *in, double position, double step, int sign);

@@ -36,7 +36,7 @@ void sdtv_time_lines_by_burst(SdtvTimebase *timebase, SdtvCarrierModel *model, d
         lateness.is_break[row] = timebase->is_break[row];
     }
     sdtv_timebase_refine(timebase, &lateness, model->noise_cycles * seconds_per_cycle);
+    const double cycles_per_sample = hertz / timebase->rate_hz;
     for (int row = 0; row < timebase->count; row++)
-        model->turned[row] *= sdtv_phasor((timebase->start[row] - before[row]) / timebase->rate_hz /
-                                          seconds_per_cycle);
+        model->turned[row] *= sdtv_phasor((timebase->start[row] - before[row]) * cycles_per_sample);
 }

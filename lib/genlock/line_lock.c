@@ -172,6 +172,7 @@ void sdtv_line_lock_track(SdtvLineLock *lock)
     const double predicted = lock->next;
     if (lock->missing % LINES_BETWEEN_ACQUISITIONS == LINES_UNTIL_LOST)
         reacquire(lock);
+    sdtv_separator_prefetch(&lock->separator, lock->next + lock->period);
     SdtvLine *line = add_line(lock);
     line->is_step = lock->next != predicted;
     line->found = follow_sync(lock, line);

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "genlock/separator.h"
 
+#include "dsp/prefetch.h"
 #include "genlock/sync_data.h"
 
 #include <math.h>
@@ -15,6 +16,7 @@
 #define PROFILE_POINTS 64
 #define LEADING_EDGE 9
 #define TRAILING_EDGE 35
+#define FILTER_REACH_POINTS 2
 #define EDGE_REACH 6
 #define CENTRED_POINTS 1.2
 #define CENTRING_TRIES 3
@@ -35,6 +37,8 @@ static const Window tip_start = {3, 6}, tip_end = {20, 23};
 /* As close to either edge as the filter allows. */
 static const Window just_before = {-4, -2}, just_after = {2, 4};
 
+/* An edge is timed among close points: mostly the nearest few, and otherwise all of these. */
+#define NEAR_CENTRE 1
 #define FINE_CENTRE 8
 #define FINE_POINTS (2 * FINE_CENTRE)
 #define FINE_STEP_US 0.04
@@ -89,8 +93,8 @@ bool sdtv_separator_read(const SdtvSeparator *separator, int16_t *points, int co
     const int reach = sdtv_resampler_reach(separator->filter);
     if (!(position >= separator->begin + reach && position + count * step + reach < separator->end))
         return false;
-    sdtv_resampler_run(separator->filter, points, count, separator->samples, position, step,
-                       (SdtvResampleLevels){.gain = (float)separator->polarity});
+    sdtv_resampler_probe(separator->filter, points, count, separator->samples, position, step,
+                         separator->polarity);
     return true;
 }
 
@@ -129,7 +133,7 @@ static bool find_crossing(const int16_t *points, int centre, int reach, float le
 typedef struct {
     double position;
     bool was_read;
-    int16_t points[FINE_POINTS];
+    int16_t points[SDTV_RESAMPLE_FEW];
 } Edge;
 
 /* Both of a pulse's edges are read before either is timed, so that the CPU can overlap them. */
@@ -137,17 +141,23 @@ static void read_edge(Edge *edge, const SdtvSeparator *separator, double positio
 {
     edge->position = position;
     edge->was_read = sdtv_separator_read(
-        separator, edge->points, FINE_POINTS,
-        position - FINE_CENTRE * (FINE_STEP_US * separator->samples_per_us), FINE_STEP_US);
+        separator, edge->points, SDTV_RESAMPLE_FEW,
+        position - NEAR_CENTRE * (FINE_STEP_US * separator->samples_per_us), FINE_STEP_US);
 }
 
-static double time_edge(const Edge *edge, const SdtvSeparator *separator, float level, float sign)
+static inline double time_edge(const Edge *edge, const SdtvSeparator *separator, float level,
+                               float sign)
 {
     const double step = FINE_STEP_US * separator->samples_per_us;
+    const double first = edge->position - FINE_CENTRE * step;
+    int16_t points[FINE_POINTS];
     double place = 0;
     if (edge->was_read &&
-        find_crossing(edge->points, FINE_CENTRE, FINE_CENTRE - 1, level, sign, &place))
-        return edge->position - FINE_CENTRE * step + place * step;
+        find_crossing(edge->points, NEAR_CENTRE, NEAR_CENTRE, level, sign, &place))
+        return edge->position + (place - NEAR_CENTRE) * step;
+    if (sdtv_separator_read(separator, points, FINE_POINTS, first, FINE_STEP_US) &&
+        find_crossing(points, FINE_CENTRE, FINE_CENTRE - 1, level, sign, &place))
+        return first + place * step;
     return edge->position;
 }
 
@@ -287,6 +297,15 @@ bool sdtv_separator_measure(const SdtvSeparator *separator, double position, flo
         return sdtv_sync_data_measure(separator, position, height, pulse);
     return (separator->has_echo && measure_by_edges(separator, position, height, pulse)) ||
            measure_by_levels(separator, position, height, pulse);
+}
+
+void sdtv_separator_prefetch(const SdtvSeparator *separator, double position)
+{
+    const double step = PROFILE_STEP_US * separator->samples_per_us;
+    const double first = position - (LEADING_EDGE + FILTER_REACH_POINTS) * step;
+    sdtv_prefetch_run(separator->samples, 2 * (ptrdiff_t)first,
+                      2 * (int)((PROFILE_POINTS + 2 * FILTER_REACH_POINTS) * step) +
+                          SDTV_CACHE_LINE_BYTES / 2);
 }
 
 void sdtv_separator_learn(SdtvSeparator *separator, const SdtvPulse *pulse)

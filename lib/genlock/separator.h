@@ -59,6 +59,9 @@ bool sdtv_separator_read(const SdtvSeparator *separator, int16_t *points, int co
 bool sdtv_separator_measure(const SdtvSeparator *separator, double position, float height,
                             SdtvPulse *pulse);
 
+/* Fetches what measuring there will read. Syncs lie too far apart for the CPU to foresee. */
+void sdtv_separator_prefetch(const SdtvSeparator *separator, double position);
+
 /* A line sync within half a line of `position`. */
 bool sdtv_separator_search(const SdtvSeparator *separator, double position, float height,
                            SdtvPulse *pulse);

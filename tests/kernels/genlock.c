@@ -53,6 +53,23 @@ static void compare_pairs(const SdtvDsp *twin, const SdtvDsp *tuned)
             compare_bank(twin, tuned, window, phase_bits, true);
 }
 
+static void compare_few(const SdtvDsp *twin, const SdtvDsp *tuned)
+{
+    int16_t in[INPUT_SAMPLES], coefficients[80 << 5], expected[16], got[16];
+    for (size_t i = 0; i < G_N_ELEMENTS(coefficients); i++)
+        coefficients[i] = (int16_t)g_test_rand_int_range(-800, 800);
+    for (int round = 0; round < 100; round++) {
+        const SdtvFilterBank bank = {coefficients, 16 * (1 + round % 5), 5};
+        const SdtvResampleSpan span = random_span();
+        checkasm_randomise(in, sizeof in);
+        checkasm_randomise(expected, sizeof expected);
+        memcpy(got, expected, sizeof got);
+        twin->genlock.resample_few(expected, in, &bank, &span);
+        tuned->genlock.resample_few(got, in, &bank, &span);
+        checkasm_assert_close_i16(expected, got, G_N_ELEMENTS(got), 1);
+    }
+}
+
 static void compare_halve(const SdtvDsp *twin, const SdtvDsp *tuned)
 {
     int16_t in[INPUT_SAMPLES], expected[OUTPUT_SAMPLES], got[OUTPUT_SAMPLES];
@@ -101,6 +118,7 @@ int main(int argc, char **argv)
     g_test_init(&argc, &argv, NULL);
     checkasm_add("resample", compare_resample);
     checkasm_add("pairs", compare_pairs);
+    checkasm_add("few", compare_few);
     checkasm_add("halve", compare_halve);
     checkasm_add("conversions", compare_conversions);
     return g_test_run();
