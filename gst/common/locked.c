@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "common/locked.h"
 
+#include <sdtv/decoder.h>
 #include <string.h>
 
 #define META_NAME "GstSdtvFieldMeta"
@@ -94,4 +95,16 @@ bool gst_sdtv_field_map(SdtvField *field, GstMapInfo *map, const GstSdtvLockedIn
                         ? field->samples + info->samples_per_line * info->raster->field_rows
                         : NULL;
     return true;
+}
+
+GstAllocationParams gst_sdtv_field_allocation(void)
+{
+    return (GstAllocationParams){
+        .flags = GST_MEMORY_FLAG_ZERO_PADDED, .align = 63, .padding = SDTV_DECODER_PADDING_BYTES};
+}
+
+bool gst_sdtv_field_is_padded(const GstMapInfo *map, const GstSdtvLockedInfo *info)
+{
+    return GST_MEMORY_IS_ZERO_PADDED(map->memory) && map->size == gst_sdtv_locked_info_size(info) &&
+           map->maxsize - map->size >= SDTV_DECODER_PADDING_BYTES;
 }

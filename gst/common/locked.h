@@ -30,3 +30,7 @@ SdtvFieldInfo *gst_sdtv_buffer_get_field_info(GstBuffer *buffer);
  * gst_buffer_unmap(). */
 bool gst_sdtv_field_map(SdtvField *field, GstMapInfo *map, const GstSdtvLockedInfo *info,
                         GstBuffer *buffer, GstMapFlags flags);
+
+/* How to allocate fields that the decoder need not copy, and whether a mapped one is such. */
+GstAllocationParams gst_sdtv_field_allocation(void);
+bool gst_sdtv_field_is_padded(const GstMapInfo *map, const GstSdtvLockedInfo *info);

@@ -113,6 +113,19 @@ static gboolean negotiate(GstVideoDecoder *base)
     return self->negotiated;
 }
 
+/* Rows are packed faster on whole lines of the cache. */
+static gboolean decide_allocation(GstVideoDecoder *base, GstQuery *query)
+{
+    g_autoptr(GstAllocator) allocator = NULL;
+    GstAllocationParams params = {0};
+    if (gst_query_get_n_allocation_params(query) == 0)
+        gst_query_add_allocation_param(query, NULL, &params);
+    gst_query_parse_nth_allocation_param(query, 0, &allocator, &params);
+    params.align |= 63;
+    gst_query_set_nth_allocation_param(query, 0, allocator, &params);
+    return GST_VIDEO_DECODER_CLASS(gst_sdtv_cvbs_dec_parent_class)->decide_allocation(base, query);
+}
+
 static GstFlowReturn ensure_negotiated(GstSdtvCvbsDec *self)
 {
     GstPad *pad = GST_VIDEO_DECODER_SRC_PAD(self);
@@ -298,6 +311,19 @@ static GstFlowReturn ensure_decoder(GstSdtvCvbsDec *self, const SdtvFieldInfo *n
     return GST_FLOW_OK;
 }
 
+typedef struct {
+    GstBuffer *buffer;
+    GstMapInfo map;
+} Mapping;
+
+static void end_mapping(gpointer data)
+{
+    Mapping *mapping = data;
+    gst_buffer_unmap(mapping->buffer, &mapping->map);
+    gst_buffer_unref(mapping->buffer);
+    g_free(mapping);
+}
+
 static GstFlowReturn handle_frame(GstVideoDecoder *base, GstVideoCodecFrame *frame)
 {
     GstSdtvCvbsDec *self = GST_SDTV_CVBS_DEC(base);
@@ -311,14 +337,18 @@ static GstFlowReturn handle_frame(GstVideoDecoder *base, GstVideoCodecFrame *fra
         gst_video_decoder_release_frame(base, frame);
         return GST_FLOW_ERROR;
     }
+    /* The decoder may read the samples until their frame is drawn. */
+    const Mapping mapping = {gst_buffer_ref(frame->input_buffer), map};
+    gst_video_codec_frame_set_user_data(frame, g_memdup2(&mapping, sizeof mapping), end_mapping);
     const GstFlowReturn flow = ensure_decoder(self, field.info);
-    if (flow == GST_FLOW_OK)
-        sdtv_decoder_push(self->decoder, &field);
-    gst_buffer_unmap(frame->input_buffer, &map);
     if (flow != GST_FLOW_OK) {
         gst_video_decoder_release_frame(base, frame);
         return flow;
     }
+    if (gst_sdtv_field_is_padded(&map, &self->input))
+        sdtv_decoder_push_in_place(self->decoder, &field);
+    else
+        sdtv_decoder_push(self->decoder, &field);
     g_queue_push_tail(&self->waiting, frame);
     return push_ready_frames(self);
 }
@@ -442,6 +472,7 @@ static void gst_sdtv_cvbs_dec_class_init(GstSdtvCvbsDecClass *klass)
     decoder_class->getcaps = get_sink_caps;
     decoder_class->set_format = set_format;
     decoder_class->negotiate = negotiate;
+    decoder_class->decide_allocation = decide_allocation;
     decoder_class->handle_frame = handle_frame;
     decoder_class->sink_event = sink_event;
     decoder_class->flush = flush;

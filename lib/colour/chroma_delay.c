@@ -83,12 +83,12 @@ typedef struct {
 } LumaBand;
 
 /* The two fields look at different bands. Returns how many there are. */
-static int take_bands(LumaBand *bands, const SdtvPlanes *planes)
+static int take_bands(LumaBand *bands, const SdtvPlanes *planes, int spacing_rows)
 {
     int n_bands = 0;
     for (int row = planes->first_row + MARGIN_ROWS +
-                   (planes->flags & SDTV_FIELD_SECOND ? BAND_SPACING_ROWS / 2 : 0);
-         row + SDTV_BAND_ROWS + MARGIN_ROWS <= planes->end_row; row += BAND_SPACING_ROWS) {
+                   (planes->flags & SDTV_FIELD_SECOND ? spacing_rows / 2 : 0);
+         row + SDTV_BAND_ROWS + MARGIN_ROWS <= planes->end_row; row += spacing_rows) {
         LumaBand *band = &bands[n_bands++];
         band->first_row = row;
         for (int i = 0; i <= SDTV_BAND_ROWS; i++)
@@ -108,10 +108,11 @@ static void add_matches(float *match, int reach, const LumaBand *band,
                                        lag_step, gradient_step);
 }
 
-SdtvEdgeMatch sdtv_edge_match(const SdtvPlanes *planes, const int16_t *const chroma[2])
+SdtvEdgeMatch sdtv_edge_match(const SdtvPlanes *planes, const int16_t *const chroma[2],
+                              bool is_clean)
 {
     LumaBand bands[SDTV_FIELD_MAX_ROWS / BAND_SPACING_ROWS + 1];
-    const int n_bands = take_bands(bands, planes);
+    const int n_bands = take_bands(bands, planes, BAND_SPACING_ROWS << is_clean);
     SdtvEdgeMatch match = {0};
     for (int i = 0; i < n_bands; i++)
         add_matches(match.across, across.reach, &bands[i], chroma, 0, 1, GRADIENT_SITES);

@@ -25,8 +25,10 @@ typedef struct {
     float pixels, lines;
 } SdtvChromaDelay;
 
-/* `chroma` is Cb and Cr, laid out as `planes` are. */
-SdtvEdgeMatch sdtv_edge_match(const SdtvPlanes *planes, const int16_t *const chroma[2]);
+/* `chroma` is Cb and Cr, laid out as `planes` are. With no noise to outweigh, half as many rows do.
+ */
+SdtvEdgeMatch sdtv_edge_match(const SdtvPlanes *planes, const int16_t *const chroma[2],
+                              bool is_clean);
 
 void sdtv_delay_history_add(SdtvDelayHistory *history, const SdtvEdgeMatch *match);
 

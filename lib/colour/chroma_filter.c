@@ -100,19 +100,37 @@ static void take_step(const SdtvPlanes *planes, int16_t *out, const int16_t *in,
     }
 }
 
-const int16_t *sdtv_chroma_filter(const SdtvPlanes *planes, const int16_t *in,
-                                  int16_t *const spare[2], SdtvChromaSource source)
+static double strength_of(const Step *step, SdtvChromaSource source)
 {
-    const double most_noise = MOST_NOISE_OVER_SYNC * source.noise_level;
     const double seen =
         (source.noise_level / CODE - UNSEEN_NOISE_CODES) / (PLAIN_NOISE_CODES - UNSEEN_NOISE_CODES);
     const double need = source.is_colour_under ? 1 : CLAMP(seen, 0, 1);
+    return need * step->strengths[source.is_colour_under];
+}
+
+static bool is_worth_trying(const Step *step, SdtvChromaSource source)
+{
+    return strength_of(step, source) * (MOST_NOISE_OVER_SYNC * source.noise_level) >=
+           LEAST_THRESHOLD;
+}
+
+bool sdtv_chroma_needs_filter(SdtvChromaSource source)
+{
+    for (const Step *step = steps; step < steps + G_N_ELEMENTS(steps); step++)
+        if (is_worth_trying(step, source))
+            return true;
+    return false;
+}
+
+const int16_t *sdtv_chroma_filter(const SdtvPlanes *planes, const int16_t *in,
+                                  int16_t *const spare[2], SdtvChromaSource source)
+{
     for (const Step *step = steps; step < steps + G_N_ELEMENTS(steps); step++) {
-        const double strength = need * step->strengths[source.is_colour_under];
-        if (strength * most_noise < LEAST_THRESHOLD)
+        if (!is_worth_trying(step, source))
             continue;
-        const int threshold = threshold_for(planes, in, step->sites + step->rows * SDTV_SITE_STRIDE,
-                                            strength, most_noise);
+        const int threshold =
+            threshold_for(planes, in, step->sites + step->rows * SDTV_SITE_STRIDE,
+                          strength_of(step, source), MOST_NOISE_OVER_SYNC * source.noise_level);
         if (threshold < LEAST_THRESHOLD)
             continue;
         int16_t *out = spare[in == spare[0]];

@@ -9,6 +9,9 @@ typedef struct {
     bool is_colour_under;
 } SdtvChromaSource;
 
+/* If not, the filter would leave it as it is. */
+bool sdtv_chroma_needs_filter(SdtvChromaSource source);
+
 /* Filters one chroma plane, laid out as `planes` are, by way of the two `spare` ones; `in` may be
  * the first of those. Returns whichever holds the result. */
 const int16_t *sdtv_chroma_filter(const SdtvPlanes *planes, const int16_t *in,

@@ -5,7 +5,7 @@ static const SdtvColourSystem qam = {
     .judge = sdtv_qam_judge,
     .choose_filters = sdtv_qam_choose_filters,
     .demodulate = sdtv_qam_demodulate,
-    .combine_rows = sdtv_qam_combine_rows,
+    .combine_row = sdtv_qam_combine_row,
     .modulate = sdtv_qam_modulate,
     .rows_per_colour = 1,
 };
@@ -14,7 +14,7 @@ static const SdtvColourSystem secam = {
     .judge = sdtv_secam_judge,
     .choose_filters = sdtv_secam_choose_filters,
     .demodulate = sdtv_secam_demodulate,
-    .combine_rows = sdtv_secam_combine_rows,
+    .combine_row = sdtv_secam_combine_row,
     .modulate = sdtv_secam_modulate,
     .rows_per_colour = 2,
     .ringing_pixels = 132,

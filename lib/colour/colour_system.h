@@ -6,6 +6,8 @@
 #include "colour/decoder_plan.h"
 #include "colour/encoder_chroma.h"
 
+#define SDTV_COMBINE_REACH 2
+
 struct SdtvColourSystem {
     /* Finds whether a field whose samples are in place has colour, and what its carrier allows. */
     void (*judge)(SdtvHeldField *field, bool had_colour);
@@ -17,8 +19,9 @@ struct SdtvColourSystem {
      * the luma, or the chroma plane of Y/C. */
     void (*demodulate)(const SdtvFieldPlan *plan, int row, const int16_t *trapped);
 
-    /* Makes Cb or Cr from the decoded rows about each row. Returns `spare`, or the plane itself. */
-    const int16_t *(*combine_rows)(int16_t *spare, const SdtvFieldPlan *plan, int plane);
+    /* Makes a row of Cb or Cr from the decoded ones within SDTV_COMBINE_REACH. Returns `out`, or
+     * the plane's own row if no others are needed. */
+    const int16_t *(*combine_row)(int16_t *out, const SdtvFieldPlan *plan, int plane, int row);
 
     /* Adds a line's carrier, with its burst or lead-in. */
     void (*modulate)(int16_t *line, const SdtvChromaLine *chroma);
@@ -33,11 +36,11 @@ const SdtvColourSystem *sdtv_colour_system(const SdtvStandardInfo *standard);
 void sdtv_qam_judge(SdtvHeldField *field, bool had_colour);
 void sdtv_qam_choose_filters(SdtvFieldPlan *plan, SdtvComb comb, SdtvFilterCache *cache);
 void sdtv_qam_demodulate(const SdtvFieldPlan *plan, int row, const int16_t *trapped);
-const int16_t *sdtv_qam_combine_rows(int16_t *spare, const SdtvFieldPlan *plan, int plane);
+const int16_t *sdtv_qam_combine_row(int16_t *out, const SdtvFieldPlan *plan, int plane, int row);
 void sdtv_qam_modulate(int16_t *line, const SdtvChromaLine *chroma);
 
 void sdtv_secam_judge(SdtvHeldField *field, bool had_colour);
 void sdtv_secam_choose_filters(SdtvFieldPlan *plan, SdtvComb comb, SdtvFilterCache *cache);
 void sdtv_secam_demodulate(const SdtvFieldPlan *plan, int row, const int16_t *trapped);
-const int16_t *sdtv_secam_combine_rows(int16_t *spare, const SdtvFieldPlan *plan, int plane);
+const int16_t *sdtv_secam_combine_row(int16_t *out, const SdtvFieldPlan *plan, int plane, int row);
 void sdtv_secam_modulate(int16_t *line, const SdtvChromaLine *chroma);

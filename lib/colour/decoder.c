@@ -181,7 +181,7 @@ static void take_row(const Intake *intake, int16_t *to, const int16_t *from, int
     const SdtvRaster *raster = intake->to->raster;
     const int width = raster->pixels_per_line, given = intake->from->samples_per_line;
     const int row_bytes = SDTV_HELD_STRIDE * sizeof *to;
-    int16_t *line = sdtv_held_row(to, row) - raster->first_pixel;
+    int16_t *line = sdtv_own_row(to, row) - raster->first_pixel;
     sdtv_prefetch_run(line, 2 * row_bytes, row_bytes);
     if (given == width)
         memcpy(line, from + row * given, (size_t)given * sizeof *from);
@@ -194,9 +194,10 @@ static void take_slice(void *job, int slice)
     const Intake *intake = job;
     const int rows = intake->to->raster->field_rows, n_slices = intake->decoder->n_slices;
     SdtvHeldField *to = intake->to;
-    for (int row = rows * slice / n_slices; row < rows * (slice + 1) / n_slices; row++) {
+    const int end = rows * (slice + 1) / n_slices;
+    for (int row = rows * slice / n_slices; row < end; row++) {
         take_row(intake, to->samples, intake->from->samples, row);
-        to->extremes[row] = sdtv_dsp()->decode.extremes(sdtv_held_row(to->samples, row));
+        to->extremes[row] = sdtv_dsp()->decode.extremes(sdtv_held_row(to, row));
         if (intake->from->chroma)
             take_row(intake, to->chroma, intake->from->chroma, row);
     }
@@ -211,6 +212,8 @@ static void take_samples(SdtvDecoder *decoder, SdtvHeldField *to, const SdtvFiel
         decoder->resampler = sdtv_resampler_new(from->samples_per_line, width);
         decoder->resampler_width = from->samples_per_line;
     }
+    to->pixels = sdtv_own_row(to->samples, 0);
+    to->stride = SDTV_HELD_STRIDE;
     to->has_chroma_plane = from->chroma != NULL;
     if (to->has_chroma_plane && !to->chroma)
         to->chroma = sdtv_alloc(plane_samples(decoder->raster), sizeof *to->chroma);
@@ -221,13 +224,25 @@ static void take_samples(SdtvDecoder *decoder, SdtvHeldField *to, const SdtvFiel
                     decoder->n_slices);
 }
 
-void sdtv_decoder_push(SdtvDecoder *decoder, const SdtvField *field)
+static void refer_to_samples(SdtvHeldField *to, const SdtvField *from)
+{
+    to->pixels = from->samples + to->raster->first_pixel;
+    to->stride = from->samples_per_line;
+    to->has_chroma_plane = false;
+    for (int row = 0; row < to->raster->field_rows; row++)
+        to->extremes[row] = sdtv_dsp()->decode.extremes(sdtv_held_row(to, row));
+}
+
+static void push(SdtvDecoder *decoder, const SdtvField *field, bool in_place)
 {
     g_return_if_fail(field->samples_per_line >= SDTV_MIN_SAMPLES_PER_LINE &&
                      field->samples_per_line <= SDTV_MAX_SAMPLES_PER_LINE);
     const SdtvHeldField *previous = decoder->n_pushed ? held(decoder, decoder->n_pushed - 1) : NULL;
     SdtvHeldField *to = held(decoder, decoder->n_pushed++);
-    take_samples(decoder, to, field);
+    if (in_place)
+        refer_to_samples(to, field);
+    else
+        take_samples(decoder, to, field);
     sdtv_held_field_describe(to, field->info, previous && previous->has_colour);
     sdtv_held_field_mend(to, field->samples_per_line, decoder->controls.conceal_dropouts);
     if (decoder->params.comb == SDTV_COMB_3D)
@@ -237,6 +252,19 @@ void sdtv_decoder_push(SdtvDecoder *decoder, const SdtvField *field)
     decoder->n_shown = MAX(decoder->n_shown, decoder->n_pushed - most_waiting);
     decoder->draining = false;
     decoder->frame.n_fields = 0;
+}
+
+void sdtv_decoder_push(SdtvDecoder *decoder, const SdtvField *field)
+{
+    push(decoder, field, false);
+}
+
+/* The 3D comb reads a field long after its own frame. */
+void sdtv_decoder_push_in_place(SdtvDecoder *decoder, const SdtvField *field)
+{
+    push(decoder, field,
+         decoder->params.comb != SDTV_COMB_3D && !field->chroma &&
+             field->samples_per_line == decoder->raster->pixels_per_line);
 }
 
 static bool is_second(SdtvDecoder *decoder, int64_t index)
@@ -378,11 +406,15 @@ static void plan_drawing(Drawing *drawing, const SdtvPicture *picture, const Sdt
             &decoder->controls, is_3d ? &decoder->cache_3d : &decoder->caches[i]);
         plan->first_line = 1 + i * decoder->raster->field_rows;
         plan->planes = planes_for(decoder, plan, index, layout);
-        drawing->jobs[i] = (SdtvRowJob){plan, 1, &plan->field, 1};
-        drawing->finishes[i] = (SdtvFinishJob){.picture = picture,
-                                               .plan = plan,
-                                               .controls = &decoder->controls,
-                                               .history = &decoder->delays};
+        drawing->jobs[i] = (SdtvRowJob){plan, &drawing->finishes[i], 1, &plan->field, 1};
+        drawing->finishes[i] = (SdtvFinishJob){
+            .picture = picture,
+            .layout = layout,
+            .plan = plan,
+            .controls = &decoder->controls,
+            .history = &decoder->delays,
+            .delay = {decoder->status.chroma_delay_pixels, decoder->status.chroma_drop_lines}};
+        sdtv_finish_begin(&drawing->finishes[i]);
     }
     if (is_3d) {
         for (int i = 0; i < SDTV_COMB_FIELDS; i++) {
@@ -390,7 +422,8 @@ static void plan_drawing(Drawing *drawing, const SdtvPicture *picture, const Sdt
             sdtv_analyse_field(field, drawing->plans->basis, &decoder->params.runner);
             drawing->window[i] = field;
         }
-        drawing->jobs[0] = (SdtvRowJob){drawing->plans, 2, drawing->window, SDTV_COMB_FIELDS};
+        drawing->jobs[0] =
+            (SdtvRowJob){drawing->plans, drawing->finishes, 2, drawing->window, SDTV_COMB_FIELDS};
         drawing->n_jobs = 1;
     }
     const int n_pieces = sdtv_row_job_pieces(decoder->raster);

@@ -25,7 +25,7 @@ void sdtv_analyse_band(SdtvPackedBand *out, const SdtvHeldField *field, int band
     const SdtvDecodeKernels *kernels = &sdtv_dsp()->decode;
     for (int i = 0; i < SDTV_BAND_ROWS; i++) {
         const int row = row_standing_for(field, SDTV_BAND_ORIGIN + band * SDTV_BAND_ROWS + i);
-        kernels->analyse_packed(out, i, sdtv_held_row(field->samples, row), basis,
+        kernels->analyse_packed(out, i, sdtv_held_row(field, row), basis,
                                 sdtv_qam_carrier(field, row));
     }
 }

@@ -58,6 +58,19 @@ static void find_picture(SdtvHeldField *field)
     field->end_row = is_525 ? 263 - (is_second || is_progressive) : 310;
 }
 
+void sdtv_held_field_own(SdtvHeldField *field)
+{
+    const SdtvRaster *raster = field->raster;
+    if (field->pixels == sdtv_own_row(field->samples, 0))
+        return;
+    for (int row = 0; row < raster->field_rows; row++)
+        memcpy(sdtv_own_row(field->samples, row) - raster->first_pixel,
+               sdtv_held_row(field, row) - raster->first_pixel,
+               (size_t)raster->pixels_per_line * sizeof *field->samples);
+    field->pixels = sdtv_own_row(field->samples, 0);
+    field->stride = SDTV_HELD_STRIDE;
+}
+
 void sdtv_held_field_describe(SdtvHeldField *field, const SdtvFieldInfo *info, bool had_colour)
 {
     take_info(field, info);
@@ -83,7 +96,7 @@ static void measure_row(float blocks[SDTV_THUMBNAIL_SIZE][3], const SdtvHeldFiel
     const float complex step = phasor(per_pixel * BLOCK_WIDTH);
     float complex turn = phasor(line->carrier_phase + per_pixel * field->raster->first_pixel) *
                          (2 * scale / CARRIER_UNITY);
-    const int16_t *in = sdtv_held_row(field->samples, row);
+    const int16_t *in = sdtv_held_row(field, row);
     for (int block = 0; block < SDTV_THUMBNAIL_SIZE; block++, in += BLOCK_WIDTH, turn *= step) {
         int level = 0, by_cosine = 0, by_sine = 0;
         for (int x = 0; x < BLOCK_WIDTH; x++) {

@@ -12,6 +12,7 @@
 #define SDTV_HELD_FIRST_PIXEL 160
 /* Blank rows after a plane's last, which may be read. */
 #define SDTV_HELD_SPARE_ROWS 4
+G_STATIC_ASSERT(SDTV_HELD_SPARE_ROWS *SDTV_HELD_STRIDE * 2 <= SDTV_DECODER_PADDING_BYTES);
 
 /* A bit for each block of a row's pixels. */
 #define SDTV_DAMAGE_BLOCK 12
@@ -25,7 +26,9 @@ typedef struct {
     const SdtvStandardInfo *standard;
     const SdtvColourSystem *system;
     SdtvFieldInfo info;        /* with every number finite and in range */
-    int16_t *samples, *chroma; /* `chroma` is made when a field first needs it */
+    int16_t *samples, *chroma; /* our own planes; `chroma` is made when a field first needs it */
+    const int16_t *pixels;     /* of row 0: in `samples`, or where the caller has them */
+    int stride;
     bool has_chroma_plane;
     int first_row, end_row;                       /* of the picture */
     SdtvLevelRange extremes[SDTV_FIELD_MAX_ROWS]; /* of each row's `samples`, before any patching */
@@ -49,16 +52,29 @@ typedef struct {
     float rest_hz[SDTV_FIELD_MAX_ROWS];
 } SdtvHeldField;
 
-/* The first of a row's 720 pixels. */
-static inline int16_t *sdtv_held_row(int16_t *plane, int row)
+/* Each is the first of a row's 720 pixels. */
+static inline int16_t *sdtv_own_row(int16_t *plane, int row)
 {
     return plane + row * SDTV_HELD_STRIDE + SDTV_HELD_FIRST_PIXEL;
+}
+
+static inline const int16_t *sdtv_held_row(const SdtvHeldField *field, int row)
+{
+    return field->pixels + row * field->stride;
+}
+
+static inline const int16_t *sdtv_held_chroma_row(const SdtvHeldField *field, int row)
+{
+    return sdtv_own_row(field->chroma, row);
 }
 
 static inline bool sdtv_held_row_is_picture(const SdtvHeldField *field, int row)
 {
     return row >= field->first_row && row < field->end_row;
 }
+
+/* Copies the samples to our own plane, unless they are there. */
+void sdtv_held_field_own(SdtvHeldField *field);
 
 /* Takes on what the source measured, and judges the colour. `had_colour` is the last field's. */
 void sdtv_held_field_describe(SdtvHeldField *field, const SdtvFieldInfo *info, bool had_colour);

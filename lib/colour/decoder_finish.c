@@ -14,6 +14,7 @@
 #define LUMA_RANGE (219 << (2 + SDTV_ROW_SHIFT))
 /* The half line that ends a field's picture: from here on it is blanking and a pulse. */
 #define HALF_LINE_END 288
+#define SITE_ROW_BYTES (2 * SDTV_SITE_STRIDE)
 
 struct SdtvFinisher {
     int16_t *spare[2][2]; /* for Cb and for Cr */
@@ -49,17 +50,49 @@ void sdtv_finisher_free(SdtvFinisher *finisher)
     sdtv_free(finisher);
 }
 
-static const int16_t *clean_chroma(int16_t *const spare[2], const SdtvFinishJob *job, int plane)
+static SdtvChromaSource source_of(const SdtvFieldPlan *plan)
+{
+    const SdtvHeldField *field = plan->field;
+    return (SdtvChromaSource){field->info.noise_level * plan->chroma_scale,
+                              field->has_chroma_plane ||
+                                  !(field->info.flags & SDTV_FIELD_COHERENT)};
+}
+
+/* Its chroma needs no filter, and each row has all of its own. */
+static bool is_clean(const SdtvFieldPlan *plan)
+{
+    return plan->has_colour && plan->field->system->rows_per_colour == 1 &&
+           !sdtv_chroma_needs_filter(source_of(plan));
+}
+
+static bool moves(SdtvChromaDelay delay)
+{
+    return delay.pixels != 0 || delay.lines != 0;
+}
+
+static const int16_t *combine_rows(int16_t *spare, const SdtvFieldPlan *plan, int plane)
+{
+    for (int row = plan->planes->first_row; row < plan->planes->end_row; row++) {
+        int16_t *out = spare + row * SDTV_SITE_STRIDE;
+        if (plan->field->system->combine_row(out, plan, plane, row) != out)
+            return plan->planes->samples[plane];
+        sdtv_extend_sites(out);
+        sdtv_prefetch_run(out, 2 * SITE_ROW_BYTES, SITE_ROW_BYTES);
+        sdtv_prefetch_run(sdtv_plane_row(plan->planes, plane, row),
+                          (SDTV_COMBINE_REACH + 2) * SITE_ROW_BYTES, SITE_ROW_BYTES);
+    }
+    return spare;
+}
+
+static void clean_chroma(const int16_t *chroma[2], SdtvFinisher *finisher, const SdtvFinishJob *job)
 {
     const SdtvFieldPlan *plan = job->plan;
-    const SdtvHeldField *field = plan->field;
-    const int16_t *chroma = field->system->combine_rows(spare[0], plan, plane);
-    if (job->controls->whole_chroma_band)
-        return chroma;
-    const SdtvChromaSource source = {field->info.noise_level * plan->chroma_scale,
-                                     field->has_chroma_plane ||
-                                         !(field->info.flags & SDTV_FIELD_COHERENT)};
-    return sdtv_chroma_filter(plan->planes, chroma, spare, source);
+    for (int i = 0; i < 2 && plan->has_colour; i++) {
+        chroma[i] = combine_rows(finisher->spare[i][0], plan, SDTV_PLANE_CB + i);
+        if (!job->controls->whole_chroma_band)
+            chroma[i] =
+                sdtv_chroma_filter(plan->planes, chroma[i], finisher->spare[i], source_of(plan));
+    }
 }
 
 static Shift shift_by(float samples)
@@ -113,42 +146,63 @@ static SdtvRow cut_half_line(SdtvFinisher *finisher, SdtvRow row)
     return cut;
 }
 
+/* A row of a clean field that has no delay, by way of `room`. */
+static SdtvRow clean_row(int16_t room[2][SDTV_SITE_ROOM], const SdtvFieldPlan *plan, int row)
+{
+    const SdtvColourSystem *system = plan->field->system;
+    return (SdtvRow){sdtv_plane_row(plan->planes, SDTV_PLANE_Y, row),
+                     (int16_t *)system->combine_row(room[0], plan, SDTV_PLANE_CB, row),
+                     (int16_t *)system->combine_row(room[1], plan, SDTV_PLANE_CR, row)};
+}
+
 static void prefetch_next(const SdtvFinishJob *job, const int16_t *const chroma[2], int row,
                           int picture_row)
 {
     const int sample_bytes = sizeof(int16_t);
     sdtv_prefetch_run(sdtv_plane_row(job->plan->planes, SDTV_PLANE_Y, row),
                       SDTV_DECODE_ROW_ROOM * sample_bytes, WIDTH * sample_bytes);
-    for (int i = 0; i < 2 && chroma[i]; i++)
-        sdtv_prefetch_run(chroma[i], (row + 1) * SDTV_SITE_STRIDE * sample_bytes,
-                          SDTV_SITES * sample_bytes);
+    for (int i = 0; i < 2 && job->plan->has_colour; i++)
+        sdtv_prefetch_run(chroma[i], (row + 1) * SITE_ROW_BYTES, SDTV_SITES * sample_bytes);
     sdtv_picture_prefetch_row(job->picture, picture_row + 2);
 }
 
-static void write_rows(SdtvFinisher *finisher, const SdtvFinishJob *job,
-                       const int16_t *const chroma[2])
+/* Rows above and below the picture carry data, which no control or setup may change. */
+static void write_data_rows(SdtvFinisher *finisher, const SdtvFinishJob *job)
+{
+    const SdtvHeldField *field = job->plan->field;
+    const SdtvPlanes *planes = job->plan->planes;
+    for (int row = 0; row < field->raster->field_rows; row++) {
+        if (row >= planes->first_row && row < planes->end_row)
+            continue;
+        const int index = sdtv_plan_picture_row(job->plan, job->layout, row);
+        if (index < 0)
+            continue;
+        sdtv_dsp()->decode.luma(finisher->y, sdtv_held_row(field, row), finisher->no_chroma,
+                                (float)LUMA_RANGE / SDTV_FIELD_WHITE, SDTV_ROW_BLACK);
+        sdtv_picture_write_row(job->picture, index,
+                               &(SdtvRow){finisher->y, finisher->grey, finisher->grey});
+    }
+}
+
+static void write_picture_rows(SdtvFinisher *finisher, const SdtvFinishJob *job,
+                               const int16_t *const chroma[2], bool is_ready)
 {
     const SdtvFieldPlan *plan = job->plan;
     const SdtvPlanes *planes = plan->planes;
-    const SdtvLayout *layout = sdtv_layout(job->picture->height);
     const Shift shifts[] = {shift_by(job->delay.pixels / 2), shift_by(job->delay.lines)};
-    for (int row = 0; row < plan->field->raster->field_rows; row++) {
-        const int index = sdtv_plan_picture_row(plan, layout, row);
-        if (index < 0)
-            continue;
+    for (int row = planes->first_row; row < planes->end_row; row++) {
         SdtvRow out = {sdtv_plane_row(planes, SDTV_PLANE_Y, row), finisher->grey, finisher->grey};
-        if (row < planes->first_row || row >= planes->end_row) {
-            /* These carry data, which no control or setup may change. */
-            out.y = finisher->y;
-            sdtv_dsp()->decode.luma(out.y, sdtv_held_row(plan->field->samples, row),
-                                    finisher->no_chroma, (float)LUMA_RANGE / SDTV_FIELD_WHITE,
-                                    SDTV_ROW_BLACK);
+        if (is_ready && job->was_drawn[row])
+            continue;
+        if (is_ready) {
+            out = clean_row(finisher->moved, plan, row);
         } else if (planes->has_colour) {
             out.cb = (int16_t *)aligned_row(finisher, finisher->moved[0], planes, chroma[0], row,
                                             shifts);
             out.cr = (int16_t *)aligned_row(finisher, finisher->moved[1], planes, chroma[1], row,
                                             shifts);
         }
+        const int index = sdtv_plan_picture_row(plan, job->layout, row);
         prefetch_next(job, chroma, row, index);
         if (is_half_line(plan->field, row))
             out = cut_half_line(finisher, out);
@@ -156,18 +210,42 @@ static void write_rows(SdtvFinisher *finisher, const SdtvFinishJob *job,
     }
 }
 
+void sdtv_finish_begin(SdtvFinishJob *job)
+{
+    job->draws_early =
+        is_clean(job->plan) && job->plan->field->n_dropouts == 0 && !moves(job->delay);
+}
+
+void sdtv_finish_early(SdtvFinishJob *job, int first, int row)
+{
+    const SdtvPlanes *planes = job->plan->planes;
+    const int ready = row - SDTV_COMBINE_REACH;
+    if (!job->draws_early || ready < planes->first_row || row >= planes->end_row ||
+        MAX(ready - SDTV_COMBINE_REACH, planes->first_row) < first)
+        return;
+    _Alignas(64) int16_t room[2][SDTV_SITE_ROOM];
+    const SdtvRow out = clean_row(room, job->plan, ready);
+    sdtv_picture_write_row(job->picture, sdtv_plan_picture_row(job->plan, job->layout, ready),
+                           &out);
+    job->was_drawn[ready] = true;
+}
+
 void sdtv_finisher_run(SdtvFinisher *finisher, SdtvFinishJob *job)
 {
     const SdtvDecoderControls *controls = job->controls;
     const SdtvPlanes *planes = job->plan->planes;
-    const int16_t *chroma[2] = {NULL, NULL};
-    for (int i = 0; i < 2 && planes->has_colour; i++)
-        chroma[i] = clean_chroma(finisher->spare[i], job, SDTV_PLANE_CB + i);
+    const bool was_clean = is_clean(job->plan);
+    const int16_t *chroma[2] = {planes->samples[SDTV_PLANE_CB], planes->samples[SDTV_PLANE_CR]};
+    if (!was_clean)
+        clean_chroma(chroma, finisher, job);
     job->match = planes->has_colour && !controls->fixed_chroma_delay
-                     ? sdtv_edge_match(planes, chroma)
+                     ? sdtv_edge_match(planes, chroma, was_clean)
                      : (SdtvEdgeMatch){0};
     job->delay = controls->fixed_chroma_delay
                      ? (SdtvChromaDelay){controls->chroma_delay_pixels, controls->chroma_drop_lines}
                      : sdtv_chroma_delay(job->history, &job->match);
-    write_rows(finisher, job, chroma);
+    if (was_clean && moves(job->delay))
+        clean_chroma(chroma, finisher, job);
+    write_data_rows(finisher, job);
+    write_picture_rows(finisher, job, chroma, was_clean && !moves(job->delay));
 }

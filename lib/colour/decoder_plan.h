@@ -19,6 +19,7 @@ typedef struct {
     int16_t undot_tap;                      /* for 2D, else 0 */
     int16_t undot_down_tap; /* 0 where the carrier turns too little down the picture */
     int undot_down_rows;    /* between the rows that it compares */
+    int16_t hard_step;      /* of colour, above which a row is searched for dots */
     float luma_gain, luma_offset;
     float chroma_scale;                /* from a share of white to a planar row's units */
     float matrix[2][2];                /* from (U, V) to (Cb, Cr) in a planar row */

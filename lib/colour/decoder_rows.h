@@ -3,11 +3,12 @@
 #pragma once
 
 #include "base/share.h"
-#include "colour/decoder_plan.h"
+#include "colour/decoder_finish.h"
 
 /* One field; or for the 3D comb a frame's two, and the fields around them. */
 typedef struct {
     const SdtvFieldPlan *plans;
+    SdtvFinishJob *finishes; /* one for each */
     int n_plans;
     const SdtvHeldField *const *sources;
     int n_sources;

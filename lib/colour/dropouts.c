@@ -113,11 +113,11 @@ static void find(const SdtvHeldField *field, SdtvDamage damage[SDTV_FIELD_MAX_RO
     const Limits legal = {range_beyond(swing, swing),
                           range_beyond(MOST_BELOW_BLACK + MEAN_NOISE_PEAKS * noise,
                                        MOST_ABOVE_WHITE + MEAN_NOISE_PEAKS * noise)};
-    const int stride = SDTV_HELD_STRIDE * (field->standard->alternates ? 4 : 2);
+    const int stride = field->stride * (field->standard->alternates ? 4 : 2);
     /* The last row may hold an equalising pulse. */
     int n_rows = 0;
     for (int row = field->first_row; row < field->end_row - 1; row++) {
-        const int16_t *in = sdtv_held_row(field->samples, row);
+        const int16_t *in = sdtv_held_row(field, row);
         const SdtvLevelRange found = field->extremes[row];
         if (exceeds(legal.samples, found.low, found.high) ||
             exceeds(legal.means, found.low - MEAN_ROUNDING, found.high))
@@ -190,9 +190,9 @@ static void patch_block(const SdtvHeldField *field, int16_t *plane, const SdtvDa
         below = above;
     if (above.row < 0)
         return;
-    const int16_t *a = sdtv_held_row(plane, above.row);
-    const int16_t *b = sdtv_held_row(plane, below.row);
-    int16_t *out = sdtv_held_row(plane, row);
+    const int16_t *a = sdtv_own_row(plane, above.row);
+    const int16_t *b = sdtv_own_row(plane, below.row);
+    int16_t *out = sdtv_own_row(plane, row);
     for (int x = block * BLOCK; x < (block + 1) * BLOCK; x++)
         out[x] = (int16_t)((a[x] + b[x]) / 2);
 }
@@ -208,6 +208,7 @@ void sdtv_held_field_mend(SdtvHeldField *field, int source_width, bool conceal)
     for (int row = field->first_row; row < field->end_row; row++) {
         field->n_dropouts += __builtin_popcountll(damage[row] & ~(damage[row] << 1));
         for (SdtvDamage left = conceal ? damage[row] : 0; left; left &= left - 1) {
+            sdtv_held_field_own(field);
             patch_block(field, field->samples, damage, row, __builtin_ctzll(left));
             if (field->has_chroma_plane)
                 patch_block(field, field->chroma, damage, row, __builtin_ctzll(left));

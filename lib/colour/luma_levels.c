@@ -23,17 +23,18 @@ static void rank(int highest[LEAST_BLOCKS], int value)
 
 void sdtv_held_field_levels(const SdtvHeldField *field, float *darkest, float *brightest)
 {
-    const int stride = SDTV_HELD_STRIDE;
+    const int stride = field->stride;
     const int offset = field->info.flags & SDTV_FIELD_SECOND ? BLOCK_SPACING_ROWS / 2 : 0;
     int highest[LEAST_BLOCKS], negated_lowest[LEAST_BLOCKS];
     for (int i = 0; i < LEAST_BLOCKS; i++)
         highest[i] = negated_lowest[i] = INT_MIN;
     for (int row = field->first_row + END_MARGIN + offset;
          row + BLOCK_ROWS + END_MARGIN <= field->end_row; row += BLOCK_SPACING_ROWS) {
-        const int16_t *in = sdtv_held_row(field->samples, row);
+        const int16_t *in = sdtv_held_row(field, row);
         for (int left = SIDE_MARGIN; left < SDTV_PICTURE_WIDTH - SIDE_MARGIN; left += BLOCK_WIDTH) {
             const int16_t *at = in + left;
             int sum = 0;
+#pragma GCC unroll 1 /* or it is not vectorised */
             for (int x = 0; x < BLOCK_WIDTH; x++)
                 sum += at[x] + at[x + stride] + at[x + 2 * stride] + at[x + 3 * stride];
             rank(highest, sum);

@@ -30,8 +30,9 @@
 #define ADVANCE_STEPS 32
 /* The cosine of the least turn, from row to row, at which dots can be told from a level. */
 #define MOST_ALIKE_ROWS 0.25
-/* PAL's average reaches this many rows each way. */
-#define REACH 2
+/* Photographs have many steps up to this, and lose as much to a line comb as they gain. */
+#define HARD_STEP_2D (2 * SDTV_SOFT_EDGE)
+#define REACH SDTV_COMBINE_REACH
 
 static double burst_share(const SdtvHeldField *field)
 {
@@ -122,6 +123,7 @@ void sdtv_qam_choose_filters(SdtvFieldPlan *plan, SdtvComb comb, SdtvFilterCache
         plan->undot_tap = (int16_t)(8192 / fmax(1, 1 - cos(2 * G_PI * carrier)));
     if (comb != SDTV_COMB_NOTCH) {
         choose_undot_down(plan);
+        plan->hard_step = is_3d ? SDTV_SOFT_EDGE : HARD_STEP_2D;
         const double advance = round(field->advance * ADVANCE_STEPS) / ADVANCE_STEPS;
         plan->table =
             table_for(cache, (SdtvCombSpec){is_3d ? SDTV_COMB_FIELDS : 1,
@@ -163,17 +165,14 @@ void sdtv_qam_demodulate(const SdtvFieldPlan *plan, int row, const int16_t *trap
 }
 
 /* An error in phase gives PAL's rows opposite errors in hue, which the average cancels. */
-const int16_t *sdtv_qam_combine_rows(int16_t *spare, const SdtvFieldPlan *plan, int plane)
+const int16_t *sdtv_qam_combine_row(int16_t *out, const SdtvFieldPlan *plan, int plane, int row)
 {
     const SdtvPlanes *planes = plan->planes;
     if (!plan->field->standard->alternates)
-        return planes->samples[plane];
-    for (int row = planes->first_row; row < planes->end_row; row++) {
-        const int16_t *rows[2 * REACH + 1];
-        for (int i = -REACH; i <= REACH; i++)
-            rows[REACH + i] = sdtv_plane_row(planes, plane, sdtv_planes_mirror(planes, row + i));
-        sdtv_dsp()->decode.average_rows(spare + row * SDTV_SITE_STRIDE, rows);
-        sdtv_extend_sites(spare + row * SDTV_SITE_STRIDE);
-    }
-    return spare;
+        return sdtv_plane_row(planes, plane, row);
+    const int16_t *rows[2 * REACH + 1];
+    for (int i = -REACH; i <= REACH; i++)
+        rows[REACH + i] = sdtv_plane_row(planes, plane, sdtv_planes_mirror(planes, row + i));
+    sdtv_dsp()->decode.average_rows(out, rows);
+    return out;
 }

@@ -89,7 +89,7 @@ static float complex sum_gains(const float complex *gains, int first, int end)
 
 static const int16_t *carrier_row(const SdtvHeldField *field, int row)
 {
-    return sdtv_held_row(field->has_chroma_plane ? field->chroma : field->samples, row);
+    return field->has_chroma_plane ? sdtv_held_chroma_row(field, row) : sdtv_held_row(field, row);
 }
 
 void sdtv_secam_judge(SdtvHeldField *field, bool had_colour)
@@ -217,24 +217,20 @@ void sdtv_secam_demodulate(const SdtvFieldPlan *plan, int row, G_GNUC_UNUSED con
 }
 
 /* The colour that a row lacks is the mean of the rows above and below. */
-const int16_t *sdtv_secam_combine_rows(int16_t *spare, const SdtvFieldPlan *plan, int plane)
+const int16_t *sdtv_secam_combine_row(int16_t *out, const SdtvFieldPlan *plan, int plane, int row)
 {
     const SdtvPlanes *planes = plan->planes;
     const float *from_u_and_v = plan->matrix[plane - SDTV_PLANE_CB];
     int16_t grey[SDTV_SITE_ROOM];
     for (int x = 0; x < SDTV_SITE_ROOM; x++)
         grey[x] = SDTV_ROW_NO_CHROMA;
-    for (int row = planes->first_row; row < planes->end_row; row++) {
-        const bool blue = is_blue(plan->field, row);
-        const float own = from_u_and_v[!blue] / UNIT, other = from_u_and_v[blue] / UNIT;
-        const int16_t *const rows[] = {
-            sdtv_plane_row(planes, SDTV_PLANE_CB, row),
-            sdtv_plane_row(planes, SDTV_PLANE_CB, sdtv_planes_mirror(planes, row - 1)),
-            sdtv_plane_row(planes, SDTV_PLANE_CB, sdtv_planes_mirror(planes, row + 1)), grey};
-        int16_t *out = spare + row * SDTV_SITE_STRIDE;
-        sdtv_dsp()->decode.mix_rows(out, rows,
-                                    (const float[]){own, other / 2, other / 2, 1 - own - other});
-        sdtv_extend_sites(out);
-    }
-    return spare;
+    const bool blue = is_blue(plan->field, row);
+    const float own = from_u_and_v[!blue] / UNIT, other = from_u_and_v[blue] / UNIT;
+    const int16_t *const rows[] = {
+        sdtv_plane_row(planes, SDTV_PLANE_CB, row),
+        sdtv_plane_row(planes, SDTV_PLANE_CB, sdtv_planes_mirror(planes, row - 1)),
+        sdtv_plane_row(planes, SDTV_PLANE_CB, sdtv_planes_mirror(planes, row + 1)), grey};
+    sdtv_dsp()->decode.mix_rows(out, rows,
+                                (const float[]){own, other / 2, other / 2, 1 - own - other});
+    return out;
 }

@@ -32,7 +32,7 @@
 #define SDTV_MATCH_MAX_LAGS 17
 #define SDTV_MATCH_LUMA_SHIFT 5
 
-/* A step of colour is hard above 24 8-bit codes in four pixels; its dots reach this many sites,
+/* A step of colour leaves dots above 24 8-bit codes in four pixels. They reach this many sites,
  * and a small part of them rings on through the tiles around it. */
 #define SDTV_SOFT_EDGE (24 * 4)
 #define SDTV_EDGE_REACH 7
@@ -104,10 +104,10 @@ typedef struct {
     void (*undot)(int16_t *out, const int16_t *chroma, const int16_t *in, int16_t tap);
 
     /* A hard edge of colour has sidebands beyond the comb's bins, which stay in luma as dots. This
-     * finds how far the next two kernels may change chroma, near such edges or `in_whole_row`, and
-     * returns whether the row has any. */
+     * finds how far the next two kernels may change chroma, near steps above `hard_step` or
+     * `in_whole_row`, and returns whether the row has any. */
     bool (*find_hard_edges)(SdtvHardEdges *out, const int16_t *cb, const int16_t *cr,
-                            bool in_whole_row);
+                            int16_t hard_step, bool in_whole_row);
 
     /* As `undot`, but down five rows that are `step` apart, and with a `tap` of up to 2/3. */
     void (*undot_down)(int16_t *chroma, const int16_t *in, int step, int16_t tap,

@@ -66,8 +66,6 @@ static void average_rows(int16_t *out, const int16_t *const given[5])
     for (int x = 0; x < SDTV_SITES; x += STEP) {
         const vi16 near = vi16_add_saturated(vi16_load(rows[1] + x), vi16_load(rows[3] + x));
         const vi16 far = vi16_add_saturated(vi16_load(rows[0] + x), vi16_load(rows[4] + x));
-        prefetch_sites(rows[4] + x);
-        prefetch_sites(out + x);
         vi16_store(out + x, vi16_scale(vi16_load(rows[2] + x), vi16_splat(10 * sixteenth)) +
                                 vi16_scale(near, vi16_splat(4 * sixteenth)) -
                                 vi16_scale(far, vi16_splat(sixteenth)));

@@ -48,14 +48,14 @@ static int step_across(const int16_t *cb, const int16_t *cr, int distance)
 }
 
 static bool find_hard_edges(SdtvHardEdges *out, const int16_t *cb, const int16_t *cr,
-                            bool in_whole_row)
+                            int16_t hard_step, bool in_whole_row)
 {
     int steepest = 0, first = SDTV_SITES, last = 0;
     for (int x = 0; x < SDTV_SITES; x++) {
         const int steep = step_across(cb + x, cr + x, 1);
         steepest = MAX(steepest, steep);
-        first = steep > SDTV_SOFT_EDGE ? MIN(first, x) : first;
-        last = steep > SDTV_SOFT_EDGE ? x : last;
+        first = steep > hard_step ? MIN(first, x) : first;
+        last = steep > hard_step ? x : last;
     }
     sdtv_hard_edges_span(out, in_whole_row ? 0 : first, in_whole_row ? SDTV_SITES - 1 : last);
     for (int x = 0; x < SDTV_SITES; x++) {
@@ -64,7 +64,7 @@ static bool find_hard_edges(SdtvHardEdges *out, const int16_t *cb, const int16_t
         const int reach = MAX(steps - 2 * SDTV_SOFT_EDGE, 0) + (steepest >> SDTV_RINGING_SHIFT);
         out->reach[2 * x] = out->reach[2 * x + 1] = (int16_t)MIN(reach, SDTV_MOST_REACH);
     }
-    return steepest > SDTV_SOFT_EDGE;
+    return steepest > hard_step;
 }
 
 static int slope_at(const int16_t *in, int step, int tap)

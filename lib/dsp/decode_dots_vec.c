@@ -59,11 +59,11 @@ static const int16_t counting[32] = {0,  1,  2,  3,  4,  5,  6,  7,  8,  9,  10,
                                      22, 23, 24, 25, 26, 27, 28, 29, 30, 31};
 
 /* The first and the last. The first is counted from the row's end, so that 0 can stand for none. */
-VEC_INLINE SdtvLevelRange hard_sites(const int16_t *steeps)
+VEC_INLINE SdtvLevelRange hard_sites(const int16_t *steeps, int16_t hard_step)
 {
     vi16 firsts = {0}, lasts = {0}, places = vi16_load(counting);
     for (int x = 0; x < SDTV_SITES; x += STEP, places += STEP) {
-        const vi16 is_hard = vi16_load(steeps + x) > SDTV_SOFT_EDGE;
+        const vi16 is_hard = vi16_load(steeps + x) > hard_step;
         firsts = vi16_min(firsts, is_hard & (places - SDTV_SITES));
         lasts = vi16_max(lasts, is_hard & places);
     }
@@ -71,7 +71,7 @@ VEC_INLINE SdtvLevelRange hard_sites(const int16_t *steeps)
 }
 
 static bool find_hard_edges(SdtvHardEdges *out, const int16_t *cb, const int16_t *cr,
-                            bool in_whole_row)
+                            int16_t hard_step, bool in_whole_row)
 {
     _Alignas(64) int16_t sites[SDTV_SITE_ROOM];
     vi16 steeps = {0};
@@ -84,10 +84,10 @@ static bool find_hard_edges(SdtvHardEdges *out, const int16_t *cb, const int16_t
         steeps = vi16_max(steeps, steep);
     }
     const int steepest = range_of(steeps, steeps).high;
-    if (steepest <= SDTV_SOFT_EDGE)
+    if (steepest <= hard_step)
         return false;
     const SdtvLevelRange hard =
-        in_whole_row ? (SdtvLevelRange){0, SDTV_SITES - 1} : hard_sites(sites);
+        in_whole_row ? (SdtvLevelRange){0, SDTV_SITES - 1} : hard_sites(sites, hard_step);
     sdtv_hard_edges_span(out, hard.low, hard.high);
     for (int x = out->first / 2 / STEP * STEP, end = out->end / 2; x < end; x += STEP) {
         const vi16 steps = vi16_load(sites + x) + step_across(cb + x, cr + x, SDTV_EDGE_REACH);

@@ -20,3 +20,14 @@ static inline void sdtv_prefetch_run(const void *base, ptrdiff_t bytes_on, int n
     for (int byte = 0; byte < n_bytes; byte += SDTV_CACHE_LINE_BYTES)
         sdtv_prefetch(base, bytes_on + byte);
 }
+
+/* The CPU stalls if it waits for a whole row at once, so one may be fetched in parts between other
+ * work. */
+#define SDTV_PREFETCH_PARTS 3
+
+static inline void sdtv_prefetch_part(const void *base, ptrdiff_t bytes_on, int n_bytes, int part)
+{
+    for (int byte = part * SDTV_CACHE_LINE_BYTES; byte < n_bytes;
+         byte += SDTV_PREFETCH_PARTS * SDTV_CACHE_LINE_BYTES)
+        sdtv_prefetch(base, bytes_on + byte);
+}

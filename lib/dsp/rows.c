@@ -23,12 +23,18 @@ void sdtv_picture_write_row(const SdtvPicture *picture, int row_index, const Sdt
 
 void sdtv_picture_prefetch_row(const SdtvPicture *picture, int row_index)
 {
+    for (int part = 0; part < SDTV_PREFETCH_PARTS; part++)
+        sdtv_picture_prefetch_part(picture, row_index, part);
+}
+
+void sdtv_picture_prefetch_part(const SdtvPicture *picture, int row_index, int part)
+{
     const int n_planes = picture->format == SDTV_PIXEL_I422_10 ? 3 : 1;
     const int bytes =
         picture->format == SDTV_PIXEL_V210 ? picture->width / 6 * 16 : 2 * picture->width;
     for (int plane = 0; plane < n_planes; plane++)
-        sdtv_prefetch_run(picture->planes[plane], picture->strides[plane] * row_index,
-                          plane ? bytes / 2 : bytes);
+        sdtv_prefetch_part(picture->planes[plane], picture->strides[plane] * row_index,
+                           plane ? bytes / 2 : bytes, part);
 }
 
 void sdtv_picture_read_row(const SdtvPicture *picture, int row_index, const SdtvRow *row)

@@ -28,4 +28,5 @@ typedef struct {
 /* For pictures in UYVY, v210 or I422_10. */
 void sdtv_picture_write_row(const SdtvPicture *picture, int row_index, const SdtvRow *row);
 void sdtv_picture_prefetch_row(const SdtvPicture *picture, int row_index); /* any index */
+void sdtv_picture_prefetch_part(const SdtvPicture *picture, int row_index, int part);
 void sdtv_picture_read_row(const SdtvPicture *picture, int row_index, const SdtvRow *row);

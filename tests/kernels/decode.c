@@ -88,7 +88,8 @@ static void run_on_plane(const SdtvDecodeKernels *kernels, PlaneResults *out, co
     kernels->luma_at_sites(out->sites, plane);
     kernels->match_edges(out->matches, round % 2 ? 3 : SDTV_MATCH_MAX_LAGS, small, plane,
                          round % 2 ? SDTV_SITE_STRIDE : 1, step);
-    out->is_hard = kernels->find_hard_edges(&out->edges, rows[0], rows[2], round % 4 == 1);
+    out->is_hard = kernels->find_hard_edges(
+        &out->edges, rows[0], rows[2], (int16_t)((1 + round % 3) * SDTV_SOFT_EDGE), round % 4 == 1);
     if (!out->is_hard)
         return;
     memcpy(out->down, rows[3], sizeof out->down);

@@ -2,6 +2,7 @@
 #include "support/decoded.h"
 
 #include <math.h>
+#include <string.h>
 
 static void run_backwards(void *user_data, SdtvSliceFunc func, void *job, int n_slices)
 {
@@ -27,6 +28,17 @@ void decoded_take_frames(SdtvDecoder *decoder, int height, GPtrArray *frames)
     }
 }
 
+/* Returns the padded copy that the decoder reads, which it must not change. */
+static GBytes *push_in_place(SdtvDecoder *decoder, SdtvField field, int rows)
+{
+    const size_t size = (size_t)field.samples_per_line * rows * sizeof *field.samples;
+    const int16_t *given = field.samples;
+    field.samples = memcpy(g_malloc0(size + SDTV_DECODER_PADDING_BYTES), given, size);
+    sdtv_decoder_push_in_place(decoder, &field);
+    g_assert_cmpmem(field.samples, size, given, size);
+    return g_bytes_new_take(field.samples, size);
+}
+
 GPtrArray *decode_all(const DecodeParams *params)
 {
     SdtvDecoderParams setup;
@@ -39,12 +51,20 @@ GPtrArray *decode_all(const DecodeParams *params)
 
     const int height = params->height ? params->height : setup.lines == 525 ? 480 : 576;
     GPtrArray *frames = g_ptr_array_new_with_free_func(g_free);
+    g_autoptr(GPtrArray) in_use = g_ptr_array_new_with_free_func((GDestroyNotify)g_bytes_unref);
     for (int index = 0; index < MAX(params->n_fields, 2); index++) {
         g_autoptr(SdtvField) field = field_new(&params->fields, index);
         if (params->spoil)
             params->spoil(field, index);
-        sdtv_decoder_push(decoder, field);
+        if (params->in_place)
+            g_ptr_array_add(in_use,
+                            push_in_place(decoder, *field, sdtv_raster(setup.lines)->field_rows));
+        else
+            sdtv_decoder_push(decoder, field);
+        const guint n_drawn = frames->len;
         decoded_take_frames(decoder, height, frames);
+        if (frames->len > n_drawn)
+            g_ptr_array_set_size(in_use, 0);
     }
     sdtv_decoder_drain(decoder);
     decoded_take_frames(decoder, height, frames);

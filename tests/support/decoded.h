@@ -21,6 +21,7 @@ typedef struct {
     int n_fields, height, n_slices;
     const SdtvDecoderControls *controls;
     void (*spoil)(SdtvField *field, int index);
+    bool in_place;
 } DecodeParams;
 
 /* Draws the frames that are ready, and adds a Decoded for each. */

@@ -90,6 +90,11 @@ SDTV_API void sdtv_decoder_set_controls(SdtvDecoder *decoder, const SdtvDecoderC
  * ready and not taken is lost. */
 SDTV_API void sdtv_decoder_push(SdtvDecoder *decoder, const SdtvField *field);
 
+/* The same, but it may read the samples where they are, and never writes to them. They are followed
+ * by this many zero bytes, and stay until their frame or a later one is drawn, or a reset. */
+#define SDTV_DECODER_PADDING_BYTES 8192
+SDTV_API void sdtv_decoder_push_in_place(SdtvDecoder *decoder, const SdtvField *field);
+
 /* Moves on to the next frame, for pictures of `height`; false if it needs more fields. A frame of
  * two fields is a first field and the second that follows it: a field with no partner is skipped,
  * unless draining would then end with no frame at all. The last field then fills every row. */
