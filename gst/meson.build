@@ -16,10 +16,10 @@ if have_devices
 endif
 
 common_sources = files(
-  'common/dropouts.c', 'common/element.c', 'common/late_caps.c', 'common/locked.c',
-  'common/messages.c', 'common/parser.c', 'common/pictures.c', 'common/runner.c',
-  'common/samples.c', 'common/sound_queue.c', 'common/teletext_meta.c', 'common/transform.c',
-  'common/trick_play.c', 'common/windows.c')
+  'common/dropouts.c', 'common/element.c', 'common/late_caps.c', 'common/loans.c',
+  'common/locked.c', 'common/messages.c', 'common/parser.c', 'common/pictures.c',
+  'common/runner.c', 'common/samples.c', 'common/sound_queue.c', 'common/teletext_meta.c',
+  'common/transform.c', 'common/trick_play.c', 'common/windows.c')
 
 # The element tests use these too.
 gst_common = static_library('gstsdtv-common', common_sources,

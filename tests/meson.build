@@ -4,7 +4,7 @@ library_tests = {
     'chip_digitizers', 'decoder', 'decoder_picture', 'decoder_secam', 'decoder_shortcuts',
     'decoder_worn', 'deinterlacer', 'demod_formats', 'demod_radio', 'demod_sound', 'demod_streams',
     'detect', 'encoder', 'film_finder', 'genlock_controls', 'genlock_events', 'genlock_figures',
-    'genlock_levels', 'genlock_parts', 'genlock_rules', 'genlock_signals',
+    'genlock_levels', 'genlock_loans', 'genlock_parts', 'genlock_rules', 'genlock_signals',
     'genlock_time', 'overlay', 'resampler', 'restorer', 'scaler', 'sdi_audio', 'sdi_encoder',
     'sdi_property', 'sdi_receiver', 'sdi_serializer', 'standards_table', 'teletext', 'vbi'],
   'kernels': [

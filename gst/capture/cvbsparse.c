@@ -29,7 +29,7 @@
 #include <sdtv/demod.h>
 
 /* Small enough to stay in the cache on its way to the genlock. */
-#define PULL_BYTES (SDTV_CAPTURE_ALIGNMENT * 512)
+#define PULL_BYTES (SDTV_CAPTURE_ALIGNMENT * 1024)
 
 /* Read either side of a segment, for the genlock and a 3D comb to settle on. */
 #define LEAD_IN (320 * GST_MSECOND)
@@ -366,6 +366,13 @@ static GstFlowReturn finish(GstSdtvParser *parser)
     return read_payload(self);
 }
 
+static bool is_verbatim(GstSdtvParser *parser)
+{
+    const GstSdtvParse *self = GST_SDTV_PARSE(parser);
+    return self->findings.is_known && !self->container->kind->locate &&
+           sdtv_capture_is_plain(&self->findings.scale.capture);
+}
+
 static void restart(GstSdtvParser *parser, guint64 byte)
 {
     GstSdtvParse *self = GST_SDTV_PARSE(parser);
@@ -538,6 +545,7 @@ static void gst_sdtv_parse_class_init(GstSdtvParseClass *klass)
     parser->restart = restart;
     parser->feed = feed;
     parser->finish = finish;
+    parser->is_verbatim = is_verbatim;
     parser->locate = locate;
     parser->duration = duration;
 }

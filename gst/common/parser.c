@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "common/parser.h"
 
+#include "common/loans.h"
 #include "common/own_latency.h"
 #include "common/windows.h"
 
@@ -236,7 +237,9 @@ static GstFlowReturn pull_next(GstSdtvParser *parser, GstBuffer **buffer)
 {
     GstSdtvParserPrivate *self = PRIVATE(parser);
     const guint size = CLASS(parser)->pull_bytes;
-    if (self->states_offsets)
+    if (self->states_offsets && CLASS(parser)->is_verbatim && CLASS(parser)->is_verbatim(parser))
+        *buffer = gst_sdtv_pad_borrow(self->source_pad, size);
+    if (self->states_offsets && !*buffer)
         *buffer = gst_buffer_new_allocate(NULL, size, &(GstAllocationParams){.align = 63});
     const GstFlowReturn flow = gst_pad_pull_range(self->sink_pad, self->offset, size, buffer);
     if (flow != GST_FLOW_OK)

@@ -34,6 +34,9 @@ struct _GstSdtvParserClass {
     GstFlowReturn (*feed)(GstSdtvParser *parser, GstBuffer *buffer);
     GstFlowReturn (*finish)(GstSdtvParser *parser);
 
+    /* Optional: whether the bytes that are fed will be pushed as they are. */
+    bool (*is_verbatim)(GstSdtvParser *parser);
+
     /* Where to read from for `time`, in upstream's format; false if that cannot be known yet.
      * Unless it pulls, this runs beside the streaming thread, as the rest always do. */
     bool (*locate)(GstSdtvParser *parser, GstClockTime time, gint64 *position);

@@ -16,6 +16,7 @@
 #include "common/dropouts.h"
 #include "common/element.h"
 #include "common/late_caps.h"
+#include "common/loans.h"
 #include "common/locked.h"
 #include "common/messages.h"
 #include "cvbs/cvbsgenlock_settings.h"
@@ -83,6 +84,13 @@ static void drop_pool(GstSdtvGenlock *self)
     self->output = (GstSdtvLockedInfo){0};
 }
 
+static void drop_genlock(GstSdtvGenlock *self)
+{
+    drop_pool(self);
+    gst_sdtv_pad_lend_from(self->sink_pad, NULL);
+    g_clear_pointer(&self->genlock, sdtv_genlock_free);
+}
+
 /* 0 if downstream takes none. */
 static int choose_samples_per_line(GstSdtvGenlock *self, const GstSdtvLockedInfo *wanted,
                                    bool is_free)
@@ -131,7 +139,8 @@ static bool negotiate(GstSdtvGenlock *self, const SdtvRaster *raster)
     GstStructure *config = gst_buffer_pool_get_config(self->pool);
     gst_buffer_pool_config_set_params(config, caps, (guint)gst_sdtv_locked_info_size(&output), 0,
                                       0);
-    gst_buffer_pool_config_set_allocator(config, NULL, &(GstAllocationParams){.align = 63});
+    const GstAllocationParams allocation = gst_sdtv_field_allocation();
+    gst_buffer_pool_config_set_allocator(config, NULL, &allocation);
     return gst_buffer_pool_set_config(self->pool, config) &&
            gst_buffer_pool_set_active(self->pool, TRUE);
 }
@@ -348,8 +357,7 @@ static bool set_input_caps(GstSdtvGenlock *self, GstCaps *caps)
         return true;
     GST_DEBUG_OBJECT(self, "input %" GST_PTR_FORMAT, (void *)caps);
     drain(self);
-    drop_pool(self);
-    g_clear_pointer(&self->genlock, sdtv_genlock_free);
+    drop_genlock(self);
 
     GST_OBJECT_LOCK(self);
     SdtvGenlockParams params = self->settings.params;
@@ -362,6 +370,7 @@ static bool set_input_caps(GstSdtvGenlock *self, GstCaps *caps)
     params.runner = self->runner;
     GError *error = NULL;
     self->genlock = sdtv_genlock_new(&params, &error);
+    gst_sdtv_pad_lend_from(self->sink_pad, self->genlock);
     if (error) {
         gst_sdtv_post_error(GST_ELEMENT(self), error);
         self->failed = true;
@@ -464,9 +473,8 @@ static GstStateChangeReturn change_state(GstElement *element, GstStateChange tra
     const GstStateChangeReturn result =
         GST_ELEMENT_CLASS(gst_sdtv_genlock_parent_class)->change_state(element, transition);
     if (transition == GST_STATE_CHANGE_PAUSED_TO_READY) {
-        g_clear_pointer(&self->genlock, sdtv_genlock_free);
+        drop_genlock(self);
         gst_sdtv_runner_stop(&self->runner);
-        drop_pool(self);
     }
     return result;
 }

@@ -3,6 +3,7 @@
 
 #include "base/base.h"
 #include "dsp/dsp.h"
+#include "genlock/loan.h"
 
 #include <math.h>
 #include <string.h>
@@ -22,6 +23,22 @@
 #define HUGEST 1e30f
 #define LEAST_SWING 1e-30f
 
+/* A sample keeps its place within a line of the cache however many are dropped, since copying is
+ * slower between places that differ in that. */
+#define ALIGNMENT_SAMPLES 32
+
+static int16_t *new_block(const SdtvDigitizer *digitizer)
+{
+    return sdtv_alloc(ALIGNMENT_SAMPLES + digitizer->capacity + digitizer->padding +
+                          SDTV_FLOAT_BLOCK_SAMPLES,
+                      sizeof(int16_t));
+}
+
+static int16_t *plane_in(const SdtvDigitizer *digitizer, int16_t *block)
+{
+    return block + (uint64_t)digitizer->origin % ALIGNMENT_SAMPLES;
+}
+
 SdtvDigitizer *sdtv_digitizer_new(SdtvSampleFormat format, int channels, size_t capacity,
                                   size_t padding)
 {
@@ -31,8 +48,7 @@ SdtvDigitizer *sdtv_digitizer_new(SdtvSampleFormat format, int channels, size_t 
     digitizer->capacity = capacity + padding;
     digitizer->padding = padding;
     for (int channel = 0; channel < channels; channel++)
-        digitizer->planes[channel] =
-            sdtv_alloc(digitizer->capacity + padding + SDTV_FLOAT_BLOCK_SAMPLES, sizeof(int16_t));
+        digitizer->blocks[channel] = new_block(digitizer);
     sdtv_digitizer_reset(digitizer, 0);
     return digitizer;
 }
@@ -41,8 +57,10 @@ void sdtv_digitizer_free(SdtvDigitizer *digitizer)
 {
     if (!digitizer)
         return;
-    sdtv_free(digitizer->planes[0]);
-    sdtv_free(digitizer->planes[1]);
+    if (digitizer->loan)
+        sdtv_loan_abandon(digitizer->loan, g_steal_pointer(&digitizer->blocks[0]));
+    sdtv_free(digitizer->blocks[0]);
+    sdtv_free(digitizer->blocks[1]);
     g_free(digitizer);
 }
 
@@ -50,14 +68,46 @@ void sdtv_digitizer_reset(SdtvDigitizer *digitizer, int64_t first_sample)
 {
     digitizer->count = digitizer->padding;
     digitizer->origin = first_sample - (int64_t)digitizer->padding;
+    for (int channel = 0; channel < digitizer->channels; channel++)
+        digitizer->planes[channel] = plane_in(digitizer, digitizer->blocks[channel]);
     digitizer->has_samples = false;
+    digitizer->lends = digitizer->format == SDTV_SAMPLE_S16LE && digitizer->channels == 1 &&
+                       G_BYTE_ORDER == G_LITTLE_ENDIAN;
     digitizer->counts_per_unit = 0;
     digitizer->quiet_blocks = 0;
     digitizer->pending_bytes = 0;
 }
 
-static void fill(const SdtvDigitizer *digitizer, size_t start, size_t like)
+void *sdtv_digitizer_lend(SdtvDigitizer *digitizer, size_t size, SdtvLoan **loan)
 {
+    if (!digitizer->lends || digitizer->pending_bytes > 0 ||
+        digitizer->count + (size + 1) / 2 > digitizer->capacity ||
+        (digitizer->loan && sdtv_loan_is_out(digitizer->loan)))
+        return NULL;
+    if (digitizer->loan)
+        sdtv_loan_abandon(digitizer->loan, NULL);
+    int16_t *place = digitizer->planes[0] + digitizer->count;
+    *loan = digitizer->loan = sdtv_loan_new(place, size);
+    return place;
+}
+
+/* Before a write. A borrower who is in its way keeps the whole block. That is slow, so they are
+ * lent no more until the next reset. */
+static void spare_loan(SdtvDigitizer *digitizer, const int16_t *start, size_t count)
+{
+    if (!digitizer->loan || !sdtv_loan_covers(digitizer->loan, start, count * sizeof *start))
+        return;
+    int16_t *block = new_block(digitizer);
+    digitizer->planes[0] =
+        memcpy(plane_in(digitizer, block), digitizer->planes[0], digitizer->count * sizeof *block);
+    sdtv_loan_abandon(g_steal_pointer(&digitizer->loan), digitizer->blocks[0]);
+    digitizer->blocks[0] = block;
+    digitizer->lends = false;
+}
+
+static void fill(SdtvDigitizer *digitizer, size_t start, size_t like)
+{
+    spare_loan(digitizer, digitizer->planes[0] + start, digitizer->padding);
     for (int channel = 0; channel < digitizer->channels; channel++)
         for (size_t i = 0; i < digitizer->padding; i++)
             digitizer->planes[channel][start + i] = digitizer->planes[channel][like];
@@ -72,8 +122,9 @@ static void commit(SdtvDigitizer *digitizer, size_t count)
     digitizer->count += count;
 }
 
-static void append_integers(SdtvDigitizer *digitizer, const uint8_t *restrict in, size_t count)
+static void convert_integers(SdtvDigitizer *digitizer, const uint8_t *restrict in, size_t count)
 {
+    spare_loan(digitizer, digitizer->planes[0] + digitizer->count, count);
     const bool is_unsigned =
         digitizer->format == SDTV_SAMPLE_U8 || digitizer->format == SDTV_SAMPLE_U16LE;
     const size_t bytes = sdtv_sample_bytes(digitizer->format);
@@ -93,6 +144,12 @@ static void append_integers(SdtvDigitizer *digitizer, const uint8_t *restrict in
                 out[i] = (int16_t)((in[4 * i] | in[4 * i + 1] << 8) ^ flip);
         }
     }
+}
+
+static void append_integers(SdtvDigitizer *digitizer, const uint8_t *in, size_t count)
+{
+    if (in != (const uint8_t *)(digitizer->planes[0] + digitizer->count))
+        convert_integers(digitizer, in, count);
     commit(digitizer, count);
 }
 
@@ -192,11 +249,13 @@ void sdtv_digitizer_end(SdtvDigitizer *digitizer)
 
 void sdtv_digitizer_drop(SdtvDigitizer *digitizer, size_t count)
 {
+    spare_loan(digitizer, digitizer->blocks[0], ALIGNMENT_SAMPLES + digitizer->count - count);
     digitizer->count -= count;
     digitizer->origin += (int64_t)count;
     for (int channel = 0; channel < digitizer->channels; channel++)
-        memmove(digitizer->planes[channel], digitizer->planes[channel] + count,
-                digitizer->count * sizeof(int16_t));
+        digitizer->planes[channel] =
+            memmove(plane_in(digitizer, digitizer->blocks[channel]),
+                    digitizer->planes[channel] + count, digitizer->count * sizeof(int16_t));
 }
 
 double sdtv_digitizer_to_input_units(const SdtvDigitizer *digitizer, double counts)

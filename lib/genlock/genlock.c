@@ -166,6 +166,11 @@ size_t sdtv_genlock_send(SdtvGenlock *genlock, const void *data, size_t size)
     return sdtv_sync_send(&genlock->sync, data, size);
 }
 
+void *sdtv_genlock_lend(SdtvGenlock *genlock, size_t size, SdtvLoan **loan)
+{
+    return sdtv_sync_lend(&genlock->sync, size, loan);
+}
+
 void sdtv_genlock_add_dropout(SdtvGenlock *genlock, int64_t first_sample, int64_t n_samples)
 {
     if (first_sample >= 0 && n_samples > 0)
@@ -283,8 +288,8 @@ static void write_slice(void *job, int slice)
     const SdtvField *field = genlock->field;
     const int rows = genlock->raster->field_rows, width = field->samples_per_line;
     const double offset = offset_samples(genlock);
-    for (int row = rows * slice / genlock->n_slices; row < rows * (slice + 1) / genlock->n_slices;
-         row++) {
+    const int end = rows * (slice + 1) / genlock->n_slices;
+    for (int row = rows * slice / genlock->n_slices; row < end; row++) {
         read_row(genlock, 0, row, 0, width, offset, field->samples + row * width);
         if (genlock->sync.digitizer->channels == 2)
             read_row(genlock, 1, row, 0, width, offset, field->chroma + row * width);

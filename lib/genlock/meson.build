@@ -21,6 +21,7 @@ lib_sources += files(
   'levels.c',
   'line_body.c',
   'line_lock.c',
+  'loan.c',
   'noise.c',
   'rf.c',
   'secam_lead_in.c',

@@ -27,6 +27,9 @@
 /* A little at a time, so that syncs are measured while their samples are in the cache. */
 #define SEND_LINES 48
 
+/* Less than a frame, so that moving the samples down at a frame's end does not run into a loan. */
+#define MOST_LENT_LINES 400
+
 /* A last field is whole without these lines, which are half picture or none. One that is cut
  * shorter would show black. */
 #define SPARE_LINES 2
@@ -50,7 +53,6 @@ void sdtv_sync_init(SdtvSync *sync, const SdtvGenlockParams *params)
                                          (size_t)(CAPACITY_LINES * sync->line_samples),
                                          (size_t)(PADDING_LINES * sync->line_samples));
     sync->lines = sdtv_line_lock_new(sync->rate_hz, params->polarity);
-    sync->lines->separator.samples = sync->digitizer->planes[0];
     sdtv_sync_reset(sync, 0);
 }
 
@@ -60,9 +62,16 @@ void sdtv_sync_clear(SdtvSync *sync)
     g_clear_pointer(&sync->digitizer, sdtv_digitizer_free);
 }
 
+/* Any change to the digitizer may move its planes. */
+static void follow_plane(const SdtvSync *sync)
+{
+    sync->lines->separator.samples = sync->digitizer->planes[0];
+}
+
 void sdtv_sync_reset(SdtvSync *sync, int64_t first_sample)
 {
     sdtv_digitizer_reset(sync->digitizer, first_sample);
+    follow_plane(sync);
     sync->first_sample = first_sample;
     sync->phase = SDTV_SYNC_SEEKING_LINES;
     sync->ended = sync->has_cut = sync->has_given_frame = false;
@@ -95,6 +104,7 @@ static double drop_spent(const SdtvSync *sync, double position, int least_lines)
     if (position < least_lines * sync->line_samples || position > (double)sync->digitizer->count)
         return 0;
     sdtv_digitizer_drop(sync->digitizer, (size_t)position);
+    follow_plane(sync);
     return floor(position);
 }
 
@@ -311,15 +321,26 @@ size_t sdtv_sync_send(SdtvSync *sync, const uint8_t *data, size_t size)
         const size_t bytes =
             sdtv_digitizer_write(sync->digitizer, data + taken, MIN(size - taken, most));
         g_return_val_if_fail(bytes > 0, size);
+        follow_plane(sync);
         taken += bytes;
     }
     return taken;
+}
+
+void *sdtv_sync_lend(SdtvSync *sync, size_t size, SdtvLoan **loan)
+{
+    *loan = NULL;
+    if (sync->phase != SDTV_SYNC_RUNNING || sync->ended ||
+        (double)size > MOST_LENT_LINES * sync->line_samples * sizeof(int16_t))
+        return NULL;
+    return sdtv_digitizer_lend(sync->digitizer, size, loan);
 }
 
 void sdtv_sync_end(SdtvSync *sync)
 {
     if (!sync->ended)
         sdtv_digitizer_end(sync->digitizer);
+    follow_plane(sync);
     sync->ended = true;
 }
 

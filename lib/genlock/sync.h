@@ -39,6 +39,9 @@ void sdtv_sync_reset(SdtvSync *sync, int64_t first_sample);
 size_t sdtv_sync_send(SdtvSync *sync, const uint8_t *data, size_t size);
 void sdtv_sync_end(SdtvSync *sync);
 
+/* As sdtv_genlock_lend(). */
+void *sdtv_sync_lend(SdtvSync *sync, size_t size, SdtvLoan **loan);
+
 /* The field that is cut, or NULL. Its lines and samples stay until it is released. */
 const SdtvFieldCut *sdtv_sync_peek(SdtvSync *sync);
 void sdtv_sync_release(SdtvSync *sync);

@@ -286,6 +286,75 @@ GST_START_TEST(controls_act_while_playing)
 }
 GST_END_TEST
 
+/* Keeps the buffers that pass, and counts those that lie straight after the one before. */
+typedef struct {
+    GPtrArray *kept; /* or NULL */
+    const guint8 *last_end;
+    int n_adjoining;
+} Watch;
+
+static GstPadProbeReturn watch_buffer(GstPad *pad, GstPadProbeInfo *info, gpointer data)
+{
+    Watch *watch = data;
+    GstMapInfo map;
+    fail_unless(gst_buffer_map(info->data, &map, GST_MAP_READ));
+    watch->n_adjoining += map.data == watch->last_end;
+    watch->last_end = map.data + map.size;
+    gst_buffer_unmap(info->data, &map);
+    if (watch->kept)
+        g_ptr_array_add(watch->kept, gst_buffer_ref(info->data));
+    return GST_PAD_PROBE_OK;
+}
+
+static GPtrArray *lock_file(const char *path, bool through_queue, Watch *watch)
+{
+    g_autoptr(GstElement) pipeline = run_parse(
+        through_queue ? "filesrc name=in ! cvbsparse name=parser format=s16le sample-rate=27000000 "
+                        "! queue ! cvbsgenlock ! appsink name=out sync=false"
+                      : "filesrc name=in ! cvbsparse name=parser format=s16le sample-rate=27000000 "
+                        "! cvbsgenlock ! appsink name=out sync=false");
+    run_set(pipeline, "in", "location", path, NULL);
+    g_autoptr(GstElement) parser = gst_bin_get_by_name(GST_BIN(pipeline), "parser");
+    g_autoptr(GstPad) pad = gst_element_get_static_pad(parser, "src");
+    gst_pad_add_probe(pad, GST_PAD_PROBE_TYPE_BUFFER, watch_buffer, watch, NULL);
+    return run_collect(pipeline);
+}
+
+static void assert_holds(GstBuffer *buffer, const void *data, size_t size)
+{
+    fail_unless_equals_int(gst_buffer_get_size(buffer), size);
+    fail_unless_equals_int(gst_buffer_memcmp(buffer, 0, data, size), 0);
+}
+
+GST_START_TEST(a_file_is_read_straight_into_it)
+{
+    g_autofree char *path = run_scratch_path("capture.s16");
+    g_autoptr(GBytes) capture = generator_capture(
+        &(GeneratorParams){SDTV_STANDARD_PAL, 27e6, .snr_db = 40}, 12, SDTV_SAMPLE_S16LE);
+    const char *bytes = g_bytes_get_data(capture, NULL);
+    fail_unless(g_file_set_contents(path, bytes, (gssize)g_bytes_get_size(capture), NULL));
+    g_autoptr(GPtrArray) kept = g_ptr_array_new_with_free_func((GDestroyNotify)gst_buffer_unref);
+    Watch watches[] = {{0}, {0}, {kept}};
+    g_autoptr(GPtrArray) expected = lock_file(path, true, &watches[0]);
+    for (int i = 1; i < 3; i++) {
+        g_autoptr(GPtrArray) got = lock_file(path, false, &watches[i]);
+        fail_unless_equals_int(got->len, 12);
+        for (guint k = 0; k < got->len; k++) {
+            gpointer samples = NULL;
+            gsize size = 0;
+            gst_buffer_extract_dup(gst_sample_get_buffer(expected->pdata[k]), 0, G_MAXSIZE,
+                                   &samples, &size);
+            assert_holds(gst_sample_get_buffer(got->pdata[k]), samples, size);
+            g_free(samples);
+        }
+    }
+    fail_unless(watches[0].n_adjoining == 0 && watches[1].n_adjoining > 8);
+    for (guint i = 0; i < kept->len; i++)
+        assert_holds(kept->pdata[i], bytes + 2 * GST_BUFFER_OFFSET(kept->pdata[i]),
+                     gst_buffer_get_size(kept->pdata[i]));
+}
+GST_END_TEST
+
 static Suite *cvbsgenlock_suite(void)
 {
     Suite *suite = suite_create("cvbsgenlock");
@@ -302,6 +371,7 @@ static Suite *cvbsgenlock_suite(void)
     tcase_add_test(cases, no_signal_is_an_error);
     tcase_add_test(cases, follows_a_drifting_clock);
     tcase_add_test(cases, controls_act_while_playing);
+    tcase_add_test(cases, a_file_is_read_straight_into_it);
     return suite;
 }
 

@@ -98,6 +98,23 @@ static size_t repeats_of(const uint8_t *script)
     return script[0] & 128 ? 3 + script[1] / 2 % 2 : 1;
 }
 
+/* Where it can, by way of loans. One is sometimes kept while other bytes are sent. */
+static void send_codes(SdtvGenlock *genlock, GBytes *codes, uint8_t manner, int width,
+                       GPtrArray *fields)
+{
+    const uint8_t *data = g_bytes_get_data(codes, NULL), *end = data + g_bytes_get_size(codes);
+    for (size_t size; data < end; data += size) {
+        SdtvLoan *loan = NULL;
+        size = MIN((size_t)(end - data), 20000 + 1777 * (size_t)manner);
+        uint8_t *place = sdtv_genlock_lend(genlock, size, &loan);
+        if (place)
+            memcpy(place, data, size);
+        locked_send(genlock, place && manner % 16 != 15 ? place : data, size, width, fields);
+        g_assert_true(!place || memcmp(place, data, size) == 0);
+        sdtv_loan_end(loan);
+    }
+}
+
 /* Returns the samples that it played, before any were repeated. */
 static size_t play(SdtvGenlock *genlock, SdtvSampleFormat format, const uint8_t *step,
                    const uint8_t *script, size_t script_size, int width, GPtrArray *fields)
@@ -118,7 +135,7 @@ static size_t play(SdtvGenlock *genlock, SdtvSampleFormat format, const uint8_t 
     g_autoptr(GBytes) codes = kind == LITERAL || format == SDTV_SAMPLE_F32LE
                                   ? g_bytes_new_static(samples, count * sdtv_sample_bytes(format))
                                   : generator_quantise(samples, count, format, 1);
-    locked_send(genlock, g_bytes_get_data(codes, NULL), g_bytes_get_size(codes), width, fields);
+    send_codes(genlock, codes, step[5], width, fields);
     return played;
 }
 

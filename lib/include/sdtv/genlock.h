@@ -22,6 +22,7 @@ G_BEGIN_DECLS
 #define SDTV_GENLOCK_MAX_RATE_HZ 200e6
 
 typedef struct SdtvGenlock SdtvGenlock;
+typedef struct SdtvLoan SdtvLoan;
 
 typedef enum {
     SDTV_POLARITY_AUTO,
@@ -98,6 +99,14 @@ SDTV_API void sdtv_genlock_free(SdtvGenlock *genlock);
 
 /* Returns the bytes taken, which are fewer than `size` when a field is waiting to be received. */
 SDTV_API size_t sdtv_genlock_send(SdtvGenlock *genlock, const void *data, size_t size);
+
+/* A place for the next `size` bytes. If they are put there and sent from there, they are not
+ * copied. Only S16LE composite is lent for, while it is locked, up to 400 lines at a time and once
+ * the last loan has ended; otherwise this is NULL. The place keeps what is put there until the loan
+ * is ended, which any thread may do, even after the genlock is freed. Do not change what has been
+ * sent. */
+SDTV_API void *sdtv_genlock_lend(SdtvGenlock *genlock, size_t size, SdtvLoan **loan);
+SDTV_API void sdtv_loan_end(SdtvLoan *loan);
 
 /* Marks samples as spoilt, as a demodulator can from its carrier, for the fields to list. Give them
  * in order, numbered from sample 0 of the capture, and no later than the samples themselves. */
