@@ -229,8 +229,12 @@ static void refer_to_samples(SdtvHeldField *to, const SdtvField *from)
     to->pixels = from->samples + to->raster->first_pixel;
     to->stride = from->samples_per_line;
     to->has_chroma_plane = false;
-    for (int row = 0; row < to->raster->field_rows; row++)
+    const int row_bytes = to->stride * (int)sizeof *to->pixels;
+    for (int row = 0; row < to->raster->field_rows; row++) {
+        sdtv_prefetch_run(sdtv_held_row(to, row), 2 * row_bytes,
+                          SDTV_PICTURE_WIDTH * sizeof *to->pixels);
         to->extremes[row] = sdtv_dsp()->decode.extremes(sdtv_held_row(to, row));
+    }
 }
 
 static void push(SdtvDecoder *decoder, const SdtvField *field, bool in_place)

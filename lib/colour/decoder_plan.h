@@ -16,7 +16,8 @@ typedef struct {
     const SdtvDiscriminator *discriminator; /* for SECAM */
     const SdtvCombTable *table;             /* for 2D and 3D */
     const float *trap;                      /* the notch's band-pass, or NULL */
-    int16_t undot_tap;                      /* for 2D, else 0 */
+    int16_t undot_tap;
+    uint16_t undot_reach;   /* 0 where the notch would only spoil the comb */
     int16_t undot_down_tap; /* 0 where the carrier turns too little down the picture */
     int undot_down_rows;    /* between the rows that it compares */
     int16_t hard_step;      /* of colour, above which a row is searched for dots */

@@ -165,9 +165,9 @@ static void finish_row(const Run *run, int shown, int row, const SdtvBinRow *bin
     prefetch_outputs(finish, row, picture_row, 0);
     sdtv_qam_write_chroma(plan, row, bins, chroma);
     prefetch_outputs(finish, row, picture_row, 1);
-    if (plan->undot_tap) {
+    if (plan->undot_reach) {
         run->kernels->undot(run->worker->undotted, chroma, sdtv_held_row(plan->field, row),
-                            plan->undot_tap);
+                            plan->undot_tap, plan->undot_reach);
         chroma = run->worker->undotted;
     }
     prefetch_outputs(finish, row, picture_row, 2);

@@ -30,6 +30,14 @@
 #define ADVANCE_STEPS 32
 /* The cosine of the least turn, from row to row, at which dots can be told from a level. */
 #define MOST_ALIKE_ROWS 0.25
+/* The notch may change a comb's chroma by this share of itself: by little where it would spoil fine
+ * detail, and by more where it takes noise out of the luma. A clean 3D comb needs none of it, and
+ * more would cost a noisy one detail that a denoiser can still recover. */
+#define CLEAN_REACH_2D 0.66
+#define NOISY_REACH_2D 1.75
+#define NOISY_REACH_3D 0.1
+/* Of white: a signal is clean up to this noise, and noisy from twice it. */
+#define CLEAN_NOISE 0.005
 /* Photographs have many steps up to this, and lose as much to a line comb as they gain. */
 #define HARD_STEP_2D (2 * SDTV_SOFT_EDGE)
 #define REACH SDTV_COMBINE_REACH
@@ -101,6 +109,15 @@ static const SdtvCombTable *table_for(SdtvFilterCache *cache, SdtvCombSpec spec)
     return &cache->table;
 }
 
+static void choose_undot(SdtvFieldPlan *plan, double carrier, bool is_3d)
+{
+    const double noisiness = CLAMP(plan->field->info.noise_level / CLEAN_NOISE - 1, 0, 1);
+    const double reach = is_3d ? noisiness * NOISY_REACH_3D
+                               : CLEAN_REACH_2D + noisiness * (NOISY_REACH_2D - CLEAN_REACH_2D);
+    plan->undot_tap = (int16_t)(8192 / fmax(1, 1 - cos(2 * G_PI * carrier)));
+    plan->undot_reach = (uint16_t)(16384 * reach);
+}
+
 /* PAL's U and V turn alike only from one row to the next but one. */
 static void choose_undot_down(SdtvFieldPlan *plan)
 {
@@ -119,9 +136,8 @@ void sdtv_qam_choose_filters(SdtvFieldPlan *plan, SdtvComb comb, SdtvFilterCache
         is_3d ? nominal : round(field->cycles_per_line * CARRIER_STEPS) / CARRIER_STEPS;
     const double carrier = cycles / field->raster->pixels_per_line;
     plan->basis = basis_for(cache, carrier, is_3d);
-    if (comb == SDTV_COMB_2D)
-        plan->undot_tap = (int16_t)(8192 / fmax(1, 1 - cos(2 * G_PI * carrier)));
     if (comb != SDTV_COMB_NOTCH) {
+        choose_undot(plan, carrier, is_3d);
         choose_undot_down(plan);
         plan->hard_step = is_3d ? SDTV_SOFT_EDGE : HARD_STEP_2D;
         const double advance = round(field->advance * ADVANCE_STEPS) / ADVANCE_STEPS;

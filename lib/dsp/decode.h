@@ -10,8 +10,7 @@
 #include <sdtv/signal.h>
 
 #define SDTV_BAND_PASS_REACH 16
-#define SDTV_UNDOT_SLACK 4     /* the rounding of that kernel's quarter-scale sums */
-#define SDTV_UNDOT_REACH 24576 /* 3/8, over 65536 */
+#define SDTV_UNDOT_SLACK 2 /* the rounding of those kernels' quarter-scale sums */
 
 /* Kernels read this far before and after a row's 720 pixels, and write that far after them. */
 #define SDTV_DECODE_READ_BEFORE 32
@@ -99,9 +98,10 @@ typedef struct {
 
     /* Tiles spread their errors, which show as dots along an edge that lies across the picture.
      * Where `in` is a level and a steady carrier the true chroma is known: this keeps `chroma` as
-     * near to that as the level is flat, changing it by at most 3/4 of its own size. `tap` / 16384
-     * is the outer tap, up to 1/2, of the three that pass the level and stop the carrier. */
-    void (*undot)(int16_t *out, const int16_t *chroma, const int16_t *in, int16_t tap);
+     * near to that as the level is flat, changing it by at most `reach` / 16384 of itself. `tap` /
+     * 16384 is the outer tap, up to 1/2, of the three that pass the level and stop the carrier. */
+    void (*undot)(int16_t *out, const int16_t *chroma, const int16_t *in, int16_t tap,
+                  uint16_t reach);
 
     /* A hard edge of colour has sidebands beyond the comb's bins, which stay in luma as dots. This
      * finds how far the next two kernels may change chroma, near steps above `hard_step` or

@@ -26,17 +26,17 @@ static int16_t settle(int16_t chroma, int steady, int doubt, int reach)
     return (int16_t)saturate(chroma + 4 * (error < 0 ? -change : change));
 }
 
-static void undot(int16_t *out, const int16_t *chroma, const int16_t *in, int16_t tap)
+static void undot(int16_t *out, const int16_t *chroma, const int16_t *in, int16_t tap,
+                  uint16_t reach)
 {
     for (int x = 0; x < SDTV_PICTURE_WIDTH; x++) {
         int levels[5];
         for (int n = -2; n <= 2; n++)
             levels[2 + n] = level_at(in + x + n, 1, tap);
-        const int slope =
-            ABS(levels[3] - levels[1]) + mean_size(levels[2] - levels[0], levels[2] - levels[4]);
-        const int size = mean_size(mean_size(chroma[x - 1], chroma[x + 1]), chroma[x]);
-        out[x] =
-            settle(chroma[x], (in[x] >> 2) - levels[2], slope, size / 2 * SDTV_UNDOT_REACH >> 16);
+        /* Beside an edge, one side is still flat. */
+        const int flatter_side = MIN(ABS(levels[2] - levels[0]), ABS(levels[2] - levels[4]));
+        const int doubt = ABS(levels[3] - levels[1]) + 2 * flatter_side;
+        out[x] = settle(chroma[x], (in[x] >> 2) - levels[2], doubt, ABS(chroma[x]) * reach >> 16);
     }
 }
 

@@ -24,7 +24,8 @@ VEC_INLINE vi16 settle(vi16 chroma, vi16 steady, vi16 doubt, vi16 reach)
     return vi16_add_saturated(chroma, with_sign(vi16_min(excess, reach), error) * 4);
 }
 
-static void undot(int16_t *out, const int16_t *chroma, const int16_t *in, int16_t tap)
+static void undot(int16_t *out, const int16_t *chroma, const int16_t *in, int16_t tap,
+                  uint16_t reach)
 {
     _Alignas(64) int16_t room[STEP + SDTV_DECODE_ROW_ROOM + STEP];
     int16_t *levels = room + STEP;
@@ -35,15 +36,13 @@ static void undot(int16_t *out, const int16_t *chroma, const int16_t *in, int16_
 
     for (int x = 0; x < SDTV_PICTURE_WIDTH; x += STEP) {
         const vi16 level = vi16_load(levels + x), given = vi16_load(chroma + x);
-        const vi16 beside = mean_size(magnitude(level - vi16_load(levels + x - 2)),
-                                      magnitude(level - vi16_load(levels + x + 2)));
-        const vi16 slope = magnitude(vi16_load(levels + x + 1) - vi16_load(levels + x - 1));
-        const vi16 size = mean_size(
-            mean_size(magnitude(vi16_load(chroma + x - 1)), magnitude(vi16_load(chroma + x + 1))),
-            magnitude(given));
-        vi16_store(out + x, settle(given, (vi16_load(in + x) >> 2) - level,
-                                   (vi16)((vu16)slope + (vu16)beside),
-                                   multiply_high((vi16)((vu16)size >> 1), SDTV_UNDOT_REACH)));
+        const vu16 flatter_side = (vu16)vi16_min(magnitude(level - vi16_load(levels + x - 2)),
+                                                 magnitude(level - vi16_load(levels + x + 2)));
+        const vu16 slope = (vu16)magnitude(vi16_load(levels + x + 1) - vi16_load(levels + x - 1));
+        vi16_store(out + x,
+                   settle(given, (vi16_load(in + x) >> 2) - level,
+                          (vi16)(slope + flatter_side + flatter_side),
+                          (vi16)vu16_multiply_high((vu16)magnitude(given), vu16_splat(reach))));
     }
 }
 

@@ -133,8 +133,6 @@ static SdtvLevelRange extremes(const int16_t *in)
     for (int x = 0; x < SDTV_PICTURE_WIDTH; x += VEC_LANES_16) {
         const vi16 samples =
             vi16_in_register(vi16_load(in + MIN(x, SDTV_PICTURE_WIDTH - VEC_LANES_16)));
-        if (x % 32 == 0)
-            prefetch_pixels(in + x);
         low = vi16_min(low, samples);
         high = vi16_max(high, samples);
     }

@@ -46,16 +46,20 @@ static void pack_uyvy(uint8_t *out, const SdtvRow *given, int width)
     const __m256i order = _mm256_broadcastsi128_si256(
         _mm_setr_epi8(8, 0, 12, 1, 9, 2, 13, 3, 10, 4, 14, 5, 11, 6, 15, 7));
     /* Stores that are not aligned are slow, so the first and the last overlap their neighbours. */
-    for (int next = -(int)((uintptr_t)out % 32 / 4 * 2); next < width; next += 16) {
-        const int x = CLAMP(next, 0, width - 16);
-        const __m256i chroma = _mm256_permute4x64_epi64(
-            _mm256_loadu2_m128i((const void *)(row.cr + x / 2), (const void *)(row.cb + x / 2)),
-            0xd8);
-        __m256i bytes =
-            _mm256_packus_epi16(_mm256_mulhrs_epi16((vnative)vi16_load(row.y + x), scale),
-                                _mm256_mulhrs_epi16(chroma, scale));
-        bytes = _mm256_min_epu8(_mm256_max_epu8(bytes, _mm256_set1_epi8(1)), _mm256_set1_epi8(-2));
-        _mm256_storeu_si256((void *)(out + 2 * x), _mm256_shuffle_epi8(bytes, order));
+    for (int next = -(int)((uintptr_t)out % 32 / 4 * 2); next < width; next += 32) {
+        const int x = CLAMP(next, 0, width - 32);
+        const __m256i cb = _mm256_mulhrs_epi16((vnative)vi16_load(row.cb + x / 2), scale);
+        const __m256i cr = _mm256_mulhrs_epi16((vnative)vi16_load(row.cr + x / 2), scale);
+        const __m256i low = _mm256_unpacklo_epi64(cb, cr), high = _mm256_unpackhi_epi64(cb, cr);
+        const __m256i chroma[] = {_mm256_inserti128_si256(low, _mm256_castsi256_si128(high), 1),
+                                  _mm256_permute2x128_si256(low, high, 0x31)};
+        for (int i = 0; i < 2; i++) {
+            __m256i bytes = _mm256_packus_epi16(
+                _mm256_mulhrs_epi16((vnative)vi16_load(row.y + x + 16 * i), scale), chroma[i]);
+            bytes =
+                _mm256_min_epu8(_mm256_max_epu8(bytes, _mm256_set1_epi8(1)), _mm256_set1_epi8(-2));
+            _mm256_storeu_si256((void *)(out + 2 * x + 32 * i), _mm256_shuffle_epi8(bytes, order));
+        }
     }
 }
 #endif

@@ -20,7 +20,7 @@ static void run_on_samples(const SdtvDecodeKernels *kernels, SampleResults *out,
     float taps[SDTV_BAND_PASS_REACH + 1];
     sdtv_band_pass_design(taps, 0.3, 0.08);
     kernels->luma(out->luma, rows[0], rows[1], tap % 2 ? 1.7f : 0.92f, 300.4f);
-    kernels->undot(out->undotted, rows[0], rows[1], tap);
+    kernels->undot(out->undotted, rows[0], rows[1], tap, (uint16_t)(5 * (tap - 2048)));
     kernels->band_pass(out->band, rows[0], taps);
     kernels->average_rows(out->average, rows);
     out->range = kernels->extremes(rows[0]);
