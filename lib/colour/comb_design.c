@@ -55,8 +55,9 @@ static long to_weight(double value)
     return lround(value * SDTV_ANALYSIS_UNITY);
 }
 
-/* The sample at the centre is folded on to itself, and so counts twice. */
-static void design_analysis(SdtvTileBasis *basis, int column, double cycles_per_pixel)
+/* The sample at the centre is folded on to itself, and so counts twice. Each bin is made blind to
+ * the level: that of the whole window in 3D, and in 2D that of the two pixels beside the centre. */
+static void design_analysis(SdtvTileBasis *basis, int column, double cycles_per_pixel, bool is_3d)
 {
     double window[HOP], flat_response = 0, sum = 0;
     for (int n = 0; n < HOP; n++) {
@@ -66,10 +67,30 @@ static void design_analysis(SdtvTileBasis *basis, int column, double cycles_per_
     for (int n = 0; n < HOP; n++) {
         /* Rounding the running sum leaves the total at 0, so that grey has no chroma at all. */
         const double angle = TURN * cycles_per_pixel * n, before = sum;
-        sum += window[n] * (cos(angle) - flat_response);
+        sum += window[n] * cos(angle) - flat_response * (is_3d    ? window[n]
+                                                         : n == 1 ? HOP / 2.0
+                                                                  : 0);
         set_weight(basis->analysis[column][0], n, to_weight(sum) - to_weight(before));
         set_weight(basis->analysis[column][1], n, to_weight(-window[n] * sin(angle)));
     }
+}
+
+static void design_mixing(SdtvTileBasis *basis, double cycles_per_pixel)
+{
+    double leaks[SDTV_COMB_2D_BINS] = {0};
+    for (int n = 1 - HOP; n < HOP; n++) {
+        const double size = 2 * hann(0.5 + 0.5 * n / HOP) / HOP,
+                     angle = TURN * cycles_per_pixel * n;
+        SdtvWeightPair *pair = &basis->mixing[HOP - 1 + n];
+        set_pair(pair, size * cos(angle), -size * sin(angle));
+        for (int k = 0; k < SDTV_COMB_2D_BINS; k++) {
+            const int offset = k - SDTV_COMB_2D_BINS / 2;
+            const double further = TURN * offset * n / (2 * HOP);
+            leaks[k] += sdtv_weight(pair, 0) * cos(further) + sdtv_weight(pair, 1) * sin(further);
+        }
+    }
+    for (int k = 0; k < SDTV_COMB_2D_BINS; k++)
+        set_pair(&basis->leaks[k], leaks[k] / SDTV_FRACTION_UNITY, 0);
 }
 
 void sdtv_tile_basis_design(SdtvTileBasis *basis, double cycles_per_pixel, bool is_3d)
@@ -80,7 +101,10 @@ void sdtv_tile_basis_design(SdtvTileBasis *basis, double cycles_per_pixel, bool 
     for (int k = 0; k < basis->n_columns; k++)
         design_analysis(basis, k,
                         k < n_bins ? cycles_per_pixel + (k - middle) * spacing
-                                   : (k - n_bins + 1) * spacing);
+                                   : (k - n_bins + 1) * spacing,
+                        is_3d);
+    if (!is_3d)
+        design_mixing(basis, cycles_per_pixel);
     for (int n = 0; n < HOP; n++)
         set_fraction(&basis->synthesis[n], synthesis_window(0.5 + n * spacing) *
                                                SDTV_SYNTHESIS_UNITY / SDTV_FRACTION_UNITY);

@@ -164,7 +164,8 @@ static inline SdtvLevelRange sdtv_range_with(SdtvLevelRange range, int low, int 
 
 #define SDTV_EMPTY_RANGE ((SdtvLevelRange){INT16_MAX, INT16_MIN})
 
-SDTV_DECLARE_LEVELS(decode_tile, SdtvDecodeKernels)
+SDTV_DECLARE_LEVELS(decode_analysis, SdtvDecodeKernels)
+SDTV_DECLARE_LEVELS(decode_synthesis, SdtvDecodeKernels)
 SDTV_DECLARE_LEVELS(decode_comb, SdtvDecodeKernels)
 SDTV_DECLARE_LEVELS(decode_still, SdtvDecodeKernels)
 SDTV_DECLARE_LEVELS(decode_dot, SdtvDecodeKernels)

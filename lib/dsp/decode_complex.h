@@ -26,6 +26,7 @@ typedef enum {
 #endif
 #define SWAPPED(n) (n) + 1, (n)
 #define FIRST_TWICE(n) (n), (n)
+#define SECOND_TWICE(n) (n) + 1, (n) + 1
 #define PLUS_MINUS(n) 1, UINT16_MAX
 
 VEC_INLINE vc16 vc16_load(const int16_t *from)
@@ -70,6 +71,15 @@ VEC_INLINE vc16 vc16_real_twice(vc16 a)
 #endif
 }
 
+VEC_INLINE vc16 vc16_imaginary_twice(vc16 a)
+{
+#if VEC_BYTES == 16 && defined(VEC_X86)
+    return (vc16)_mm_shufflehi_epi16(_mm_shufflelo_epi16((vnative)a, 0xf5), 0xf5);
+#else
+    return __builtin_shufflevector(a, a, EACH_LANE(SECOND_TWICE));
+#endif
+}
+
 VEC_INLINE vc16 vc16_quarter_turn(vc16 a, Direction direction)
 {
     const vc16 signs = {EACH_LANE(PLUS_MINUS)};
@@ -90,8 +100,7 @@ typedef struct {
 VEC_INLINE Turn turn_of(vc16 phasor)
 {
     const vc16 signs = {EACH_LANE(PLUS_MINUS)};
-    return (Turn){(vi16)vc16_real_twice(phasor),
-                  (vi16)(vc16_real_twice(vc16_swap(phasor)) * -signs)};
+    return (Turn){(vi16)vc16_real_twice(phasor), (vi16)(vc16_imaginary_twice(phasor) * -signs)};
 }
 
 VEC_INLINE vc16 vc16_turn(vc16 a, Turn turn, Direction direction)

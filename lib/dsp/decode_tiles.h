@@ -85,6 +85,9 @@ typedef struct {
     int n_bins, n_columns;
     /* Windowed cosines, and sines. */
     SdtvWeightPair analysis[SDTV_MAX_COLUMNS][2][SDTV_TILE_HOP / 2];
+    /* A 2D basis in other terms, as fractions and at twice the scale: the middle bin's weights from
+     * one end of the tile to the other, and what each bin would make of a level. */
+    SdtvWeightPair mixing[2 * SDTV_TILE_HOP - 1], leaks[SDTV_COMB_2D_BINS];
     /* The window, twice in a pair. */
     SdtvWeightPair synthesis[SDTV_TILE_HOP];
 } SdtvTileBasis;

@@ -145,7 +145,8 @@ void VEC_NAME(sdtv_decode_kernels)(SdtvDecodeKernels *kernels)
     kernels->band_pass = band_pass;
     kernels->discriminate = discriminate;
     kernels->extremes = extremes;
-    VEC_NAME(sdtv_decode_tile_kernels)(kernels);
+    VEC_NAME(sdtv_decode_analysis_kernels)(kernels);
+    VEC_NAME(sdtv_decode_synthesis_kernels)(kernels);
     VEC_NAME(sdtv_decode_comb_kernels)(kernels);
     VEC_NAME(sdtv_decode_still_kernels)(kernels);
     VEC_NAME(sdtv_decode_dot_kernels)(kernels);

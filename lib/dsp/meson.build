@@ -8,12 +8,12 @@ dsp_sources += files(
 
 # Built once for each level.
 vector_sources = files(
-  'decode_chroma_vec.c', 'decode_comb_vec.c', 'decode_comb_weigh_vec.c', 'decode_dots_vec.c',
-  'decode_still_vec.c', 'decode_tiles_vec.c', 'decode_vec.c', 'demod_vec.c', 'encode_vec.c',
-  'ffv1_vec.c', 'genlock_vec.c', 'overlay_vec.c', 'resample_few_vec.c', 'resample_halve_vec.c',
-  'resample_pairs_vec.c', 'resample_vec.c', 'restore_tiles_vec.c', 'restore_vec.c', 'rows_vec.c',
-  'scan_across_vec.c', 'scan_rgb_vec.c', 'scan_vec.c', 'sdi_scrambler_vec.c', 'sdi_vec.c',
-  'teletext_vec.c')
+  'decode_analyse_vec.c', 'decode_chroma_vec.c', 'decode_comb_vec.c', 'decode_comb_weigh_vec.c',
+  'decode_dots_vec.c', 'decode_still_vec.c', 'decode_synthesise_vec.c', 'decode_vec.c',
+  'demod_vec.c', 'encode_vec.c', 'ffv1_vec.c', 'genlock_vec.c', 'overlay_vec.c',
+  'resample_few_vec.c', 'resample_halve_vec.c', 'resample_pairs_vec.c', 'resample_vec.c',
+  'restore_tiles_vec.c', 'restore_vec.c', 'rows_vec.c', 'scan_across_vec.c', 'scan_rgb_vec.c',
+  'scan_vec.c', 'sdi_scrambler_vec.c', 'sdi_vec.c', 'teletext_vec.c')
 
 dsp_args = []
 levels = {}

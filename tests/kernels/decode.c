@@ -175,8 +175,10 @@ static void compare_tiles(const SdtvDsp *twin, const SdtvDsp *tuned)
             kernels[i]->synthesise(&(SdtvChromaRows){cb[i], cr[i], modulates ? row[i] : NULL},
                                    &given, &basis, &matrix, carrier);
         }
-        assert_close_words(&bins[0], &bins[1], sizeof *bins, 3);
-        assert_close_words(&packed[0], &packed[1], sizeof *packed, 3);
+        /* In 2D a kernel may round each pixel's product. An 8-bit code is about 75. */
+        const int tolerance = is_3d ? 3 : 7;
+        assert_close_words(&bins[0], &bins[1], sizeof *bins, tolerance);
+        assert_close_words(&packed[0], &packed[1], sizeof *packed, tolerance);
         checkasm_assert_close_i16(row[0], row[1], WIDTH, TRANSFORM_TOLERANCE);
         checkasm_assert_close_i16(cb[0], cb[1], SDTV_SITES, TRANSFORM_TOLERANCE);
         checkasm_assert_close_i16(cr[0], cr[1], SDTV_SITES, TRANSFORM_TOLERANCE);
