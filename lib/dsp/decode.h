@@ -98,8 +98,9 @@ typedef struct {
 
     /* Tiles spread their errors, which show as dots along an edge that lies across the picture.
      * Where `in` is a level and a steady carrier the true chroma is known: this keeps `chroma` as
-     * near to that as the level is flat, changing it by at most `reach` / 16384 of itself. `tap` /
-     * 16384 is the outer tap, up to 1/2, of the three that pass the level and stop the carrier. */
+     * near to that as the level is flat, changing it by at most `reach` / 16384, which is under 2,
+     * of itself. `tap` / 16384 is the outer tap, up to 1/2, of the three that pass the level and
+     * stop the carrier. */
     void (*undot)(int16_t *out, const int16_t *chroma, const int16_t *in, int16_t tap,
                   uint16_t reach);
 

@@ -21,7 +21,9 @@ VEC_INLINE vi16 settle(vi16 chroma, vi16 steady, vi16 doubt, vi16 reach)
 {
     const vi16 error = steady - (chroma >> 2);
     const vi16 excess = excess_of(magnitude(error), (vi16)((vu16)doubt + SDTV_UNDOT_SLACK));
-    return vi16_add_saturated(chroma, with_sign(vi16_min(excess, reach), error) * 4);
+    /* The whole change may not fit 16 bits. */
+    const vi16 half = with_sign(vi16_min(excess, reach), error) * 2;
+    return vi16_add_saturated(vi16_add_saturated(chroma, half), half);
 }
 
 static void undot(int16_t *out, const int16_t *chroma, const int16_t *in, int16_t tap,
