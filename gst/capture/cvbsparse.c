@@ -28,7 +28,7 @@
 
 #include <sdtv/demod.h>
 
-/* Small enough to stay in the cache on its way to the genlock. */
+/* About what the second cache holds. Less would take more calls, and more gains nothing. */
 #define PULL_BYTES (SDTV_CAPTURE_ALIGNMENT * 1024)
 
 /* Read either side of a segment, for the genlock and a 3D comb to settle on. */

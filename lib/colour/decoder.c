@@ -3,16 +3,12 @@
 #include "colour/colour_system.h"
 #include "colour/decoder_bands.h"
 #include "colour/decoder_finish.h"
+#include "colour/decoder_intake.h"
 #include "colour/decoder_rows.h"
 #include "colour/dropout_fill.h"
-#include "dsp/dsp.h"
-#include "dsp/prefetch.h"
-#include "dsp/resampler.h"
 
 #include <math.h>
-#include <string.h>
 
-#define MAX_REACH 64
 #define MAX_SLICES 24
 /* A cut costs about as much as one piece, as both sides need the tiles across it. */
 #define LEAST_PIECES_TO_CUT 3
@@ -24,8 +20,7 @@ struct SdtvDecoder {
     SdtvDecoderParams params;
     SdtvDecoderControls controls;
     const SdtvRaster *raster;
-    SdtvResampler *resampler;
-    int resampler_width;
+    SdtvIntake intake;
     int n_slices;
     SdtvRowWorker *workers[MAX_SLICES];
     SdtvFilterCache caches[2], cache_3d;
@@ -58,17 +53,13 @@ int sdtv_decoder_lookahead(const SdtvDecoderParams *params)
     return params->comb == SDTV_COMB_3D ? LOOKAHEAD_3D : 0;
 }
 
-static size_t plane_samples(const SdtvRaster *raster)
-{
-    return SDTV_HELD_STRIDE * (size_t)(raster->field_rows + SDTV_HELD_SPARE_ROWS);
-}
-
 /* The fields share two blocks, which for the 3D comb are large enough for huge pages. */
 static void allocate_fields(SdtvDecoder *decoder, bool is_3d)
 {
     const SdtvRaster *raster = decoder->raster;
     const size_t n_fields = is_3d ? SDTV_COMB_FIELDS : 2;
-    const size_t n_samples = plane_samples(raster), n_bands = (size_t)sdtv_count_bands(raster);
+    const size_t n_samples = sdtv_own_plane_samples(raster),
+                 n_bands = (size_t)sdtv_count_bands(raster);
     int16_t *samples = sdtv_alloc(n_fields * n_samples, sizeof *samples);
     SdtvPackedBand *bands = is_3d ? sdtv_alloc(n_fields * n_bands, sizeof *bands) : NULL;
     decoder->n_held = (int)n_fields;
@@ -132,7 +123,7 @@ void sdtv_decoder_free(SdtvDecoder *decoder)
     for (int i = 0; i < N_DECODED; i++)
         for (int plane = 0; plane < SDTV_N_PLANES; plane++)
             sdtv_free(decoder->decoded[i].samples[plane]);
-    sdtv_resampler_free(decoder->resampler);
+    sdtv_intake_clear(&decoder->intake);
     sdtv_free(decoder);
 }
 
@@ -158,95 +149,14 @@ static SdtvHeldField *held(SdtvDecoder *decoder, int64_t index)
     return &decoder->fields[index % decoder->n_held];
 }
 
-typedef struct {
-    SdtvDecoder *decoder;
-    SdtvHeldField *to;
-    const SdtvField *from;
-} Intake;
-
-/* Each row is read by itself: what lies beyond its ends reaches only its sync. */
-static void resample_row(const SdtvResampler *resampler, int16_t *to, int width,
-                         const int16_t *from, int given)
-{
-    int16_t padded[SDTV_MAX_SAMPLES_PER_LINE + 2 * MAX_REACH];
-    memset(padded, 0, MAX_REACH * sizeof *padded);
-    memcpy(padded + MAX_REACH, from, (size_t)given * sizeof *from);
-    memset(padded + MAX_REACH + given, 0, MAX_REACH * sizeof *padded);
-    sdtv_resampler_run(resampler, to, width, padded + MAX_REACH, 0, (double)given / width,
-                       SDTV_RESAMPLE_UNCHANGED);
-}
-
-static void take_row(const Intake *intake, int16_t *to, const int16_t *from, int row)
-{
-    const SdtvRaster *raster = intake->to->raster;
-    const int width = raster->pixels_per_line, given = intake->from->samples_per_line;
-    const int row_bytes = SDTV_HELD_STRIDE * sizeof *to;
-    int16_t *line = sdtv_own_row(to, row) - raster->first_pixel;
-    sdtv_prefetch_run(line, 2 * row_bytes, row_bytes);
-    if (given == width)
-        memcpy(line, from + row * given, (size_t)given * sizeof *from);
-    else
-        resample_row(intake->decoder->resampler, line, width, from + row * given, given);
-}
-
-static void take_slice(void *job, int slice)
-{
-    const Intake *intake = job;
-    const int rows = intake->to->raster->field_rows, n_slices = intake->decoder->n_slices;
-    SdtvHeldField *to = intake->to;
-    const int end = rows * (slice + 1) / n_slices;
-    for (int row = rows * slice / n_slices; row < end; row++) {
-        take_row(intake, to->samples, intake->from->samples, row);
-        to->extremes[row] = sdtv_dsp()->decode.extremes(sdtv_held_row(to, row));
-        if (intake->from->chroma)
-            take_row(intake, to->chroma, intake->from->chroma, row);
-    }
-}
-
-static void take_samples(SdtvDecoder *decoder, SdtvHeldField *to, const SdtvField *from)
-{
-    const int width = decoder->raster->pixels_per_line;
-    const bool resamples = from->samples_per_line != width;
-    if (resamples && from->samples_per_line != decoder->resampler_width) {
-        sdtv_resampler_free(decoder->resampler);
-        decoder->resampler = sdtv_resampler_new(from->samples_per_line, width);
-        decoder->resampler_width = from->samples_per_line;
-    }
-    to->pixels = sdtv_own_row(to->samples, 0);
-    to->stride = SDTV_HELD_STRIDE;
-    to->has_chroma_plane = from->chroma != NULL;
-    if (to->has_chroma_plane && !to->chroma)
-        to->chroma = sdtv_alloc(plane_samples(decoder->raster), sizeof *to->chroma);
-
-    /* A plain copy is over before another thread could wake. */
-    Intake intake = {decoder, to, from};
-    sdtv_runner_run(resamples ? &decoder->params.runner : &(SdtvRunner){0}, take_slice, &intake,
-                    decoder->n_slices);
-}
-
-static void refer_to_samples(SdtvHeldField *to, const SdtvField *from)
-{
-    to->pixels = from->samples + to->raster->first_pixel;
-    to->stride = from->samples_per_line;
-    to->has_chroma_plane = false;
-    const int row_bytes = to->stride * (int)sizeof *to->pixels;
-    for (int row = 0; row < to->raster->field_rows; row++) {
-        sdtv_prefetch_run(sdtv_held_row(to, row), 2 * row_bytes,
-                          SDTV_PICTURE_WIDTH * sizeof *to->pixels);
-        to->extremes[row] = sdtv_dsp()->decode.extremes(sdtv_held_row(to, row));
-    }
-}
-
 static void push(SdtvDecoder *decoder, const SdtvField *field, bool in_place)
 {
     g_return_if_fail(field->samples_per_line >= SDTV_MIN_SAMPLES_PER_LINE &&
                      field->samples_per_line <= SDTV_MAX_SAMPLES_PER_LINE);
     const SdtvHeldField *previous = decoder->n_pushed ? held(decoder, decoder->n_pushed - 1) : NULL;
     SdtvHeldField *to = held(decoder, decoder->n_pushed++);
-    if (in_place)
-        refer_to_samples(to, field);
-    else
-        take_samples(decoder, to, field);
+    if (!in_place || !sdtv_intake_refer(to, field))
+        sdtv_intake_copy(&decoder->intake, to, field, &decoder->params.runner);
     sdtv_held_field_describe(to, field->info, previous && previous->has_colour);
     sdtv_held_field_mend(to, field->samples_per_line, decoder->controls.conceal_dropouts);
     if (decoder->params.comb == SDTV_COMB_3D)
@@ -266,9 +176,7 @@ void sdtv_decoder_push(SdtvDecoder *decoder, const SdtvField *field)
 /* The 3D comb reads a field long after its own frame. */
 void sdtv_decoder_push_in_place(SdtvDecoder *decoder, const SdtvField *field)
 {
-    push(decoder, field,
-         decoder->params.comb != SDTV_COMB_3D && !field->chroma &&
-             field->samples_per_line == decoder->raster->pixels_per_line);
+    push(decoder, field, decoder->params.comb != SDTV_COMB_3D);
 }
 
 static bool is_second(SdtvDecoder *decoder, int64_t index)

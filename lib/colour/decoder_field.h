@@ -52,6 +52,11 @@ typedef struct {
     float rest_hz[SDTV_FIELD_MAX_ROWS];
 } SdtvHeldField;
 
+static inline size_t sdtv_own_plane_samples(const SdtvRaster *raster)
+{
+    return SDTV_HELD_STRIDE * (size_t)(raster->field_rows + SDTV_HELD_SPARE_ROWS);
+}
+
 /* Each is the first of a row's 720 pixels. */
 static inline int16_t *sdtv_own_row(int16_t *plane, int row)
 {

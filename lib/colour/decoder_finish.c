@@ -84,7 +84,8 @@ static const int16_t *combine_rows(int16_t *spare, const SdtvFieldPlan *plan, in
     return spare;
 }
 
-static void clean_chroma(const int16_t *chroma[2], SdtvFinisher *finisher, const SdtvFinishJob *job)
+static void filter_chroma(const int16_t *chroma[2], SdtvFinisher *finisher,
+                          const SdtvFinishJob *job)
 {
     const SdtvFieldPlan *plan = job->plan;
     for (int i = 0; i < 2 && plan->has_colour; i++) {
@@ -184,17 +185,18 @@ static void write_data_rows(SdtvFinisher *finisher, const SdtvFinishJob *job)
     }
 }
 
+/* If it `is_direct`, rows are made from the planes as early ones were, and those are left. */
 static void write_picture_rows(SdtvFinisher *finisher, const SdtvFinishJob *job,
-                               const int16_t *const chroma[2], bool is_ready)
+                               const int16_t *const chroma[2], bool is_direct)
 {
     const SdtvFieldPlan *plan = job->plan;
     const SdtvPlanes *planes = plan->planes;
     const Shift shifts[] = {shift_by(job->delay.pixels / 2), shift_by(job->delay.lines)};
     for (int row = planes->first_row; row < planes->end_row; row++) {
         SdtvRow out = {sdtv_plane_row(planes, SDTV_PLANE_Y, row), finisher->grey, finisher->grey};
-        if (is_ready && job->was_drawn[row])
+        if (is_direct && job->was_drawn[row])
             continue;
-        if (is_ready) {
+        if (is_direct) {
             out = clean_row(finisher->moved, plan, row);
         } else if (planes->has_colour) {
             out.cb = (int16_t *)aligned_row(finisher, finisher->moved[0], planes, chroma[0], row,
@@ -234,18 +236,19 @@ void sdtv_finisher_run(SdtvFinisher *finisher, SdtvFinishJob *job)
 {
     const SdtvDecoderControls *controls = job->controls;
     const SdtvPlanes *planes = job->plan->planes;
-    const bool was_clean = is_clean(job->plan);
+    const bool has_clean_chroma = is_clean(job->plan);
     const int16_t *chroma[2] = {planes->samples[SDTV_PLANE_CB], planes->samples[SDTV_PLANE_CR]};
-    if (!was_clean)
-        clean_chroma(chroma, finisher, job);
+    /* Clean chroma is matched as it is, so that it need not be stored again. */
+    if (!has_clean_chroma)
+        filter_chroma(chroma, finisher, job);
     job->match = planes->has_colour && !controls->fixed_chroma_delay
-                     ? sdtv_edge_match(planes, chroma, was_clean)
+                     ? sdtv_edge_match(planes, chroma, has_clean_chroma)
                      : (SdtvEdgeMatch){0};
     job->delay = controls->fixed_chroma_delay
                      ? (SdtvChromaDelay){controls->chroma_delay_pixels, controls->chroma_drop_lines}
                      : sdtv_chroma_delay(job->history, &job->match);
-    if (was_clean && moves(job->delay))
-        clean_chroma(chroma, finisher, job);
+    if (has_clean_chroma && moves(job->delay))
+        filter_chroma(chroma, finisher, job);
     write_data_rows(finisher, job);
-    write_picture_rows(finisher, job, chroma, was_clean && !moves(job->delay));
+    write_picture_rows(finisher, job, chroma, has_clean_chroma && !moves(job->delay));
 }

@@ -7,6 +7,7 @@ lib_sources += files(
   'decoder.c',
   'decoder_bands.c', 'decoder_field.c',
   'decoder_finish.c',
+  'decoder_intake.c',
   'decoder_plan.c',
   'decoder_rows.c',
   'dropout_fill.c',

@@ -37,7 +37,7 @@
 #define NOISY_REACH_2D 1.75
 #define NOISY_REACH_3D 0.1
 /* Of white: a signal is clean up to this noise, and noisy from twice it. */
-#define CLEAN_NOISE 0.005
+#define CLEAN_NOISE 0.0055
 /* Photographs have many steps up to this, and lose as much to a line comb as they gain. */
 #define HARD_STEP_2D (2 * SDTV_SOFT_EDGE)
 #define REACH SDTV_COMBINE_REACH

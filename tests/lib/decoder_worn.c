@@ -258,6 +258,38 @@ static void levels_are_measured_before_the_controls(void)
     g_assert_cmpfloat_with_epsilon(out->frame.white_level, 1.2, 0.01);
 }
 
+static void hide_noise(SdtvField *field, int index)
+{
+    field->info->noise_level = 0;
+}
+
+static void the_notch_quietens_noisy_luma(void)
+{
+    for (SdtvComb comb = SDTV_COMB_2D; comb <= SDTV_COMB_3D; comb++) {
+        DecodeParams params = {{NTSC, violet, .noise = 0.02}, comb, comb == SDTV_COMB_3D ? 10 : 2};
+        g_autofree Decoded *known = decode_middle(&params);
+        params.spoil = hide_noise;
+        g_autofree Decoded *unknown = decode_middle(&params);
+        g_assert_cmpint(known->frame.comb, ==, comb);
+        g_assert_cmpfloat(decoded_error(known, violet).luma_rms, <,
+                          0.999 * decoded_error(unknown, violet).luma_rms);
+    }
+}
+
+static SceneColour zone_plate(double x, double y, int field)
+{
+    x -= 360, y -= 288;
+    return (SceneColour){0.5 + 0.35 * cos(2 * G_PI * (0.4 * x * x / 720 + 0.33 * y * y / 576)), 0,
+                         0};
+}
+
+/* Its false colour has steps, at which a line comb would take more of the luma away. */
+static void fine_detail_has_no_hard_edges(void)
+{
+    g_autofree Decoded *out = decode_middle(&(DecodeParams){{PAL, zone_plate}});
+    g_assert_cmpfloat(decoded_error(out, zone_plate).luma_rms, <, 5.9);
+}
+
 int main(int argc, char **argv)
 {
     g_test_init(&argc, &argv, NULL);
@@ -269,6 +301,8 @@ int main(int argc, char **argv)
     g_test_add_func("/worn/clean-texture", a_clean_signal_keeps_its_texture);
     g_test_add_func("/worn/dropout", a_dropout_is_filled_from_fields_that_agree);
     g_test_add_func("/worn/hard-edges", hard_edges_have_no_dots);
+    g_test_add_func("/worn/noisy-luma", the_notch_quietens_noisy_luma);
+    g_test_add_func("/worn/fine-detail", fine_detail_has_no_hard_edges);
     g_test_add_func("/worn/levels", levels_are_measured_before_the_controls);
     return g_test_run();
 }

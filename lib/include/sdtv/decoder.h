@@ -91,7 +91,8 @@ SDTV_API void sdtv_decoder_set_controls(SdtvDecoder *decoder, const SdtvDecoderC
 SDTV_API void sdtv_decoder_push(SdtvDecoder *decoder, const SdtvField *field);
 
 /* The same, but it may read the samples where they are, and never writes to them. They are followed
- * by this many zero bytes, and stay until their frame or a later one is drawn, or a reset. */
+ * by this many zero bytes, and stay until their frame or a later one has been drawn or left out, or
+ * until a reset. */
 #define SDTV_DECODER_PADDING_BYTES 8192
 SDTV_API void sdtv_decoder_push_in_place(SdtvDecoder *decoder, const SdtvField *field);
 
