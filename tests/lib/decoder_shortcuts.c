@@ -19,9 +19,10 @@ static void list_dropout(SdtvField *field, int index)
     field->info->dropouts[0] = (SdtvDropout){.row = 100, .start = 300, .end = 400};
 }
 
+/* Too little for the notch to heed; but doubled by the saturation, it shows in the chroma. */
 static void claim_noise(SdtvField *field, int index)
 {
-    field->info->noise_level = 0.05f;
+    field->info->noise_level = 0.005f;
 }
 
 static void assert_same_frames(const DecodeParams *one, const DecodeParams *other)
@@ -56,6 +57,7 @@ static void clean_rows_are_drawn_early(void)
     SdtvDecoderControls controls;
     sdtv_decoder_controls_init(&controls);
     controls.conceal_dropouts = false;
+    controls.saturation = 2;
     controls.whole_chroma_band = controls.fixed_chroma_delay = true;
     for (int i = 0; i < 6; i++) {
         const DecodeParams early = {{standards[i % 2], busy},
