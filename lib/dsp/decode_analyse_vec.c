@@ -8,13 +8,10 @@
 
 #define MIDDLE_2D (SDTV_COMB_2D_BINS / 2)
 
-/* Mixing takes a fifth less time than weighing, where scaling is one instruction. It rounds more
- * often, which the 3D comb would take for motion. */
-#if defined(__AVX2__) || defined(VEC_NEON)
-#define MIXES_2D true
-#else
-#define MIXES_2D false
-#endif
+/* With AVX2, mixing takes a fifth less time than weighing. SSE2 has no scaling in one instruction,
+ * and AVX-512 and NEON multiply and add in one. It rounds more often, which the 3D comb would take
+ * for motion. */
+#define MIXES_2D (VEC_BYTES == 32)
 
 /* pairs[j][LANES + t] is pixels 2j and 2j + 1 from tile t's centre on. */
 typedef int32_t WideLanes[SDTV_TILES + 16];
