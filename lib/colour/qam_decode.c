@@ -135,16 +135,18 @@ void sdtv_qam_choose_filters(SdtvFieldPlan *plan, SdtvComb comb, SdtvFilterCache
     const double cycles =
         is_3d ? nominal : round(field->cycles_per_line * CARRIER_STEPS) / CARRIER_STEPS;
     const double carrier = cycles / field->raster->pixels_per_line;
+    const bool is_roomy = burst_share(field) > HOT_CHROMA;
     plan->basis = basis_for(cache, carrier, is_3d);
+    /* A roomy comb's own rounding leaves none to spare. */
+    cache->basis.rounds_least = is_roomy;
     if (comb != SDTV_COMB_NOTCH) {
         choose_undot(plan, carrier, is_3d);
         choose_undot_down(plan);
         plan->hard_step = is_3d ? SDTV_SOFT_EDGE : HARD_STEP_2D;
         const double advance = round(field->advance * ADVANCE_STEPS) / ADVANCE_STEPS;
-        plan->table =
-            table_for(cache, (SdtvCombSpec){is_3d ? SDTV_COMB_FIELDS : 1,
-                                            field->standard->alternates, is_3d ? nominal : advance,
-                                            field->raster->lines, burst_share(field) > HOT_CHROMA});
+        plan->table = table_for(
+            cache, (SdtvCombSpec){is_3d ? SDTV_COMB_FIELDS : 1, field->standard->alternates,
+                                  is_3d ? nominal : advance, field->raster->lines, is_roomy});
     } else if (!field->has_chroma_plane) {
         plan->trap = sdtv_plan_trap(cache, carrier, NOTCH_HALF_WIDTH_HZ);
     }

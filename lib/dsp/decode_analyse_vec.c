@@ -213,7 +213,7 @@ VEC_INLINE void analyse_by_mixing(Outlet outlet, const int16_t *in, const SdtvTi
 VEC_INLINE void analyse_2d(Outlet outlet, const int16_t *in, const SdtvTileBasis *basis,
                            SdtvTileCarrier carrier)
 {
-    if (MIXES_2D)
+    if (MIXES_2D && !basis->rounds_least)
         analyse_by_mixing(outlet, in, basis, carrier);
     else
         analyse_by_weighing(outlet, in, basis, carrier, SDTV_COMB_2D_BINS, SDTV_COMB_2D_BINS);

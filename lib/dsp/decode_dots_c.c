@@ -36,7 +36,8 @@ static void undot(int16_t *out, const int16_t *chroma, const int16_t *in, int16_
         /* Beside an edge, one side is still flat. */
         const int flatter_side = MIN(ABS(levels[2] - levels[0]), ABS(levels[2] - levels[4]));
         const int doubt = ABS(levels[3] - levels[1]) + 2 * flatter_side;
-        out[x] = settle(chroma[x], (in[x] >> 2) - levels[2], doubt, ABS(chroma[x]) * reach >> 16);
+        const int size = mean_size(mean_size(chroma[x - 1], chroma[x + 1]), chroma[x]);
+        out[x] = settle(chroma[x], (in[x] >> 2) - levels[2], doubt, size * reach >> 16);
     }
 }
 

@@ -40,11 +40,13 @@ static void undot(int16_t *out, const int16_t *chroma, const int16_t *in, int16_
         const vi16 level = vi16_load(levels + x), given = vi16_load(chroma + x);
         const vu16 flatter_side = (vu16)vi16_min(magnitude(level - vi16_load(levels + x - 2)),
                                                  magnitude(level - vi16_load(levels + x + 2)));
+        const vi16 size = mean_size(
+            mean_size(magnitude(vi16_load(chroma + x - 1)), magnitude(vi16_load(chroma + x + 1))),
+            magnitude(given));
         const vu16 slope = (vu16)magnitude(vi16_load(levels + x + 1) - vi16_load(levels + x - 1));
-        vi16_store(out + x,
-                   settle(given, (vi16_load(in + x) >> 2) - level,
-                          (vi16)(slope + flatter_side + flatter_side),
-                          (vi16)vu16_multiply_high((vu16)magnitude(given), vu16_splat(reach))));
+        vi16_store(out + x, settle(given, (vi16_load(in + x) >> 2) - level,
+                                   (vi16)(slope + flatter_side + flatter_side),
+                                   (vi16)vu16_multiply_high((vu16)size, vu16_splat(reach))));
     }
 }
 

@@ -5,6 +5,7 @@
 #pragma once
 
 #include <glib.h>
+#include <stdbool.h>
 #include <stdint.h>
 
 #define SDTV_TILES 48       /* tile t is centred on pixel 16 t; the last two are spare */
@@ -83,6 +84,7 @@ typedef struct {
 /* By distance from the tile's centre. */
 typedef struct {
     int n_bins, n_columns;
+    bool rounds_least; /* rather than being quickest */
     /* Windowed cosines, and sines. */
     SdtvWeightPair analysis[SDTV_MAX_COLUMNS][2][SDTV_TILE_HOP / 2];
     /* A 2D basis in other terms, as fractions and at twice the scale: the middle bin's weights from

@@ -158,6 +158,7 @@ static void compare_tiles(const SdtvDsp *twin, const SdtvDsp *tuned)
         const bool is_3d = round % 2, modulates = round > 1;
         SdtvTileBasis basis;
         sdtv_tile_basis_design(&basis, g_test_rand_double_range(0.25, 0.34), is_3d);
+        basis.rounds_least = round == 4;
         const SdtvTileCarrier carrier = {(float)g_test_rand_double(), (float)g_test_rand_double(),
                                          (float)g_test_rand_double_range(0.2, 0.4)};
         const SdtvChromaMatrix matrix = {{{18000, -6000}, {4000, 16000}}, 14 + round % 3 / 2};
@@ -176,7 +177,7 @@ static void compare_tiles(const SdtvDsp *twin, const SdtvDsp *tuned)
                                    &given, &basis, &matrix, carrier);
         }
         /* In 2D a kernel may round each pixel's product. An 8-bit code is about 75. */
-        const int tolerance = is_3d ? 3 : 7;
+        const int tolerance = is_3d || basis.rounds_least ? 3 : 7;
         assert_close_words(&bins[0], &bins[1], sizeof *bins, tolerance);
         assert_close_words(&packed[0], &packed[1], sizeof *packed, tolerance);
         checkasm_assert_close_i16(row[0], row[1], WIDTH, TRANSFORM_TOLERANCE);
