@@ -263,16 +263,22 @@ static void hide_noise(SdtvField *field, int index)
     field->info->noise_level = 0;
 }
 
+/* The reach is a share of the chroma, so it binds where that is weak. */
+static SceneColour pale(double x, double y, int field)
+{
+    return (SceneColour){0.5, 0.02, 0.01};
+}
+
 static void the_notch_quietens_noisy_luma(void)
 {
     for (SdtvComb comb = SDTV_COMB_2D; comb <= SDTV_COMB_3D; comb++) {
-        DecodeParams params = {{NTSC, violet, .noise = 0.02}, comb, comb == SDTV_COMB_3D ? 10 : 2};
+        DecodeParams params = {{NTSC, pale, .noise = 0.02}, comb, comb == SDTV_COMB_3D ? 10 : 2};
         g_autofree Decoded *known = decode_middle(&params);
         params.spoil = hide_noise;
         g_autofree Decoded *unknown = decode_middle(&params);
         g_assert_cmpint(known->frame.comb, ==, comb);
-        g_assert_cmpfloat(decoded_error(known, violet).luma_rms, <,
-                          0.999 * decoded_error(unknown, violet).luma_rms);
+        g_assert_cmpfloat(decoded_error(known, pale).luma_rms, <,
+                          0.995 * decoded_error(unknown, pale).luma_rms);
     }
 }
 
@@ -287,7 +293,7 @@ static SceneColour zone_plate(double x, double y, int field)
 static void fine_detail_has_no_hard_edges(void)
 {
     g_autofree Decoded *out = decode_middle(&(DecodeParams){{PAL, zone_plate}});
-    g_assert_cmpfloat(decoded_error(out, zone_plate).luma_rms, <, 5.9);
+    g_assert_cmpfloat(decoded_error(out, zone_plate).luma_rms, <, 5.8);
 }
 
 int main(int argc, char **argv)
