@@ -40,7 +40,6 @@
 #define CLEAN_NOISE 0.0055
 /* Photographs have many steps up to this, and lose as much to a line comb as they gain. */
 #define HARD_STEP_2D (2 * SDTV_SOFT_EDGE)
-#define REACH SDTV_COMBINE_REACH
 
 static double burst_share(const SdtvHeldField *field)
 {
@@ -188,9 +187,10 @@ const int16_t *sdtv_qam_combine_row(int16_t *out, const SdtvFieldPlan *plan, int
     const SdtvPlanes *planes = plan->planes;
     if (!plan->field->standard->alternates)
         return sdtv_plane_row(planes, plane, row);
-    const int16_t *rows[2 * REACH + 1];
-    for (int i = -REACH; i <= REACH; i++)
-        rows[REACH + i] = sdtv_plane_row(planes, plane, sdtv_planes_mirror(planes, row + i));
+    const int16_t *rows[2 * SDTV_COMBINE_REACH + 1];
+    for (int i = -SDTV_COMBINE_REACH; i <= SDTV_COMBINE_REACH; i++)
+        rows[SDTV_COMBINE_REACH + i] =
+            sdtv_plane_row(planes, plane, sdtv_planes_mirror(planes, row + i));
     sdtv_dsp()->decode.average_rows(out, rows);
     return out;
 }

@@ -53,31 +53,30 @@ VEC_INLINE vc16 vc16_scale(vc16 a, const SdtvWeightPair *fraction)
     return (vc16)vi16_scale((vi16)a, vi16_load_pair(fraction));
 }
 
+/* SSE2 reorders words only four at a time. */
+#if VEC_BYTES == 16 && defined(VEC_X86)
+#define ORDER_OF_FOUR(a, b, c, d) ((a) | (b) << 2 | (c) << 4 | (d) << 6)
+#define SSE2_ORDER(...) ORDER_OF_FOUR(__VA_ARGS__)
+#define REORDER_PAIRS(a, pair)                                                                     \
+    (vc16) _mm_shufflehi_epi16(_mm_shufflelo_epi16((vnative)(a), SSE2_ORDER(EACH_2(pair, 0))),     \
+                               SSE2_ORDER(EACH_2(pair, 0)))
+#else
+#define REORDER_PAIRS(a, pair) __builtin_shufflevector(a, a, EACH_LANE(pair))
+#endif
+
 VEC_INLINE vc16 vc16_swap(vc16 a)
 {
-#if VEC_BYTES == 16 && defined(VEC_X86)
-    return (vc16)_mm_shufflehi_epi16(_mm_shufflelo_epi16((vnative)a, 0xb1), 0xb1);
-#else
-    return __builtin_shufflevector(a, a, EACH_LANE(SWAPPED));
-#endif
+    return REORDER_PAIRS(a, SWAPPED);
 }
 
 VEC_INLINE vc16 vc16_real_twice(vc16 a)
 {
-#if VEC_BYTES == 16 && defined(VEC_X86)
-    return (vc16)_mm_shufflehi_epi16(_mm_shufflelo_epi16((vnative)a, 0xa0), 0xa0);
-#else
-    return __builtin_shufflevector(a, a, EACH_LANE(FIRST_TWICE));
-#endif
+    return REORDER_PAIRS(a, FIRST_TWICE);
 }
 
 VEC_INLINE vc16 vc16_imaginary_twice(vc16 a)
 {
-#if VEC_BYTES == 16 && defined(VEC_X86)
-    return (vc16)_mm_shufflehi_epi16(_mm_shufflelo_epi16((vnative)a, 0xf5), 0xf5);
-#else
-    return __builtin_shufflevector(a, a, EACH_LANE(SECOND_TWICE));
-#endif
+    return REORDER_PAIRS(a, SECOND_TWICE);
 }
 
 VEC_INLINE vc16 vc16_quarter_turn(vc16 a, Direction direction)

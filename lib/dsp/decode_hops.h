@@ -5,6 +5,7 @@
 
 #include "dsp/decode_complex.h"
 #include "dsp/decode_samples.h"
+#include "dsp/zip.h"
 
 #define HOP SDTV_TILE_HOP
 #define PAIRS (HOP / 2)
@@ -21,21 +22,7 @@
 #define ZIP_HIGH 2, 6, 3, 7
 #endif
 
-VEC_INLINE void zip(vi32 *v, int count, int rounds)
-{
-    UNROLL
-    for (int round = 0; round < rounds; round++) {
-        vi32 zipped[PAIRS];
-        UNROLL
-        for (int i = 0; i < count / 2; i++) {
-            zipped[2 * i] = __builtin_shufflevector(v[i], v[count / 2 + i], ZIP_LOW);
-            zipped[2 * i + 1] = __builtin_shufflevector(v[i], v[count / 2 + i], ZIP_HIGH);
-        }
-        UNROLL
-        for (int i = 0; i < count; i++)
-            v[i] = zipped[i];
-    }
-}
+DEFINE_ZIP(vi32)
 
 /* Lane 0 of each vector, then lane 1 of each, and so on. `count` is 4, or 8 if there are as many
  * lanes. */

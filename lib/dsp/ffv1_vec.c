@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "dsp/dsp.h"
 #include "dsp/vec.h"
+#include "dsp/zip.h"
 
 #define LEVEL(difference, steps) level(difference, steps, G_N_ELEMENTS(steps))
 
@@ -101,6 +102,8 @@ static void model(SdtvFfv1Lane *lanes, const SdtvFfv1Tables *tables, int width)
 #define ZIP_HIGH 4, 12, 5, 13, 6, 14, 7, 15
 #endif
 
+DEFINE_ZIP(vu16)
+
 /* Each step has one decision of each lane. */
 VEC_INLINE void load_steps(vu16 steps[GROUP], const SdtvFfv1Lane *lanes, size_t first)
 {
@@ -113,18 +116,7 @@ VEC_INLINE void load_steps(vu16 steps[GROUP], const SdtvFfv1Lane *lanes, size_t 
         steps[i] = vu16_load(lanes[i].decisions + first);
 #endif
     }
-    UNROLL
-    for (int round = 0; round < 3; round++) {
-        vu16 mixed[GROUP];
-        UNROLL
-        for (int i = 0; i < GROUP / 2; i++) {
-            mixed[2 * i] = __builtin_shufflevector(steps[i], steps[GROUP / 2 + i], ZIP_LOW);
-            mixed[2 * i + 1] = __builtin_shufflevector(steps[i], steps[GROUP / 2 + i], ZIP_HIGH);
-        }
-        UNROLL
-        for (int i = 0; i < GROUP; i++)
-            steps[i] = mixed[i];
-    }
+    zip(steps, GROUP, 3);
 }
 
 VEC_INLINE vu16 choose(vu16 mask, vu16 if_set, vu16 if_clear)

@@ -83,6 +83,7 @@ typedef struct {
     /* Output i has the taps from input 2 i on. None is negative, and `count` is at least 32. */
     void (*halve)(int16_t *out, int count, const int16_t *in, const int16_t taps[SDTV_HALVER_TAPS],
                   SdtvHalverLevels levels);
+    /* As `resample`, for less than its least count. */
     void (*resample_few)(int16_t out[SDTV_RESAMPLE_FEW], const int16_t *in,
                          const SdtvFilterBank *bank, const SdtvResampleSpan *span);
     /* Bytes to the top of 16 bits, after an exclusive-or with `flip`. */
